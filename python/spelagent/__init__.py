@@ -1,0 +1,5 @@
+"""Fast, reproducible energy-budget population models of fish."""
+
+from spelagent.errors import InputError, InputWarning
+
+__all__ = ["InputError", "InputWarning"]

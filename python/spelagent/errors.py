@@ -1,0 +1,34 @@
+"""What spelagent raises and warns, and the phrases that its messages share."""
+
+import difflib
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file or key, what was found and what to do."""
+
+
+class InputWarning(UserWarning):
+    """Input that can be used, but not without the user knowing how."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """Return a sentence that offers the known name nearest to `name`, or else all of them."""
+    by_folded = {str(item).casefold(): item for item in known}
+    nearest = difflib.get_close_matches(name.casefold(), by_folded, n=1)
+    if nearest:
+        return f"Did you mean '{by_folded[nearest[0]]}'?"
+    return f"Choose from: {', '.join(map(str, by_folded.values()))}."
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say which install line brings it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"{purpose} needs the package '{module}', which could not be imported ({error}). "
+            f'Run: pip install "spelagent[{extra}]"'
+        ) from error

@@ -1,0 +1,19 @@
+from pathlib import Path
+
+import matplotlib
+import pytest
+from hypothesis import settings
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real files, which may not be redistributed; tests that need it skip."""
+    if not SHARED_DATA.is_dir():
+        pytest.skip("the real data files are not beside this checkout")
+    return SHARED_DATA
