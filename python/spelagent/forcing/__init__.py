@@ -1,0 +1,7 @@
+"""From a scenario's forcing entries to one row of numbers per step."""
+
+from spelagent.forcing.quantity import Quantity, ResolvedForcing
+from spelagent.forcing.resolve import resolve
+from spelagent.forcing.spec import Forcing
+
+__all__ = ["Forcing", "Quantity", "ResolvedForcing", "resolve"]

@@ -1,0 +1,35 @@
+"""What a model asks of a forcing, and what it gets back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A forcing as a model declares it."""
+
+    name: str  # its key under [forcing], and its keyword in Model.step
+    unit: str  # what the engine takes: "°C", "J", "J/L", "1/y", "t", ... or "" for a ratio
+    low: float  # plausible range, in `unit`
+    high: float
+    kind: Literal["temperature", "food", "rate", "other"] = "other"
+    ages: int = 0  # age classes, the last a plus group; 0 if it does not vary with age
+    # Built-in sources. Each returns rows × ages (or a 1-D series) in `unit`: one row for a
+    # constant, or a year that starts on 1 January, as 365 days or as 12 months.
+    built_in: Mapping[str, Callable[[], NDArray[np.float64]]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class ResolvedForcing:
+    """A forcing ready for the engine: scaled, shifted, checked, and in the engine's unit."""
+
+    quantity: Quantity
+    values: NDArray[np.float64]  # rows × width; row 0 belongs to step 0
+    repeats: bool  # step s reads row s mod rows; otherwise the rows are all that there is
+    source: str  # for people: "constant", "built-in adriatic", "forcing.csv, column 'thetao'"
+    dates: str  # for people: "1975-01-01 to 2022-07-31", "repeats every year", "always"
+    files: tuple[str, ...] = ()  # paths of the files that were read

@@ -1,0 +1,1 @@
+"""SPelAgent: sardine and anchovy as super-individuals."""

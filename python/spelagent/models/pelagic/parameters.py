@@ -1,0 +1,81 @@
+"""The parameters of a pelagic species. Their values live in `data/species/pelagic`."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from spelagent.models.deb import FishParameters
+from spelagent.schema import Number, Section, Whole, key
+
+AGE_CLASSES = 5  # 0, 1, 2, 3 and 4+
+Rate = Annotated[Number, Field(ge=0, le=1000)]
+
+
+class StartingLength(Section):
+    """A normal distribution of physical lengths, clipped to its bounds."""
+
+    mean: Number = key("mean length", "cm", ge=0.01, le=1000)
+    sd: Number = key("standard deviation", "cm", ge=0, le=1000)
+    min: Number = key("shortest length", "cm", ge=0.01, le=1000)
+    max: Number = key("longest length", "cm", ge=0.01, le=1000)
+
+    @model_validator(mode="after")
+    def _bounds_rise(self) -> Self:
+        if self.min > self.max:
+            raise ValueError(f"min ({self.min:g} cm) must not exceed max ({self.max:g} cm)")
+        return self
+
+
+class PelagicParameters(FishParameters):
+    """Everything that differs between sardine, anchovy and a user's own species."""
+
+    L_b: Number = key("length at birth, for starting fish", "cm", ge=1e-4, le=100)
+    L_j: Number = key("length at metamorphosis, for starting fish", "cm", ge=1e-4, le=100)
+    L_p: Number = key("length at puberty, for starting fish", "cm", ge=1e-4, le=1000)
+    A_p: Number = key("age at puberty, for starting fish", "d", gt=0, le=73_000)
+    A_m: Number = key("age at the ultimate length, for starting fish", "d", gt=0, le=73_000)
+    life_span: Number = key("age at which natural mortality ends a cohort", "y", gt=0, le=200)
+    natural_mortality: tuple[Rate, ...] = key(
+        "natural mortality at ages 0 to 4+, unless it is forced",
+        "1/y",
+        min_length=AGE_CLASSES,
+        max_length=AGE_CLASSES,
+    )
+    death_threshold: Number | None = key(
+        "share of its first count at which an agent is removed; by default, survival to life_span",
+        default=None,
+        ge=0,
+        lt=1,
+    )
+    thinning_divisor: Number = key("c in the thinning hazard ⅔·r/c", ge=1e-3, le=1e9)
+
+    spawning_start: Whole = key("first day of the spawning season", "day of year", ge=1, le=365)
+    spawning_end: Whole = key("last day of the spawning season", "day of year", ge=1, le=365)
+    spawning_start_noise: Whole = key("largest shift of the first day", "d", ge=0, le=182)
+    fecundity: Number = key("eggs per batch and gonad-free female weight", "1/g", ge=0, le=1e6)
+    fecundity_sd: Number = key("standard deviation of fecundity", "1/g", ge=0, le=1e6)
+    egg_energy_noise: Number = key("standard deviation of egg energy over E_0min", ge=0, le=1)
+    kappa_R_noise: Number = key("standard deviation of kappa_R over kappa_R", ge=0, le=1)
+
+    trait_noise: Number = key("SD of log E_Hp and log p_M without inheritance", ge=0, le=1)
+    zoom_sd: Number = key("standard deviation of the heritable zoom factor", ge=0, le=1)
+    p_Am_sd: Number = key("standard deviation of heritable p_Am", "J/d/cm²", ge=0, le=1e6)
+    p_M_sd: Number = key("standard deviation of heritable p_M", "J/d/cm³", ge=0, le=1e6)
+    p_M_zoom_sd: Number = key("the same under zoom inheritance", "J/d/cm³", ge=0, le=1e6)
+    E_Hp_sd: Number = key("standard deviation of heritable E_Hp", "J", ge=0, le=1e12)
+    segregation_variance: Number = key("offspring trait variance over the founders'", ge=0, le=10)
+
+    juvenile_fishing_length: Number = key(
+        "length above which juveniles are fished under age selectivity", "cm", ge=0, le=1000
+    )
+    selectivity_length: Number = key("length that gets half of the top F", "cm", gt=0, le=1000)
+    selectivity_width: Number = key("width of the logistic selectivity", "cm", ge=1e-3, le=1000)
+
+    starting_juvenile_length: StartingLength = key("lengths of starting juveniles")
+    starting_adult_length: StartingLength = key("lengths of starting adults")
+
+    @model_validator(mode="after")
+    def _lengths_rise(self) -> Self:
+        if self.L_b > self.L_j:
+            raise ValueError(f"L_b ({self.L_b:g} cm) must not exceed L_j ({self.L_j:g} cm)")
+        return self
