@@ -21,6 +21,9 @@ class Quantity:
     # Built-in sources. Each returns rows × ages (or a 1-D series) in `unit`: one row for a
     # constant, or a year that starts on 1 January, as 365 days or as 12 months.
     built_in: Mapping[str, Callable[[], NDArray[np.float64]]] = field(default_factory=dict)
+    # The value at ages below a table's first (0 for fishing); None takes that of its first age.
+    below_first_age: float | None = None
+    repeat: bool = False  # the default of the key `repeat`
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,84 @@
 """Turn a forcing entry into one row per step."""
 
+import warnings
+
 import numpy as np
 
-from spelagent.calendar import DAYS_PER_YEAR, Calendar
+from spelagent.calendar import Calendar
+from spelagent.errors import InputError, InputWarning, suggest
+from spelagent.forcing import plausible
 from spelagent.forcing.quantity import Quantity, ResolvedForcing
-from spelagent.forcing.spec import Forcing
+from spelagent.forcing.spec import NETCDF_KEYS, SERIES_KEYS, TABLE_KEYS, UNIT_KEYS, Forcing
+from spelagent.forcing.timeline import Floats, Periods, Timeline
+from spelagent.forcing.units import parse_unit, to_engine, unknown_unit
 
 
 def resolve(spec: Forcing, quantity: Quantity, calendar: Calendar, steps: int) -> ResolvedForcing:
     """Return the forcing from step 0 on. Raises `InputError` unless it covers `steps` steps."""
-    width = max(1, quantity.ages)
-    if spec.source is None:
-        values, source = np.atleast_2d(np.asarray(spec.value, float)), "constant"
-    else:
-        values, source = quantity.built_in[spec.source](), f"built-in {spec.source}"
-        values = values.reshape(len(values), -1)
-    if len(values) == DAYS_PER_YEAR:
-        values = np.roll(values, -calendar.start_day, axis=0)
-    values = np.broadcast_to(values, (len(values), width)) * spec.scale + spec.offset
-    dates = "always" if len(values) == 1 else "repeats every year"
-    return ResolvedForcing(quantity, values, True, source, dates)
+    remarks: list[str] = []
+    try:
+        if spec.source is not None and not set(spec.source) & set("./\\"):
+            resolved = _built_in(spec, spec.source, quantity, calendar)
+        elif isinstance(spec.value, float) or (isinstance(spec.value, tuple) and quantity.ages):
+            resolved = _constant(spec, quantity)
+        else:
+            from spelagent.forcing.from_series import resolve_series  # it brings all the readers
+
+            resolved = resolve_series(spec, quantity, calendar, steps, remarks)
+    except InputError as error:
+        raise InputError(f"forcing.{quantity.name}: {error}") from None
+    for remark in remarks:
+        warnings.warn(f"forcing.{quantity.name}: {remark}", InputWarning, stacklevel=2)
+    return resolved
+
+
+def _constant(spec: Forcing, quantity: Quantity) -> ResolvedForcing:
+    _refuse(spec, SERIES_KEYS, "a list by age")
+    given = np.atleast_2d(spec.value)
+    if isinstance(spec.value, tuple) and given.size != quantity.ages:
+        raise InputError(
+            f"the list has {given.size} values, but there are {quantity.ages} age classes, 0 to "
+            f"{quantity.ages - 1}+. Give one for each, or one number for all; a series needs an "
+            "array or a file."
+        )
+    unit = None if spec.unit is None else parse_unit(spec.unit, quantity)
+    if spec.unit is not None and unit is None:
+        raise InputError(unknown_unit(spec.unit, quantity))
+    unit = to_engine(unit, spec.unit or "", spec, quantity)
+    with np.errstate(over="ignore"):
+        converted = given * unit.factor + unit.shift
+    for age in np.flatnonzero(plausible.out_of_range(converted, quantity)):
+        raise InputError(
+            plausible.explain_input(given[0, age], converted[0, age], quantity, in_series=False)
+        )
+    return ResolvedForcing(quantity, _scaled(converted, spec, quantity), True, "constant", "always")
+
+
+def _built_in(spec: Forcing, name: str, quantity: Quantity, calendar: Calendar) -> ResolvedForcing:
+    if name not in quantity.built_in:
+        offer = suggest(name, quantity.built_in) if quantity.built_in else "It has none."
+        raise InputError(
+            f"'{name}' is not a built-in source of {quantity.name}. {offer} For a file, give its "
+            f"name with the extension, or write './{name}'."
+        )
+    _refuse(spec, UNIT_KEYS + SERIES_KEYS + TABLE_KEYS + NETCDF_KEYS, f"the built-in '{name}'")
+    values = quantity.built_in[name]()
+    values, dates = _scaled(values.reshape(len(values), -1), spec, quantity), "always"
+    if len(values) > 1:
+        values = Timeline(Periods(len(values)), 0, values, repeats=True).on_steps(calendar)
+        dates = "repeats every year"
+    return ResolvedForcing(quantity, values, True, f"built-in {name}", dates)
+
+
+def _refuse(spec: Forcing, keys: tuple[str, ...], form: str) -> None:
+    for name in spec.given(keys):
+        raise InputError(f"{name} has no effect on {form}. Remove it.")
+
+
+def _scaled(values: Floats, spec: Forcing, quantity: Quantity) -> Floats:
+    with np.errstate(over="ignore"):
+        scaled = np.broadcast_to(values, (len(values), max(1, quantity.ages))) * spec.scale
+    scaled += spec.offset
+    for value in scaled[plausible.out_of_range(scaled, quantity)]:
+        raise InputError(plausible.explain_scaled(value, quantity))
+    return scaled

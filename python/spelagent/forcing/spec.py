@@ -1,21 +1,141 @@
 """One entry under `[forcing]`."""
 
-from typing import Any
+import math
+import os
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+import numpy as np
+from pydantic import BeforeValidator, StrictBool, model_validator
 
+from spelagent.io import frames
+from spelagent.io.limits import check_size
 from spelagent.schema import Number, Section, key
+
+TABLE_KEYS = ("column", "time_column", "where", "day_first", "decimal", "sheet")
+NETCDF_KEYS = ("variable", "latitude", "longitude", "depth_m")
+SERIES_KEYS = ("repeat", "max_gap_days", "missing_value", "average_duplicates")
+UNIT_KEYS = ("unit", "volume_litres", "area_km2")
+
+
+def _is_data(given: Any) -> bool:
+    return not isinstance(given, str) and getattr(given, "ndim", 0) > 0
+
+
+def _number(given: Any) -> float:
+    given = given.item() if getattr(given, "ndim", None) == 0 else given
+    if isinstance(given, bool) or not isinstance(given, int | float) or not abs(given) < 1e308:
+        advice = ' For a file or a built-in, write { source = "..." }' * isinstance(given, str)
+        raise ValueError(f"expected a number, found {repr(given)[:60]}.{advice}")
+    return float(given)
+
+
+def _array_columns(given: Any) -> frames.Columns:
+    """Return an array of steps, or of steps by ages, as columns."""
+    try:
+        array: np.ndarray = np.ma.filled(np.ma.asarray(given, dtype=float), math.nan)
+    except (TypeError, ValueError):
+        raise ValueError("expected numbers, in rows of equal length") from None
+    if array.ndim > 2 or not array.size:
+        raise ValueError(f"expected steps, or steps by ages, found the shape {array.shape}")
+    array = array.reshape(len(array), -1)
+    check_size("the array", *array.shape)
+    names = ["value"] if array.shape[1] == 1 else [f"age {age}" for age in range(array.shape[1])]
+    return {name: frames.plain_cells(cells) for name, cells in zip(names, array.T, strict=True)}
+
+
+def _plain_value(given: Any) -> Any:
+    """Return a number, a tuple of numbers or a table of columns, which TOML can hold."""
+    if given is None:
+        return None
+    if _is_data(given) and hasattr(given, "to_pandas"):  # xarray
+        given = given.to_pandas()
+    if frames.is_pandas(given):
+        return frames.frame_columns(given, "the data")
+    if isinstance(given, Mapping):
+        if not all(isinstance(cells, list | tuple) or _is_data(cells) for cells in given.values()):
+            raise ValueError("expected columns, as in { year = [2001, 2002], F = [0.3, 0.4] }")
+        return {str(name): frames.plain_cells(cells) for name, cells in given.items()}
+    is_list = isinstance(given, list | tuple | range)
+    if _is_data(given) or (is_list and any(isinstance(row, list | tuple) for row in given[:1])):
+        return _array_columns(given)
+    if is_list and not given:
+        raise ValueError("the list is empty")
+    return tuple(map(_number, given)) if is_list else _number(given)
+
+
+def _path_text(given: Any) -> Any:
+    return os.fspath(given) if isinstance(given, os.PathLike) else given
+
+
+Range = tuple[Number, Number]
 
 
 class Forcing(Section):
     """Where a forcing's values come from. A bare number or list is short for `{ value = ... }`."""
 
-    value: Number | tuple[Number, ...] | None = key("a constant, or a list by age", default=None)
-    source: str | None = key("a built-in name, or a file", default=None)
+    value: Annotated[Any, BeforeValidator(_plain_value)] = key(
+        "a constant, a list by age, or columns of data", default=None
+    )
+    source: Annotated[str | None, BeforeValidator(_path_text)] = key(
+        "a built-in name, or a file", default=None
+    )
     scale: Number = key("multiplies the values", default=1.0)
-    offset: Number = key("is added after scaling", default=0.0)
+    offset: Number = key("is added after scaling, in the model's unit", default=0.0)
+
+    unit: str | None = key("the unit of the values, if the file does not say", default=None)
+    volume_litres: Number | None = key("the water that holds the food", "L", default=None, gt=0)
+    area_km2: Number | None = key("the sea that holds the food", "km²", default=None, gt=0)
+
+    repeat: StrictBool | None = key("cycle a series of whole years", default=None)
+    max_gap_days: Number = key("the longest gap to interpolate", "d", default=7.0, ge=0)
+    missing_value: Number | None = key("a number that marks a gap, such as -999", default=None)
+    average_duplicates: StrictBool = key("average values that share a time", default=False)
+
+    column: str | None = key("the column of values", default=None)
+    time_column: str | None = key("the column of dates, years or steps", default=None)
+    where: dict[str, str | Number] | None = key("keep the rows with these values", default=None)
+    day_first: StrictBool | None = key("whether 01/02/2020 is 1 February", default=None)
+    decimal: Literal[".", ","] | None = key("the decimal mark", default=None)
+    sheet: str | None = key("the sheet of a workbook", default=None)
+
+    variable: str | None = key("the variable of a NetCDF file", default=None)
+    latitude: Range | None = key("the box's south and north edges", "°N", default=None)
+    longitude: Range | None = key("the box's west and east edges", "°E", default=None)
+    depth_m: Range | None = key("the range of depths; 0 to 200 by default", "m", default=None)
 
     @model_validator(mode="before")
     @classmethod
     def _expand_short_form(cls, given: Any) -> Any:
-        return given if isinstance(given, dict | Forcing) else {"value": given}
+        if isinstance(given, str | os.PathLike):
+            raise ValueError(f'expected a number or a table. Write {{ source = "{given}" }}')
+        if not isinstance(given, Mapping | Forcing):
+            return {"value": given}
+        if (
+            isinstance(given, Mapping)
+            and given.get("value") is None
+            and _is_data(given.get("source"))
+        ):
+            return {**given, "source": None, "value": given["source"]}
+        return given
+
+    @model_validator(mode="after")
+    def _check_combination(self) -> Self:
+        if (self.value is None) == (self.source is None):
+            raise ValueError("give either value or source, and not both")
+        if self.value is not None:
+            is_table = isinstance(self.value, dict)
+            unused: tuple[str, ...] = ("sheet",) if is_table else TABLE_KEYS
+            unused += NETCDF_KEYS + (SERIES_KEYS if isinstance(self.value, float) else ())
+            if given := self.given(unused):
+                raise ValueError(f"{given[0]} has no effect on this value. Remove it")
+        if self.latitude and not -90 <= self.latitude[0] <= self.latitude[1] <= 90:
+            raise ValueError("latitude should be [south, north], between -90 and 90")
+        if self.depth_m and not 0 <= self.depth_m[0] < self.depth_m[1]:
+            raise ValueError("depth_m should be [upper, lower] in metres down, as in [0, 200]")
+        return self
+
+    def given(self, keys: tuple[str, ...]) -> list[str]:
+        """Return those of `keys` that differ from their defaults."""
+        fields = type(self).model_fields
+        return [name for name in keys if getattr(self, name) != fields[name].default]

@@ -4,12 +4,12 @@ import codecs
 import os
 import re
 import tomllib
+import unicodedata
 from pathlib import Path
 from typing import Any
 
 from spelagent.errors import InputError, suggest
-
-MAX_FILE_BYTES = 200_000_000
+from spelagent.io.limits import MAX_FILE_BYTES
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -60,18 +60,24 @@ def existing_file(path: str | os.PathLike[str], max_bytes: float = MAX_FILE_BYTE
     return path
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
-    """Return the contents of a file, which must be within the size limit."""
+def file_version(path: Path) -> tuple[int, ...]:
+    """Return numbers that change when the file does, to key a cache of what was read from it."""
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def read_bytes(path: Path, first: int = MAX_FILE_BYTES) -> bytes:
+    """Return the first bytes of a file. A pipe or a device has no size that could be checked."""
     try:
-        with existing_file(path).open("rb") as file:
-            return file.read(MAX_FILE_BYTES)  # a pipe or a device has no size to check
+        with path.open("rb") as file:
+            return file.read(first)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
     """Return a file's text, with every line ending as a newline."""
-    return decode(read_bytes(path), str(path))
+    return decode(read_bytes(existing_file(path)), str(path))
 
 
 def decode(data: bytes, origin: str) -> str:
@@ -90,6 +96,12 @@ def decode(data: bytes, origin: str) -> str:
         raise InputError(f"{origin} is not a text file. Unpack it, or save it as text (UTF-8).")
     text = text.replace("\ufeff", "").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def fold(name: str) -> str:
+    """Return a name without its case, accents and word separators, for comparing."""
+    letters = unicodedata.normalize("NFKD", name.casefold().replace("ı", "i"))
+    return re.sub(r"[\s_.\u0300-\u036f]+", "", letters)
 
 
 def legacy_spellings(word: str) -> set[str]:

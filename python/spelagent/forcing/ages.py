@@ -1,0 +1,29 @@
+"""Match the ages of a table to the age classes of a model."""
+
+from spelagent.errors import InputError
+from spelagent.forcing.quantity import Quantity
+
+
+def match_ages(
+    listed: list[int], has_plus_group: bool, quantity: Quantity, origin: str
+) -> tuple[list[int], list[str]]:
+    """Return the table's age that serves each age class, and remarks on those that differ."""
+    youngest, oldest, plus = listed[0], listed[-1], quantity.ages - 1
+    serving = [min(max(age, youngest), oldest) for age in range(quantity.ages)]
+    if lacking := sorted(set(serving) - set(listed)):
+        raise InputError(f"{origin} has no values for age {lacking[0]}. Add them.")
+    remarks = []
+    if youngest > 0:
+        below = quantity.below_first_age
+        taken = f"the values of age {youngest}" if below is None else f"{quantity.name} = {below:g}"
+        remarks.append(f"younger fish get {taken}")
+    if oldest < plus and not has_plus_group:
+        remarks.append(f"older fish get the values of age {oldest}")
+    if oldest > serving[-1]:
+        remarks.append(
+            f"the plus group gets the values of age {serving[-1]}, and older ages are not used"
+        )
+    if remarks:
+        ages = f"ages {youngest}–{oldest}{'+' * has_plus_group}"
+        remarks = [f"{origin} has {ages} and the model has 0–{plus}+, so {'; '.join(remarks)}."]
+    return serving, remarks

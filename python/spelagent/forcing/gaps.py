@@ -1,0 +1,147 @@
+"""From the entries of a series to a timeline: merge, check, and bridge the short gaps.
+
+Only what the run needs must be sound. Beyond the run, the timeline ends at the first fault.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spelagent.calendar import DAYS_PER_YEAR, MONTHS_PER_YEAR, Calendar
+from spelagent.errors import InputError
+from spelagent.forcing.spec import Forcing
+from spelagent.forcing.timeline import Floats, Periods, Timeline, step_day
+from spelagent.io.at_age import conflict_message
+from spelagent.io.dates import Integers
+from spelagent.io.limits import MAX_YEARS
+from spelagent.io.series import Series
+from spelagent.io.times import Times
+
+_PER_YEAR = {"day": DAYS_PER_YEAR, "month": MONTHS_PER_YEAR, "year": 1}
+
+
+@dataclass(frozen=True)
+class Entries:
+    """The values of a series in the engine's unit, and which of them are implausible."""
+
+    series: Series
+    times: Times
+    values: Floats
+    faulty: NDArray[np.bool_]
+    explain: Callable[[int], str]  # why an entry is faulty
+
+
+class Bridger:
+    """Builds the timeline of a run from some of the entries, and counts what it filled in."""
+
+    def __init__(
+        self, entries: Entries, spec: Forcing, calendar: Calendar, steps: int, repeat: bool
+    ) -> None:
+        self.entries, self.series, self.spec = entries, entries.series, spec
+        times = entries.times
+        is_steps = times.period == "step"
+        self.periods = Periods.of_model(calendar) if is_steps else Periods(_PER_YEAR[times.period])
+        self.run_days = step_day(calendar, [0, max(steps, 1)]) - [0, 1]
+        self.run = self.periods.containing(self.run_days).tolist()  # its first and last period
+        self.index = times.index + (self.run[0] if times.anchor == "start" else 0)
+        self.is_dated = times.anchor != "every year"
+        self.repeats = repeat or not self.is_dated
+        self.filled: set[int] = set()  # the periods of the run that were interpolated
+
+    def timeline(self, columns: list[Integers]) -> Timeline:
+        """Return the timeline that has a column for each of these sets of entries."""
+        first = min(int(self.index[column].min()) for column in columns)
+        last = max(int(self.index[column].max()) for column in columns)
+        if last - first >= MAX_YEARS * self.periods.per_year:
+            raise InputError(
+                f"{self.series.origin} runs from {self.periods.words(first, last)}, and the limit "
+                f"is {MAX_YEARS} years. Look for a mistyped date."
+            )
+        if not self.is_dated:
+            first, last = 0, self.periods.per_year - 1
+        elif self.repeats and (last - first + 1) % self.periods.per_year:
+            raise InputError(
+                f"{self.series.origin} runs from {self.periods.words(first, last)}, but only whole "
+                "years can repeat. Trim it, or set repeat = false."
+            )
+        window = (first, last) if self.repeats else self.run
+        sound = [self._sound_part(column, *window) for column in columns]
+        if not self.repeats:
+            first = max(int(known[0]) for known, _ in sound)
+            last = min(int(known[-1]) for known, _ in sound)
+        wanted = np.arange(first, last + 1)
+        values = np.column_stack([np.interp(wanted, *each) for each in sound])
+        return Timeline(self.periods, first, values, self.repeats)
+
+    def _sound_part(self, entries: Integers, start: int, end: int) -> tuple[Integers, Floats]:
+        """Return the periods and means of the unbroken stretch around `start` to `end`."""
+        entries, faults = self._sort_and_check(entries, start, end)
+        known, firsts, counts = np.unique(
+            self.index[entries], return_index=True, return_counts=True
+        )
+        means = np.add.reduceat(self.entries.values[entries], firsts) / counts
+        if self.repeats:
+            cycle = end - start + 1
+            known = np.concatenate([known[-1:] - cycle, known, known[:1] + cycle])
+            firsts, means = np.pad(firsts, 1, "wrap"), np.pad(means, 1, "wrap")
+        if known[0] > start or known[-1] < end:
+            raise self._not_covered(int(known[0]), int(known[-1]))
+        before = np.flatnonzero(np.diff(known) > 1)
+        opens, closes = known[before] + 1, known[before + 1] - 1
+        days = self.periods.first_day(closes + 1) - self.periods.first_day(opens)
+        is_long, in_run = days > self.spec.max_gap_days, (closes >= start) & (opens <= end)
+        for gap in np.flatnonzero(is_long & in_run):
+            beside = [self.series.place(entries[firsts[before[gap] + side]]) for side in (0, 1)]
+            raise InputError(
+                f"{self.series.origin} has no values for "
+                f"{self.periods.words(opens[gap], closes[gap], self.is_dated)} ({days[gap]} days), "
+                f"between {beside[0].partition(', ')[0]} and {beside[1]}. Fill the gap, or set "
+                f"max_gap_days = {days[in_run].max()} to interpolate across it."
+            )
+        for low, high in zip(opens[in_run].tolist(), closes[in_run].tolist(), strict=True):
+            self.filled.update(range(max(low, start), min(high, end) + 1))
+        breaks = np.concatenate([opens[is_long], self.index[faults]])
+        keep = known > breaks[breaks < start].max(initial=known[0] - 1)
+        keep &= known < breaks[breaks > end].min(initial=known[-1] + 1)
+        if not keep.any() or known[keep][0] > start or known[keep][-1] < end:
+            # A gap at the edge of the run would have to be bridged from a faulty value.
+            nearest = np.minimum(abs(self.index[faults] - start), abs(self.index[faults] - end))
+            edge = int(self.index[faults[nearest.argmin()]])
+            self._sort_and_check(entries, edge, edge)
+        return known[keep], means[keep]
+
+    def _sort_and_check(self, entries: Integers, start: int, end: int) -> tuple[Integers, Integers]:
+        """Return the entries in order of time, and the faulty ones, all outside the window."""
+        index, second, values = self.index, self.entries.times.second, self.series.values
+        entries = entries[np.lexsort((second[entries], index[entries]))]
+        in_run = (index[entries] >= start) & (index[entries] <= end)
+        faulty = self.entries.faulty[entries]
+        for entry in entries[faulty & in_run][:1].tolist():
+            raise InputError(f"{self.series.locate(entry)}: {self.entries.explain(entry)}")
+        if self.spec.average_duplicates:
+            return entries, entries[faulty]
+        earlier, later = entries[:-1], entries[1:]
+        same_time = (index[earlier] == index[later]) & (second[earlier] == second[later])
+        conflict = same_time & (values[earlier] != values[later])
+        for pair in np.flatnonzero(conflict & in_run[1:]):
+            advice = "Remove one, or set average_duplicates = true to use their mean."
+            raise InputError(conflict_message(self.series, earlier[pair], later[pair], advice))
+        faults = np.concatenate([entries[faulty], later[conflict]])
+        return entries[np.append(True, ~same_time | conflict)], faults
+
+    def _not_covered(self, first: int, last: int) -> InputError:
+        run = Periods(DAYS_PER_YEAR).words(*self.run_days.tolist())
+        advice = "Change start or years, or give a longer series"
+        if first == last or (last - first + 1) % self.periods.per_year == 0:
+            advice += ", or set repeat = true to cycle this one"
+        if self.entries.times.anchor == "start":
+            period = self.entries.times.period
+            held = f"has no dates, so its {last - first + 1} {period}s are taken to be"
+        else:
+            held = "has values for"
+        return InputError(
+            f"{self.series.origin}, {self.series.column}, {held} "
+            f"{self.periods.words(first, last)}, but the run needs {run}. {advice}."
+        )

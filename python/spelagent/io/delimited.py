@@ -1,0 +1,123 @@
+"""Cut text into rows of cells, at whichever separator makes the best table of it."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator
+from itertools import chain
+
+from spelagent.errors import InputError
+from spelagent.io.layout import find_layout, is_value, span
+
+NumberedRows = list[tuple[int, list[str]]]
+
+_SAMPLE_LINES = 60
+_MAX_LINE = 100_000  # [characters]
+_DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)  # Excel's first line
+_COMMENT = re.compile(r'\s*"?(?:#(?!N/[AD]|NV\b)|%|//|!)+\s*')
+_RULE = re.compile(r"[\s|:+]*[-=_*]{3}[-=_*\s|:+]*")
+_QUOTED = r'"[^"]*"'
+_UNIT = r"(?: [(\[][^()\[\]]{1,30}[)\]])?"
+# Ways to find the cells of a line without a separator: between spaces, keeping the time of day
+# with its date, between runs of spaces, and as a single cell.
+_SPACED = {
+    "spaces": re.compile(rf"{_QUOTED}|\S+{_UNIT}"),
+    "spaces, with times": re.compile(rf"{_QUOTED}|\S+(?: \d\d?:\d\d\S*)?{_UNIT}"),
+    "runs of spaces": re.compile(r"\S+(?: \S+)*"),
+    "nothing": re.compile(r"\S(?:.*\S)?"),
+}
+DELIMITERS = ("\t", ";", "|", ",")
+
+
+def split_text(text: str, origin: str) -> tuple[NumberedRows, str]:
+    """Return the rows that are not empty, each with its line number, and their separator."""
+    lines = text.split("\n")
+    if max(map(len, lines)) > _MAX_LINE:
+        raise InputError(f"{origin} has a line of over {_MAX_LINE:,} characters: not a table.")
+    declared = _DECLARED_SEPARATOR.fullmatch(lines[0].strip(" "))
+    content, comments = [], []
+    for number, line in enumerate(lines, start=1):
+        if comment := _COMMENT.match(line):
+            comments.append((number, line[comment.end() :]))
+        elif line.strip() and not _RULE.fullmatch(line) and not (declared and number == 1):
+            content.append((number, line))
+    if not content:
+        return [], ","
+    sample = content[:_SAMPLE_LINES] + content[_SAMPLE_LINES:][-_SAMPLE_LINES:]
+    if declared:
+        separator = declared[1]
+    else:
+        separator = max(chain(DELIMITERS, _SPACED), key=lambda each: _merit(sample, each))
+    try:
+        rows = list(_split(content, separator))
+    except _OpenQuoteError as error:
+        raise InputError(
+            f"{origin}, line {error.args[0]}: a quotation mark is opened and never closed."
+        ) from None
+    return _commented_header(comments, rows, separator) + rows, separator
+
+
+class _OpenQuoteError(Exception):
+    """Holds the number of the line where the quotation began."""
+
+
+def _split(lines: list[tuple[int, str]], separator: str) -> Iterator[tuple[int, list[str]]]:
+    if separator in _SPACED:
+        find: Callable[[str], list[str]] = _SPACED[separator].findall
+        for number, line in lines:
+            if any(cells := [cell.strip('"').strip() for cell in find(line)]):
+                yield number, cells
+        return
+    # The last, empty line makes a quotation that never closes run on, where it is noticed.
+    texts = chain((line + "\n" for _, line in lines), ["\n"])
+    reader = csv.reader(texts, delimiter=separator, skipinitialspace=separator != " ")
+    start = 0
+    try:
+        for row in reader:
+            if reader.line_num > len(lines) > start:
+                raise _OpenQuoteError(lines[start][0])
+            if any(cells := [cell.strip() for cell in row]):
+                yield lines[start][0], cells
+            start = reader.line_num
+    except (csv.Error, ValueError):
+        raise _OpenQuoteError(lines[start][0]) from None
+
+
+def _merit(sample: list[tuple[int, str]], separator: str) -> float:
+    """Return the share of digits that land in clean cells, and more if a header fits them."""
+    if separator in DELIMITERS and sum(separator in line for _, line in sample) < min(
+        2, len(sample)
+    ):
+        return -1
+    rows = []
+    for line in sample:  # one at a time, since the sample may cut through a quotation
+        try:
+            rows += [cells for _, cells in _split([line], separator)]
+        except _OpenQuoteError:
+            continue
+    if not rows:
+        return -1
+    layout = find_layout(rows)
+    if separator in DELIMITERS and layout.width < 2:
+        return -1
+    digits = clean = 0
+    for row in rows[len(rows) // 2 :]:
+        for cell in row:
+            count = sum(map(str.isdigit, cell))
+            digits += count
+            clean += count * is_value(cell)
+    header = [] if layout.header is None else rows[layout.header]
+    return clean / max(digits, 1) + 0.4 * (layout.width in (len(header), span(header)))
+
+
+def _commented_header(
+    comments: list[tuple[int, str]], rows: NumberedRows, separator: str
+) -> NumberedRows:
+    """Return the header, and any units, of a table that keeps them in comments, as NumPy does."""
+    cells = [row for _, row in rows[:_SAMPLE_LINES]]
+    if not comments or not cells or (layout := find_layout(cells)).header is not None:
+        return []
+    try:
+        above = list(_split([line for line in comments if line[0] < rows[0][0]][-2:], separator))
+    except _OpenQuoteError:
+        return []
+    return [(number, row) for number, row in above if len(row) == layout.width]

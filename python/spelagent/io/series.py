@@ -1,0 +1,190 @@
+"""Values through time, and perhaps by age, from a table in any of its usual shapes."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spelagent.errors import InputError
+from spelagent.io.dates import Integers
+from spelagent.io.headers import parse_ages, role
+from spelagent.io.numbers import as_text, is_missing, is_number
+from spelagent.io.reshape import months_down, years_down
+from spelagent.io.table import Table, not_a_number
+from spelagent.io.tables import read_table
+from spelagent.io.text import fold
+from spelagent.io.times import Times, read_times, time_columns
+
+# Columns that say where a value belongs, and so are not the values.
+_DIMENSIONS = {"lat", "latitude", "lon", "long", "longitude", "depth", "altitude", "zlev"}
+_DIMENSIONS |= {"unit", "area", "iter", "cohort", "index", "column1", "id"}
+
+
+@dataclass(frozen=True)
+class Series:
+    """One entry for each value in the input, in its order: nothing is merged or filled in."""
+
+    origin: str
+    column: str  # for people: "column 'thetao'", "ages 0-4+"
+    times: Times | None  # None for values by age that always hold
+    values: NDArray[np.float64]  # NaN where missing; infinite where unreadable
+    place: Callable[[int], str]  # from an entry's position to "line 7"
+    ages: Integers | None = None
+    has_plus_group: bool = False
+    unit: str = ""
+    description: str = ""  # the heading, or a NetCDF variable's names
+    unreadable: Mapping[int, str] = field(default_factory=dict)  # what is wrong, by position
+    # Given two entries for one time, returns the columns that tell their rows apart.
+    differences: Callable[[int, int], dict[str, str]] = lambda first, second: {}
+
+    def locate(self, entry: int) -> str:
+        """Return where an entry stands, to begin a message."""
+        return ", ".join(filter(None, (self.origin, self.place(entry))))
+
+
+def read_series(
+    source: Any,
+    column: str | None = None,
+    *,
+    by_age: bool = False,
+    time_column: str | None = None,
+    day_first: bool | None = None,
+) -> Series:
+    """Return the values of `column`, which may be left out if there is only one to choose.
+
+    `source` is whatever `read_table` takes. With `by_age`, ages are looked for too: across the
+    columns, down the rows under a header of years, or in a column of their own.
+    """
+    table = years_down(read_table(source))
+    if column is None:
+        table = months_down(table, numbered=not by_age)
+    heading = None if column is None else table.heading(column)
+    when = time_columns(table, time_column, avoid=heading)
+    age_column = _age_column(table, heading) if by_age else None
+    free = [name for name in table.names if name not in when.values() and name != age_column]
+    across, has_plus = parse_ages(free) if heading is None and not age_column else ({}, False)
+    if by_age and len(across) > 1:
+        headings = list(across)
+    else:
+        headings, across = [heading or _only_value_column(table, free)], {}
+    table = _without_empty_rows(table, [*when.values(), *headings])
+    _refuse_seasons(table, when, headings)
+
+    count = len(table)
+    rows = np.tile(np.arange(count), len(headings))
+    ages = np.repeat(list(across.values()), count) if across else None
+    if age_column:
+        ages, has_plus = _read_ages(table, age_column)
+    if when:
+        times = read_times(table, when, day_first).take(rows)
+    elif age_column or (across and count == 1):
+        times = None
+    elif len(table.names) == 1 or not table.is_file:
+        times = Times.counted(rows)
+    else:
+        raise InputError(
+            f"{table.origin}: none of its columns ({', '.join(table.names)}) was recognised as "
+            "dates, years, months or steps. Set time_column to the one that is."
+        )
+    values = np.concatenate([table.readable_numbers(name) for name in headings])
+
+    def place(entry: int) -> str:
+        name = headings[entry // count]
+        return f"{table.row_word} {table.lines[entry % count]}, column '{name}'"
+
+    def differences(first: int, second: int) -> dict[str, str]:
+        others = (pair for pair in zip(table.names, table.columns, strict=True) if pair[0] in free)
+        return {
+            name: as_text(cells[first % count])
+            for name, cells in others
+            if name not in headings and cells[first % count] != cells[second % count]
+            if len(set(cells)) <= count / 2
+        }
+
+    return Series(
+        table.origin,
+        f"ages {ages.min()}–{ages.max()}{'+' * has_plus}"
+        if across and ages is not None
+        else f"column '{headings[0]}'",
+        times,
+        values,
+        place,
+        ages,
+        has_plus,
+        unit=table.unit(headings[0]),
+        description=headings[0],
+        unreadable={
+            entry: not_a_number(table.cells(headings[entry // count])[entry % count])
+            for entry in np.flatnonzero(np.isinf(values)).tolist()
+        },
+        differences=differences,
+    )
+
+
+def _age_column(table: Table, values: str | None) -> str | None:
+    heading = next((name for name in table.names if role(name) == "age" and name != values), None)
+    if heading and {text.lower() for text in table.texts(heading)} == {"all"}:
+        return None  # FLR's mark of a quantity without ages
+    return heading
+
+
+def _read_ages(table: Table, heading: str) -> tuple[Integers, bool]:
+    labels = table.texts(heading)
+    ages, has_plus = parse_ages(list(dict.fromkeys(labels)))
+    for row, label in enumerate(labels):
+        if label not in ages:
+            raise InputError(
+                f"{table.locate(row, heading)}: '{label}' is not an age. "
+                "Write whole years, as in 0, 1 or 4+."
+            )
+    return np.array([ages[label] for label in labels]), has_plus
+
+
+def _only_value_column(table: Table, free: list[str]) -> str:
+    numeric = [name for name in free if any(map(is_number, table.cells(name)))]
+    likely = [
+        name
+        for name in numeric
+        if fold(name).split("(")[0] not in _DIMENSIONS and role(name) in (None, "date")
+    ]
+    choices = likely or [name for name in numeric if role(name) is None]
+    if len(choices) == 1:
+        return choices[0]
+    if not choices:
+        raise InputError(
+            f"{table.origin} has no column of values among: {', '.join(table.names)}. "
+            "Check that it is the right file, and that its numbers are plain numbers."
+        )
+    raise InputError(
+        f"{table.origin} has several columns of values. Set column to one of: {', '.join(choices)}."
+    )
+
+
+def _without_empty_rows(table: Table, headings: list[str]) -> Table:
+    """Drop rows with neither a time nor a value, as where a longer column stands beside them."""
+    first, *others = map(table.cells, headings)
+    if not others or "" not in first:
+        return table
+    cells = enumerate(zip(first, *others, strict=True))
+    rows = [row for row, parts in cells if not all(map(is_missing, parts))]
+    if not rows:
+        raise InputError(f"{table.origin} holds no rows of data.")
+    return table.take(rows)
+
+
+def _refuse_seasons(table: Table, when: dict[str, str], values: list[str]) -> None:
+    """A season's F may be per season or per year, and its length is not stated: do not guess."""
+    if when.keys() - {"year", "index"}:
+        return
+    for name in table.names:
+        if role(name) in ("season", "step") and name not in values:
+            count = len(set(table.cells(name)))
+            if count > 1:
+                raise InputError(
+                    f"{table.origin}: column '{name}' cuts the year into {count} parts, whose "
+                    "dates are not known. Give one value a year (the sum of seasonal mortalities), "
+                    f"or a column of months or dates, or choose one part with where = "
+                    f'{{ {name} = "{table.texts(name)[0]}" }}.'
+                )
