@@ -1,0 +1,49 @@
+cmake_minimum_required(VERSION 3.20)
+project(spelagent LANGUAGES CXX)
+
+option(SPELAGENT_OPENMP "Use OpenMP threads where the compiler has them" ON)
+option(SPELAGENT_WERROR "Treat warnings as errors" OFF)
+option(SPELAGENT_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+include(extern/dependencies.cmake)
+
+# Every folder under cpp/models that has an engine.cpp is a model.
+file(GLOB model_engines CONFIGURE_DEPENDS cpp/models/*/engine.cpp)
+set(model_list "")
+foreach(engine IN LISTS model_engines)
+  cmake_path(GET engine PARENT_PATH folder)
+  cmake_path(GET folder FILENAME model)
+  string(APPEND model_list " X(${model})")
+endforeach()
+file(CONFIGURE OUTPUT generated/model_list.hpp
+     CONTENT "#pragma once\n#define SPELAGENT_FOR_EACH_MODEL(X)${model_list}\n")
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/*.cpp)
+pybind11_add_module(_core NO_EXTRAS ${sources})
+target_include_directories(_core PRIVATE cpp "${CMAKE_CURRENT_BINARY_DIR}/generated")
+
+if(MSVC)
+  target_compile_options(_core PRIVATE /W3 /fp:precise /utf-8 /bigobj)
+else()
+  # No fused multiply-add, so that every instruction set rounds alike. The two -fno flags change
+  # no value: they let loops with sqrt and conditions be vectorised.
+  target_compile_options(_core PRIVATE
+    -ffp-contract=off -fno-math-errno -fno-trapping-math -fopenmp-simd
+    -Wall -Wextra -Wpedantic $<$<BOOL:${SPELAGENT_WERROR}>:-Werror>)
+  # The bindings are never hot, and compile much faster this way.
+  file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  set_source_files_properties(${bindings} PROPERTIES COMPILE_OPTIONS -O1)
+endif()
+if(OpenMP_CXX_FOUND)
+  target_link_libraries(_core PRIVATE OpenMP::OpenMP_CXX)
+endif()
+if(SPELAGENT_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  target_compile_options(_core PRIVATE ${sanitizers} -O1 -g1 -D_GLIBCXX_ASSERTIONS)
+  target_link_options(_core PRIVATE ${sanitizers})
+endif()
+
+install(TARGETS _core LIBRARY DESTINATION spelagent)

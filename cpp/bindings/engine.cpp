@@ -1,0 +1,194 @@
+// One Python class serves every model.
+#include "core/engine.hpp"
+
+#include <atomic>
+#include <memory>
+#include <stdexcept>
+#include <string>
+
+#include "bindings/convert.hpp"
+#include "model_list.hpp"
+
+#define SPEL_DECLARE_MODEL(model)                                  \
+    namespace spelagent::model {                                   \
+    std::unique_ptr<Engine> make_engine(const Settings& settings); \
+    }
+SPELAGENT_FOR_EACH_MODEL(SPEL_DECLARE_MODEL)
+
+namespace spelagent::bindings {
+namespace {
+
+std::unique_ptr<Engine> make_engine(const std::string& name, const Settings& settings) {
+#define SPEL_MAKE_MODEL(model) \
+    if (name == #model) return model::make_engine(settings);
+    SPELAGENT_FOR_EACH_MODEL(SPEL_MAKE_MODEL)
+    throw std::invalid_argument("no engine is named '" + name + "'");
+}
+
+struct Handle {
+    std::unique_ptr<Engine> engine;
+    std::atomic<bool> in_use{false};
+};
+
+// Sole use of an engine for one call. The GIL cannot give that, as a run releases it.
+class Claim {
+  public:
+    explicit Claim(Handle& handle) : handle_(handle) {
+        if (handle.in_use.exchange(true)) {
+            throw std::runtime_error(
+                "this model is in use by another thread. Give each thread a model of its own.");
+        }
+    }
+    Claim(const Claim&) = delete;
+    Claim& operator=(const Claim&) = delete;
+    ~Claim() { handle_.in_use = false; }
+    Engine& operator*() const { return *handle_.engine; }
+
+  private:
+    Handle& handle_;
+};
+
+// Turns a function of an engine into a method that claims the engine first.
+template <class Result, class... Arguments>
+auto claiming(Result (*function)(Engine&, Arguments...)) {
+    return [function](Handle& handle, Arguments... arguments) {
+        return function(*Claim(handle), arguments...);
+    };
+}
+
+void set_hardware(Engine& engine, const std::string& simd, int threads) {
+    engine.hardware = {simd_named(simd), std::max(threads, 1)};
+}
+
+void set_forcing(Engine& engine, const std::string& name, const py::handle& values, bool repeats) {
+    engine.forcings().at(name)->set(to_vector<double>(values), repeats);
+}
+
+void start(Engine& engine, std::int64_t step, const py::dict& initial) {
+    const Settings settings = to_settings(initial);
+    const py::gil_scoped_release unlocked;
+    engine.step = step;
+    engine.start(settings);
+}
+
+std::int64_t run(Engine& engine, std::int64_t steps, const py::dict& held) {
+    for (const auto& [name, forcing] : engine.forcings()) forcing->release();
+    for (const auto& [name, row] : held) {
+        engine.forcings()
+            .at(name.cast<std::string>())
+            ->hold(py::isinstance<py::float_>(row) ? std::vector{row.cast<double>()}
+                                                   : to_vector<double>(row));
+    }
+    const py::gil_scoped_release unlocked;
+    return engine.run(steps);
+}
+
+py::dict call(Engine& engine, const std::string& function, const py::dict& arguments) {
+    engine.detach_from_views();
+    return to_python(engine.call(function, to_settings(arguments)));
+}
+
+py::dict describe_agents(Engine& engine) {
+    py::dict populations;
+    for (const auto& [name, agents] : engine.populations()) {
+        py::list attributes;
+        for (const Attribute& attribute : agents->attributes()) {
+            py::dict described = to_python(attribute.description);
+            described["stored"] = attribute.column != nullptr;
+            attributes.append(described);
+        }
+        populations[py::str(name)] = attributes;
+    }
+    return populations;
+}
+
+py::array attribute_of_living(Engine& engine, const std::string& population,
+                              const std::string& name) {
+    const Agents& agents = *engine.populations().at(population);
+    const Attribute& attribute = agents.attribute(name);
+    Array values = attribute.empty_array();
+    if (attribute.column == nullptr || agents.has_gaps() || agents.living() == 0) {
+        attribute.append_to(values, agents.living_runs());
+        return to_python(std::move(values));
+    }
+    return std::visit(
+        [&](const auto& empty) {
+            const auto [buffer, capsule] = keep_alive(attribute.column->buffer());
+            const auto* first = static_cast<decltype(empty.data())>(buffer->get());
+            return py::array(static_cast<py::ssize_t>(agents.living()), first + agents.first_row(),
+                             capsule);
+        },
+        values);
+}
+
+py::dict describe_logs(Engine& engine) {
+    py::dict logs;
+    for (const auto& [name, log] : engine.logs()) {
+        py::list outputs;
+        for (std::size_t i = 0; i < log->width(); ++i) {
+            py::dict described = to_python(log->descriptions()[i]);
+            described["is_flow"] = log->yearly()[i] == Yearly::sum;
+            outputs.append(described);
+        }
+        logs[py::str(name)] = outputs;
+    }
+    return logs;
+}
+
+py::array log_values(Engine& engine, const std::string& name, std::size_t last) {
+    const Log& log = *engine.logs().at(name);
+    const std::size_t rows = last > 0 ? std::min(last, log.rows()) : log.rows();
+    py::array_t<double> values({rows, log.width()});
+    std::copy(log.values().end() - values.size(), log.values().end(), values.mutable_data());
+    return std::move(values);
+}
+
+py::dict take_snapshots(Engine& engine) {
+    py::dict taken;
+    for (auto& [name, waiting] : engine.snapshots()) {
+        if (waiting.rows() > 0) taken[py::str(name)] = to_python(waiting.take());
+    }
+    return taken;
+}
+
+}  // namespace
+
+void bind_engine(py::module_& module) {
+    using Name = const std::string&;
+    py::class_<Handle>(module, "Engine")
+        .def(py::init([](Name name, const py::dict& settings, std::uint64_t seed) {
+            auto handle = std::make_unique<Handle>();
+            handle->engine = make_engine(name, to_settings(settings));
+            handle->engine->seed = seed;
+            return handle;
+        }))
+        .def("set_hardware", claiming(set_hardware))
+        .def("set_forcing", claiming(set_forcing))
+        .def("start", claiming(start))
+        .def("run", claiming(run))
+        .def("call", claiming(call))
+        .def("step", claiming(+[](Engine& engine) { return engine.step; }))
+        .def("stop_reason", claiming(+[](Engine& engine) { return engine.stop_reason(); }))
+        .def("describe_agents", claiming(describe_agents))
+        .def("living", claiming(+[](Engine& engine, Name population) {
+                 return engine.populations().at(population)->living();
+             }))
+        .def("agent_bytes", claiming(+[](Engine& engine, Name population) {
+                 return engine.populations().at(population)->bytes();
+             }))
+        .def("attribute", claiming(attribute_of_living))
+        .def("describe_logs", claiming(describe_logs))
+        .def("log", claiming(log_values), py::arg("name"), py::arg("last") = 0)
+        .def("clear_logs", claiming(+[](Engine& engine) { engine.clear_logs(); }))
+        .def("record_agents", claiming(+[](Engine& engine, std::int64_t every,
+                                           const std::vector<std::string>& names) {
+                 engine.record_agents(every, names);
+             }))
+        .def("take_snapshots", claiming(take_snapshots))
+        .def("save", claiming(+[](Engine& engine) { return to_python(engine.save()); }))
+        .def("restore", claiming(+[](Engine& engine, const py::dict& state, Name stop_reason) {
+                 engine.restore(to_arrays(state), stop_reason);
+             }));
+}
+
+}  // namespace spelagent::bindings

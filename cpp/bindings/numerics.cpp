@@ -1,0 +1,66 @@
+// The random numbers and elementary functions on arrays, for tests and Python twins.
+#include <algorithm>
+#include <cstdint>
+#include <string>
+
+#include "bindings/convert.hpp"
+#include "core/binomial.hpp"
+#include "core/blocks.hpp"
+#include "core/math.hpp"
+#include "core/random.hpp"
+
+namespace spelagent::bindings {
+namespace {
+
+py::array binomial(const py::handle& trials, const py::handle& chances, const py::handle& draws,
+                   const std::string& simd) {
+    const auto n = to_vector<double>(trials);
+    const auto p = to_vector<double>(chances);
+    const auto bits = to_vector<std::uint32_t>(draws);
+    if (p.size() != n.size() || bits.size() != n.size()) throw py::value_error("unequal lengths");
+    std::vector<double> drawn(n.size());
+    for_each_block({simd_named(simd), 1}, n.size(), [&](const Block& block) SPEL_LAMBDA {
+        Scratch<double> block_n{}, block_p{}, block_drawn{};
+        Scratch<std::uint32_t> block_bits{};
+        std::copy_n(&n[block.first], block.size, block_n.values);
+        std::copy_n(&p[block.first], block.size, block_p.values);
+        std::copy_n(&bits[block.first], block.size, block_bits.values);
+        draw_binomials(block.size, block_n.values, block_p, block_bits, block_drawn);
+        std::copy_n(block_drawn.values, block.size, &drawn[block.first]);
+    });
+    return to_python(Array{std::move(drawn)});
+}
+
+template <class In, class Out>
+auto elementwise(Out (*function)(In)) {
+    return [function](const py::handle& arguments) {
+        std::vector<double> values;
+        for (const In argument : to_vector<In>(arguments)) values.push_back(function(argument));
+        return to_python(Array{std::move(values)});
+    };
+}
+
+}  // namespace
+
+void bind_numerics(py::module_& module) {
+    using Pair = std::pair<std::uint32_t, std::uint32_t>;
+    module.def("threefry", [](Pair key, Pair counter) {
+        const RandomBits bits = threefry({key.first, key.second}, {counter.first, counter.second});
+        return Pair{bits.first, bits.second};
+    });
+    module.def("random_bits", [](std::uint64_t seed, std::int64_t step, std::uint32_t purpose,
+                                 std::uint32_t repeat, std::int64_t id) {
+        const RandomBits bits = Stream(seed, step, purpose, repeat)(id);
+        return Pair{bits.first, bits.second};
+    });
+    module.def("binomial", &binomial);
+    module.def("uniform", elementwise(+[](std::uint32_t bits) { return uniform(bits); }));
+    module.def("normal", elementwise(+[](std::uint32_t bits) { return normal(bits); }));
+    module.def("exp", elementwise(+[](double x) { return math::exp(x); }));
+    module.def("expm1", elementwise(+[](double x) { return math::expm1(x); }));
+    module.def("log", elementwise(+[](double x) { return math::log(x); }));
+    module.def("log1p", elementwise(+[](double x) { return math::log1p(x); }));
+    module.def("cbrt", elementwise(+[](double x) { return math::cbrt(x); }));
+}
+
+}  // namespace spelagent::bindings

@@ -1,0 +1,123 @@
+#include "core/engine.hpp"
+
+#include <chrono>
+
+namespace spelagent {
+namespace {
+
+constexpr std::chrono::milliseconds kTimeSlice{50};
+constexpr std::size_t kMostWaitingRows = 50'000;
+
+bool has_row_per_step(const std::string& log_name) {
+    const std::string ending = "series";
+    return log_name.size() >= ending.size() &&
+           log_name.compare(log_name.size() - ending.size(), ending.size(), ending) == 0;
+}
+
+}  // namespace
+
+Arrays Engine::call(const std::string& function, const Settings& /*arguments*/) {
+    throw std::invalid_argument("this model has no function '" + function + "'");
+}
+
+std::int64_t Engine::run(std::int64_t steps) {
+    require_whole();
+    if (steps <= 0) return 0;
+    for (const auto& [name, forcing] : forcings_) {
+        if (!forcing->covers(step) || !forcing->covers(step + steps - 1)) {
+            throw InputError("forcing." + name + " does not cover the steps asked for");
+        }
+    }
+    for (const auto& [name, log] : logs_) {
+        if (has_row_per_step(name)) log->reserve(static_cast<std::size_t>(steps));
+    }
+    detach_from_views();
+
+    const auto deadline = std::chrono::steady_clock::now() + kTimeSlice;
+    const auto should_return = [&] {
+        for (const auto& [name, waiting] : snapshots_) {
+            if (waiting.rows() >= kMostWaitingRows) return true;
+        }
+        return std::chrono::steady_clock::now() >= deadline;
+    };
+    std::int64_t taken = 0;
+    while (taken < steps && stop_reason_.empty()) {
+        take_step();
+        if (++taken < steps && should_return()) break;
+    }
+    update_logs();
+    return taken;
+}
+
+void Engine::take_step() {
+    mid_step_ = true;
+    const bool recorded = snapshot_every_ > 0 && step >= 0 && (step + 1) % snapshot_every_ == 0;
+    if (recorded) {
+        for (const auto& [name, agents] : populations_) agents->forget_the_dead();
+    }
+    advance();
+    if (recorded) {
+        for (auto& [name, waiting] : snapshots_) waiting.record(step);
+    }
+    for (const auto& [name, agents] : populations_) agents->sweep(hardware);
+    ++step;
+    mid_step_ = false;
+}
+
+void Engine::require_whole() const {
+    if (mid_step_) {
+        throw InputError(
+            "this model failed part-way through a step and cannot go on. Start a new one, or load "
+            "a checkpoint");
+    }
+}
+
+void Engine::detach_from_views() {
+    for (const auto& [name, agents] : populations_) agents->detach_from_views();
+}
+
+void Engine::record_agents(std::int64_t every, const std::vector<std::string>& names) {
+    snapshots_.clear();
+    snapshot_every_ = every;
+    if (every == 0) return;
+    for (const auto& [name, agents] : populations_) snapshots_.try_emplace(name, *agents, names);
+}
+
+void Engine::clear_logs() {
+    for (const auto& [name, log] : logs_) log->clear();
+}
+
+Arrays Engine::save() const {
+    require_whole();
+    Arrays state{{"step", std::vector{step}}};
+    for (const auto& [name, agents] : populations_) agents->save(state, "agents/" + name + "/");
+    for (const auto& [name, log] : logs_) log->save(state, "logs/" + name + "/");
+    for (const auto& [name, kept] : kept_) {
+        const auto* const* value = std::get_if<double*>(&kept);
+        state["values/" + name] =
+            value != nullptr ? std::vector{**value} : *std::get<std::vector<double>*>(kept);
+    }
+    return state;
+}
+
+void Engine::restore(const Arrays& state, const std::string& stop_reason) {
+    mid_step_ = true;
+    step = saved<std::int64_t>(state, "step", 1)[0];
+    for (const auto& [name, agents] : populations_) agents->restore(state, "agents/" + name + "/");
+    for (const auto& [name, log] : logs_) log->restore(state, "logs/" + name + "/");
+    for (const auto& [name, kept] : kept_) {
+        const std::string entry = "values/" + name;
+        if (auto* const* value = std::get_if<double*>(&kept)) {
+            **value = saved<double>(state, entry, 1)[0];
+        } else {
+            // A vector that the constructor sized keeps its size; an empty one may have grown.
+            auto& values = *std::get<std::vector<double>*>(kept);
+            values = values.empty() ? saved<double>(state, entry)
+                                    : saved<double>(state, entry, values.size());
+        }
+    }
+    stop_reason_ = stop_reason;
+    mid_step_ = false;
+}
+
+}  // namespace spelagent

@@ -1,0 +1,66 @@
+// One driver of a model, such as temperature: a row of values for each step.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <stdexcept>
+#include <utility>
+#include <vector>
+
+#include "core/values.hpp"
+
+namespace spelagent {
+
+// The remainder that is never negative, as the spin-up's negative steps need.
+constexpr std::int64_t floor_mod(std::int64_t value, std::int64_t period) {
+    return (value % period + period) % period;
+}
+constexpr std::int64_t floor_div(std::int64_t value, std::int64_t period) {
+    return (value - floor_mod(value, period)) / period;
+}
+
+class Forcing {
+  public:
+    explicit Forcing(std::size_t width = 1) : width_(width) {}
+
+    // Step s reads row s, modulo the number of rows if they repeat.
+    void set(std::vector<double> values, bool repeats) {
+        if (values.empty() || values.size() % width_ != 0) {
+            throw std::invalid_argument("a forcing needs whole rows");
+        }
+        rows_ = static_cast<std::int64_t>(values.size() / width_);
+        values_ = std::move(values);
+        repeats_ = repeats;
+    }
+
+    // Until release(), every step reads this row instead. One value stands for a whole row.
+    void hold(const std::vector<double>& row) {
+        if (row.size() != 1 && row.size() != width_) {
+            throw std::invalid_argument("a forcing needs whole rows");
+        }
+        held_ = row;
+        held_.resize(width_, row[0]);
+    }
+    void release() { held_.clear(); }
+
+    bool covers(std::int64_t step) const {
+        return !held_.empty() || repeats_ || (step >= 0 && step < rows_);
+    }
+
+    // Engine checks that the current step is covered; check any other with covers().
+    const double* at(std::int64_t step) const {
+        if (!held_.empty()) return held_.data();
+        if (rows_ == 1) return values_.data();
+        const std::int64_t row = repeats_ ? floor_mod(step, rows_) : step;
+        return values_.data() + static_cast<std::size_t>(row) * width_;
+    }
+
+  private:
+    std::size_t width_;
+    std::int64_t rows_ = 0;
+    bool repeats_ = false;
+    std::vector<double> values_;
+    std::vector<double> held_;
+};
+
+}  // namespace spelagent

@@ -1,0 +1,36 @@
+#include "core/log.hpp"
+
+#include <algorithm>
+
+namespace spelagent {
+
+Output Log::declare(Description description, Yearly yearly) {
+    descriptions_.push_back(std::move(description));
+    yearly_.push_back(yearly);
+    return {descriptions_.size() - 1};
+}
+
+void Log::reserve(std::size_t more_rows) {
+    const std::size_t needed = values_.size() + more_rows * width();
+    if (needed > values_.capacity()) values_.reserve(std::max(needed, values_.size() * 3 / 2));
+}
+
+// Saved by name, so that a later version can add outputs.
+void Log::save(Arrays& state, const std::string& prefix) const {
+    for (std::size_t output = 0; output < width(); ++output) {
+        std::vector<double> column(rows());
+        for (std::size_t i = 0; i < column.size(); ++i) column[i] = values_[i * width() + output];
+        state[prefix + descriptions_[output].name] = std::move(column);
+    }
+}
+
+void Log::restore(const Arrays& state, const std::string& prefix) {
+    const std::size_t rows = saved<double>(state, prefix + descriptions_[0].name).size();
+    values_.resize(rows * width());
+    for (std::size_t output = 0; output < width(); ++output) {
+        const auto& column = saved<double>(state, prefix + descriptions_[output].name, rows);
+        for (std::size_t i = 0; i < rows; ++i) values_[i * width() + output] = column[i];
+    }
+}
+
+}  // namespace spelagent

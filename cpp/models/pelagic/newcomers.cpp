@@ -1,0 +1,154 @@
+#include "models/pelagic/newcomers.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <string>
+
+#include "models/pelagic/traits.hpp"
+
+namespace spelagent::pelagic {
+namespace {
+
+void make_egg_mass(Cohorts& fish, std::size_t row, double eggs, double energy) {
+    fish.stage[row] = kEgg;
+    fish.count[row] = fish.first_count[row] = eggs;
+    fish.L[row] = biology::kEggLength;
+    fish.E[row] = energy;
+    fish.egg_energy[row] = static_cast<float>(energy);
+}
+
+// Fills in what the ODD's section 3.1.1 says of a starting juvenile or adult.
+class Founders {
+  public:
+    Founders(Cohorts& fish, const Parameters& species, const Settings& initial)
+        : fish_(fish),
+          species_(species),
+          L_b_(initial.number("L_b")),
+          L_j_(initial.number("L_j")),
+          L_p_(initial.number("L_p")),
+          A_p_(initial.number("A_p")),
+          A_m_(initial.number("A_m")),
+          life_span_(initial.number("life_span") * kDaysPerYear),
+          natural_mortality_(initial.array("natural_mortality", kAgeClasses)) {}
+
+    // Physical length [cm]; age [d], or NaN for the age that the length implies.
+    void make(std::size_t row, Stage stage, double count, double length, double age,
+              double scaled_reserve) const {
+        const double L = length * species_.delta_M;
+        fish_.stage[row] = stage;
+        fish_.L[row] = L;
+        fish_.L_b[row] = L_b_;
+        fish_.s_M[row] = math::clip(L, L_b_, L_j_) / L_b_;
+        fish_.E[row] = scaled_reserve * fish_.p_Am[row] / species_.rates.v * math::cube(L);
+        fish_.E_H[row] = fish_.E_Hp[row] * (stage == kAdult ? 1.0 : math::min(L / L_p_, 1.0));
+        fish_.age[row] = static_cast<std::int32_t>(std::isnan(age) ? age_at(stage, L) : age);
+        fish_.count[row] = count;
+        fish_.first_count[row] = stage == kAdult ? count / survival_to(fish_.age[row]) : count;
+        fish_.egg_energy[row] = static_cast<float>(species_.E_0);
+    }
+
+  private:
+    double age_at(Stage stage, double L) const {
+        const biology::DebRates& rates = species_.rates;
+        const double L_m = rates.kappa * rates.p_Am * (L_j_ / L_b_) / rates.p_M;
+        return math::min(stage == kAdult ? A_m_ * L / L_m : A_p_ * L / L_p_, 0.9 * life_span_);
+    }
+
+    double survival_to(std::int32_t age) const {
+        double hazard = 0.0;
+        double years = static_cast<double>(age) / kDaysPerYear;
+        for (std::size_t age_class = 0; age_class < kAgeClasses; ++age_class) {
+            const double spent = age_class + 1 < kAgeClasses ? math::min(years, 1.0) : years;
+            hazard += natural_mortality_[age_class] * spent;
+            years -= spent;
+        }
+        return math::exp(-math::min(hazard, 600.0));  // keeps the first count finite
+    }
+
+    Cohorts& fish_;
+    const Parameters& species_;
+    double L_b_, L_j_, L_p_;                 // structural [cm]
+    double A_p_, A_m_, life_span_;           // [d]
+    std::vector<double> natural_mortality_;  // [1/y]
+};
+
+void sort_oldest_first(Cohorts& fish) {
+    std::vector<std::size_t> order(fish.rows());
+    std::iota(order.begin(), order.end(), std::size_t{0});
+    std::stable_sort(order.begin(), order.end(),
+                     [&](std::size_t a, std::size_t b) { return fish.age[a] > fish.age[b]; });
+    fish.reorder(order);
+}
+
+}  // namespace
+
+void add_founders(Cohorts& fish, const Parameters& species, const Settings& initial,
+                  const Engine& engine) {
+    const Founders founders(fish, species, initial);
+    const auto n_adults = static_cast<std::size_t>(initial.whole("adults"));
+    const auto n_juveniles = static_cast<std::size_t>(initial.whole("juveniles"));
+    const auto n_egg_masses = static_cast<std::size_t>(initial.whole("egg_masses"));
+    const Settings listed = initial.under("listed.");
+    const std::size_t n_listed = listed.has("stage") ? listed.array("stage").size() : 0;
+
+    std::size_t row = fish.add(n_adults + n_juveniles + n_egg_masses + n_listed);
+    for (std::size_t i = row; i < fish.rows(); ++i) {
+        draw_traits(fish, i, species, traits_of(species), 1.0, engine);
+    }
+
+    const auto add_drawn = [&](Stage stage, std::size_t agents, const Settings& lengths) {
+        const Stream stream = engine.stream(Purpose::starting_length);
+        const double mean = lengths.number("mean");
+        const double sd = lengths.number("sd");
+        const double shortest = lengths.number("min");
+        const double longest = lengths.number("max");
+        const double count = initial.number("fish_per_agent");
+        for (const std::size_t end = row + agents; row < end; ++row) {
+            const double length = mean + sd * normal(stream(fish.id[row]).first);
+            founders.make(row, stage, count, math::clip(length, shortest, longest), math::kNaN,
+                          1.0);
+        }
+    };
+    add_drawn(kAdult, n_adults, initial.under("starting_adult_length."));
+    add_drawn(kJuvenile, n_juveniles, initial.under("starting_juvenile_length."));
+
+    const double eggs_per_mass = initial.number("eggs_per_mass");
+    for (const std::size_t end = row + n_egg_masses; row < end; ++row) {
+        make_egg_mass(fish, row, eggs_per_mass, species.E_0);
+    }
+
+    for (std::size_t i = 0; i < n_listed; ++i, ++row) {
+        const auto value = [&](const std::string& name) { return listed.array(name, n_listed)[i]; };
+        const auto stage = static_cast<Stage>(static_cast<std::int32_t>(value("stage")));
+        if (stage == kEgg) {
+            make_egg_mass(fish, row, value("count"), species.E_0);
+        } else {
+            founders.make(row, stage, value("count"), value("length"), value("age"),
+                          value("scaled_reserve"));
+            fish.E_R[row] = value("buffer");
+        }
+    }
+    sort_oldest_first(fish);
+}
+
+void add_egg_masses(Cohorts& fish, const Parameters& species, const Spawn& spawn,
+                    const Engine& engine) {
+    if (spawn.eggs == 0.0) return;
+    Traits parents = spawn.parent_traits;
+    for (double& trait : parents) trait /= spawn.parenthood;
+    const double sd_factor = std::sqrt(species.segregation_variance);
+
+    // Whole eggs, as evenly as they divide.
+    const double masses = math::min<double>(species.cohorts_per_day, spawn.eggs);
+    const double spare = std::fmod(spawn.eggs, masses);
+    const double each = (spawn.eggs - spare) / masses;
+    const std::size_t first = fish.add(static_cast<std::size_t>(masses));
+    for (std::size_t row = first; row < fish.rows(); ++row) {
+        const double extra = static_cast<double>(row - first) < spare ? 1.0 : 0.0;
+        make_egg_mass(fish, row, each + extra, spawn.egg_energy / spawn.spawners);
+        draw_traits(fish, row, species, parents, sd_factor, engine);
+    }
+}
+
+}  // namespace spelagent::pelagic

@@ -1,0 +1,90 @@
+// The pelagic model's tables. Means are over fish, so agents count by their size.
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "core/log.hpp"
+#include "models/pelagic/totals.hpp"
+
+namespace spelagent::pelagic {
+
+using ByCause = std::array<Output, kCauses>;
+
+// Declares <prefix>deaths_<cause><suffix> for every cause.
+ByCause declare_deaths(Log& log, const std::string& prefix, const std::string& suffix,
+                       const std::string& unit, const std::string& who);
+
+struct MeanAndSd {
+    Output mean, sd;
+};
+
+struct Series : Log {
+    struct OfStage {
+        MeanAndSd length, weight, condition;
+        ByCause deaths, dead_biomass;
+    };
+
+    // clang-format off
+    Output temperature = stock({"temperature", "°C", "water temperature"});
+    Output food = stock({"food", "J", "food that the stock is offered in a day"});
+    Output f = stock({"f", "", "communal functional response, from 0 to 1"});
+    Output n_agents = stock({"n_agents", "", "super-individuals, egg masses included"});
+    Output eggs_spawned = flow({"eggs_spawned", "eggs", "eggs spawned"});
+    Output recruits = flow({"recruits", "fish", "eggs that hatched and survived"});
+    Output eggs = stock({"eggs", "eggs", "eggs not yet hatched"});
+    Output juveniles = stock({"juveniles", "fish", "number of juveniles"});
+    Output adults = stock({"adults", "fish", "number of adults"});
+    Output biomass = stock({"biomass", "t", "wet weight of juveniles and adults"});
+    Output juvenile_biomass = stock({"juvenile_biomass", "t", "wet weight of juveniles"});
+    Output adult_biomass = stock({"adult_biomass", "t", "wet weight of adults"});
+    Output catch_biomass = flow({"catch", "t", "wet weight of the fish caught"});
+    ByCause deaths = declare_deaths(*this, "", "", "fish", "fish");
+    Output eggs_died = flow({"eggs_died", "eggs", "eggs that died at hatching"});
+    Output eggs_starved = flow({"eggs_starved", "eggs", "eggs whose reserve ran out before hatching"});
+    OfStage juvenile = of_stage("juvenile");
+    OfStage adult = of_stage("adult");
+    MeanAndSd age_at_puberty = mean_and_sd("age_at_puberty", "d", "age at puberty of the living adults");
+    std::array<MeanAndSd, kTraits> traits{
+        mean_and_sd("p_Am", "J/d/cm²", "maximum assimilation per area"),
+        mean_and_sd("p_M", "J/d/cm³", "somatic maintenance per volume"),
+        mean_and_sd("E_Hp", "J", "maturity at puberty"),
+        mean_and_sd("zoom", "", "zoom factor")};
+    // clang-format on
+
+    // Adds the day's row, with all that follows from the totals.
+    Row record(const Totals& totals, const Parameters& species);
+
+  private:
+    MeanAndSd mean_and_sd(const std::string& name, const std::string& unit,
+                          const std::string& what);
+    OfStage of_stage(const std::string& stage);
+};
+
+// A row for each calendar year and age class, over juveniles and adults.
+struct AtAge : Log {
+    // clang-format off
+    Output year = stock({"year", "", "calendar year"});
+    Output age = stock({"age", "y", "age class; 4 is 4 and older"});
+    Output numbers = stock({"numbers", "fish", "mean number alive"});
+    Output biomass = stock({"biomass", "t", "mean wet weight of the age class"});
+    Output length = stock({"length", "cm", "mean physical length"});
+    Output weight = stock({"weight", "g", "mean wet weight of one fish"});
+    Output share_mature = stock({"share_mature", "", "share that is adult"});
+    Output catch_biomass = flow({"catch", "t", "wet weight of the fish caught"});
+    ByCause deaths = declare_deaths(*this, "", "", "fish", "fish");
+    Output realised_fishing = stock({"realised_fishing", "1/y", "fish caught over fish-years lived"});
+    // clang-format on
+
+    std::vector<double> sums = std::vector<double>(kAgeClasses * kYearSums);  // of the open year
+
+    void add_day(const Totals& totals, std::int64_t calendar_year, bool is_new_year);
+    void write_open_year(const Parameters& species);
+
+  private:
+    enum YearSum : std::size_t { kDays, kFish, kAdults, kLengths, kWeights, kCatch, kDeaths };
+    static constexpr std::size_t kYearSums = kDeaths + kCauses;
+};
+
+}  // namespace spelagent::pelagic

@@ -1,0 +1,125 @@
+#include "models/pelagic/stock.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "biology/temperature.hpp"
+#include "models/pelagic/census.hpp"
+#include "models/pelagic/deaths.hpp"
+#include "models/pelagic/growth.hpp"
+#include "models/pelagic/newcomers.hpp"
+#include "models/pelagic/spawning.hpp"
+
+namespace spelagent::pelagic {
+
+Stock::Stock(Engine& engine, const Settings& settings, const std::string& prefix)
+    : engine_(engine),
+      species_(settings),
+      start_year_(settings.whole("start_year")),
+      start_day_(settings.whole("start_day")) {
+    derive_attributes(fish_, species_, day_.f);
+    engine.declare(prefix + "agents", fish_);
+    engine.declare(prefix + "temperature", temperature_);
+    engine.declare(prefix + "food", food_);
+    engine.declare(prefix + "egg_survival", egg_survival_);
+    engine.declare(prefix + "natural_mortality", natural_mortality_);
+    engine.declare(prefix + "fishing", fishing_);
+    engine.declare(prefix + "series", series_);
+    engine.declare(prefix + "at_age", at_age_);
+    engine.declare(prefix + "at_age_sums", at_age_.sums);
+    engine.declare(prefix + "appetite", appetite_);
+    engine.declare(prefix + "f", day_.f);
+}
+
+void Stock::start(const Settings& initial) {
+    add_founders(fish_, species_, initial, engine_);
+    for (std::size_t row = 0; row < fish_.rows(); ++row) {
+        if (fish_.stage[row] != kEgg) appetite_ += fish_.count[row] * fish_.appetite(row);
+    }
+}
+
+// The ODD's schedule. Each block of agents goes through the whole day while it is in the cache.
+void Stock::live_a_day(double communal_f) {
+    prepare_day(communal_f);
+
+    block_totals_.resize(std::max<std::size_t>(count_blocks(fish_.rows()), 1));
+    block_totals_[0] = {};
+    for_each_block(engine_.hardware, fish_.rows(), [&](const Block& block) SPEL_LAMBDA {
+        const Shoal shoal(fish_, species_, day_, block, block_totals_[block.index] = {});
+        Scratch<double> inverse_L;
+        die(shoal);
+        grow(shoal, inverse_L);
+        spawn(shoal, inverse_L);
+        take_census(shoal, inverse_L);
+    });
+    Totals& totals = block_totals_[0];
+    run_vectorised(engine_.hardware.simd, [&]() SPEL_LAMBDA {
+        for (std::size_t i = 1; i < block_totals_.size(); ++i) totals.add(block_totals_[i]);
+    });
+
+    add_egg_masses(fish_, species_, totals.spawn, engine_);
+    record(totals);
+}
+
+double Stock::temperature_factor() const {
+    return biology::fish_temperature_factor(*temperature_.at(engine_.step), species_.T_A);
+}
+
+double Stock::supply() const {
+    return species_.kappa_X * *food_.at(engine_.step);
+}
+
+double Stock::demand() const {
+    return appetite_ * temperature_factor();
+}
+
+void Stock::prepare_day(double communal_f) {
+    const std::int64_t step = engine_.step;
+    day_.day_of_year = static_cast<std::int32_t>(floor_mod(start_day_ + step, kDaysPerYear)) + 1;
+    day_.temperature_factor = temperature_factor();
+    day_.f = species_.fixed_f.value_or(communal_f);
+    day_.hatching_share = math::min((1.0 - species_.egg_mortality) * *egg_survival_.at(step), 1.0);
+    day_.deaths = engine_.stream(Purpose::deaths);
+    day_.batch = engine_.stream(Purpose::batch);
+    day_.readiness = engine_.stream(Purpose::readiness);
+
+    const double* const natural_per_year = natural_mortality_.at(step);
+    const double* const fishing_per_year = fishing_.at(step);
+    for (std::size_t age = 0; age < kAgeClasses; ++age) {
+        const double natural = day_.natural[age] = natural_per_year[age] / kDaysPerYear;
+        const double fishing = day_.fishing[age] = fishing_per_year[age] / kDaysPerYear;
+        day_.adult_death[age] = biology::death_probability(natural + fishing);
+        day_.adult_natural_share[age] = species_.catch_split == CatchSplit::baranov
+                                            ? natural_share<CatchSplit::baranov>(natural, fishing)
+                                            : natural_share<CatchSplit::odd>(natural, fishing);
+    }
+    day_.top_fishing = *std::max_element(day_.fishing.begin(), day_.fishing.end());
+}
+
+void Stock::record(const Totals& totals) {
+    const std::int64_t step = engine_.step;
+    const Log::Row row = series_.record(totals, species_);
+    row[series_.temperature] = *temperature_.at(step);
+    row[series_.food] = *food_.at(step);
+    row[series_.f] = day_.f;
+    row[series_.n_agents] = static_cast<double>(fish_.living());
+
+    const std::int64_t year = start_year_ + floor_div(start_day_ + step, kDaysPerYear);
+    at_age_.add_day(totals, year, day_.day_of_year == 1);
+    if (day_.day_of_year == kDaysPerYear) update_logs();
+
+    appetite_ = 0.0;
+    for (std::size_t age = 0; age < kAgeClasses; ++age) {
+        appetite_ += totals.juveniles[age].sums[kAppetite] + totals.adults[age].sums[kAppetite];
+    }
+    if (!std::isfinite(appetite_ + row[series_.biomass])) {
+        throw InputError("the fish grew beyond any real size. Check p_Am, v, p_M, E_G and E_Hj");
+    }
+    if (row[series_.juveniles] + row[series_.adults] > math::kLargestWhole) {
+        throw InputError(
+            "the stock passed 9e15 fish, beyond which counts are not exact. Model a smaller share "
+            "of it: less food, fewer starting fish or a higher egg_mortality");
+    }
+}
+
+}  // namespace spelagent::pelagic

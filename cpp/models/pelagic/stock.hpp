@@ -1,0 +1,47 @@
+// One species' population with its forcing and its tables.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "core/engine.hpp"
+#include "models/pelagic/cohorts.hpp"
+#include "models/pelagic/day.hpp"
+#include "models/pelagic/outputs.hpp"
+
+namespace spelagent::pelagic {
+
+class Stock {
+  public:
+    // Declares its parts to the engine, with `prefix` before their names.
+    Stock(Engine& engine, const Settings& settings, const std::string& prefix);
+
+    void start(const Settings& initial);
+
+    // Today's food that can be assimilated, and what the fish now alive could assimilate [J].
+    double supply() const;
+    double demand() const;
+
+    void live_a_day(double communal_f);
+    void update_logs() { at_age_.write_open_year(species_); }
+
+  private:
+    double temperature_factor() const;
+    void prepare_day(double communal_f);
+    void record(const Totals& totals);
+
+    Engine& engine_;
+    Parameters species_;
+    std::int64_t start_year_, start_day_;  // of step 0; the day counts from 0
+    Cohorts fish_;
+    Forcing temperature_, food_, egg_survival_;
+    Forcing natural_mortality_{kAgeClasses}, fishing_{kAgeClasses};
+    Series series_;
+    AtAge at_age_;
+    double appetite_ = 0.0;  // of the whole stock at 20 °C [J/d], from yesterday's census
+    Day day_{};
+    std::vector<Totals> block_totals_;
+};
+
+}  // namespace spelagent::pelagic

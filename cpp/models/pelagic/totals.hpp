@@ -1,0 +1,84 @@
+// What a day adds up, for one block or for the whole stock.
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+#include "models/pelagic/traits.hpp"
+
+namespace spelagent::pelagic {
+
+enum Cause : std::size_t { kNatural, kFished, kStarved, kRemoved, kCauses };
+
+// Sums over fish, in the order in which the census returns them.
+enum Sum : std::size_t {
+    kCount,
+    kWeight,  // [g]
+    kLength,  // structural [cm]
+    kWeightSquared,
+    kLengthSquared,
+    kCondition,
+    kConditionSquared,
+    kAppetite,  // [J/d] at 20 °C
+    kPubertyKnown,
+    kPubertyAge,  // [d]
+    kPubertyAgeSquared,
+    kSums
+};
+
+template <std::size_t N>
+SPEL_INLINE void add_to(std::array<double, N>& total, const std::array<double, N>& part) {
+    for (std::size_t i = 0; i < N; ++i) total[i] += part[i];
+}
+
+// The fish of one stage and age class.
+struct Group {
+    std::array<double, kSums> sums{};
+    std::array<double, kCauses> deaths{};       // [fish]
+    std::array<double, kCauses> dead_weight{};  // [g]
+
+    SPEL_INLINE void add(const Group& other) {
+        add_to(sums, other.sums);
+        add_to(deaths, other.deaths);
+        add_to(dead_weight, other.dead_weight);
+    }
+};
+
+struct Spawn {
+    double eggs = 0.0;
+    double spawners = 0.0;    // agents
+    double egg_energy = 0.0;  // summed over spawners [J]
+    double parenthood = 0.0;  // the spawners' weights in inheritance, summed
+    Traits parent_traits{};   // summed with those weights
+};
+
+struct Totals {
+    std::array<Group, kAgeClasses> juveniles, adults;
+    // Over fish: each trait's distance from the species' value, then the squares of those.
+    std::array<double, 2 * kTraits> traits{};
+    Spawn spawn;
+    double eggs = 0.0, eggs_died = 0.0, eggs_starved = 0.0, recruits = 0.0;
+
+    SPEL_INLINE Group& group(Stage stage, std::size_t age_class) {
+        return (stage == kAdult ? adults : juveniles)[age_class];
+    }
+
+    SPEL_INLINE void add(const Totals& other) {
+        for (std::size_t age = 0; age < kAgeClasses; ++age) {
+            juveniles[age].add(other.juveniles[age]);
+            adults[age].add(other.adults[age]);
+        }
+        add_to(traits, other.traits);
+        spawn.eggs += other.spawn.eggs;
+        spawn.spawners += other.spawn.spawners;
+        spawn.egg_energy += other.spawn.egg_energy;
+        spawn.parenthood += other.spawn.parenthood;
+        add_to(spawn.parent_traits, other.spawn.parent_traits);
+        eggs += other.eggs;
+        eggs_died += other.eggs_died;
+        eggs_starved += other.eggs_starved;
+        recruits += other.recruits;
+    }
+};
+
+}  // namespace spelagent::pelagic
