@@ -1,5 +1,47 @@
-"""Fast, reproducible energy-budget population models of fish."""
+"""Fast, reproducible energy-budget population models of fish.
+
+>>> import spelagent as sp
+>>> result = sp.run(sp.Scenario.load("adriatic-sardine").replace({"years": 2}))
+>>> len(result.series)
+730
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
 
 from spelagent.errors import InputError, InputWarning
 
-__all__ = ["InputError", "InputWarning"]
+if TYPE_CHECKING:
+    from spelagent.model import Model
+    from spelagent.result import Result
+    from spelagent.running import run
+    from spelagent.scenario import Scenario
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Model",
+    "Result",
+    "Scenario",
+    "run",
+]
+
+# Each name is imported when first used, so that importing the package is quick.
+_HOMES = {
+    "Model": "model",
+    "Result": "result",
+    "Scenario": "scenario",
+    "run": "running",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'spelagent' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"spelagent.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

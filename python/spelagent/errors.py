@@ -2,7 +2,10 @@
 
 import difflib
 import importlib
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import ModuleType
 
 
@@ -12,6 +15,28 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Input that can be used, but not without the user knowing how."""
+
+
+# `warnings.catch_warnings` would mix up the warnings of models in different threads.
+_noted: ContextVar[list[str] | None] = ContextVar("noted", default=None)
+
+
+def warn(message: str) -> None:
+    """Issue an `InputWarning`, which the run's result also keeps."""
+    if (noted := _noted.get()) is not None:
+        noted.append(message)
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """Give a list that collects what this thread passes to `warn`."""
+    noted: list[str] = []
+    token = _noted.set(noted)
+    try:
+        yield noted
+    finally:
+        _noted.reset(token)
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -36,3 +36,4 @@ class ResolvedForcing:
     source: str  # for people: "constant", "built-in adriatic", "forcing.csv, column 'thetao'"
     dates: str  # for people: "1975-01-01 to 2022-07-31", "repeats every year", "always"
     files: tuple[str, ...] = ()  # paths of the files that were read
+    recipe: str = ""  # the entry that read them, by which a branch of the run knows it again

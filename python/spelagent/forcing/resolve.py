@@ -1,11 +1,9 @@
 """Turn a forcing entry into one row per step."""
 
-import warnings
-
 import numpy as np
 
 from spelagent.calendar import Calendar
-from spelagent.errors import InputError, InputWarning, suggest
+from spelagent.errors import InputError, suggest, warn
 from spelagent.forcing import plausible
 from spelagent.forcing.quantity import Quantity, ResolvedForcing
 from spelagent.forcing.spec import NETCDF_KEYS, SERIES_KEYS, TABLE_KEYS, UNIT_KEYS, Forcing
@@ -28,7 +26,7 @@ def resolve(spec: Forcing, quantity: Quantity, calendar: Calendar, steps: int) -
     except InputError as error:
         raise InputError(f"forcing.{quantity.name}: {error}") from None
     for remark in remarks:
-        warnings.warn(f"forcing.{quantity.name}: {remark}", InputWarning, stacklevel=2)
+        warn(f"forcing.{quantity.name}: {remark}")
     return resolved
 
 

@@ -1,13 +1,12 @@
 """Series as grids of periods by ages, and the yearly tables of stock assessments."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spelagent.errors import InputError, InputWarning
+from spelagent.errors import InputError, warn
 from spelagent.io.dates import Integers
 from spelagent.io.series import Series, read_series
 
@@ -38,10 +37,8 @@ class AtAge:
         counts = np.zeros((len(self.values), classes))
         np.add.at(counts.T, np.minimum(self.ages, classes - 1), self.values.T)
         if absent := sorted(set(range(classes)) - set(np.minimum(self.ages, classes - 1).tolist())):
-            warnings.warn(
+            warn(
                 f"{self.origin} has nothing at age {', '.join(map(str, absent))}: taken as 0.",
-                InputWarning,
-                stacklevel=2,
             )
         return counts
 

@@ -1,1 +1,5 @@
-"""SPelAgent: sardine and anchovy as super-individuals."""
+"""SPelAgent (Donati 2025): sardine and anchovy as super-individuals."""
+
+from spelagent.models.pelagic.definition import Pelagic
+
+DEFINITION = Pelagic()

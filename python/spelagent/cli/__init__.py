@@ -1,0 +1,43 @@
+"""The `spelagent` command. A command imports what it needs when it runs, so help is quick."""
+
+import sys
+import warnings
+from typing import Any
+
+import typer
+
+from spelagent.cli import run, scenarios
+from spelagent.errors import InputError, InputWarning
+
+app = typer.Typer(
+    help="Energy-budget population models of fish. Try: spelagent run adriatic-sardine",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command("run")(run.run)
+app.command("list")(scenarios.list_built_in)
+app.command("init")(scenarios.init)
+app.command("check")(scenarios.check)
+app.command("info")(scenarios.info)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command line. Bad input gives its message and exit status 2, with no traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # an old Windows code page lacks some signs
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", InputWarning)
+        warnings.showwarning = _show_warning
+        try:
+            app(arguments, prog_name="spelagent")
+        except InputError as error:
+            typer.echo(f"Error: {error}", err=True)
+            sys.exit(2)
+
+
+def _show_warning(message: Warning | str, *where: Any, **more: Any) -> None:
+    typer.echo(f"Warning: {message}", err=True)

@@ -1,0 +1,53 @@
+"""Arguments and options that several commands share."""
+
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from spelagent.errors import InputError
+
+if TYPE_CHECKING:
+    from spelagent.scenario import Scenario
+
+ScenarioName = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A built-in scenario or a TOML file.")
+]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a dotted key. May be repeated."),
+]
+OutFolder = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", help="Folder to write.  [default: under results/]"),
+]
+Force = Annotated[bool, typer.Option("--force", help="Replace what an earlier command wrote.")]
+Quiet = Annotated[bool, typer.Option("--quiet", help="Print only errors and warnings.")]
+
+
+def parse_value(text: str) -> Any:
+    """Read a value as TOML would; what TOML refuses is a word or a path without its quotes."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text
+
+
+def split_assignment(text: str, option: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise InputError(f"{option} {text}: expected KEY=VALUE, as in {option} years=10.")
+    return name.strip(), value.strip()
+
+
+def load_scenario(name: str, changes: list[str] | None) -> "Scenario":
+    from spelagent.scenario import Scenario
+
+    scenario = Scenario.load(name)
+    pairs = [split_assignment(change, "--set") for change in changes or []]
+    return scenario.replace({key: parse_value(text) for key, text in pairs}) if pairs else scenario
+
+
+def out_folder(out: Path | None, scenario_name: str, suffix: str = "") -> Path:
+    return out or Path("results") / (Path(scenario_name).stem + suffix)

@@ -1,0 +1,91 @@
+"""A scenario with its files read: all that an engine needs, and nothing left on disk."""
+
+import dataclasses
+import functools
+import hashlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from spelagent.calendar import Calendar
+from spelagent.errors import noting_warnings
+from spelagent.forcing import Forcing, Quantity, ResolvedForcing, resolve
+from spelagent.scenario import PATH_KEYS, Scenario
+
+
+@dataclasses.dataclass(frozen=True)
+class Inputs:
+    """It can be pickled, and sent to a worker that cannot see the files."""
+
+    scenario: Scenario
+    forcing: Mapping[str, ResolvedForcing]
+    settings: dict[str, Any]
+    initial: dict[str, Any]
+    file_hashes: Mapping[str, str]  # SHA-256 by path
+    warnings: tuple[str, ...]
+
+    @functools.cached_property
+    def calendar(self) -> Calendar:
+        return self.scenario._definition.calendar(self.scenario._config)
+
+    @property
+    def steps(self) -> int:
+        """Steps from the start to the end of the run."""
+        return self.scenario._config.years * self.calendar.steps_per_year
+
+    @property
+    def spin_up_steps(self) -> int:
+        return self.scenario._config.spin_up.years * self.calendar.steps_per_year
+
+
+def read_inputs(scenario: Scenario, continuing: Inputs | None = None) -> Inputs:
+    """Read and check all that a scenario points at.
+
+    A run that is `continuing` another needs no starting agents, and takes over each forcing
+    whose entry is unchanged, since its file may be gone.
+    """
+    definition, config = scenario._definition, scenario._config
+    calendar = definition.calendar(config)
+    steps = config.years * calendar.steps_per_year
+    earlier = list(continuing.forcing.values()) if continuing else []
+
+    def resolve_entry(entry: Forcing, quantity: Quantity) -> ResolvedForcing:
+        is_file = isinstance(entry.source, str) and Path(entry.source).is_absolute()
+        recipe = (
+            f"{quantity.name} {entry.model_dump_json(exclude_defaults=True)}" if is_file else ""
+        )
+        for resolved in earlier:
+            is_same = recipe and recipe == resolved.recipe
+            if is_same and (resolved.repeats or len(resolved.values) >= steps):
+                return resolved
+        return dataclasses.replace(resolve(entry, quantity, calendar, steps), recipe=recipe)
+
+    with noting_warnings() as warnings:
+        forcing = definition.forcing(config, resolve_entry)
+        settings = definition.settings(config, forcing)
+        initial = {} if continuing else definition.initial(config, forcing)
+    hashes = dict(continuing.file_hashes) if continuing else {}
+    hashes |= {str(path): _hash_file(path) for path in _files_in(scenario._given)}
+    all_warnings = dict.fromkeys([*(continuing.warnings if continuing else ()), *warnings])
+    return Inputs(scenario, forcing, settings, initial, hashes, tuple(all_warnings))
+
+
+def _files_in(values: Mapping[str, Any]) -> list[Path]:
+    files = []
+    for name, value in values.items():
+        if isinstance(value, Mapping):
+            files += _files_in(value)
+        elif name in PATH_KEYS and isinstance(value, str) and Path(value).is_absolute():
+            files += [Path(value)] if Path(value).is_file() else []
+    return files
+
+
+def _hash_file(path: Path) -> str:
+    status = path.stat()
+    return _hash_version(path, status.st_size, status.st_mtime_ns)
+
+
+@functools.lru_cache(maxsize=64)
+def _hash_version(path: Path, size: int, modified: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,179 @@
+"""A model that the user steps."""
+
+import datetime
+import operator
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spelagent.agents import Agents
+from spelagent.errors import InputError, suggest
+from spelagent.inputs import read_inputs
+from spelagent.models.config import LAST_YEAR, MOST_YEARS
+from spelagent.progress import progress_bar
+from spelagent.scenario import Scenario, as_scenario
+from spelagent.simulation import Simulation
+
+if TYPE_CHECKING:
+    from spelagent.result import Result
+
+# These made the population that a branch takes over.
+FIXED_AT_THE_START = ("model", "species", "start", "spin_up", "initial", "output")
+
+
+class Model:
+    """A scenario, spun up and standing on its first day.
+
+    >>> model = Model("adriatic-sardine")
+    >>> model.step(30, temperature=14.2)
+    >>> model.date
+    datetime.date(2000, 1, 31)
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario | str | os.PathLike[str],
+        *,
+        threads: int | None = None,
+        progress: bool = False,
+    ) -> None:
+        inputs = read_inputs(as_scenario(scenario))
+        simulation = Simulation.begin(inputs, threads)
+        with progress_bar("Spinning up", inputs.spin_up_steps, progress) as on_progress:
+            simulation.advance_to(0, on_progress)
+        self._adopt(simulation)
+
+    @classmethod
+    def _around(cls, simulation: Simulation) -> "Model":
+        self = object.__new__(cls)
+        self._adopt(simulation)
+        return self
+
+    def _adopt(self, simulation: Simulation) -> None:
+        self._simulation = simulation
+        self._agents = Agents(simulation)
+        inputs = simulation.inputs
+        self._forcing = inputs.forcing
+        self._forcing_ends = {
+            name: len(resolved.values)
+            for name, resolved in inputs.forcing.items()
+            if not resolved.repeats
+        }
+        years = min(MOST_YEARS, LAST_YEAR - inputs.calendar.start.year)
+        self._most_steps = years * inputs.calendar.steps_per_year
+        self._surely_covered = min([self._most_steps, *self._forcing_ends.values()])
+
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario that it runs."""
+        return self._simulation.inputs.scenario
+
+    @property
+    def agents(self) -> Agents:
+        """The living agents."""
+        return self._agents
+
+    @property
+    def steps_taken(self) -> int:
+        """Steps since the start, not counting the spin-up."""
+        return self._simulation.engine.step()
+
+    @property
+    def date(self) -> datetime.date:
+        """The day on which the next step begins."""
+        return self._date_of(self.steps_taken)
+
+    @property
+    def stop_reason(self) -> str | None:
+        """Why the model takes no more steps, if it has stopped for good."""
+        return self._simulation.engine.stop_reason() or None
+
+    @property
+    def latest(self) -> dict[str, float]:
+        """The last row of `series`, without the cost of a result. It is empty before a step."""
+        simulation = self._simulation
+        return {
+            name.removesuffix("series") + column["name"]: value
+            for name, columns in simulation.log_columns.items()
+            if name.endswith("series")
+            for row in simulation.engine.log(name, last=1).tolist()
+            for column, value in zip(columns, row, strict=True)
+        }
+
+    def step(self, steps: int = 1, **forcing: ArrayLike) -> None:
+        """Take steps, also beyond the scenario's `years` where the forcing allows.
+
+        A forcing passed by name replaces the scenario's, with its scale and offset, for these
+        steps only. It is a number, or a list by age, in the unit that `spelagent check` shows.
+        A model that has stopped for good (see `stop_reason`) takes no more steps.
+        """
+        if not hasattr(steps, "__index__") or steps < 0:
+            raise InputError(f"steps is {steps!r}. Give a whole number, 0 or more.")
+        held = {name: self._checked(name, value) for name, value in forcing.items()}
+        end = self._simulation.engine.step() + operator.index(steps)
+        if end > self._surely_covered:
+            self._require_cover(end, held)
+        self._simulation.advance(steps, held, None)
+
+    def result(self) -> "Result":
+        """Return the tables of the steps so far."""
+        from spelagent.result import result_of
+
+        return result_of(self._simulation)
+
+    def branch(self, changes: Mapping[str, Any] | None = None) -> "Model":
+        """Return an independent copy that goes on under changed keys, such as forcing or seed."""
+        simulation = self._simulation
+        scenario = self.scenario.replace(changes or {})
+        before, after = self.scenario.to_dict(), scenario.to_dict()
+        for name in FIXED_AT_THE_START:
+            if before.get(name) != after.get(name):
+                raise InputError(
+                    f"a branch cannot change '{name}', which holds from the beginning of a run. "
+                    "Start a new Model from scenario.replace(...)."
+                )
+        inputs = read_inputs(scenario, continuing=simulation.inputs)
+        return self._around(Simulation.resume(inputs, simulation.state(), simulation.threads))
+
+    def __repr__(self) -> str:
+        return f"<Model: {self.scenario['model']} on {self.date}, {len(self.agents)} agents>"
+
+    def _date_of(self, step: int) -> datetime.date:
+        return self._simulation.inputs.calendar.dates(step).astype("datetime64[D]").item()
+
+    def _checked(self, name: str, value: Any) -> Any:
+        resolved = self._forcing.get(name)
+        if resolved is None:
+            raise InputError(f"this model has no forcing '{name}'. {suggest(name, self._forcing)}")
+        quantity = resolved.quantity
+        if type(value) is float and quantity.low <= value <= quantity.high:
+            return value
+        width = resolved.values.shape[1]
+        row = np.asarray(value) if np.ndim(np.array(value, object)) < 2 else np.array(None)
+        if row.dtype.kind not in "iuf" or row.size not in (1, width):
+            expected = "one number" + (f", or a list of {width}" if width > 1 else "")
+            raise InputError(f"{name} is {value!r}. Give {expected}.")
+        if not np.all((row >= quantity.low) & (row <= quantity.high)):
+            raise InputError(
+                f"{name} is {value}, but should be from {quantity.low:g} to {quantity.high:g} "
+                f"{quantity.unit}".rstrip()
+                + ". Check its unit."
+            )
+        return row
+
+    def _require_cover(self, end: int, held: Mapping[str, Any]) -> None:
+        if end > self._most_steps:
+            raise InputError(
+                f"that would make {end} steps, and the limit is {self._most_steps} "
+                f"({MOST_YEARS} years, up to the year {LAST_YEAR}). Take fewer."
+            )
+        for name, rows in self._forcing_ends.items():
+            if end > rows and name not in held:
+                raise InputError(
+                    f"forcing.{name} ({self._forcing[name].source}) ends on "
+                    f"{self._date_of(rows - 1)}, but these steps reach {self._date_of(end - 1)}. "
+                    f"Take fewer, pass {name}=... to step, or supply a longer series."
+                )

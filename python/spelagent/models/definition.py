@@ -1,0 +1,124 @@
+"""What a model tells the shared code. All else (commands, checkpoints, studies) follows."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spelagent.calendar import DAYS_PER_YEAR, Calendar
+from spelagent.forcing import Forcing, Quantity, ResolvedForcing
+from spelagent.models.config import Config
+from spelagent.species import Species, with_defaults
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from spelagent.result import Result
+    from spelagent.tables import Log
+
+ConfigT = TypeVar("ConfigT", bound=Config)
+Forcings = Mapping[str, ResolvedForcing]
+Resolver = Callable[[Forcing, Quantity], ResolvedForcing]
+
+DIED_OUT = "the population died out"  # the reason given by an engine that stops for this
+
+
+@dataclass(frozen=True)
+class Headline:
+    """One figure of a run's summary."""
+
+    label: str
+    value: float
+    unit: str = ""
+
+
+class ModelDefinition(ABC, Generic[ConfigT]):
+    """A model. Its methods are in the order in which a run calls them."""
+
+    name: ClassVar[str]  # the scenario's `model`
+    description: ClassVar[str]  # one line
+    engine: ClassVar[str]  # its folder under cpp/models
+    schema: type[ConfigT]
+    # The column of `series` that says how large the population is. It tells whether the spin-up
+    # settled and whether the population died out, and studies show it by default.
+    stock_column: ClassVar[str] = "biomass"
+    # Other sets of column names, for `names=`: {set: {our name: its name}}.
+    other_names: ClassVar[Mapping[str, Mapping[str, str]]] = {}
+    # The column that tells apart the engine's populations, if it has several. It holds what
+    # comes before the slash in their names, or else the whole name.
+    population_column: ClassVar[str] = "population"
+
+    def complete(
+        self, given: dict[str, Any], load_species: Callable[[str, str], Species]
+    ) -> dict[str, Any]:
+        """Merge the species' values under the scenario's own, before validation."""
+        field = self.schema.model_fields.get("species")
+        name = given.get("species", field.default) if field else None
+        if not isinstance(name, str):
+            return given
+        return with_defaults(given, {"parameters": load_species(name, self.name).parameters})
+
+    def calendar(self, config: ConfigT) -> Calendar:
+        return Calendar(config.start, DAYS_PER_YEAR)
+
+    @abstractmethod
+    def forcing(self, config: ConfigT, resolve: Resolver) -> dict[str, ResolvedForcing]:
+        """Return every forcing that the engine declares, under the engine's name for it."""
+
+    def spin_up_forcing(self, config: ConfigT, forcing: Forcings) -> dict[str, NDArray[np.float64]]:
+        """Return the rows that the spin-up repeats: the first year's, unfished if so asked."""
+        steps = self.calendar(config).steps_per_year
+        return {
+            name: resolved.values[:steps]
+            if config.spin_up.fishing or resolved.quantity.name != "fishing"
+            else np.zeros_like(resolved.values[:1])
+            for name, resolved in forcing.items()
+        }
+
+    @abstractmethod
+    def settings(self, config: ConfigT, forcing: Forcings) -> dict[str, Any]:
+        """Return the numbers, arrays and choices that the engine is built from."""
+
+    @abstractmethod
+    def initial(self, config: ConfigT, forcing: Forcings) -> dict[str, Any]:
+        """Return what the engine's `start` needs. A checkpoint does not keep it."""
+
+    def tables(self, config: ConfigT, logs: Mapping[str, "Log"]) -> dict[str, "pd.DataFrame"]:
+        """Return the result's tables: `series`, `annual`, and one for each other log."""
+        from spelagent.tables import standard_tables
+
+        return standard_tables(logs, self.calendar(config))
+
+    def died_out(self, result: "Result") -> bool:
+        """Return whether nothing was alive at the end. Every `series` has `n_agents`."""
+        if result.series.empty:
+            return result._spin_up_means[-1:] == (0.0,) or result.stop_reason == DIED_OUT
+        return bool(result.series["n_agents"].iloc[-1] == 0)
+
+    @abstractmethod
+    def headlines(self, result: "Result") -> list[Headline]:
+        """Return the few figures that sum up a run of at least one step."""
+
+    def remarks(self, result: "Result") -> list[str]:
+        """Return what a reader of this result must be told, such as that an input is a stand-in."""
+        return []
+
+    @abstractmethod
+    def plot(self, result: "Result") -> "Figure":
+        """Draw the overview figure."""
+
+
+def flat_settings(*sections: Any, prefix: str = "") -> dict[str, Any]:
+    """Return the keys of schema sections as engine settings, with nested keys dotted."""
+    flat: dict[str, Any] = {}
+    for section in sections:
+        for name, value in section:
+            if hasattr(type(value), "model_fields"):
+                flat |= flat_settings(value, prefix=f"{prefix}{name}.")
+            else:
+                flat[prefix + name] = value
+    return flat

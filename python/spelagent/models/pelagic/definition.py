@@ -1,0 +1,90 @@
+"""The pelagic model, as the shared code sees it."""
+
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from spelagent.forcing import ResolvedForcing
+from spelagent.models.definition import Forcings, Headline, ModelDefinition, Resolver
+from spelagent.models.pelagic.config import PelagicConfig
+from spelagent.models.pelagic.founders import stock_initial
+from spelagent.models.pelagic.stock import stock_forcing, stock_settings
+from spelagent.summary import yearly_headlines
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from spelagent.result import Result
+
+TABLE_1_KEYS = {
+    "stage": "type",
+    "spawning": "reproduction",
+    "count": "Nind",
+    "first_count": "Nind0",
+    "age": "Age",
+    "structural_length": "L",
+    "maturity": "H",
+    "egg_energy": "maternal_EggEn",
+    "eggs_spawned": "superind_Neggs",
+    "reserve": "En",
+    "dead": "Dead",
+    "fate": "Death_type",
+    "f": "f_i",
+    "age_at_puberty": "t_puberty",
+    "length": "Lw",
+    "weight": "Ww",
+    "gonad_weight": "Wg",
+    "buffer": "R",
+    "scaled_reserve": "Scaled_En",
+    "acceleration": "s_M_i",
+    "assimilation": "pA",
+    "p_Am": "pAm_i",
+    "p_Xm": "pXm_i",
+    "p_M": "pM_i",
+    "E_Hp": "Hp_i",
+    "E_Hj": "Hj_i",
+    "E_Hb": "Hb_i",
+    "kappa": "K_i",
+    "L_m": "Lm_i",
+    "E_m": "Em_i",
+    "g": "g_i",
+    "k_M": "k_M_i",
+    "zoom": "zoom_i",
+    "L_b": "Lb_i",
+    "L_j": "Lj_i",
+    "condition": "CI",
+    "gsi": "GSI",
+    "dry_gsi": "dryGSI",
+    "batches": "spawned",
+}
+
+
+class Pelagic(ModelDefinition[PelagicConfig]):
+    name = "pelagic"
+    description = "SPelAgent: sardine or anchovy as super-individuals"
+    engine = "pelagic"
+    schema = PelagicConfig
+    other_names: ClassVar = {"odd": TABLE_1_KEYS}
+
+    def forcing(self, config: PelagicConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
+        return stock_forcing(config, resolve)
+
+    def settings(self, config: PelagicConfig, forcing: Forcings) -> dict[str, Any]:
+        return stock_settings(config, forcing, self.calendar(config))
+
+    def initial(self, config: PelagicConfig, forcing: Forcings) -> dict[str, Any]:
+        return stock_initial(config, forcing, self.calendar(config))
+
+    def headlines(self, result: "Result") -> list[Headline]:
+        labels = {
+            "biomass": "Biomass",
+            "adult_biomass": "Adult biomass",
+            "catch": "Yearly catch",
+            "adult_length": "Adult length",
+            "adult_weight": "Adult weight",
+            "f": "Feeding level f",
+        }
+        return yearly_headlines(result, labels)
+
+    def plot(self, result: "Result") -> "Figure":
+        from spelagent.plots.pelagic import overview
+
+        return overview(result)

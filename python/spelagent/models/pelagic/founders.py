@@ -1,0 +1,113 @@
+"""The starting population: counts of agents, numbers at age, or a table of agents."""
+
+from typing import Any
+
+import numpy as np
+
+from spelagent import _core
+from spelagent.calendar import DAYS_PER_YEAR, Calendar
+from spelagent.errors import InputError
+from spelagent.models.definition import Forcings, flat_settings
+from spelagent.models.pelagic.agent_table import read_agent_table
+from spelagent.models.pelagic.config import MOST_FISH, NumbersAtAge, StockConfig
+from spelagent.models.pelagic.parameters import AGE_CLASSES
+from spelagent.models.pelagic.stock import first_natural_mortality, stock_settings
+
+LISTED_COLUMNS = ("stage", "count", "length", "age", "scaled_reserve", "buffer")
+BIRTHDAYS = 12  # agents that an age class is spread over
+
+Founder = dict[str, float]  # a value for each of LISTED_COLUMNS
+
+
+def stock_initial(stock: StockConfig, forcing: Forcings, calendar: Calendar) -> dict[str, Any]:
+    initial = _drawn_founders(stock, forcing)
+    at_age = []
+    if stock.initial.numbers_at_age is not None:
+        numbers = _read_numbers(stock.initial.numbers_at_age, calendar.start.year)
+        at_age = _founders_at_age(numbers, stock, forcing, calendar)
+    table = read_agent_table(stock.initial.agents) if stock.initial.agents else {}
+    return initial | {
+        f"listed.{name}": np.append([row[name] for row in at_age], table.get(name, []))
+        for name in LISTED_COLUMNS
+    }
+
+
+def _read_numbers(entry: NumbersAtAge, start_year: int) -> np.ndarray:
+    from spelagent.io.at_age import read_at_age
+
+    table = read_at_age(entry.read("initial.numbers_at_age"), entry.column)
+    year = start_year if entry.year is None else entry.year
+    years = [start_year] if table.years is None else table.years.tolist()
+    if year not in years:
+        raise InputError(
+            f"{table.origin} has no numbers for {year}. Set initial.numbers_at_age.year to one "
+            "of its years, or leave that key out if it has none."
+        )
+    numbers = table.counts_for(AGE_CLASSES)[years.index(year)] * entry.scale
+    if not np.all((numbers >= 0) & (numbers <= MOST_FISH)):
+        raise InputError(
+            f"{table.origin} gives {numbers.tolist()} fish at ages 0 to 4+. Each must be there, "
+            f"and be from 0 to {MOST_FISH:.0e}."
+        )
+    return numbers
+
+
+def _drawn_founders(stock: StockConfig, forcing: Forcings) -> dict[str, Any]:
+    counts = {"egg_masses", "juveniles", "adults", "eggs_per_mass", "fish_per_agent"}
+    return {
+        **flat_settings(stock.parameters),
+        **stock.initial.model_dump(include=counts),
+        "natural_mortality": first_natural_mortality(forcing),
+    }
+
+
+def _founders_at_age(
+    numbers: np.ndarray, stock: StockConfig, forcing: Forcings, calendar: Calendar
+) -> list[Founder]:
+    """Share each age class among fish that were spawned at even intervals through the season."""
+    species = stock.parameters
+    season = (species.spawning_end - species.spawning_start) % DAYS_PER_YEAR
+    birthdays = species.spawning_start - 1 + (np.arange(BIRTHDAYS) + 0.5) * season / BIRTHDAYS
+    youngest_ages = (calendar.start_day - birthdays.astype(int)) % DAYS_PER_YEAR  # [d]
+    lives = [_one_life(int(age), stock, forcing, calendar) for age in youngest_ages]
+
+    founders = []
+    for age_class, number in enumerate(numbers):
+        fish = [life[age_class] for life in lives if age_class in life]
+        if number > 0 and not fish:
+            raise InputError(
+                f"initial.numbers_at_age: at f = {stock.initial.numbers_at_age_f:g} no fish lives "
+                f"to be a juvenile or adult of age {age_class}. Raise initial.numbers_at_age_f."
+            )
+        counts = np.diff(np.linspace(0, number, len(fish) + 1).round())
+        founders += [row | {"count": n} for row, n in zip(fish, counts, strict=True) if n > 0]
+    return founders
+
+
+def _one_life(
+    youngest_age: int, stock: StockConfig, forcing: Forcings, calendar: Calendar
+) -> dict[int, Founder]:
+    """Grow a standard fish, and note it on the start's day of the year in each age class."""
+    settings = stock_settings(stock, forcing, calendar) | {
+        "fixed_f": stock.initial.numbers_at_age_f,
+        "inheritance": "none",
+        **dict.fromkeys(["trait_noise", "thinning", "egg_mortality", "death_threshold"], 0),
+        **dict.fromkeys(["fecundity", "fecundity_sd"], 0),
+    }
+    engine = _core.Engine("pelagic", settings, 0)
+    engine.set_forcing("temperature", forcing["temperature"].values[:DAYS_PER_YEAR], True)
+    engine.set_forcing("egg_survival", [1], True)
+    engine.set_forcing("food", [0], True)
+    for name in ("fishing", "natural_mortality"):
+        engine.set_forcing(name, np.zeros(AGE_CLASSES), True)
+    one_egg = {"egg_masses": 1, "eggs_per_mass": 1, "juveniles": 0, "adults": 0}
+    engine.start(-youngest_age, _drawn_founders(stock, forcing) | one_egg)
+
+    life = {}
+    for age_class in range(AGE_CLASSES):
+        while steps := age_class * DAYS_PER_YEAR - engine.step():
+            engine.run(steps, {})
+        if engine.living("agents") and engine.attribute("agents", "stage")[0] > 0:
+            fish = {name: float(engine.attribute("agents", name)[0]) for name in LISTED_COLUMNS}
+            life[age_class] = fish | {"buffer": 0.0}
+    return life

@@ -1,0 +1,51 @@
+"""From the keys of one stock to what the engine takes."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from spelagent import _core
+from spelagent.calendar import DAYS_PER_YEAR, Calendar
+from spelagent.forcing import Quantity, ResolvedForcing
+from spelagent.models.definition import Forcings, Resolver, flat_settings
+from spelagent.models.pelagic import adriatic
+from spelagent.models.pelagic.config import StockConfig
+from spelagent.models.pelagic.parameters import AGE_CLASSES
+
+MOST_MORTALITY = 1000.0  # [1/y]
+
+
+def stock_forcing(stock: StockConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
+    def by_age(name: str, sources: dict[str, Any], below: float | None = None) -> Quantity:
+        built_in = {
+            source: functools.partial(np.array, [rates]) for source, rates in sources.items()
+        }
+        return Quantity(name, "1/y", 0, MOST_MORTALITY, "rate", AGE_CLASSES, built_in, below)
+
+    mean_fishing = adriatic.MEAN_FISHING.get(stock.species)
+    quantities = [
+        Quantity("temperature", "°C", -3, 45, "temperature", 0, {"adriatic": adriatic.temperature}),
+        Quantity("food", "J", 0, 1e30, "food", 0, {"adriatic": adriatic.zooplankton}),
+        by_age("fishing", {"adriatic": mean_fishing} if mean_fishing else {}, below=0.0),
+        by_age("natural_mortality", {"species": stock.parameters.natural_mortality}),
+        Quantity("egg_survival", "", 0, 1e6),
+    ]
+    return {q.name: resolve(getattr(stock.forcing, q.name), q) for q in quantities}
+
+
+def first_natural_mortality(forcing: Forcings) -> np.ndarray:
+    """Return the mean of the first year, by age class [1/y]."""
+    rates = forcing["natural_mortality"].values[:DAYS_PER_YEAR]
+    return rates[0] if (rates == rates[0]).all() else rates.mean(axis=0)
+
+
+def stock_settings(stock: StockConfig, forcing: Forcings, calendar: Calendar) -> dict[str, Any]:
+    settings = flat_settings(stock.parameters, stock.options)
+    if stock.parameters.death_threshold is None:
+        years_in_class = np.clip(stock.parameters.life_span - np.arange(AGE_CLASSES), 0, None)
+        years_in_class[:-1] = np.minimum(years_in_class[:-1], 1)
+        survival = _core.exp([-sum(first_natural_mortality(forcing) * years_in_class)])[0]
+        # Without natural mortality the threshold would be 1, and remove every agent at once.
+        settings["death_threshold"] = survival if survival < 1 else 0.0
+    return settings | {"start_year": calendar.start.year, "start_day": calendar.start_day}

@@ -1,0 +1,84 @@
+"""The overview of a pelagic run."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from spelagent.plots import style
+from spelagent.result import Result
+from spelagent.summary import last_years, period_of
+
+CAUSES = {
+    "natural": style.BLUE,
+    "fished": style.RED,
+    "starved": style.ORANGE,
+    "removed": style.GREY,
+}
+
+
+def overview(result: Result) -> Figure:
+    titles = ["Biomass", "Feeding level", "Catch", "Deaths", "Length at age", "Condition"]
+    figure, (biomass, feeding, catch, deaths, length, condition) = style.panels(
+        titles, heading=result.scenario._config.title
+    )
+    series, annual = result.series, result.annual
+    time = style.decimal_years(series["date"])
+
+    factor, unit = style.mass_unit(series["biomass"])
+    stages = [series["adult_biomass"] * factor, series["juvenile_biomass"] * factor]
+    biomass.stackplot(time, stages, labels=["adults", "juveniles"], linewidth=0)
+    style.label(biomass, "Year", f"Wet weight ({unit})")
+
+    feeding.plot(time, series["f"], color=style.SKY, linewidth=0.6, label="daily")
+    feeding.plot(annual["year"] + 0.5, annual["f"], ".-", color=style.BLUE, label="yearly mean")
+    feeding.set_ylim(0, 1.03)
+    style.label(feeding, "Year", "Functional response f (–)")
+
+    factor, unit = style.mass_unit(annual["catch"])
+    catch.bar(annual["year"] + 0.5, annual["catch"] * factor, color=style.RED)
+    catch.set_ylim(bottom=0)
+    style.label(catch, "Year", f"Catch ({unit} per year)")
+
+    _deaths_by_cause(deaths, annual)
+    _length_at_age(length, result.at_age, last_years(annual)["year"])
+
+    for stage in ("adult", "juvenile"):
+        condition.plot(time, series[f"{stage}_condition"], linewidth=0.7, label=f"{stage}s")
+    style.label(condition, "Year", "Fulton's K (100·W/L³; g, cm)")
+
+    for panel in (biomass, feeding, catch, deaths, condition):
+        panel.set_xlim(annual["year"].iloc[0], annual["year"].iloc[-1] + 1)
+    for panel in (biomass, feeding, deaths, length, condition):
+        style.legend(panel)
+    return figure
+
+
+def _deaths_by_cause(panel: Axes, annual: pd.DataFrame) -> None:
+    """In weight, since by number the natural deaths of larvae would hide all others."""
+    tonnes = {
+        cause: annual[f"juvenile_deaths_{cause}_biomass"] + annual[f"adult_deaths_{cause}_biomass"]
+        for cause in CAUSES
+    }
+    factor, unit = style.mass_unit(sum(tonnes.values()))
+    below = np.zeros(len(annual))
+    for cause, colour in CAUSES.items():
+        height = tonnes[cause].to_numpy() * factor
+        panel.bar(annual["year"] + 0.5, height, bottom=below, color=colour, label=cause)
+        below = below + height
+    panel.set_ylim(0, 1.05 * below.max() or 1)
+    style.label(panel, "Year", f"Wet weight ({unit} per year)")
+
+
+def _length_at_age(panel: Axes, at_age: pd.DataFrame, years: pd.Series) -> None:
+    every_year = at_age.groupby("age")["length"]
+    ages = list(every_year.groups)
+    panel.fill_between(
+        ages, every_year.min(), every_year.max(), color=style.SKY, alpha=0.35, linewidth=0,
+        label="all years",
+    )  # fmt: skip
+    recent = at_age[at_age["year"].isin(years)].groupby("age")["length"].mean()
+    panel.plot(ages, recent, "o-", color=style.BLUE, markersize=4, label=period_of(years))
+    panel.set_ylim(bottom=0)
+    style.label(panel, "Age class (years)", "Mean length (cm)")
+    panel.set_xticks(ages, [*map(str, ages[:-1]), f"{ages[-1]}+"])

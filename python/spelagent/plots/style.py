@@ -1,0 +1,89 @@
+"""The look that all figures share. Nothing here touches matplotlib's global settings."""
+
+import io
+from collections.abc import Sequence
+from string import ascii_lowercase
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike, NDArray
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, SKY, PINK, YELLOW, GREY = COLOURS = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#F0E442", "#777777",
+)  # fmt: skip
+
+
+class NotebookFigure(Figure):
+    """A figure that a notebook shows, though pyplot does not know of it."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=110)
+        return image.getvalue()
+
+
+def panels(
+    titles: Sequence[str], columns: int = 2, *, heading: str = "", height: float = 2.5
+) -> tuple[Figure, list[Axes]]:
+    """Return a figure with a lettered panel, `height` inches tall, for each title."""
+    columns = min(columns, len(titles))
+    rows = -(-len(titles) // columns)
+    figure = NotebookFigure(
+        figsize=(max(4.8 * columns, 6.5), height * rows + 0.4), layout="constrained"
+    )
+    if heading:
+        figure.suptitle(heading, fontsize=12, parse_math=False, wrap=True)
+    axes = []
+    for index, title in enumerate(titles):
+        panel = figure.add_subplot(rows, columns, index + 1)
+        letter = f"({ascii_lowercase[index % 26]}) " if len(titles) > 1 else ""
+        panel.set_title(letter + title, loc="left", fontsize=10, parse_math=False)
+        panel.set_prop_cycle(color=COLOURS)
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.tick_params(labelsize=8)
+        panel.grid(axis="y", color="0.92", linewidth=0.6)
+        panel.set_axisbelow(True)
+        axes.append(panel)
+    return figure, axes
+
+
+def label(panel: Axes, x: str, y: str) -> None:
+    """Label both axes; an axis of years or ages gets whole numbers."""
+    panel.set_xlabel(x, fontsize=9, parse_math=False)
+    panel.set_ylabel(y, fontsize=9, parse_math=False)
+    if x.startswith(("Year", "Age")):
+        low, high = panel.get_xlim()
+        panel.xaxis.set_major_locator(MaxNLocator(7, integer=high - low >= 2, steps=[1, 2, 5, 10]))
+        panel.ticklabel_format(axis="x", useOffset=False)
+
+
+def legend(panel: Axes, columns: int = 4) -> None:
+    """Put the legend above the panel, on the right, where it hides no data."""
+    panel.legend(
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=columns,
+        fontsize=8,
+        frameon=False,
+        borderaxespad=0,
+        handlelength=1,
+        handletextpad=0.4,
+        columnspacing=0.9,
+    )
+
+
+def decimal_years(dates: pd.Series) -> NDArray[np.float64]:
+    return (dates.dt.year + (dates.dt.dayofyear - 1) / (365 + dates.dt.is_leap_year)).to_numpy()
+
+
+def mass_unit(tonnes: ArrayLike) -> tuple[float, str]:
+    """Return the factor and the unit that show these masses [t] with few digits."""
+    largest = np.nanmax(np.asarray(tonnes, float), initial=0)
+    for size, unit in ((1e6, "million t"), (1e3, "thousand t"), (1.0, "t"), (1e-3, "kg")):
+        if largest >= 2 * size:
+            return 1 / size, unit
+    return (1e6, "g") if largest > 0 else (1.0, "t")

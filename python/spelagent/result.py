@@ -1,0 +1,132 @@
+"""The outcome of a run: its tables, and how they were made."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+import pandas as pd
+
+from spelagent import __version__
+from spelagent.agents import agent_table, renamed
+from spelagent.errors import InputError, suggest
+from spelagent.scenario import Scenario
+from spelagent.simulation import Simulation
+from spelagent.summary import spin_up_has_settled, summary_text
+from spelagent.tables import Log
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The tables of a run. `run`, `Model.result` and `Result.load` make one."""
+
+    scenario: Scenario
+    tables: Mapping[str, pd.DataFrame]  # series, annual, and whatever else the model records
+    units: Mapping[str, Mapping[str, str]]  # by table, then by column
+    warnings: tuple[str, ...] = ()
+    stop_reason: str | None = None  # why the run ended before its `years`, if it did
+    _spin_up_means: tuple[float, ...] = ()
+    _file_hashes: Mapping[str, str] = field(default_factory=dict)
+    _version: str = __version__
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """A row per step."""
+        return self.table("series")
+
+    @property
+    def annual(self) -> pd.DataFrame:
+        """A row per calendar year: sums of flows, and means of stocks."""
+        return self.table("annual")
+
+    @property
+    def at_age(self) -> pd.DataFrame:
+        """A row per year and age class."""
+        return self.table("at_age")
+
+    @property
+    def agents(self) -> pd.DataFrame:
+        """The snapshots that `output.agents_every` asked for, with those that died in the step."""
+        return self.table("agents")
+
+    @property
+    def died_out(self) -> bool:
+        """Whether nothing was alive at the end."""
+        return self.scenario._definition.died_out(self)
+
+    @property
+    def settled(self) -> bool | None:
+        """Whether the stock had stopped drifting by the end of the spin-up; None if too short."""
+        return spin_up_has_settled(self._spin_up_means)
+
+    def table(self, name: str, names: str | None = None) -> pd.DataFrame:
+        """Return one of the `tables`; with `names="odd"`, under the keys of the ODD's Table 1."""
+        if name not in self.tables:
+            way_out = suggest(name, self.tables)
+            if name == "agents":
+                way_out = "Set output.agents_every to record them."
+            raise InputError(f"this result has no table '{name}'. {way_out}")
+        return renamed(self.tables[name], names, self.scenario._definition)
+
+    def summary(self) -> str:
+        """Return the few lines that `spelagent run` prints."""
+        return summary_text(self)
+
+    def plot(self) -> "Figure":
+        """Return the overview as a matplotlib figure."""
+        if self.series.empty:
+            raise InputError("this result has no steps to plot. Step the model first.")
+        return self.scenario._definition.plot(self)
+
+    def save(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        format: Literal["csv", "parquet"] = "csv",
+        force: bool = False,
+    ) -> None:
+        """Write the tables, `overview.png` and `run.json`. Only `force` replaces a result."""
+        from spelagent.io.result_folder import save_result
+
+        save_result(self, folder, format, force)
+
+    @classmethod
+    def load(cls, folder: str | os.PathLike[str]) -> "Result":
+        """Read a folder that `save` or `spelagent run` wrote."""
+        from spelagent.io.result_folder import load_result
+
+        return load_result(folder)
+
+    def __repr__(self) -> str:
+        tables = ", ".join(f"{name} ({len(table)} rows)" for name, table in self.tables.items())
+        return f"<Result: {self.scenario._config.model}; {tables}>"
+
+
+def result_of(simulation: Simulation) -> Result:
+    """Return the tables of a simulation's steps so far."""
+    engine, inputs = simulation.engine, simulation.inputs
+    described = simulation.log_columns
+    logs = {name: Log(engine.log(name), columns) for name, columns in described.items()}
+    tables = simulation.definition.tables(simulation.config, logs)
+    if simulation.snapshots:
+        tables["agents"] = agent_table(simulation.snapshots, simulation)
+        described = described | engine.describe_agents()
+    return Result(
+        inputs.scenario,
+        tables,
+        {name: _units(name, table, described) for name, table in tables.items()},
+        inputs.warnings,
+        engine.stop_reason() or None,
+        tuple(simulation.spin_up_means),
+        inputs.file_hashes,
+    )
+
+
+def _units(name: str, table: pd.DataFrame, described: Mapping[str, list[dict]]) -> dict[str, str]:
+    """A column has the unit of its namesake in the log of the same name, or else in any other."""
+    own_last = sorted(described, key=lambda log: (log.endswith(name), log.endswith("series")))
+    units = {"days": "d"} | {c["name"]: c["unit"] for log in own_last for c in described[log]}
+    return {column: units.get(column, "") for column in table.columns.tolist()}
