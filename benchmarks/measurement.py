@@ -1,0 +1,31 @@
+"""One row of the benchmark table. Each benchmark has `measure() -> list[Measurement]`."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Measurement:
+    what: str
+    value: float
+    unit: str  # "×" for a ratio
+    at_least: float = -math.inf
+    at_most: float = math.inf
+    detail: str = ""  # the times behind a ratio
+
+    @property
+    def is_met(self) -> bool:
+        return self.at_least <= self.value <= self.at_most
+
+
+def best_times(*jobs: Callable[[], object], rounds: int = 3) -> list[float]:
+    """Return each job's shortest wall time [s]. They take turns, so all meet the same machine."""
+    best = [math.inf] * len(jobs)
+    for _ in range(rounds):
+        for index, job in enumerate(jobs):
+            began = time.perf_counter()
+            job()
+            best[index] = min(best[index], time.perf_counter() - began)
+    return best
