@@ -19,12 +19,17 @@ class InputWarning(UserWarning):
 
 # `warnings.catch_warnings` would mix up the warnings of models in different threads.
 _noted: ContextVar[list[str] | None] = ContextVar("noted", default=None)
+_given: ContextVar[dict[str, None] | None] = ContextVar("given", default=None)
 
 
 def warn(message: str) -> None:
     """Issue an `InputWarning`, which the run's result also keeps."""
     if (noted := _noted.get()) is not None:
         noted.append(message)
+    if (given := _given.get()) is not None:
+        if message in given:
+            return
+        given[message] = None
     warnings.warn(message, InputWarning, stacklevel=2)
 
 
@@ -37,6 +42,17 @@ def noting_warnings() -> Iterator[list[str]]:
         yield noted
     finally:
         _noted.reset(token)
+
+
+@contextmanager
+def warning_once() -> Iterator[dict[str, None]]:
+    """Keep `warn` from repeating itself in this thread. The keys given are its messages so far."""
+    given: dict[str, None] = {}
+    token = _given.set(given)
+    try:
+        yield given
+    finally:
+        _given.reset(token)
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -38,16 +38,21 @@ class Inputs:
         return self.scenario._config.spin_up.years * self.calendar.steps_per_year
 
 
-def read_inputs(scenario: Scenario, continuing: Inputs | None = None) -> Inputs:
+def read_inputs(
+    scenario: Scenario, continuing: Inputs | None = None, *, sharing: Inputs | None = None
+) -> Inputs:
     """Read and check all that a scenario points at.
 
     A run that is `continuing` another needs no starting agents, and takes over each forcing
-    whose entry is unchanged, since its file may be gone.
+    whose entry is unchanged, since its file may be gone. A run that starts afresh takes them
+    over from the one it is `sharing` with, if that has the same calendar.
     """
     definition, config = scenario._definition, scenario._config
     calendar = definition.calendar(config)
     steps = config.years * calendar.steps_per_year
     earlier = list(continuing.forcing.values()) if continuing else []
+    if sharing and sharing.calendar == calendar:
+        earlier += sharing.forcing.values()
 
     def resolve_entry(entry: Forcing, quantity: Quantity) -> ResolvedForcing:
         is_file = isinstance(entry.source, str) and Path(entry.source).is_absolute()
@@ -55,7 +60,7 @@ def read_inputs(scenario: Scenario, continuing: Inputs | None = None) -> Inputs:
             f"{quantity.name} {entry.model_dump_json(exclude_defaults=True)}" if is_file else ""
         )
         for resolved in earlier:
-            is_same = recipe and recipe == resolved.recipe
+            is_same = recipe and recipe == resolved.recipe and _is_alike(quantity, resolved)
             if is_same and (resolved.repeats or len(resolved.values) >= steps):
                 return resolved
         return dataclasses.replace(resolve(entry, quantity, calendar, steps), recipe=recipe)
@@ -65,9 +70,18 @@ def read_inputs(scenario: Scenario, continuing: Inputs | None = None) -> Inputs:
         settings = definition.settings(config, forcing)
         initial = {} if continuing else definition.initial(config, forcing)
     hashes = dict(continuing.file_hashes) if continuing else {}
-    hashes |= {str(path): _hash_file(path) for path in _files_in(scenario._given)}
+    hashes |= hash_files(scenario)
     all_warnings = dict.fromkeys([*(continuing.warnings if continuing else ()), *warnings])
     return Inputs(scenario, forcing, settings, initial, hashes, tuple(all_warnings))
+
+
+def hash_files(scenario: Scenario) -> dict[str, str]:
+    """Return the SHA-256 of each file that a scenario names, by path."""
+    return {str(path): _hash_file(path) for path in _files_in(scenario._given)}
+
+
+def _is_alike(quantity: Quantity, resolved: ResolvedForcing) -> bool:
+    return dataclasses.replace(quantity, built_in=resolved.quantity.built_in) == resolved.quantity
 
 
 def _files_in(values: Mapping[str, Any]) -> list[Path]:

@@ -38,7 +38,7 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 def read_written_table(path: Path, types: Mapping[str, str]) -> pd.DataFrame:
     """Read what `write_table` wrote."""
     if path.suffix == ".parquet":
-        table = pyarrow.parquet.read_written_table(path).to_pandas()
+        table = pyarrow.parquet.read_table(path).to_pandas()
     else:
         options = pyarrow.csv.ConvertOptions(
             column_types={name: _arrow_type(kind) for name, kind in types.items()},

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -29,18 +30,12 @@ def require_room_for_result(folder: Path, format: str, force: bool) -> None:
 def save_result(result: Result, where: str | os.PathLike[str], format: str, force: bool) -> None:
     folder = Path(where)
     require_room_for_result(folder, format, force)
-    earlier_files = _files_of_result_in(folder)
+    earlier_files = files_listed_in(folder / RECORD)
     with staged_files(folder, last=RECORD, force=force) as stage:
         tables = {}
         for name, table in result.tables.items():
             file = f"{name}.{'parquet' if name == 'agents' else format}"
-            write_table(table, stage / file)
-            tables[name] = {
-                "file": file,
-                "rows": len(table),
-                "types": column_types(table),
-                "units": result.units[name],
-            }
+            tables[name] = write_listed(table, stage / file, result.units[name])
         if not result.series.empty:
             result.plot().savefig(stage / FIGURE, dpi=200)
         files = sorted(path.name for path in stage.iterdir())
@@ -70,7 +65,7 @@ def load_result(where: str | os.PathLike[str]) -> Result:
         require_readable(record["format_version"], str(path))
         return Result(
             Scenario._from_record(record, str(path)),
-            {name: _read_listed(folder, entry) for name, entry in record["tables"].items()},
+            {name: read_listed(folder, entry) for name, entry in record["tables"].items()},
             {name: entry["units"] for name, entry in record["tables"].items()},
             tuple(record["warnings"]),
             record["stop_reason"],
@@ -82,7 +77,14 @@ def load_result(where: str | os.PathLike[str]) -> Result:
         raise InputError(f"{path} is damaged ({error!r}). Restore it, or run again.") from error
 
 
-def _read_listed(folder: Path, entry: dict[str, Any]) -> Any:
+def write_listed(table: Any, path: Path, units: Mapping[str, str]) -> dict[str, Any]:
+    """Write a table, and return its entry in the folder's record."""
+    write_table(table, path)
+    return {"file": path.name, "rows": len(table), "types": column_types(table), "units": units}
+
+
+def read_listed(folder: Path, entry: dict[str, Any]) -> Any:
+    """Return the table that an entry of the folder's record stands for."""
     path = folder / Path(entry["file"]).name
     try:
         table = read_written_table(path, entry["types"])
@@ -96,8 +98,9 @@ def _read_listed(folder: Path, entry: dict[str, Any]) -> Any:
     return table
 
 
-def _files_of_result_in(folder: Path) -> list[str]:
+def files_listed_in(record: Path) -> list[str]:
+    """Return the files that an earlier save wrote beside its record, if it can be read."""
     try:
-        return [Path(name).name for name in json.loads((folder / RECORD).read_bytes())["files"]]
+        return [Path(name).name for name in json.loads(record.read_bytes())["files"]]
     except (OSError, ValueError, KeyError, TypeError):
         return []
