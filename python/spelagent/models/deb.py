@@ -51,3 +51,18 @@ class FishParameters(DebParameters):
         if self.E_0min > self.E_0:
             raise ValueError(f"E_0min ({self.E_0min:g} J) must not exceed E_0 ({self.E_0:g} J)")
         return self
+
+
+class StartingLength(Section):
+    """A normal distribution of physical lengths, clipped to its bounds."""
+
+    mean: Number = key("mean length", "cm", ge=0.01, le=1000)
+    sd: Number = key("standard deviation", "cm", ge=0, le=1000)
+    min: Number = key("shortest length", "cm", ge=0.01, le=1000)
+    max: Number = key("longest length", "cm", ge=0.01, le=1000)
+
+    @model_validator(mode="after")
+    def _bounds_rise(self) -> Self:
+        if self.min > self.max:
+            raise ValueError(f"min ({self.min:g} cm) must not exceed max ({self.max:g} cm)")
+        return self

@@ -4,26 +4,11 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from spelagent.models.deb import FishParameters
-from spelagent.schema import Number, Section, Whole, key
+from spelagent.models.deb import FishParameters, StartingLength
+from spelagent.schema import Number, Whole, key
 
 AGE_CLASSES = 5  # 0, 1, 2, 3 and 4+
 Rate = Annotated[Number, Field(ge=0, le=1000)]
-
-
-class StartingLength(Section):
-    """A normal distribution of physical lengths, clipped to its bounds."""
-
-    mean: Number = key("mean length", "cm", ge=0.01, le=1000)
-    sd: Number = key("standard deviation", "cm", ge=0, le=1000)
-    min: Number = key("shortest length", "cm", ge=0.01, le=1000)
-    max: Number = key("longest length", "cm", ge=0.01, le=1000)
-
-    @model_validator(mode="after")
-    def _bounds_rise(self) -> Self:
-        if self.min > self.max:
-            raise ValueError(f"min ({self.min:g} cm) must not exceed max ({self.max:g} cm)")
-        return self
 
 
 class PelagicParameters(FishParameters):
