@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from spelagent.result import Result
     from spelagent.running import run
     from spelagent.scenario import Scenario
+    from spelagent.studies.ensembles import ensemble
+    from spelagent.studies.study import Study
 
 __version__ = "0.1.0"
 
@@ -25,6 +27,8 @@ __all__ = [
     "Model",
     "Result",
     "Scenario",
+    "Study",
+    "ensemble",
     "run",
 ]
 
@@ -33,6 +37,8 @@ _HOMES = {
     "Model": "model",
     "Result": "result",
     "Scenario": "scenario",
+    "Study": "studies.study",
+    "ensemble": "studies.ensembles",
     "run": "running",
 }
 

@@ -88,16 +88,18 @@ def notes_on(result: "Result") -> list[str]:
     return notes + definition.remarks(result)
 
 
+def headline_lines(headlines: Sequence[Headline]) -> list[str]:
+    width = max((len(headline.label) for headline in headlines), default=0)
+    return [
+        f"  {h.label:<{width}}  {format_number(h.value):>10} {h.unit}".rstrip() for h in headlines
+    ]
+
+
 def summary_text(result: "Result") -> str:
     config = result.scenario._config
     lines = [config.title or f"The {config.model} model"]
     if not result.series.empty:
         first, last = result.series["date"].iloc[[0, -1]]
         lines[0] += f", {first.date()} to {last.date()}"
-        headlines = result.scenario._definition.headlines(result)
-        width = max(len(headline.label) for headline in headlines)
-        lines += [
-            f"  {h.label:<{width}}  {format_number(h.value):>10} {h.unit}".rstrip()
-            for h in headlines
-        ]
+        lines += headline_lines(result.scenario._definition.headlines(result))
     return "\n".join(lines + notes_on(result))

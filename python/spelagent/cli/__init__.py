@@ -6,7 +6,7 @@ from typing import Any
 
 import typer
 
-from spelagent.cli import run, scenarios
+from spelagent.cli import ensemble, run, scenarios
 from spelagent.errors import InputError, InputWarning
 
 app = typer.Typer(
@@ -18,6 +18,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command("run")(run.run)
+app.command("ensemble")(ensemble.ensemble)
 app.command("list")(scenarios.list_built_in)
 app.command("init")(scenarios.init)
 app.command("check")(scenarios.check)

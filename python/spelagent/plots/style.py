@@ -80,6 +80,16 @@ def decimal_years(dates: pd.Series) -> NDArray[np.float64]:
     return (dates.dt.year + (dates.dt.dayofyear - 1) / (365 + dates.dt.is_leap_year)).to_numpy()
 
 
+def words(name: str) -> str:
+    """Return a column's name as a title."""
+    return name.strip().replace("_", " ").capitalize().replace("Ssb", "SSB")
+
+
+def scaled_unit(values: ArrayLike, unit: str) -> tuple[float, str]:
+    """Return the factor and the unit in which to show a column."""
+    return mass_unit(values) if unit == "t" else (1.0, unit)
+
+
 def mass_unit(tonnes: ArrayLike) -> tuple[float, str]:
     """Return the factor and the unit that show these masses [t] with few digits."""
     largest = np.nanmax(np.asarray(tonnes, float), initial=0)

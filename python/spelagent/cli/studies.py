@@ -1,0 +1,73 @@
+"""What the commands of all studies share."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from spelagent.cli import options
+from spelagent.errors import InputError, import_extra
+
+if TYPE_CHECKING:
+    from spelagent.studies.study import Study
+
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Members to run at once.  [default: all cores]")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on the dask scheduler at this address, or file."),
+]
+Replicates = Annotated[int, typer.Option(metavar="N", help="Seeds to run each treatment with.")]
+
+
+def run_study(
+    study: Callable[..., "Study"],
+    folder: Path,
+    workers: int | None,
+    scheduler: str | None,
+    force: bool,
+    quiet: bool,
+) -> None:
+    """Call a study's function, whose own arguments are already bound, and print its summary."""
+    with _connected(scheduler) as client:
+        done = study(workers=workers, client=client, out=folder, force=force, progress=not quiet)
+    if not quiet:
+        typer.echo(f"{done.summary()}\nResults are in {folder}")
+
+
+def lists_by_key(assignments: list[str] | None, option: str) -> dict[str, list[Any]]:
+    """Read repeated options of the form KEY=A,B,... Values are TOML, or words without quotes."""
+    lists = {}
+    for assignment in assignments or []:
+        key, text = options.split_assignment(assignment, option)
+        if key in lists:
+            raise InputError(f"{option} names '{key}' twice. Give its values in one list.")
+        values = options.parse_value(f"[{text}]")
+        if isinstance(values, str):
+            values = [options.parse_value(word.strip()) for word in text.split(",")]
+        is_bracketed = len(values) == 1 and isinstance(values[0], list)
+        lists[key] = values[0] if is_bracketed else values
+    return lists
+
+
+@contextmanager
+def _connected(scheduler: str | None) -> Iterator[Any]:
+    if scheduler is None:
+        yield None
+        return
+    distributed = import_extra("distributed", "cluster", "--scheduler")
+    is_file = scheduler.endswith(".json")
+    if not scheduler.strip() or (is_file and not Path(scheduler).is_file()):
+        raise InputError(f"--scheduler '{scheduler}' is neither an address nor an existing file.")
+    try:
+        client = distributed.Client(**{"scheduler_file" if is_file else "address": scheduler})
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cannot reach the dask scheduler '{scheduler}' ({error}). Check that it is running, "
+            "and give its address as tcp://HOST:PORT."
+        ) from error
+    with client:
+        yield client

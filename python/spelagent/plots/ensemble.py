@@ -1,0 +1,86 @@
+"""The figure of an ensemble: the median and band of each treatment."""
+
+from typing import Any
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from spelagent.plots import style
+from spelagent.studies.spread import BAND, varied_keys, yearly_values
+from spelagent.studies.study import Study
+from spelagent.studies.treatments import label_of
+
+MOST_TREATMENTS = 16  # beyond this, one band spans them all
+LINE_COLOURS = [colour for colour in style.COLOURS if colour != style.YELLOW]
+
+
+def overview(study: Study) -> Figure:
+    members, annual = study.members, study.tables.get("annual", pd.DataFrame())
+    columns = [study.scenario._definition.stock_column]
+    columns += ["catch"] * bool("catch" in annual and annual["catch"].any())
+    shown = [
+        (name, column, values)
+        for column in columns
+        for name, values in yearly_values(
+            study.scenario, members, study.tables, column
+        ).items()
+    ]
+    titles = [style.words(f"{population} {column}") for population, column, _ in shown]
+    figure, axes = style.panels(
+        titles or ["Every member ended in its spin-up"],
+        max(len(shown) // len(columns), 1),
+        heading=study.scenario["title"],
+        height=2.9,
+    )
+    treatments = members.groupby("treatment")[varied_keys(members)].first().to_dict("index")
+    labels = {number: label_of(values) for number, values in treatments.items()}
+    for panel, (_, column, values) in zip(axes, shown, strict=False):
+        factor, unit = style.scaled_unit(values, study.units["annual"][column])
+        if len(labels) > MOST_TREATMENTS:
+            _draw(panel, values * factor, style.BLUE, f"all {len(labels):,} treatments")
+        else:
+            for number, rows in values.groupby(level="treatment"):
+                _draw(panel, rows * factor, _colour(number, len(labels)), labels.get(number, ""))
+        panel.set_ylim(bottom=0)
+        style.label(panel, "Year", unit)
+    _add_legend(figure, axes[0], has_bands=len(members) > min(len(labels), MOST_TREATMENTS))
+    return figure
+
+
+def _colour(number: Any, count: int) -> Any:
+    if count <= len(LINE_COLOURS):
+        return LINE_COLOURS[number]
+    return matplotlib.colormaps["viridis"](0.9 * number / (count - 1))
+
+
+def _draw(panel: Axes, values: pd.DataFrame, colour: Any, label: str) -> None:
+    low, median, high = values.quantile([BAND[0], 0.5, BAND[1]]).to_numpy()
+    years = np.asarray(values.columns)
+    panel.fill_between(years, low, high, color=colour, alpha=0.2, linewidth=0)
+    marker = "o" if len(years) < 3 else ""
+    panel.plot(years, median, color=colour, linewidth=1.4, marker=marker, label=label)
+
+
+def _add_legend(figure: Figure, panel: Axes, has_bands: bool) -> None:
+    handles, labels = panel.get_legend_handles_labels()
+    if not labels and not has_bands:
+        return
+    columns = int(
+        np.clip(15 * figure.get_figwidth() // (max(map(len, labels), default=0) + 8), 1, 4)
+    )
+    figure.set_figheight(figure.get_figheight() + 0.18 * (len(labels) / columns + 1))
+    legend = figure.legend(
+        handles,
+        labels,
+        loc="outside lower center",
+        ncols=columns,
+        fontsize=8,
+        frameon=False,
+        title="Median and 95 % band of the members" if has_bands else None,
+        title_fontsize=8,
+    )
+    for text in legend.get_texts():
+        text.set_parse_math(False)

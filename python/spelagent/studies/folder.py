@@ -1,0 +1,146 @@
+"""A study on disk: its tables, figure and summary, and `study.json`, which says what is there."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from spelagent.errors import InputError
+from spelagent.io.result_folder import FIGURE, files_listed_in, read_listed, write_listed
+from spelagent.io.result_folder import RECORD as RUN_RECORD
+from spelagent.io.staging import refuse_to_overwrite, require_writable, staged_files
+from spelagent.io.text import read_text
+from spelagent.models.definition import Headline
+from spelagent.scenario import Scenario
+from spelagent.studies.study import Study
+from spelagent.versions import FORMAT_VERSION, require_readable
+
+RECORD = "study.json"
+SUMMARY, SCENARIO, BEST = "summary.txt", "scenario.toml", "best.toml"
+UNFINISHED = "unfinished"  # the journal's folder, while the study runs
+PLAN = "plan.json"  # in there: which study it belongs to
+
+
+def plan_of(study: Study) -> dict[str, Any]:
+    """Return all that decides a study's outcome."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "package_version": study._version,
+        "kind": study.kind,
+        **study.scenario._record(),
+        "arguments": study.arguments,
+        "input_files": study._file_hashes,
+    }
+
+
+def require_room_for_study(folder: Path, force: bool) -> None:
+    """Raise now what saving would raise after the study."""
+    if (folder / RUN_RECORD).exists():
+        raise InputError(f"{folder} holds the result of a single run. Choose another folder.")
+    names = (RECORD, FIGURE, SUMMARY, SCENARIO, BEST, "members.csv")
+    refuse_to_overwrite([folder / name for name in names], force)
+    require_writable(folder)
+
+
+def require_same_plan(path: Path, plan: Mapping[str, Any]) -> None:
+    """Refuse to go on with the study that `path` records, unless it is the one in `plan`."""
+    record = _read_record(path)
+    changed = [
+        difference
+        for name in ("package_version", "kind", "scenario", "arguments", "input_files")
+        for difference in _differences(name, record.get(name), plan[name])
+    ]
+    if changed:
+        folder = path.parent.parent if path.name == PLAN else path.parent
+        raise InputError(
+            f"{folder} holds a different study: it differs in {', '.join(changed[:3])}"
+            f"{' and more' * (len(changed) > 3)}. Choose another folder, or pass --force (in "
+            "Python, force=True) to replace it."
+        )
+
+
+def save_study(study: Study, folder: Path, force: bool) -> None:
+    require_room_for_study(folder, force)
+    earlier_files = files_listed_in(folder / RECORD)
+    with staged_files(folder, last=RECORD, force=force) as stage:
+        tables = {}
+        for name, table in study.tables.items():
+            file = f"{name}.{'parquet' if name in study._large_tables else 'csv'}"
+            tables[name] = write_listed(table, stage / file, study.units[name])
+        study.plot().savefig(stage / FIGURE, dpi=200)
+        (stage / SUMMARY).write_text(study.summary() + "\n", "utf-8")
+        (stage / SCENARIO).write_text(study.scenario.to_toml(), "utf-8")
+        if study.best:
+            (stage / BEST).write_text(study.best.to_toml(), "utf-8")
+        files = sorted(path.name for path in stage.iterdir())
+        record = {
+            **plan_of(study),
+            "heading": study._heading,
+            "headlines": [asdict(headline) for headline in study._headlines],
+            "notes": study._notes,
+            "warnings": study.warnings,
+            "best": study.best._record() if study.best else None,
+            "tables": tables,
+            "files": files,
+        }
+        (stage / RECORD).write_text(json.dumps(record, indent=1, ensure_ascii=False), "utf-8")
+    for outdated in set(earlier_files) - set(files):
+        (folder / outdated).unlink(missing_ok=True)
+
+
+def load_study(folder: Path) -> Study:
+    path = folder / RECORD
+    if not path.is_file():
+        if (folder / UNFINISHED / PLAN).is_file():
+            raise InputError(f"the study in {folder} is unfinished. Run it again to resume it.")
+        raise InputError(f"{folder} has no {RECORD}. Give the folder that a study was saved to.")
+    record = _read_record(path)
+    try:
+        listed = record["tables"].items()
+        return Study(
+            kind=record["kind"],
+            scenario=Scenario._from_record(record, str(path)),
+            arguments=record["arguments"],
+            tables={name: read_listed(folder, entry) for name, entry in listed},
+            units={name: entry["units"] for name, entry in listed},
+            warnings=tuple(record["warnings"]),
+            best=record["best"] and Scenario._from_record(record["best"], str(path)),
+            _heading=record["heading"],
+            _headlines=tuple(Headline(**values) for values in record["headlines"]),
+            _notes=tuple(record["notes"]),
+            _large_tables=tuple(n for n, entry in listed if entry["file"].endswith(".parquet")),
+            _file_hashes=record["input_files"],
+            _version=record["package_version"],
+        )
+    except (KeyError, TypeError, AttributeError) as error:
+        raise _damaged(path, error) from error
+
+
+def _read_record(path: Path) -> dict[str, Any]:
+    try:
+        record = json.loads(read_text(path))
+        require_readable(record["format_version"], str(path))
+    except (json.JSONDecodeError, KeyError, TypeError) as error:
+        raise _damaged(path, error) from error
+    return record
+
+
+def _damaged(path: Path, error: Exception) -> InputError:
+    return InputError(
+        f"{path} is damaged ({error!r}). Restore it, or run the study again with --force (in "
+        "Python, force=True)."
+    )
+
+
+def _differences(name: str, before: Any, after: Any) -> list[str]:
+    if json.dumps(before) == json.dumps(after):
+        return []
+    if isinstance(before, Mapping) and isinstance(after, Mapping):
+        inner = [
+            difference
+            for key in {**before, **after}
+            for difference in _differences(f"{name}.{key}", before.get(key), after.get(key))
+        ]
+        return inner or [f"the order of {name}"]
+    return [name.removeprefix("scenario.").removeprefix("arguments.").removeprefix("input_files.")]
