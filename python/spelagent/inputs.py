@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +54,9 @@ def read_inputs(
     if sharing and sharing.calendar == calendar:
         earlier += sharing.forcing.values()
 
-    def resolve_entry(entry: Forcing, quantity: Quantity) -> ResolvedForcing:
+    def resolve_entry(
+        entry: Forcing, quantity: Quantity, read: Callable[..., ResolvedForcing] = resolve
+    ) -> ResolvedForcing:
         is_file = isinstance(entry.source, str) and Path(entry.source).is_absolute()
         recipe = (
             f"{quantity.name} {entry.model_dump_json(exclude_defaults=True)}" if is_file else ""
@@ -63,7 +65,7 @@ def read_inputs(
             is_same = recipe and recipe == resolved.recipe and _is_alike(quantity, resolved)
             if is_same and (resolved.repeats or len(resolved.values) >= steps):
                 return resolved
-        return dataclasses.replace(resolve(entry, quantity, calendar, steps), recipe=recipe)
+        return dataclasses.replace(read(entry, quantity, calendar, steps), recipe=recipe)
 
     with noting_warnings() as warnings:
         forcing = definition.forcing(config, resolve_entry)

@@ -10,6 +10,7 @@ import pandas as pd
 from spelagent import __version__
 from spelagent.agents import agent_table, renamed
 from spelagent.errors import InputError, suggest
+from spelagent.maps import Maps
 from spelagent.scenario import Scenario
 from spelagent.simulation import Simulation
 from spelagent.summary import spin_up_has_settled, summary_text
@@ -17,6 +18,7 @@ from spelagent.tables import Log
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from xarray import Dataset
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +33,7 @@ class Result:
     _spin_up_means: tuple[float, ...] = ()
     _file_hashes: Mapping[str, str] = field(default_factory=dict)
     _version: str = __version__
+    _maps: Maps | None = None
 
     @property
     def series(self) -> pd.DataFrame:
@@ -51,6 +54,16 @@ class Result:
     def agents(self) -> pd.DataFrame:
         """The snapshots that `output.agents_every` asked for, with those that died in the step."""
         return self.table("agents")
+
+    @property
+    def maps(self) -> "Dataset":
+        """The maps of a spatial model, as an xarray dataset. It needs the `files` extra."""
+        if self._maps is None:
+            raise InputError(
+                "this result has no maps. Only a spatial model makes them, once it has run "
+                "through a season that it maps."
+            )
+        return self._maps.to_xarray()
 
     @property
     def died_out(self) -> bool:
@@ -88,7 +101,7 @@ class Result:
         format: Literal["csv", "parquet"] = "csv",
         force: bool = False,
     ) -> None:
-        """Write the tables, `overview.png` and `run.json`. Only `force` replaces a result."""
+        """Write tables, maps, `overview.png` and `run.json`. Only `force` replaces a result."""
         from spelagent.io.result_folder import save_result
 
         save_result(self, folder, format, force)
@@ -122,6 +135,7 @@ def result_of(simulation: Simulation) -> Result:
         engine.stop_reason() or None,
         tuple(simulation.spin_up_means),
         inputs.file_hashes,
+        _maps=simulation.definition.maps(simulation),
     )
 
 

@@ -10,12 +10,14 @@ from spelagent.errors import InputError, suggest
 from spelagent.io.output_tables import FORMATS, column_types, read_written_table, write_table
 from spelagent.io.staging import refuse_to_overwrite, require_writable, staged_files
 from spelagent.io.text import read_text
+from spelagent.maps import Maps
 from spelagent.result import Result
 from spelagent.scenario import Scenario
 from spelagent.versions import FORMAT_VERSION, require_readable
 
 RECORD = "run.json"
 FIGURE = "overview.png"
+MAPS = "maps.nc"
 
 
 def require_room_for_result(folder: Path, format: str, force: bool) -> None:
@@ -36,6 +38,8 @@ def save_result(result: Result, where: str | os.PathLike[str], format: str, forc
         for name, table in result.tables.items():
             file = f"{name}.{'parquet' if name == 'agents' else format}"
             tables[name] = write_listed(table, stage / file, result.units[name])
+        if result._maps:
+            result._maps.write(stage / MAPS)
         if not result.series.empty:
             result.plot().savefig(stage / FIGURE, dpi=200)
         files = sorted(path.name for path in stage.iterdir())
@@ -72,6 +76,7 @@ def load_result(where: str | os.PathLike[str]) -> Result:
             tuple(record["spin_up_means"]),
             record["input_files"],
             record["package_version"],
+            Maps.read(folder / MAPS) if MAPS in record["files"] else None,
         )
     except (json.JSONDecodeError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{path} is damaged ({error!r}). Restore it, or run again.") from error

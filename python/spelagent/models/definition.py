@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,14 +17,27 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from spelagent.maps import Maps
     from spelagent.result import Result
+    from spelagent.simulation import Simulation
     from spelagent.tables import Log
 
 ConfigT = TypeVar("ConfigT", bound=Config)
 Forcings = Mapping[str, ResolvedForcing]
-Resolver = Callable[[Forcing, Quantity], ResolvedForcing]
 
 DIED_OUT = "the population died out"  # the reason given by an engine that stops for this
+
+
+class Resolver(Protocol):
+    """Resolves one entry of `[forcing]`. A model may bring its own `read`, as for maps."""
+
+    def __call__(
+        self,
+        entry: Forcing,
+        quantity: Quantity,
+        read: Callable[[Any, Quantity, Calendar, int], ResolvedForcing] = ...,
+        /,
+    ) -> ResolvedForcing: ...
 
 
 @dataclass(frozen=True)
@@ -92,6 +105,10 @@ class ModelDefinition(ABC, Generic[ConfigT]):
         from spelagent.tables import standard_tables
 
         return standard_tables(logs, self.calendar(config))
+
+    def maps(self, simulation: "Simulation") -> "Maps | None":
+        """Return the result's maps, if the model has any."""
+        return None
 
     def died_out(self, result: "Result") -> bool:
         """Return whether nothing was alive at the end. Every `series` has `n_agents`."""
