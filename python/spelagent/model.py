@@ -1,17 +1,26 @@
 """A model that the user steps."""
 
 import datetime
+import io
 import operator
 import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spelagent.agents import Agents
-from spelagent.errors import InputError, suggest
+from spelagent.errors import InputError, suggest, warn
 from spelagent.inputs import read_inputs
+from spelagent.io.checkpoint import (
+    Checkpoint,
+    load_checkpoint,
+    read_checkpoint,
+    save_checkpoint,
+    write_checkpoint,
+)
 from spelagent.models.config import LAST_YEAR, MOST_YEARS
 from spelagent.progress import progress_bar
 from spelagent.scenario import Scenario, as_scenario
@@ -137,6 +146,44 @@ class Model:
                 )
         inputs = read_inputs(scenario, continuing=simulation.inputs)
         return self._around(Simulation.resume(inputs, simulation.state(), simulation.threads))
+
+    def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Write a checkpoint that needs no other file. Only `force` replaces an earlier one."""
+        save_checkpoint(self._checkpoint(), Path(path), force=force)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], *, threads: int | None = None) -> "Model":
+        """Go on from a checkpoint, exactly as the saved model would have."""
+        checkpoint = load_checkpoint(Path(path))
+        if checkpoint.agent_files:
+            warn(
+                f"{path} holds no snapshots of agents, as its run streamed them to files. This "
+                "model has only those from here on; spelagent run --resume gives them all."
+            )
+        return cls._from_checkpoint(checkpoint, threads)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        file = io.BytesIO()
+        write_checkpoint(self._checkpoint(), file)
+        return self._from_bytes, (file.getvalue(), self._simulation.threads)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Model":
+        return self._from_checkpoint(self._checkpoint(), self._simulation.threads)
+
+    def _checkpoint(self) -> Checkpoint:
+        return Checkpoint(self._simulation.inputs, self._simulation.state())
+
+    @classmethod
+    def _from_checkpoint(cls, checkpoint: Checkpoint, threads: int | None) -> "Model":
+        simulation = Simulation.resume(checkpoint.inputs, checkpoint.state, threads)
+        simulation.advance_to(0)  # the command also writes checkpoints during the spin-up
+        return cls._around(simulation)
+
+    @classmethod
+    def _from_bytes(cls, saved: bytes, threads: int | None) -> "Model":
+        return cls._from_checkpoint(
+            read_checkpoint(io.BytesIO(saved), "the pickled model"), threads
+        )
 
     def __repr__(self) -> str:
         return f"<Model: {self.scenario['model']} on {self.date}, {len(self.agents)} agents>"
