@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any
 from spelagent.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
+    from spelagent.life_cycle.history import life_history
+    from spelagent.life_cycle.species_file import import_species
     from spelagent.model import Model
     from spelagent.result import Result
     from spelagent.running import run
@@ -29,6 +31,8 @@ __all__ = [
     "Scenario",
     "Study",
     "ensemble",
+    "import_species",
+    "life_history",
     "run",
 ]
 
@@ -39,6 +43,8 @@ _HOMES = {
     "Scenario": "scenario",
     "Study": "studies.study",
     "ensemble": "studies.ensembles",
+    "import_species": "life_cycle.species_file",
+    "life_history": "life_cycle.history",
     "run": "running",
 }
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import typer
 
-from spelagent.cli import ensemble, run, scenarios
+from spelagent.cli import ensemble, run, scenarios, species
 from spelagent.errors import InputError, InputWarning
 
 app = typer.Typer(
@@ -23,6 +23,7 @@ app.command("list")(scenarios.list_built_in)
 app.command("init")(scenarios.init)
 app.command("check")(scenarios.check)
 app.command("info")(scenarios.info)
+app.add_typer(species.app, name="species")
 
 
 def main(arguments: list[str] | None = None) -> None:

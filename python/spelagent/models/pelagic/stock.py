@@ -12,6 +12,7 @@ from spelagent.models.definition import Forcings, Resolver, flat_settings
 from spelagent.models.pelagic import adriatic
 from spelagent.models.pelagic.config import StockConfig
 from spelagent.models.pelagic.parameters import AGE_CLASSES
+from spelagent.models.pelagic.step_check import warn_if_step_is_coarse
 
 MOST_MORTALITY = 1000.0  # [1/y]
 
@@ -41,6 +42,7 @@ def first_natural_mortality(forcing: Forcings) -> np.ndarray:
 
 
 def stock_settings(stock: StockConfig, forcing: Forcings, calendar: Calendar) -> dict[str, Any]:
+    warn_if_step_is_coarse(stock, forcing["temperature"], calendar)
     settings = flat_settings(stock.parameters, stock.options)
     if stock.parameters.death_threshold is None:
         years_in_class = np.clip(stock.parameters.life_span - np.arange(AGE_CLASSES), 0, None)

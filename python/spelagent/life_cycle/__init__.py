@@ -1,0 +1,1 @@
+"""The life of one fish in a constant environment, and species files derived from it."""
