@@ -123,7 +123,7 @@ def _unit(series: Series, spec: Forcing, quantity: Quantity, remarks: list[str])
                 f"{where} is too small to be a stock's daily food in J, and looks like a "
                 'concentration. Set unit (such as "J/L" or "mgC/m2"; "J" if it really is).'
             )
-    return to_engine(unit, text if unit else "", spec, quantity)
+    return to_engine(unit, text if unit else "", spec, quantity, series.has_levels)
 
 
 def _unit_in_name(heading: str, quantity: Quantity) -> str:

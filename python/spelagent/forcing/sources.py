@@ -36,6 +36,7 @@ def read_source(spec: Forcing, quantity: Quantity) -> Series:
         spec.depth_m,
         spec.missing_value,
         "mean" if quantity.kind != "food" else "integral" if spec.area_km2 else "volume",
+        may_be_zero=quantity.kind != "temperature",
     )
     return _cached_netcdf_series(path, file_version(path), selection)
 

@@ -79,7 +79,9 @@ def unknown_unit(text: str, quantity: Quantity) -> str:
     return f"'{text}' is not a unit that {quantity.name} can have. {advice}"
 
 
-def to_engine(unit: Unit | None, text: str, spec: Forcing, quantity: Quantity) -> Unit:
+def to_engine(
+    unit: Unit | None, text: str, spec: Forcing, quantity: Quantity, has_levels: bool = False
+) -> Unit:
     """Return the conversion to `quantity.unit`, using just the volume and area that it needs."""
     needs: dict[str, float | None] = {}
     factor = unit.factor if unit else 1.0
@@ -95,6 +97,8 @@ def to_engine(unit: Unit | None, text: str, spec: Forcing, quantity: Quantity) -
         raise InputError(
             f"food in {text} needs {' and '.join(lacking)} to become {quantity.unit}. "
             "Give the size of the sea in which the stock feeds."
+            + " With depth levels, area_km2 serves instead."
+            * (has_levels and not target)
         )
     for name in spec.given(("volume_litres", "area_km2")):
         if name not in needs:

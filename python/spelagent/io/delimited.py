@@ -1,9 +1,10 @@
 """Cut text into rows of cells, at whichever separator makes the best table of it."""
 
+import contextlib
 import csv
 import re
 from collections.abc import Callable, Iterator
-from itertools import chain
+from itertools import chain, takewhile
 
 from spelagent.errors import InputError
 from spelagent.io.layout import find_layout, is_value, span
@@ -11,10 +12,12 @@ from spelagent.io.layout import find_layout, is_value, span
 NumberedRows = list[tuple[int, list[str]]]
 
 _SAMPLE_LINES = 60
+_FITTING_HEADER = 0.4  # what it adds to the merit of a separator
 _MAX_LINE = 100_000  # [characters]
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)  # Excel's first line
 _COMMENT = re.compile(r'\s*"?(?:#(?!N/[AD]|NV\b)|%|//|!)+\s*')
 _RULE = re.compile(r"[\s|:+]*[-=_*]{3}[-=_*\s|:+]*")
+_UNSPLIT = re.compile(r"^[^(\[]*[,;|](?![\d\s]|$)")  # a heading that is several headings
 _QUOTED = r'"[^"]*"'
 _UNIT = r"(?: [(\[][^()\[\]]{1,30}[)\]])?"
 # Ways to find the cells of a line without a separator: between spaces, keeping the time of day
@@ -84,16 +87,12 @@ def _split(lines: list[tuple[int, str]], separator: str) -> Iterator[tuple[int, 
 
 def _merit(sample: list[tuple[int, str]], separator: str) -> float:
     """Return the share of digits that land in clean cells, and more if a header fits them."""
-    if separator in DELIMITERS and sum(separator in line for _, line in sample) < min(
-        2, len(sample)
-    ):
+    occurrences = sum(separator in line for _, line in sample)
+    if separator in DELIMITERS and occurrences < min(2, len(sample)):
         return -1
-    rows = []
-    for line in sample:  # one at a time, since the sample may cut through a quotation
-        try:
-            rows += [cells for _, cells in _split([line], separator)]
-        except _OpenQuoteError:
-            continue
+    rows: list[list[str]] = []
+    with contextlib.suppress(_OpenQuoteError):  # the sample may cut through a quotation
+        rows.extend(cells for _, cells in _split(sample, separator))
     if not rows:
         return -1
     layout = find_layout(rows)
@@ -106,7 +105,11 @@ def _merit(sample: list[tuple[int, str]], separator: str) -> float:
             digits += count
             clean += count * is_value(cell)
     header = [] if layout.header is None else rows[layout.header]
-    return clean / max(digits, 1) + 0.4 * (layout.width in (len(header), span(header)))
+    if separator in _SPACED and any(map(_UNSPLIT.search, header)):
+        return -0.5
+    # Empty cells may be left off the end of a row, but not from every row.
+    widths = {len(rows[row]) for row in layout.data} if separator in DELIMITERS else {layout.width}
+    return clean / max(digits, 1) + _FITTING_HEADER * bool(widths & {len(header), span(header)})
 
 
 def _commented_header(
@@ -120,4 +123,5 @@ def _commented_header(
         above = list(_split([line for line in comments if line[0] < rows[0][0]][-2:], separator))
     except _OpenQuoteError:
         return []
-    return [(number, row) for number, row in above if len(row) == layout.width]
+    fitting = takewhile(lambda line: len(line[1]) == layout.width, reversed(above))
+    return list(fitting)[::-1]

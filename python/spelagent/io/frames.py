@@ -1,8 +1,13 @@
 """Tables that come with typed cells: spreadsheets, Parquet files, arrays and data frames."""
 
+import contextlib
 import datetime
+import functools
 import math
 import numbers
+import re
+import zipfile
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -10,10 +15,13 @@ from typing import Any
 import numpy as np
 
 from spelagent.errors import InputError, import_extra, suggest
-from spelagent.io.limits import check_size
+from spelagent.io.limits import MAX_CELLS, MAX_FILE_BYTES, check_size
 from spelagent.io.numbers import Cell, as_text
 
 Columns = dict[str, tuple[Cell, ...]]
+
+_LAST_CELL = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,7})"')
+_SLACK = 5  # a sheet's stated size includes cells that are formatted but empty
 
 
 def plain_cell(value: Any) -> Cell:
@@ -87,6 +95,7 @@ def sheet_rows(path: Path, sheet: str | None) -> list[tuple[int, list[Cell]]]:
     """Return the rows that are not empty in one sheet of a workbook, with their numbers."""
     calamine = import_extra("python_calamine", "files", f"Reading the workbook {path.name}")
     try:
+        _check_unpacked_size(path)
         with path.open("rb") as file:
             book = calamine.CalamineWorkbook.from_filelike(file)
             found = book.get_sheet_by_name(_choose_sheet(book, path, sheet))
@@ -104,6 +113,22 @@ def sheet_rows(path: Path, sheet: str | None) -> list[tuple[int, list[Cell]]]:
         for number, row in numbered
         if any(cell != "" for cell in row) and not str(row[0]).startswith("# ")
     ]
+
+
+def _check_unpacked_size(path: Path) -> None:
+    """A sheet is loaded as a full rectangle, so one stray cell far away can exhaust memory."""
+    with contextlib.suppress(zipfile.BadZipFile, zlib.error), zipfile.ZipFile(path) as archive:
+        sheets = [part for part in archive.infolist() if "worksheets/" in part.filename]
+        for part in sheets:
+            with archive.open(part) as xml:
+                corner = _LAST_CELL.search(xml.read(4096))
+            columns = functools.reduce(lambda n, c: 26 * n + c - 64, corner[1], 0) if corner else 0
+            cells = columns * int(corner[2]) if corner else 0
+            if cells > _SLACK * MAX_CELLS or part.file_size > _SLACK * MAX_FILE_BYTES:
+                raise InputError(
+                    f"{path} has a sheet far beyond the limit of {MAX_CELLS:,} cells. Look for a "
+                    "stray cell (Ctrl+End), or copy the table to a new workbook."
+                )
 
 
 def _choose_sheet(book: Any, path: Path, sheet: str | None) -> str:

@@ -10,7 +10,7 @@ _TIME_NAMES = {
     "time": "time times tempo temps tiempo zaman timeutc validtime timecounter",
     "year": "year years yr yy yyyy anno anni año année an ano any godina leto yıl έτος viti jahr",
     "month": "month months mon mo mm mese mes mois mjesec mesec ay μήνας muaji monat calendarmonth",
-    "day": "day days dd dy giorno día jour dan gün ημέρα dita tag",
+    "day": "day days dd dy giorno día jour dan gün ημέρα dita",
     "day of year": "doy dayofyear yday yearday julianday jday",
     "hour": "hour hours hr hh ora hora heure saat",
     "minute": "minute minutes mn",
@@ -53,11 +53,6 @@ def split_unit(heading: str) -> tuple[str, str]:
 def role(heading: str) -> str | None:
     """Return "date", "year", "age" and so on, if that is what the heading names."""
     return _ROLES.get(fold(split_unit(heading)[0]).replace("-", ""))
-
-
-def is_time_name(text: str) -> bool:
-    """Tell whether a cell is a likely heading for dates, years or ages."""
-    return role(text) is not None
 
 
 def is_unit(text: str) -> bool:

@@ -7,23 +7,47 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 
 from spelagent.io.dates import looks_like_date
-from spelagent.io.headers import is_time_name, is_unit
-from spelagent.io.numbers import Cell, as_text, is_missing, is_number
+from spelagent.io.headers import is_unit, role
+from spelagent.io.numbers import (
+    Cell,
+    as_text,
+    evident_mark,
+    is_missing,
+    is_number,
+    parse_numbers,
+    reads_either_way,
+)
 
 Row = Sequence[Cell]
 
 _SAMPLE_ROWS = 100
+_LEAST_YEAR = 1000
 _MAX_TITLE_ROWS = 2000
 _ROWS_THAT_PROVE_DATA = 3
-_WHOLE = re.compile(r"([0-9]{1,4})(?:[.,]0)? ?\+?")
+_WHOLE = re.compile(r"([0-9]{1,4}) ?\+?")
 _SUMMARY = re.compile(
-    r"(grand )?(total[ei]?|sum|somma|mean|average|media|moyenne)\b\D*|\D+:.*", re.IGNORECASE
+    r"(grand )?(total[ei]?|sum|somma|mean|average|media|moyenne|f ?bar)(?![a-z]).*|\D+:.*",
+    re.IGNORECASE,
 )
 
 
 def is_value(cell: Cell) -> bool:
     """Tell whether a cell is a number or a date, rather than a name or a remark."""
     return is_number(cell) or looks_like_date(str(cell))
+
+
+def as_heading(cell: Cell) -> str:
+    """Return a cell of the header on one line, with an age or a year such as 2.0 as 2."""
+    if is_number(cell) and not reads_either_way(cell):
+        number = float(parse_numbers([cell], evident_mark([cell]) or ".")[0])
+        if number.is_integer() and not as_text(cell).isdigit():
+            return as_text(number)
+    return " ".join(as_text(cell).split())
+
+
+def is_summary(label: str) -> bool:
+    """Tell whether the first cell of a row marks it as a total or a mean of the rows above."""
+    return _SUMMARY.fullmatch(label) is not None
 
 
 def _is_label(cell: Cell) -> bool:
@@ -57,7 +81,9 @@ def find_layout(rows: Sequence[Row]) -> Layout:
     for index, row in enumerate(rows[: min(_MAX_TITLE_ROWS, len(rows) - 1)]):
         if header == index - 1 and _is_units_row(row, rows[index - 1]):
             units = index
-        elif body.is_header(row, follows_header=header is not None):
+        elif body.is_header(
+            row, follows_header=header is not None and span(rows[header]) >= body.width
+        ):
             header, units = index, None
         elif body.is_data(row):
             full_rows += body.is_full(row)
@@ -113,16 +139,19 @@ class _Body:
         if not any(map(is_value, cells)):
             return any(map(_is_label, cells)) or (not follows_header and any(filled))
         # Ages or years may head the columns, beside a corner that is not like the data below.
-        wholes = [_WHOLE.fullmatch(as_text(cell)) for cell in cells]
+        wholes = [_WHOLE.fullmatch(as_heading(cell)) for cell in cells]
         if any(is_value(cell) and not whole for cell, whole in zip(cells, wholes, strict=True)):
             return False
         axis = [int(whole[1]) for whole in wholes if whole]
-        if len(axis) < 2 or any(left >= right for left, right in pairwise(axis)):
+        if len(axis) == 1:  # the ages of a single year
+            return axis[0] > _LEAST_YEAR and role(as_text(row[0])) == "age"
+        if any(left >= right for left, right in pairwise(axis)):
             return False
         in_sequence = axis[-1] - axis[0] == len(axis) - 1
         if not wholes[0] and (_is_label(cells[0]) or not follows_header):
             return True
-        return in_sequence and (len(row) < self.width or (axis[0] > 1000 and not follows_header))
+        is_bare = not follows_header and (axis[0] > _LEAST_YEAR or (axis[0] <= 1 and len(axis) > 2))
+        return in_sequence and (len(row) < self.width or is_bare)
 
     def is_footnote(self, row: Row) -> bool:
         first = next(cell for cell in row if cell != "")
@@ -132,14 +161,16 @@ class _Body:
             return span(row) == 1 and " " in str(first)
         has_values = any(map(is_value, self._cells(row, self.value_columns)))
         is_prose = len(row) != self.width and not re.search(r"[\d+]", str(first))
-        return not has_values or is_prose or _SUMMARY.fullmatch(str(first)) is not None
+        return not has_values or is_prose or is_summary(str(first))
 
 
 def _is_units_row(row: Row, header: Row) -> bool:
     texts = [as_text(cell) for cell in row if cell not in ("", "-")]
-    if not texts or any(is_value(text) and text != "1" for text in texts):
+    if not texts:
+        return True  # only dashes
+    if any(is_value(text) and text != "1" for text in texts):
         return False
-    if is_time_name(texts[0]) and not is_time_name(as_text(header[0])):
+    if role(texts[0]) and not role(as_text(header[0])):
         return False  # "year, t" under a title
     units = sum(is_unit(text) for text in texts if text != "1")
     return units > 0 and (2 * units >= len(texts) or len(row) == len(header))

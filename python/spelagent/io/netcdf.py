@@ -12,7 +12,7 @@ import numpy as np
 from spelagent.errors import InputError, import_extra, suggest
 from spelagent.io.dates import Dates, parse_dates
 from spelagent.io.tables import read_table
-from spelagent.io.text import existing_file
+from spelagent.io.text import existing_file, read_bytes
 from spelagent.io.times import Times, read_times, time_columns
 
 if TYPE_CHECKING:
@@ -50,6 +50,12 @@ def open_netcdf(path: str | Path) -> Iterator["Dataset"]:
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(damaged.format(error)) from None
     with dataset:
+        # The classic format is not compressed, and reads as zeros beyond a cut.
+        stored = (
+            each.size * each.encoding["dtype"].itemsize for each in dataset.variables.values()
+        )
+        if read_bytes(path, first=3) == b"CDF" and path.stat().st_size < sum(stored):
+            raise InputError(damaged.format("it is shorter than its header says"))
         try:
             yield dataset
         except (OSError, RuntimeError) as error:

@@ -23,6 +23,7 @@ DEFAULT_DEPTHS = (0.0, 200.0)  # [m]
 _BLOCK_VALUES = 4_000_000  # read at a time
 _METRES = {"": 1.0, "m": 1.0, "meter": 1.0, "metre": 1.0, "cm": 0.01, "centimeter": 0.01, "km": 1e3}
 _PLAUSIBLE = (-90.0, 1e19)  # beyond these, a value of any ocean variable is a fill value
+_SHARE_OF_ZEROS = 0.05
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Selection:
     # "mean" averages each water column and then the columns; "volume" weights deep columns
     # more, as a concentration needs; "integral" sums down each column.
     over_depth: Literal["mean", "volume", "integral"] = "mean"
+    may_be_zero: bool = True  # if not, a field with many exact zeros has them for land
 
 
 def read_netcdf_series(path: Path, selection: Selection) -> Series:
@@ -70,6 +72,7 @@ def read_netcdf_series(path: Path, selection: Selection) -> Series:
         description=" ".join(
             str(attributes.get(key, "")) for key in ("standard_name", "long_name")
         ),
+        has_levels=bool(levels),
         unreadable=unreadable,
     )
 
@@ -195,15 +198,11 @@ def _means(
         if selection.missing_value is not None:
             is_sea &= ~np.isclose(block, selection.missing_value, rtol=1e-5, atol=0)
         block = np.where(is_sea, block, 0)
-        for entry, extremes in enumerate(
-            zip(block.min((1, 2, 3)), block.max((1, 2, 3)), strict=True)
-        ):
-            if not _PLAUSIBLE[0] <= extremes[0] <= extremes[1] <= _PLAUSIBLE[1]:
-                fill = max(extremes, key=abs)
-                unreadable[when.start + entry] = (
-                    f"some cells hold {fill:g}, which looks like a fill value that the file does "
-                    f"not declare. Set missing_value = {fill:g}."
-                )
+        for entry, fill in _undeclared_fills(block, is_sea, selection.may_be_zero):
+            unreadable[when.start + entry] = (
+                f"some cells hold {fill:g}, which looks like a fill value that the file does "
+                f"not declare. Set missing_value = {fill:g}."
+            )
         integrals = np.einsum("tzyx,z->tyx", block, thickness)
         heights = np.einsum("tzyx,z->tyx", is_sea, thickness)
         if selection.over_depth == "mean":
@@ -214,3 +213,17 @@ def _means(
     means = np.divide(totals, weights, out=np.full(count, np.nan), where=weights > 0)
     means[list(unreadable)] = np.inf
     return means, unreadable
+
+
+def _undeclared_fills(
+    block: NDArray[np.floating], is_sea: NDArray[np.bool_], may_be_zero: bool
+) -> Iterator[tuple[int, float]]:
+    """Yield the times at which a fill value would hide in the mean, and that value."""
+    space = (1, 2, 3)
+    lowest, highest = block.min(space), block.max(space)
+    for entry in np.flatnonzero((lowest < _PLAUSIBLE[0]) | (highest > _PLAUSIBLE[1])).tolist():
+        yield entry, max(lowest[entry], highest[entry], key=abs)
+    if not may_be_zero:
+        zeros, cells = ((block == 0) & is_sea).sum(space), is_sea.sum(space)
+        for entry in np.flatnonzero(zeros > np.maximum(1, _SHARE_OF_ZEROS * cells)).tolist():
+            yield entry, 0.0

@@ -30,8 +30,13 @@ def years_down(table: Table) -> Table:
         )
         if is_plain and len(parse_ages(texts)[0]) > len(texts) / 2:
             renamed[corner] = "age"
-        elif role(corner) == "year":
+        elif is_plain:
             renamed[corner] = "quantity"
+    elif not labels and not table.is_file and len(table) > 1:  # a data frame indexed 0, 1, 2...
+        table = replace(
+            table, names=("age", *table.names), columns=(range(len(table)), *table.columns)
+        )
+        labels = ["age"]
     return _melt(table, labels, renamed, "year", years)
 
 

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from spelagent.errors import InputError
 from spelagent.io.dates import Integers
-from spelagent.io.headers import parse_ages, role
+from spelagent.io.headers import parse_ages, role, split_unit
+from spelagent.io.layout import is_summary
 from spelagent.io.numbers import as_text, is_missing, is_number
 from spelagent.io.reshape import months_down, years_down
 from spelagent.io.table import Table, not_a_number
@@ -35,6 +36,7 @@ class Series:
     has_plus_group: bool = False
     unit: str = ""
     description: str = ""  # the heading, or a NetCDF variable's names
+    has_levels: bool = False  # it was reduced over a range of depths
     unreadable: Mapping[int, str] = field(default_factory=dict)  # what is wrong, by position
     # Given two entries for one time, returns the columns that tell their rows apart.
     differences: Callable[[int, int], dict[str, str]] = lambda first, second: {}
@@ -60,9 +62,13 @@ def read_series(
     table = years_down(read_table(source))
     if column is None:
         table = months_down(table, numbered=not by_age)
+    elif not table.find(column) and table.find("quantity"):  # it names a row
+        table, column = table.where({"quantity": column}), "value"
     heading = None if column is None else table.heading(column)
     when = time_columns(table, time_column, avoid=heading)
     age_column = _age_column(table, heading) if by_age else None
+    if age_column and any(map(is_summary, set(labels := table.texts(age_column)))):
+        table = table.take([row for row, label in enumerate(labels) if not is_summary(label)])
     free = [name for name in table.names if name not in when.values() and name != age_column]
     across, has_plus = parse_ages(free) if heading is None and not age_column else ({}, False)
     if by_age and len(across) > 1:
@@ -143,13 +149,14 @@ def _read_ages(table: Table, heading: str) -> tuple[Integers, bool]:
 
 
 def _only_value_column(table: Table, free: list[str]) -> str:
-    numeric = [name for name in free if any(map(is_number, table.cells(name)))]
-    likely = [
+    # An empty column counts, lest its neighbour be read in its place.
+    choices = [
         name
-        for name in numeric
-        if fold(name).split("(")[0] not in _DIMENSIONS and role(name) in (None, "date")
+        for name in free
+        if any(map(is_number, table.cells(name))) or all(map(is_missing, table.cells(name)))
+        if role(name) in (None, "date", "time")
+        if len(table.names) == 1 or fold(split_unit(name)[0]) not in _DIMENSIONS
     ]
-    choices = likely or [name for name in numeric if role(name) is None]
     if len(choices) == 1:
         return choices[0]
     if not choices:
@@ -168,10 +175,7 @@ def _without_empty_rows(table: Table, headings: list[str]) -> Table:
     if not others or "" not in first:
         return table
     cells = enumerate(zip(first, *others, strict=True))
-    rows = [row for row, parts in cells if not all(map(is_missing, parts))]
-    if not rows:
-        raise InputError(f"{table.origin} holds no rows of data.")
-    return table.take(rows)
+    return table.take([row for row, parts in cells if not all(map(is_missing, parts))])
 
 
 def _refuse_seasons(table: Table, when: dict[str, str], values: list[str]) -> None:

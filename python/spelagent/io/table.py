@@ -37,9 +37,10 @@ class Table:
     def find(self, *names: str) -> str | None:
         """Return the heading of the first of `names` that the table has, or None."""
         for name in names:
+            if self.names.count(name) == 1:
+                return name
             wanted = set(map(fold, legacy_spellings(name.strip())))
             for matches in (
-                [each for each in self.names if each == name],
                 [each for each in self.names if fold(each) in wanted],
                 [each for each in self.names if fold(split_unit(each)[0]) in wanted],
             ):
@@ -107,6 +108,8 @@ class Table:
 
     def take(self, rows: Sequence[int]) -> "Table":
         """Return the table of these rows (from 0)."""
+        if not rows:
+            raise InputError(f"{self.origin} holds no rows of data.")
         columns = tuple([cells[row] for row in rows] for cells in self.columns)
         return replace(self, columns=columns, lines=[self.lines[row] for row in rows])
 

@@ -11,7 +11,7 @@ from typing import Any
 from spelagent.errors import InputError
 from spelagent.io import frames
 from spelagent.io.delimited import DELIMITERS, split_text
-from spelagent.io.layout import Row, find_layout, span
+from spelagent.io.layout import Row, as_heading, find_layout, span
 from spelagent.io.limits import check_size
 from spelagent.io.lowestoft import lowestoft_rows
 from spelagent.io.numbers import as_text
@@ -100,7 +100,7 @@ def _from_rows(numbered: Sequence[tuple[int, Row]], origin: str, separator: str)
     data = [numbered[index] for index in layout.data if rows[index] not in repeated]
     if not data:
         raise InputError(f"{origin} holds no rows of data.")
-    names = [" ".join(as_text(cell).split()) for cell in header]
+    names = list(map(as_heading, header))
     is_spaced = bool(separator) and separator not in DELIMITERS
     if names and separator != "," and all(span(row) == len(names) + 1 for _, row in data[:100]):
         names.insert(0, "")  # R gives its row names no heading

@@ -91,7 +91,12 @@ def time_columns(
         if (found := role(heading)) not in (None, "age", "season"):
             # After MM, mm is the minute; "data" is Italian for date, but holds FLR's values.
             roles.setdefault("minute" if found == "month" and "hour" in roles else found, heading)
-    if "date" in roles and "year" in roles and not _holds_dates(table, roles["date"]):
+    is_data = roles.get("date", "").lower() == "data"
+    if (
+        is_data
+        and (len(roles) > 1 or roles["date"] != table.names[0])
+        and not _holds_dates(table, roles["date"])
+    ):
         del roles["date"]
 
     def named_parts(*parts: str) -> dict[str, str]:
@@ -109,7 +114,7 @@ def time_columns(
         for heading in candidates + others:
             if _holds_dates(table, heading):
                 return {"date": heading} | named_parts("year") | clock
-    if len(parts) > 1 or (parts and "date" not in roles):
+    if len(parts) == 3 or (parts and "date" not in roles):
         return parts | clock
     for part in ("date", "time", "step"):
         if part in roles:
