@@ -10,24 +10,13 @@ from dataclasses import dataclass
 from importlib.resources import files
 
 import numpy as np
+from validation.check import within
+
+import spelagent as sp
 
 LAST_DAYS = 20 * 365
 UNFISHED = (0.0, 0.0, 0.0, 0.0, 0.0)
 MEAN_F = {"sardine": (0.02, 0.13, 0.40, 0.78, 0.78), "anchovy": (0.02, 0.25, 0.97, 1.38, 1.38)}
-
-
-@dataclass(frozen=True)
-class Figure:
-    """A value that we found, beside the one expected."""
-
-    name: str
-    found: float
-    expected: float
-    tolerance: float  # relative
-
-    @property
-    def holds(self):
-        return bool(abs(self.found - self.expected) <= self.tolerance * abs(self.expected))
 
 
 @dataclass(frozen=True)
@@ -38,15 +27,20 @@ class Population:
     years: int
     means: tuple[float, ...]  # of COLUMNS
 
-    def figures(self, series: Mapping):
+    def checks(self, series: Mapping):
         """Compare daily series, given by column name, with this population's means."""
         for column, expected in zip(COLUMNS, self.means, strict=True):
             found = float(np.mean(np.asarray(series[column])[-LAST_DAYS:]))
+            what = f"{self.name}: mean {column}{COLUMNS[column]}"
             tolerance = 0.05 if column == "n_agents" else 0.02
-            yield Figure(f"{self.name}: {column}", found, expected, tolerance)
+            yield within(what, "independent", expected, found, relative=tolerance)
 
     def misses(self, series: Mapping):
-        return [figure for figure in self.figures(series) if not figure.holds]
+        return [check for check in self.checks(series) if not check.is_met]
+
+    def scenario(self):
+        keys = {"species": self.species, "years": self.years, "forcing": {"fishing": self.fishing}}
+        return sp.Scenario.from_dict({"model": "pelagic", "initial": {"egg_masses": 100}} | keys)
 
     def peer_arguments(self):
         """The arguments of a peer's `run`, up to the seed."""
@@ -54,14 +48,14 @@ class Population:
 
 
 # fmt: off
-COLUMNS = ("biomass", "adult_biomass", "adults", "f", "catch",
-           "adult_length", "age_at_puberty", "adult_condition", "n_agents")
+COLUMNS = {"biomass": " [t]", "adult_biomass": " [t]", "adults": "", "f": "", "catch": " [t/d]",
+           "adult_length": " [cm]", "age_at_puberty": " [d]", "adult_condition": "", "n_agents": ""}
 POPULATIONS = (
-    Population("unfished sardine", "sardine", UNFISHED, 60,
+    Population("Unfished sardine", "sardine", UNFISHED, 60,
                (323_400, 305_500, 8.48e9, 0.811, 0, 15.66, 239.7, 0.859, 861)),
-    Population("unfished anchovy", "anchovy", UNFISHED, 60,
+    Population("Unfished anchovy", "anchovy", UNFISHED, 60,
                (446_300, 396_400, 3.35e10, 0.881, 0, 12.87, 416.2, 0.506, 496)),
-    Population("sardine at mean F", "sardine", MEAN_F["sardine"], 80,
+    Population("Sardine at mean F", "sardine", MEAN_F["sardine"], 80,
                (307_700, 290_500, 6.95e9, 0.878, 184.5, 15.92, 225.4, 0.942, 775)),
 )
 # The mean, then the cosine and the sine term of each of four harmonics.

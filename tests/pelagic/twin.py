@@ -32,12 +32,10 @@ class Agent:
     s_M: float = 1.0  # acceleration
     L_b: float = math.nan
     age_at_puberty: float = math.nan
+    egg_energy: float = math.nan  # of its last batch; before that, of its own egg
     batches: int = 0
+    assimilation: float = 0.0  # today's
     death: str | None = None  # "removed" or "starved"
-
-    @property
-    def age_class(self):
-        return min(4, self.age // YEAR)
 
 
 @dataclass
@@ -68,7 +66,10 @@ class Batch:
 
 @dataclass
 class Day:
-    """Creating a day works out T_c and f; `run` then lives it, changing the agents in place."""
+    """Creating a day works out T_c and f; `run` then lives it, changing the agents in place.
+
+    `p.death_threshold` must be a number; `survival` gives its default.
+    """
 
     agents: list[Agent]
     environment: Environment
@@ -81,21 +82,27 @@ class Day:
     batches: list[Batch] = field(default_factory=list)
 
     def __post_init__(self):
+        self.agents = [agent for agent in self.agents if not agent.death]
         p, kelvin = self.p, self.environment.temperature + 273
         self.T_c = math.exp(p.T_A / 293 - p.T_A / kelvin)  # eq. 6
         feeders = [a for a in self.agents if a.stage != "egg"]
         demand = sum(a.count * a.p_Am * a.s_M * self.T_c * a.L**2 for a in feeders)
         self.f = min(1.0, self.environment.food * p.kappa_X / demand) if feeders else 1.0  # eq. 40
+        if self.options.fixed_f is not None:
+            self.f = self.options.fixed_f
+        self.age_class = {a.id: min(4, a.age // YEAR) for a in self.agents}  # holds all day
 
     def run(self):
         for agent in self.agents:
+            agent.age += 1
+            agent.assimilation = 0.0
             if agent.stage != "egg":
                 self.die(agent)
             if not agent.death:
                 self.develop(agent)
             if agent.stage == "adult" and not agent.death and self.in_season(agent):
                 self.spawn(agent)
-        self.agents = [agent for agent in self.agents if not agent.death] + self.egg_masses()
+        self.agents = self.agents + self.egg_masses()  # the dead are dropped tomorrow
         return self
 
     # The body
@@ -119,20 +126,20 @@ class Day:
     # Deaths
 
     def die(self, a):
-        age_class = a.age_class if a.stage == "adult" else 0
+        age_class = self.age_class[a.id] if a.stage == "adult" else 0
         natural = self.environment.natural_mortality[age_class] / YEAR + self.thinning(a)
         fishing = self.fishing_mortality(a) / YEAR
         total = natural + fishing  # eq. 20
         dead = self.draws.deaths(a.id, a.count, -math.expm1(-total))  # eq. 24
-        caught = 0
+        dead_naturally = dead
         if fishing > 0:
             natural_share = natural / total
             if self.options.catch_split == "odd":
                 natural_share = 1 - math.exp(-natural_share)  # eq. 25
-            caught = self.draws.caught(a.id, dead, 1 - natural_share)
-        self.book(a, "natural", dead - caught)
-        self.book(a, "fished", caught)
-        if a.count <= a.first_count * self.death_threshold():  # eq. 28
+            dead_naturally = self.draws.natural_deaths(a.id, dead, natural_share)
+        self.book(a, "natural", dead_naturally)
+        self.book(a, "fished", dead - dead_naturally)  # eq. 26
+        if a.count <= a.first_count * self.p.death_threshold:  # eq. 28
             self.kill(a, "removed")
 
     def fishing_mortality(self, a):
@@ -142,7 +149,7 @@ class Day:
             return max(by_age) / (1 + math.exp(-excess))
         if a.stage == "juvenile":
             return by_age[0] if self.length(a) > p.juvenile_fishing_length else 0.0
-        return by_age[a.age_class]
+        return by_age[self.age_class[a.id]]
 
     def thinning(self, a):
         if a.stage != "juvenile" or not self.options.thinning:
@@ -153,13 +160,8 @@ class Day:
         r = self.T_c * a.s_M * p.v * (e / a.L - 1 / (L_m * a.s_M)) / (e + g)  # eq. 21
         return max(0.0, 2 / 3 * r / p.thinning_divisor)  # eq. 23
 
-    def death_threshold(self):
-        if self.p.death_threshold is not None:
-            return self.p.death_threshold
-        return survival(self.environment.natural_mortality, self.p.life_span)
-
     def book(self, a, cause, count):
-        self.deaths.append(Deaths(a.stage, a.age_class, cause, count, self.weight(a)))
+        self.deaths.append(Deaths(a.stage, self.age_class[a.id], cause, count, self.weight(a)))
         a.count -= count
 
     def kill(self, a, cause):
@@ -179,10 +181,9 @@ class Day:
             if a.stage == "egg" and a.E_H >= self.p.E_Hb:
                 self.hatch(a)
             elif a.stage == "juvenile" and a.E_H >= a.E_Hp:
-                a.stage, a.E_H, a.E_R, a.age_at_puberty = "adult", a.E_Hp, 0.0, a.age + 1
+                a.stage, a.E_H, a.E_R, a.age_at_puberty = "adult", a.E_Hp, 0.0, a.age
             if a.death:
                 return
-        a.age += 1
 
     def spend_energy(self, a, dt):
         """One Euler step of Table 2."""
@@ -196,21 +197,31 @@ class Day:
         growth = max(0.0, p.kappa * mobilisation - maintenance)
         shortfall = max(0.0, maintenance - p.kappa * mobilisation)
         reproduction = max(0.0, (1 - p.kappa) * mobilisation - p.k_J * T_c * a.E_H)
+        reserve = a.E + (assimilation - mobilisation) * dt
 
-        if shortfall > 0 and (a.stage != "adult" or a.E_R < shortfall * dt):  # eq. 29 and 30
+        if self.starves(a, shortfall * dt, reserve):
             self.kill(a, "starved")
             return
-        a.E += (assimilation - mobilisation) * dt
+        a.E = reserve
+        a.assimilation += assimilation * dt
         a.L = math.cbrt(V + growth / p.E_G * dt)
         if a.stage == "adult":
             a.E_R += (reproduction - shortfall) * dt  # eq. 31
         else:
             a.E_H += reproduction * dt
 
+    def starves(self, a, shortfall, reserve):
+        """Eq. 29 and 30. A step that would overdraw the reserve is fatal too."""
+        return shortfall > (a.E_R if a.stage == "adult" else 0) or reserve < 0
+
     def hatch(self, a):
         surviving = min(1.0, (1 - self.p.egg_mortality) * self.environment.egg_survival)
-        a.stage, a.L_b = "juvenile", a.L
-        a.count = a.first_count = math.ceil(surviving * a.count)
+        hatched = math.ceil(surviving * a.count)
+        if hatched == 0:
+            self.kill(a, "removed")
+            return
+        self.book(a, "natural", a.count - hatched)
+        a.stage, a.L_b, a.first_count = "juvenile", a.L, hatched
         self.recruits += a.count
 
     # Reproduction
@@ -218,9 +229,8 @@ class Day:
     def in_season(self, a):
         p, today = self.p, self.environment.day_of_year
         start = p.spawning_start + self.draws.season_shift(a.id, p.spawning_start_noise)  # eq. 32
-        if p.spawning_start > p.spawning_end:  # the season runs over the new year
-            return today >= start or today <= p.spawning_end
-        return start <= today <= p.spawning_end
+        end = p.spawning_end + (YEAR if p.spawning_start > p.spawning_end else 0)
+        return any(start <= day <= end for day in (today - YEAR, today, today + YEAR))
 
     def spawn(self, a):
         p = self.p
@@ -230,20 +240,24 @@ class Day:
         slope = (p.E_0 - p.E_0min) / (1 - p.e_pmin)
         egg_energy = p.E_0min + slope * (self.scaled_reserve(a) - p.e_pmin)  # eq. 35
         egg_energy += p.egg_energy_noise * p.E_0min * z_energy
-        usable = a.E_R * p.kappa_R * (1 + p.kappa_R_noise * z_efficiency)
+        usable = a.E_R * min(1.0, p.kappa_R * (1 + p.kappa_R_noise * z_efficiency))
         if eggs > 0 and egg_energy > 0 and eggs * egg_energy <= usable:  # eq. 36 and 37
             a.E_R -= eggs * egg_energy
             a.batches += 1
+            a.egg_energy = egg_energy
             self.batches.append(Batch(a, eggs * math.ceil(a.count / 2), egg_energy))  # eq. 34
 
     def egg_masses(self):
         if not self.batches:
             return []
-        cohorts = self.options.cohorts_per_day
-        count = sum(batch.eggs for batch in self.batches) // cohorts
-        energy = fmean(batch.egg_energy for batch in self.batches)
-        ids = range(self.next_id, self.next_id + cohorts) if count > 0 else ()
-        return [Agent(i, "egg", count, count, EGG_LENGTH, energy, **self.traits(i)) for i in ids]
+        each, spare = divmod(sum(b.eggs for b in self.batches), self.options.cohorts_per_day)
+        counts = [each + (k < spare) for k in range(self.options.cohorts_per_day)]
+        E_0 = fmean(batch.egg_energy for batch in self.batches)
+        return [
+            Agent(id, "egg", count, count, EGG_LENGTH, E_0, egg_energy=E_0, **self.traits(id))
+            for id, count in enumerate(counts, self.next_id)
+            if count > 0
+        ]
 
     def traits(self, id):
         p = self.p
