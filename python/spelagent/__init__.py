@@ -18,7 +18,10 @@ if TYPE_CHECKING:
     from spelagent.result import Result
     from spelagent.running import run
     from spelagent.scenario import Scenario
+    from spelagent.studies.calibration import calibrate
     from spelagent.studies.ensembles import ensemble
+    from spelagent.studies.recruitment import fit_recruitment
+    from spelagent.studies.sensitivities import sensitivity
     from spelagent.studies.study import Study
 
 __version__ = "0.1.0"
@@ -30,10 +33,13 @@ __all__ = [
     "Result",
     "Scenario",
     "Study",
+    "calibrate",
     "ensemble",
+    "fit_recruitment",
     "import_species",
     "life_history",
     "run",
+    "sensitivity",
 ]
 
 # Each name is imported when first used, so that importing the package is quick.
@@ -42,10 +48,13 @@ _HOMES = {
     "Result": "result",
     "Scenario": "scenario",
     "Study": "studies.study",
+    "calibrate": "studies.calibration",
     "ensemble": "studies.ensembles",
     "import_species": "life_cycle.species_file",
     "life_history": "life_cycle.history",
+    "fit_recruitment": "studies.recruitment",
     "run": "running",
+    "sensitivity": "studies.sensitivities",
 }
 
 

@@ -79,7 +79,7 @@ def read_inputs(
 
 def hash_files(scenario: Scenario) -> dict[str, str]:
     """Return the SHA-256 of each file that a scenario names, by path."""
-    return {str(path): _hash_file(path) for path in _files_in(scenario._given)}
+    return {str(path): hash_file(path) for path in _files_in(scenario._given)}
 
 
 def _is_alike(quantity: Quantity, resolved: ResolvedForcing) -> bool:
@@ -96,7 +96,7 @@ def _files_in(values: Mapping[str, Any]) -> list[Path]:
     return files
 
 
-def _hash_file(path: Path) -> str:
+def hash_file(path: Path) -> str:
     status = path.stat()
     return _hash_version(path, status.st_size, status.st_mtime_ns)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import typer
 
-from spelagent.cli import ensemble, run, scenarios, species
+from spelagent.cli import calibrate, ensemble, recruitment, run, scenarios, sensitivity, species
 from spelagent.errors import InputError, InputWarning
 
 app = typer.Typer(
@@ -19,6 +19,9 @@ app = typer.Typer(
 )
 app.command("run")(run.run)
 app.command("ensemble")(ensemble.ensemble)
+app.command("calibrate")(calibrate.calibrate)
+app.command("fit-recruitment")(recruitment.fit_recruitment)
+app.command("sensitivity")(sensitivity.sensitivity)
 app.command("list")(scenarios.list_built_in)
 app.command("init")(scenarios.init)
 app.command("check")(scenarios.check)

@@ -37,7 +37,7 @@ def ensemble(
     study = functools.partial(
         ensembles.ensemble,
         options.load_scenario(scenario, changes),
-        vary=studies.lists_by_key(vary, "--vary"),
+        vary=studies.by_key(vary, "--vary", studies.parse_list),
         designs=designs,
         replicates=replicates,
         keep=keep or (),

@@ -1,5 +1,6 @@
 """What the commands of all studies share."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -38,19 +39,39 @@ def run_study(
         typer.echo(f"{done.summary()}\nResults are in {folder}")
 
 
-def lists_by_key(assignments: list[str] | None, option: str) -> dict[str, list[Any]]:
-    """Read repeated options of the form KEY=A,B,... Values are TOML, or words without quotes."""
-    lists = {}
+def by_key(assignments: list[str] | None, option: str, parse: Callable[[str], Any]) -> dict:
+    """Read a repeated option of the form KEY=TEXT."""
+    values = {}
     for assignment in assignments or []:
         key, text = options.split_assignment(assignment, option)
-        if key in lists:
-            raise InputError(f"{option} names '{key}' twice. Give its values in one list.")
-        values = options.parse_value(f"[{text}]")
-        if isinstance(values, str):
-            values = [options.parse_value(word.strip()) for word in text.split(",")]
-        is_bracketed = len(values) == 1 and isinstance(values[0], list)
-        lists[key] = values[0] if is_bracketed else values
-    return lists
+        if key in values:
+            raise InputError(f"{option} names '{key}' twice. Give it once.")
+        values[key] = parse(text)
+    return values
+
+
+def parse_list(text: str) -> list[Any]:
+    """Read A,B,... with or without brackets. Values are TOML, or words without their quotes."""
+    values = options.parse_value(f"[{text}]")
+    if isinstance(values, str):
+        words = text.removeprefix("[").removesuffix("]").split(",")
+        return [options.parse_value(word.strip()) for word in words]
+    return values[0] if len(values) == 1 and isinstance(values[0], list) else values
+
+
+def parse_prior(text: str) -> Any:
+    return text if "(" in text else parse_list(text)
+
+
+def parse_observations(text: str) -> Any:
+    """Read FILE, FILE:COLUMN, or a TOML table such as { source = "a.csv", scale = 1000 }."""
+    if text.startswith("{"):
+        if isinstance(entry := options.parse_value(text), str):
+            raise InputError(f'{text} is not a TOML table like {{ source = "a.csv", scale = 2 }}.')
+        return entry
+    file, colon, column = text.rpartition(":")
+    has_column = colon and len(file) > 1 and not os.path.exists(text)  # noqa: PTH110 (never fails)
+    return {"source": file, "column": column} if has_column else text
 
 
 @contextmanager

@@ -24,9 +24,7 @@ def overview(study: Study) -> Figure:
     shown = [
         (name, column, values)
         for column in columns
-        for name, values in yearly_values(
-            study.scenario, members, study.tables, column
-        ).items()
+        for name, values in yearly_values(study.scenario, members, study.tables, column).items()
     ]
     titles = [style.words(f"{population} {column}") for population, column, _ in shown]
     figure, axes = style.panels(
@@ -46,7 +44,8 @@ def overview(study: Study) -> Figure:
                 _draw(panel, rows * factor, _colour(number, len(labels)), labels.get(number, ""))
         panel.set_ylim(bottom=0)
         style.label(panel, "Year", unit)
-    _add_legend(figure, axes[0], has_bands=len(members) > min(len(labels), MOST_TREATMENTS))
+    has_bands = len(members) > min(len(labels), MOST_TREATMENTS)
+    style.legend_below(figure, axes, "Median and 95 % band of the members" * has_bands)
     return figure
 
 
@@ -62,25 +61,3 @@ def _draw(panel: Axes, values: pd.DataFrame, colour: Any, label: str) -> None:
     panel.fill_between(years, low, high, color=colour, alpha=0.2, linewidth=0)
     marker = "o" if len(years) < 3 else ""
     panel.plot(years, median, color=colour, linewidth=1.4, marker=marker, label=label)
-
-
-def _add_legend(figure: Figure, panel: Axes, has_bands: bool) -> None:
-    handles, labels = panel.get_legend_handles_labels()
-    if not labels and not has_bands:
-        return
-    columns = int(
-        np.clip(15 * figure.get_figwidth() // (max(map(len, labels), default=0) + 8), 1, 4)
-    )
-    figure.set_figheight(figure.get_figheight() + 0.18 * (len(labels) / columns + 1))
-    legend = figure.legend(
-        handles,
-        labels,
-        loc="outside lower center",
-        ncols=columns,
-        fontsize=8,
-        frameon=False,
-        title="Median and 95 % band of the members" if has_bands else None,
-        title_fontsize=8,
-    )
-    for text in legend.get_texts():
-        text.set_parse_math(False)

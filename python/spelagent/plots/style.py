@@ -76,6 +76,31 @@ def legend(panel: Axes, columns: int = 4) -> None:
     )
 
 
+def legend_below(figure: Figure, axes: Sequence[Axes], title: str = "") -> None:
+    """Put one legend for these panels under the figure, which grows to make room."""
+    entries = {}
+    for panel in axes:
+        handles, labels = panel.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    if not entries and not title:
+        return
+    width = max(map(len, entries), default=0) + 8  # [characters], of which 15 fit an inch
+    columns = int(np.clip(15 * figure.get_figwidth() // width, 1, 5))
+    figure.set_figheight(figure.get_figheight() + 0.18 * (len(entries) / columns + 1))
+    drawn = figure.legend(
+        list(entries.values()),
+        list(entries),
+        loc="outside lower center",
+        ncols=columns,
+        fontsize=8,
+        frameon=False,
+        title=title or None,
+        title_fontsize=8,
+    )
+    for text in drawn.get_texts():
+        text.set_parse_math(False)
+
+
 def decimal_years(dates: pd.Series) -> NDArray[np.float64]:
     return (dates.dt.year + (dates.dt.dayofyear - 1) / (365 + dates.dt.is_leap_year)).to_numpy()
 

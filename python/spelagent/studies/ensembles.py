@@ -62,7 +62,7 @@ def ensemble(
         if runner.saved:
             return runner.saved
         if keep:
-            _require_tables(runner.empty_result(planned), keep)
+            _require_tables(runner.example(planned), keep)
         batch = runner.run(planned, functools.partial(_kept_tables, keep), range(replicates))
         headlines, notes = _sum_up(scenario, batch, runner.units["annual"])
         return runner.finish(
@@ -80,8 +80,8 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def _require_tables(empty: Result, keep: Sequence[str]) -> None:
-    known = [*empty.tables, *["agents"] * (empty.scenario["output.agents_every"] > 0)]
+def _require_tables(example: Result, keep: Sequence[str]) -> None:
+    known = [*example.tables, *["agents"] * (example.scenario["output.agents_every"] > 0)]
     for name in keep:
         if name not in known:
             way_out = "Set output.agents_every." if name == "agents" else suggest(str(name), known)

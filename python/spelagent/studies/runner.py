@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 
 from spelagent.errors import InputError, warn, warning_once
-from spelagent.inputs import Inputs, hash_files, read_inputs
+from spelagent.inputs import Inputs, hash_file, hash_files, read_inputs
+from spelagent.io.text import existing_file
 from spelagent.models.definition import Headline
 from spelagent.progress import progress_bar
 from spelagent.result import Result, result_of
@@ -42,8 +43,9 @@ class Batch:
 class Runner:
     """Use it in a `with` block: return `saved` if there is one, or else `run` and `finish`.
 
-    `arguments` holds all else that decides the outcome, and `treatments` those that are known at
-    the start. A study that runs its batches in the same order resumes by itself.
+    `arguments` holds all else that decides the outcome, `treatments` those that are known at the
+    start, and `files` any that the study reads itself.
+    A study that runs its batches in the same order resumes by itself.
     """
 
     def __init__(
@@ -53,6 +55,7 @@ class Runner:
         arguments: Mapping[str, Any],
         treatments: Sequence[Treatment] = (),
         *,
+        files: Sequence[str] = (),
         workers: int | None,
         client: Any,
         out: str | os.PathLike[str] | None,
@@ -62,6 +65,7 @@ class Runner:
         self.scenario = scenario
         self.saved: Study | None = None  # this very study, if the folder holds it finished
         hashes = _hash_all_files(scenario, treatments)
+        hashes |= {file: hash_file(existing_file(file)) for file in files}
         self._study = Study(kind, scenario, plain(arguments), _file_hashes=hashes)
         self._folder = None if out is None else Path(out)
         self._force, self._progress = force, progress
@@ -86,24 +90,38 @@ class Runner:
         """The units in the members' results so far, by table and column."""
         return self._journal.units
 
-    def empty_result(self, treatments: Sequence[Treatment]) -> Result:
-        """Return a result without rows, which shows the tables and columns that members have."""
-        return result_of(Simulation(self._first_valid(treatments), threads=1))
+    def example(self, treatments: Sequence[Treatment]) -> Result:
+        """Return the result of one year without spin-up, which shows what members' tables hold."""
+        brief = self._first_valid(treatments).scenario.replace({"spin_up.years": 0})
+        inputs = read_inputs(brief, sharing=self._last_inputs)
+        simulation = Simulation.begin(inputs, threads=1)
+        simulation.advance_to(inputs.calendar.steps_per_year)
+        return result_of(simulation)
+
+    def refusal(self, message: str) -> InputError:
+        """Return the error that ends a hopeless study, having freed its folder for the next."""
+        self._journal.discard()
+        return InputError(message)
 
     def run(
         self,
         treatments: Sequence[Treatment],
         reduce: Reducer,
-        replicates: Sequence[int] = (0,),
+        replicates: Sequence[int] | None = (0,),
         label: str = "Running",
     ) -> Batch:
-        """Run each treatment with each replicate's seed. Raises only if no member has worked."""
+        """Run each treatment with each replicate's seed. Raises only if no member has worked.
+
+        With None for `replicates`, each treatment is a replicate of its own.
+        """
         first = sum(map(len, self._members))
-        numbers = range(first, first + len(treatments) * len(replicates))
+        numbers = range(first, first + len(treatments) * len(replicates or [0]))
         require_few_enough(numbers.stop)
+        # The replicate of each member, as treatments × replicates.
+        layout = np.tile(replicates, (len(treatments), 1)) if replicates else np.c_[numbers]
         if not self._members:
             self._first_valid(treatments)  # rather than have its members fail one by one
-        members = self._unfinished(treatments, replicates, first)
+        members = self._unfinished(treatments, layout, first)
         with progress_bar(label, len(numbers), self._progress) as advance:
             advance(len(self._journal.finished.intersection(numbers)))
             try:
@@ -112,10 +130,9 @@ class Runner:
                     advance(len(outcomes))
             finally:
                 self._journal.flush()
-        batch = self._batch(treatments, replicates, numbers)
+        batch = self._batch(treatments, layout, numbers)
         if not self._members and batch.members["failed"].all():
-            self._journal.discard()
-            raise InputError(f"every member failed. The first: {batch.members['error'][0]}")
+            raise self.refusal(f"every member failed. The first: {batch.members['error'][0]}")
         self._members.append(batch.members)
         return batch
 
@@ -194,48 +211,42 @@ class Runner:
         raise InputError(str(first_error))
 
     def _unfinished(
-        self, treatments: Sequence[Treatment], replicates: Sequence[int], first: int
+        self, treatments: Sequence[Treatment], layout: np.ndarray, first: int
     ) -> Iterator[Member]:
         """Yield the members that are still to run. A treatment is read when its turn comes."""
-        for low in range(0, len(replicates), REPLICATES_AT_A_TIME):
-            block = replicates[low : low + REPLICATES_AT_A_TIME]
+        has_luck_in_common = len(layout) > 1 and layout[0, 0] == layout[1, 0]
+        for low in range(0, layout.shape[1], REPLICATES_AT_A_TIME):
             for index, treatment in enumerate(treatments):
-                numbered = enumerate(block, start=first + index * len(replicates) + low)
-                left = {
-                    n: replicate for n, replicate in numbered if n not in self._journal.finished
-                }
-                if left:
-                    yield from self._members_of(treatment, left, len(treatments) > 1)
+                block = layout[index, low : low + REPLICATES_AT_A_TIME].tolist()
+                numbered = enumerate(block, start=first + index * layout.shape[1] + low)
+                if left := {n: r for n, r in numbered if n not in self._journal.finished}:
+                    yield from self._members_of(treatment, left, has_luck_in_common)
 
     def _members_of(
-        self, treatment: Treatment, replicates: Mapping[int, int], has_others: bool
+        self, treatment: Treatment, replicates: Mapping[int, int], may_share: bool
     ) -> Iterator[Member]:
         try:
             inputs = self._read(treatment)
         except InputError as error:
             yield from (Member(number, Outcome.of_failure(error)) for number in replicates)
             return
-        may_share = has_others and inputs.spin_up_steps > 0
-        spin_up = may_share and self._fingerprints.of_spin_up(inputs)
+        spin_up = may_share and inputs.spin_up_steps and self._fingerprints.of_spin_up(inputs)
         for number, replicate in replicates.items():
             seed = member_seed(self.scenario._config.seed, replicate)
             scenario = inputs.scenario.replace({"seed": seed}) if replicate else inputs.scenario
             seeded = dataclasses.replace(inputs, scenario=scenario)
             yield Member(number, seeded, (spin_up, seed) if spin_up else None)
 
-    def _batch(
-        self, treatments: Sequence[Treatment], replicates: Sequence[int], numbers: range
-    ) -> Batch:
-        treatment, position = np.divmod(np.arange(len(numbers)), len(replicates))
+    def _batch(self, treatments: Sequence[Treatment], layout: np.ndarray, numbers: range) -> Batch:
+        treatment = np.arange(len(numbers)) // layout.shape[1]
         labels = treatment_columns(treatments).iloc[treatment].reset_index(drop=True)
         labels.insert(0, "member", np.array(numbers))
-        labels.insert(1, "replicate", np.array(replicates)[position])
+        labels.insert(1, "replicate", layout.ravel())
         tables = self._journal.tables(numbers)
         status = tables.pop(STATUS).drop(columns="member")
-        seeds = np.array([member_seed(self.scenario._config.seed, r) for r in replicates])
-        members = labels.assign(
-            treatment=treatment, seed=seeds[position], failed=status["error"] != "", **status
-        )
+        seeds = [member_seed(self.scenario._config.seed, r) for r in layout.ravel().tolist()]
+        failed = status["error"] != ""
+        members = labels.assign(treatment=treatment, seed=seeds, failed=failed, **status)
         for name, table in tables.items():
             rows = labels.iloc[table["member"] - numbers.start].reset_index(drop=True)
             tables[name] = pd.concat([rows, table.drop(columns=labels, errors="ignore")], axis=1)

@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 
 # Each kind of study is named after its command, and has a module with `overview(study)`.
 FIGURES = {
+    "calibrate": "spelagent.plots.calibration",
     "ensemble": "spelagent.plots.ensemble",
+    "fit-recruitment": "spelagent.plots.recruitment",
+    "sensitivity": "spelagent.plots.sensitivity",
 }
 
 

@@ -1,0 +1,162 @@
+"""Users' observations, and how far a run is from them."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from spelagent.errors import InputError, warn
+from spelagent.io import frames
+from spelagent.io.at_age import read_at_age, read_yearly
+from spelagent.io.table_entry import TableEntry
+from spelagent.result import Result
+from spelagent.scenario import Scenario
+from spelagent.schema import Number, key, validate
+from spelagent.studies.outputs import Output, find_output
+from spelagent.studies.runner import Batch
+from spelagent.summary import last_years
+
+Floats = NDArray[np.float64]
+
+UNIT_NAMES = {"tonnes": "t", "tonne": "t", "tons": "t", "grams": "g", "days": "d"}
+
+
+class Entry(TableEntry):
+    """Where one set of observations is. A bare path or DataFrame is short for its `source`."""
+
+    column: str | None = key("the column of values", default=None)
+    where: dict[str, str | Number] | None = key("keep the rows with these values", default=None)
+    scale: Number | None = key("turns the values into the model's unit", default=None, gt=0)
+    weight: Number = key("its say in the distance; 0 to show it unfitted", default=1.0, ge=0)
+
+
+@dataclass(frozen=True)
+class Observations:
+    """One set of observations, beside the output that it is compared with."""
+
+    output: Output
+    points: pd.DataFrame  # `year`, `age` or both, and `observed`, in the output's unit
+    weight: float
+
+    def predicted_by(self, result: Result) -> Floats:
+        """Return the run's value at each point, or NaN. Without years, its last years' mean."""
+        rows, where = self.output.rows(result), self.points.columns.drop("observed").tolist()
+        if "year" not in where:
+            rows = rows[rows["year"].isin(last_years(result.annual)["year"])]
+        values = rows.groupby(where)[self.output.column].mean()
+        return values.reindex(self.points.set_index(where).index).to_numpy(float)
+
+    def squared_errors(self, predicted: Floats) -> Floats:
+        """Return runs × points, relative to the observations' mean (at that age, if by age).
+
+        Where a run has no value, as for an age class without fish, it counts as 0.
+        """
+        sizes = self.points["observed"].abs()
+        typical = pd.Series(sizes.mean(), sizes.index)
+        if "age" in self.points:
+            by_age = sizes.groupby(self.points["age"]).transform("mean")
+            typical = by_age.where(by_age > 0, typical)
+        gaps = np.nan_to_num(predicted) - self.points["observed"].to_numpy()
+        with np.errstate(over="ignore"):
+            return (gaps / typical.to_numpy()) ** 2
+
+
+def read_entry(given: Any, origin: str) -> Entry:
+    """Return an entry from a path, a DataFrame, a Series, or a mapping with one as its source."""
+    values = dict(given) if isinstance(given, Mapping) else {"source": given}
+    source = values.get("source")
+    if frames.is_pandas(source):
+        values |= {"source": None, "value": frames.frame_columns(source, origin)}
+    elif isinstance(source, str | os.PathLike):
+        values["source"] = os.path.abspath(os.path.expanduser(source))  # noqa: PTH100, PTH111
+    elif "value" not in values:
+        raise InputError(
+            f"{origin} should be a file or a DataFrame, or a mapping that has one as its "
+            '"source", as in {"source": "assessment.csv", "column": "SSB"}.'
+        )
+    return validate(Entry, values, origin)
+
+
+def read_observations(
+    name: str, entry: Entry, origin: str, example: Result, usual_column: str = ""
+) -> Observations:
+    """Return the observations of an output that fall within runs like `example`."""
+    output = find_output(name, origin, example)
+    table = entry.read(origin).where(entry.where or {})
+    column = entry.column or table.find(output.column, usual_column or output.column)
+    if output.is_by_age:
+        read: Any = read_at_age(table, column)
+        axes = {"age": read.ages} if read.years is None else {"year": read.years, "age": read.ages}
+    else:
+        read = read_yearly(table, column)
+        axes = {"year": read.years}
+    unit = UNIT_NAMES.get(read.unit.lower(), read.unit)
+    if unit and output.unit and unit != output.unit and entry.scale is None:
+        raise InputError(
+            f"{read.origin} is in '{read.unit}', but {name} is in '{output.unit}'. Give the scale "
+            "that converts it, which is 1 if they are the same."
+        )
+    points = pd.MultiIndex.from_product(axes.values(), names=list(axes)).to_frame(index=False)
+    points = points.assign(observed=read.values.ravel() * (entry.scale or 1)).dropna()
+    if "year" in points:
+        points = _within_the_run(points, read.origin, example.scenario)
+    if not points["observed"].any():
+        raise InputError(f"{read.origin} has no value of {name} other than 0 to compare with.")
+    if output.unit not in ("", "°C") and (lowest := points["observed"].min()) < 0:
+        raise InputError(
+            f"{read.origin} has the value {lowest:g}, but {name} cannot be negative. Leave a "
+            "missing value empty, or write NA."
+        )
+    return Observations(output, points.reset_index(drop=True), entry.weight)
+
+
+def predictions_of(sets: Sequence[Observations], result: Result) -> dict[str, pd.DataFrame]:
+    """Reduce a run to its value at every point of every set."""
+    values = np.concatenate([observations.predicted_by(result) for observations in sets])
+    return {"predictions": pd.DataFrame({"value": values})}
+
+
+def predictions_in(batch: Batch, sets: Sequence[Observations]) -> list[Floats]:
+    """Return members × points for each set, with NaN for members that failed."""
+    ends = np.cumsum([len(observations.points) for observations in sets])
+    values = np.full((len(batch.members), ends[-1]), np.nan)
+    if "predictions" in batch.tables:
+        listed = batch.tables["predictions"]["value"].to_numpy()
+        values[~batch.members["failed"].to_numpy()] = listed.reshape(-1, ends[-1])
+    return np.split(values, ends[:-1], axis=1)
+
+
+def fit_table(sets: Sequence[Observations], columns: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    """Return a row per observation, with each set's further `columns`."""
+    pieces = [
+        each.points.assign(output=each.output.name, unit=each.output.unit, weight=each.weight, **c)
+        for each, c in zip(sets, columns, strict=True)
+    ]
+    table = pd.concat(pieces, ignore_index=True)
+    where = [name for name in ("year", "age") if name in table]
+    order = ["output", *where, "observed", *columns[0], "unit", "weight"]
+    return table[order].astype({name: float for name in where if table[name].isna().any()})
+
+
+def _within_the_run(points: pd.DataFrame, origin: str, scenario: Scenario) -> pd.DataFrame:
+    config = scenario._config
+    calendar = scenario._definition.calendar(config)
+    first = config.start.year + (calendar.start_day > 0)
+    last = config.start.year + config.years - 1
+    is_within = points["year"].between(first, last)
+    covered = (
+        f"the run's whole years are {first} to {last}" if first <= last else "the run has none"
+    )
+    if not is_within.any():
+        raise InputError(
+            f"{origin} has nothing for a whole year of the run ({covered}). Set the scenario's "
+            "start and years to cover the observations."
+        )
+    if outside := sorted(set(points["year"][~is_within])):
+        years = ", ".join(map(str, outside)) if len(outside) < 4 else f"{len(outside)} years"
+        warn(f"{origin}: the observations of {years} are left out, since {covered}.")
+    return points[is_within]
