@@ -25,7 +25,7 @@ def plot_growth(history: "LifeHistory") -> Figure:
         panel.plot(growth["age"] / DAYS_PER_YEAR, growth[column], color=style.BLUE)
         for stage, (marker, colour) in _MARKS.items():
             if stage in stages.index:
-                age, size = stages.loc[stage, ["age", column]]
+                age, size = stages["age"][stage], stages[column][stage]
                 panel.plot(
                     age / DAYS_PER_YEAR, size, marker, color=colour, label=stage, clip_on=False
                 )
