@@ -41,7 +41,7 @@ class Founders {
         fish_.L_b[row] = L_b_;
         fish_.s_M[row] = math::clip(L, L_b_, L_j_) / L_b_;
         fish_.E[row] = scaled_reserve * fish_.p_Am[row] / species_.rates.v * math::cube(L);
-        fish_.E_H[row] = fish_.E_Hp[row] * (stage == kAdult ? 1.0 : math::min(L / L_p_, 1.0));
+        fish_.E_H[row] = stage == kAdult ? fish_.E_Hp[row] : maturity_at(L, fish_.E_Hp[row]);
         fish_.age[row] = static_cast<std::int32_t>(std::isnan(age) ? age_at(stage, L) : age);
         fish_.count[row] = count;
         fish_.first_count[row] = stage == kAdult ? count / survival_to(fish_.age[row]) : count;
@@ -49,6 +49,12 @@ class Founders {
     }
 
   private:
+    // A larva stays short of metamorphosis, or it would never finish accelerating.
+    double maturity_at(double L, double E_Hp) const {
+        if (L >= L_j_) return E_Hp * math::min(L / L_p_, 1.0);
+        return math::max(species_.E_Hj * math::cube(L / L_j_), species_.E_Hb);
+    }
+
     double age_at(Stage stage, double L) const {
         const biology::DebRates& rates = species_.rates;
         const double L_m = rates.kappa * rates.p_Am * (L_j_ / L_b_) / rates.p_M;
