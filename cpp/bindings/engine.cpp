@@ -95,6 +95,7 @@ py::dict describe_agents(Engine& engine) {
         for (const Attribute& attribute : agents->attributes()) {
             py::dict described = to_python(attribute.description);
             described["stored"] = attribute.column != nullptr;
+            described["dtype"] = to_python(attribute.empty_array()).dtype();
             attributes.append(described);
         }
         populations[py::str(name)] = attributes;
@@ -143,12 +144,17 @@ py::array log_values(Engine& engine, const std::string& name, std::size_t last) 
     return std::move(values);
 }
 
-py::dict take_snapshots(Engine& engine) {
-    py::dict taken;
+void move_snapshots(Engine& engine, py::list& into) {
     for (auto& [name, waiting] : engine.snapshots()) {
-        if (waiting.rows() > 0) taken[py::str(name)] = to_python(waiting.take());
+        const std::size_t rows = waiting.rows();
+        if (rows == 0) continue;
+        Arrays columns = waiting.take();
+        // Memory may have run out part-way through the last snapshot.
+        for (auto& [column, array] : columns) {
+            std::visit([rows](auto& values) { values.resize(rows); }, array);
+        }
+        into.append(py::make_tuple(name, to_python(std::move(columns))));
     }
-    return taken;
 }
 
 }  // namespace
@@ -184,7 +190,7 @@ void bind_engine(py::module_& module) {
                                            const std::vector<std::string>& names) {
                  engine.record_agents(every, names);
              }))
-        .def("take_snapshots", claiming(take_snapshots))
+        .def("move_snapshots", claiming(move_snapshots))
         .def("save", claiming(+[](Engine& engine) { return to_python(engine.save()); }))
         .def("restore", claiming(+[](Engine& engine, const py::dict& state, Name stop_reason) {
                  engine.restore(to_arrays(state), stop_reason);

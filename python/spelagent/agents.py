@@ -23,7 +23,7 @@ class Agents:
 
     def __init__(self, simulation: Simulation) -> None:
         self._simulation = simulation
-        described = simulation.engine.describe_agents()
+        described = simulation.agent_columns
         self._populations = list(described)
         self._labels = {
             column["name"]: column["labels"]
@@ -35,13 +35,15 @@ class Agents:
         if name not in self._labels:
             raise KeyError(f"agents have no '{name}'. {suggest(str(name), self._labels)}")
         engine = self._simulation.engine
-        parts = [engine.attribute(population, name) for population in self._populations]
+        with self._simulation.sole_use:
+            parts = [engine.attribute(population, name) for population in self._populations]
         values = parts[0] if len(parts) == 1 else np.concatenate(parts)
         values.flags.writeable = False
         return values
 
     def __len__(self) -> int:
-        return sum(map(self._simulation.engine.living, self._populations))
+        with self._simulation.sole_use:
+            return sum(map(self._simulation.engine.living, self._populations))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._labels)
@@ -59,10 +61,11 @@ class Agents:
         `names="odd"` gives the pelagic model's columns the keys of the ODD's Table 1.
         """
         engine = self._simulation.engine
-        parts = [
-            (population, {name: engine.attribute(population, name) for name in self})
-            for population in self._populations
-        ]
+        with self._simulation.sole_use:
+            parts = [
+                (population, {name: engine.attribute(population, name) for name in self})
+                for population in self._populations
+            ]
         return renamed(agent_table(parts, self._simulation), names, self._simulation.definition)
 
 
@@ -70,7 +73,8 @@ def agent_table(parts: Sequence[Snapshot], simulation: Simulation) -> "pd.DataFr
     """Join the engine's columns into one table. Snapshots are dated, and in order of time."""
     import pandas as pd
 
-    described = simulation.engine.describe_agents()
+    described = simulation.agent_columns
+    parts = parts or [_blank_snapshot(simulation)]
     joined = {name: np.concatenate([part[name] for _, part in parts]) for name in parts[0][1]}
     table: dict[str, Any] = {}
     if "step" in joined:
@@ -91,8 +95,16 @@ def agent_table(parts: Sequence[Snapshot], simulation: Simulation) -> "pd.DataFr
             )
     frame = pd.DataFrame(table, copy=False)
     if "date" in table and len(described) > 1:
-        frame = frame.sort_values("date", kind="stable", ignore_index=True)
+        order = ["date", simulation.definition.population_column]
+        frame = frame.sort_values(order, kind="stable", ignore_index=True)
     return frame
+
+
+def _blank_snapshot(simulation: Simulation) -> Snapshot:
+    population, described = next(iter(simulation.agent_columns.items()))
+    types = {"step": np.int64} | {column["name"]: column["dtype"] for column in described}
+    names = ["step", *simulation.snapshot_columns]
+    return population, {name: np.empty(0, types[name]) for name in names}
 
 
 def renamed(

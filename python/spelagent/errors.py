@@ -13,6 +13,10 @@ class InputError(ValueError):
     """Bad input. The message names the file or key, what was found and what to do."""
 
 
+class OutOfMemoryError(InputError, MemoryError):
+    """A request that needs more memory than the process may have."""
+
+
 class InputWarning(UserWarning):
     """Input that can be used, but not without the user knowing how."""
 
@@ -53,6 +57,22 @@ def warning_once() -> Iterator[dict[str, None]]:
         yield given
     finally:
         _given.reset(token)
+
+
+NEED_LESS_MEMORY = (
+    "Ask for fewer agents or years, give an output folder so that snapshots of agents go to disk, "
+    "or allow the process more memory."
+)
+
+
+@contextmanager
+def explaining_memory_errors(advice: str = NEED_LESS_MEMORY) -> Iterator[None]:
+    try:
+        yield
+    except OutOfMemoryError:
+        raise
+    except MemoryError as error:
+        raise OutOfMemoryError(f"there is not enough memory. {advice}") from error
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import operator
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spelagent.agents import Agents
-from spelagent.errors import InputError, suggest, warn
+from spelagent.errors import InputError, explaining_memory_errors, suggest, warn
 from spelagent.inputs import read_inputs
 from spelagent.io.checkpoint import (
     Checkpoint,
@@ -31,6 +30,7 @@ if TYPE_CHECKING:
 
 # These made the population that a branch takes over.
 FIXED_AT_THE_START = ("model", "species", "start", "spin_up", "initial", "output")
+WHOLE_NUMBERS = (int, np.integer)
 
 
 class Model:
@@ -42,6 +42,7 @@ class Model:
     datetime.date(2000, 1, 31)
     """
 
+    @explaining_memory_errors()
     def __init__(
         self,
         scenario: Scenario | str | os.PathLike[str],
@@ -104,13 +105,14 @@ class Model:
     def latest(self) -> dict[str, float]:
         """The last row of `series`, without the cost of a result. It is empty before a step."""
         simulation = self._simulation
-        return {
-            name.removesuffix("series") + column["name"]: value
-            for name, columns in simulation.log_columns.items()
-            if name.endswith("series")
-            for row in simulation.engine.log(name, last=1).tolist()
-            for column, value in zip(columns, row, strict=True)
-        }
+        with simulation.sole_use:
+            return {
+                name.removesuffix("series") + column["name"]: value
+                for name, columns in simulation.log_columns.items()
+                if name.endswith("series")
+                for row in simulation.engine.log(name, last=1).tolist()
+                for column, value in zip(columns, row, strict=True)
+            }
 
     def step(self, steps: int = 1, **forcing: ArrayLike) -> None:
         """Take steps, also beyond the scenario's `years` where the forcing allows.
@@ -119,20 +121,28 @@ class Model:
         steps only. It is a number, or a list by age, in the unit that `spelagent check` shows.
         A model that has stopped for good (see `stop_reason`) takes no more steps.
         """
-        if not hasattr(steps, "__index__") or steps < 0:
+        if not isinstance(steps, WHOLE_NUMBERS) or steps < 0:
             raise InputError(f"steps is {steps!r}. Give a whole number, 0 or more.")
         held = {name: self._checked(name, value) for name, value in forcing.items()}
-        end = self._simulation.engine.step() + operator.index(steps)
-        if end > self._surely_covered:
-            self._require_cover(end, held)
-        self._simulation.advance(steps, held, None)
+        simulation = self._simulation
+        with simulation.sole_use:
+            end = simulation.engine.step() + int(steps)
+            if end > self._surely_covered:
+                self._require_cover(end, held)
+            try:
+                simulation.advance(int(steps), held, None)
+            except MemoryError:
+                with explaining_memory_errors():  # entered only now, as it costs a microsecond
+                    raise
 
     def result(self) -> "Result":
         """Return the tables of the steps so far."""
         from spelagent.result import result_of
 
-        return result_of(self._simulation)
+        with self._simulation.sole_use, explaining_memory_errors():
+            return result_of(self._simulation)
 
+    @explaining_memory_errors()
     def branch(self, changes: Mapping[str, Any] | None = None) -> "Model":
         """Return an independent copy that goes on under changed keys, such as forcing or seed."""
         simulation = self._simulation
@@ -145,13 +155,17 @@ class Model:
                     "Start a new Model from scenario.replace(...)."
                 )
         inputs = read_inputs(scenario, continuing=simulation.inputs)
-        return self._around(Simulation.resume(inputs, simulation.state(), simulation.threads))
+        return self._from_checkpoint(
+            Checkpoint(inputs, self._checkpoint().state), simulation.threads
+        )
 
+    @explaining_memory_errors()
     def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write a checkpoint that needs no other file. Only `force` replaces an earlier one."""
         save_checkpoint(self._checkpoint(), Path(path), force=force)
 
     @classmethod
+    @explaining_memory_errors()
     def load(cls, path: str | os.PathLike[str], *, threads: int | None = None) -> "Model":
         """Go on from a checkpoint, exactly as the saved model would have."""
         checkpoint = load_checkpoint(Path(path))
@@ -171,7 +185,8 @@ class Model:
         return self._from_checkpoint(self._checkpoint(), self._simulation.threads)
 
     def _checkpoint(self) -> Checkpoint:
-        return Checkpoint(self._simulation.inputs, self._simulation.state())
+        with self._simulation.sole_use:
+            return Checkpoint(self._simulation.inputs, self._simulation.state())
 
     @classmethod
     def _from_checkpoint(cls, checkpoint: Checkpoint, threads: int | None) -> "Model":
@@ -196,7 +211,7 @@ class Model:
         if resolved is None:
             raise InputError(f"this model has no forcing '{name}'. {suggest(name, self._forcing)}")
         quantity = resolved.quantity
-        if type(value) is float and quantity.low <= value <= quantity.high:
+        if isinstance(value, float) and quantity.low <= value <= quantity.high:
             return value
         width = resolved.values.shape[1]
         row = np.asarray(value) if np.ndim(np.array(value, object)) < 2 else np.array(None)

@@ -3,13 +3,16 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from spelagent import __version__
 from spelagent.agents import agent_table, renamed
-from spelagent.errors import InputError, suggest
+from spelagent.errors import InputError, explaining_memory_errors, suggest
+from spelagent.io.stored_table import StoredTable, Tables
 from spelagent.maps import Maps
 from spelagent.scenario import Scenario
 from spelagent.simulation import Simulation
@@ -26,7 +29,7 @@ class Result:
     """The tables of a run. `run`, `Model.result` and `Result.load` make one."""
 
     scenario: Scenario
-    tables: Mapping[str, pd.DataFrame]  # series, annual, and whatever else the model records
+    tables: Tables  # series, annual, and whatever else the model records
     units: Mapping[str, Mapping[str, str]]  # by table, then by column
     warnings: tuple[str, ...] = ()
     stop_reason: str | None = None  # why the run ended before its `years`, if it did
@@ -52,7 +55,10 @@ class Result:
 
     @property
     def agents(self) -> pd.DataFrame:
-        """The snapshots that `output.agents_every` asked for, with those that died in the step."""
+        """The snapshots that `output.agents_every` asked for, with those that died in the step.
+
+        If they are in a folder, they are read when first asked for.
+        """
         return self.table("agents")
 
     @property
@@ -104,7 +110,8 @@ class Result:
         """Write tables, maps, `overview.png` and `run.json`. Only `force` replaces a result."""
         from spelagent.io.result_folder import save_result
 
-        save_result(self, folder, format, force)
+        with explaining_memory_errors():
+            save_result(self, Path(folder), format, force)
 
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> "Result":
@@ -114,23 +121,36 @@ class Result:
         return load_result(folder)
 
     def __repr__(self) -> str:
-        tables = ", ".join(f"{name} ({len(table)} rows)" for name, table in self.tables.items())
-        return f"<Result: {self.scenario._config.model}; {tables}>"
+        return f"<Result: {self.scenario._config.model}; {self.tables}>"
 
 
-def result_of(simulation: Simulation) -> Result:
+def table_names(simulation: Simulation) -> list[str]:
+    """Return the names of the tables that a simulation's result will have."""
+    logs = {
+        name: Log(np.empty((0, len(columns))), columns)
+        for name, columns in simulation.log_columns.items()
+    }
+    names = list(simulation.definition.tables(simulation.config, logs))
+    return [*names, "agents"] if simulation.records_agents else names
+
+
+def result_of(simulation: Simulation, streamed_agents: StoredTable | None = None) -> Result:
     """Return the tables of a simulation's steps so far."""
     engine, inputs = simulation.engine, simulation.inputs
     described = simulation.log_columns
     logs = {name: Log(engine.log(name), columns) for name, columns in described.items()}
-    tables = simulation.definition.tables(simulation.config, logs)
-    if simulation.snapshots:
-        tables["agents"] = agent_table(simulation.snapshots, simulation)
-        described = described | engine.describe_agents()
+    tables: dict[str, Any] = simulation.definition.tables(simulation.config, logs)
+    if simulation.records_agents:
+        simulation.collect_snapshots()
+        in_memory = streamed_agents is None
+        tables["agents"] = (
+            agent_table(simulation.snapshots, simulation) if in_memory else streamed_agents
+        )
+        described = described | simulation.agent_columns
     return Result(
         inputs.scenario,
-        tables,
-        {name: _units(name, table, described) for name, table in tables.items()},
+        Tables(tables),
+        {name: _units(name, list(table.columns), described) for name, table in tables.items()},
         inputs.warnings,
         engine.stop_reason() or None,
         tuple(simulation.spin_up_means),
@@ -139,8 +159,8 @@ def result_of(simulation: Simulation) -> Result:
     )
 
 
-def _units(name: str, table: pd.DataFrame, described: Mapping[str, list[dict]]) -> dict[str, str]:
+def _units(name: str, columns: list[str], described: Mapping[str, list[dict]]) -> dict[str, str]:
     """A column has the unit of its namesake in the log of the same name, or else in any other."""
     own_last = sorted(described, key=lambda log: (log.endswith(name), log.endswith("series")))
     units = {"days": "d"} | {c["name"]: c["unit"] for log in own_last for c in described[log]}
-    return {column: units.get(column, "") for column in table.columns.tolist()}
+    return {column: units.get(column, "") for column in columns}

@@ -1,7 +1,10 @@
 """Run a scenario from beginning to end."""
 
 import os
+from pathlib import Path
+from typing import Literal
 
+from spelagent.errors import InputError, explaining_memory_errors
 from spelagent.inputs import read_inputs
 from spelagent.progress import progress_bar
 from spelagent.result import Result, result_of
@@ -14,14 +17,28 @@ def run(
     *,
     threads: int | None = None,
     progress: bool = False,
+    out: str | os.PathLike[str] | None = None,
+    format: Literal["csv", "parquet"] = "csv",
+    force: bool = False,
 ) -> Result:
     """Run a scenario, or the one that a built-in name or a file stands for.
 
     `threads` is the most that the engine may use; by default, all cores. It never changes the
     result. `progress` shows a bar on standard error.
+
+    With `out`, the result is also saved in that folder, as `Result.save` would with `format` and
+    `force`. Snapshots of agents then go to disk as they are taken, so they may exceed memory.
     """
-    inputs = read_inputs(as_scenario(scenario))
-    simulation = Simulation.begin(inputs, threads)
-    with progress_bar("Running", inputs.spin_up_steps + inputs.steps, progress) as on_progress:
-        simulation.advance_to(inputs.steps, on_progress)
-    return result_of(simulation)
+    scenario = as_scenario(scenario)
+    if out is not None:
+        from spelagent.folder_run import FolderRun
+
+        return FolderRun(scenario, Path(out), format, force, threads, progress)()
+    if force or format != "csv":
+        raise InputError("format and force say how to save the result. Give a folder as out too.")
+    with explaining_memory_errors():
+        inputs = read_inputs(scenario)
+        simulation = Simulation.begin(inputs, threads)
+        with progress_bar("Running", inputs.spin_up_steps + inputs.steps, progress) as on_progress:
+            simulation.advance_to(inputs.steps, on_progress)
+        return result_of(simulation)

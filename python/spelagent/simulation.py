@@ -1,6 +1,7 @@
 """An engine with its inputs: the spin-up, the time loop and the snapshots."""
 
 import functools
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -28,6 +29,25 @@ class State:
     snapshots: list[Snapshot]
 
 
+class SoleUse:
+    """Lets one thread at a time into a `with` block, and gives any other an error.
+
+    The engine guards each of its calls, but a step of many days or a result takes several.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+
+    def __enter__(self) -> None:
+        if not self._lock.acquire(False):
+            raise RuntimeError(
+                "this model is in use by another thread. Give each thread a model of its own."
+            )
+
+    def __exit__(self, *raised: object) -> None:
+        self._lock.release()
+
+
 class Simulation:
     """What `Model`, `run` and the studies drive. Step 0 is the start; the spin-up comes before."""
 
@@ -40,11 +60,12 @@ class Simulation:
         self.engine = _core.Engine(self.definition.engine, inputs.settings, self.config.seed)
         self.engine.set_hardware(simd_path(), thread_count(threads))
         self.spin_up_means: list[float] = []  # of the stock column, by year
-        self.snapshots: list[Snapshot] = []
-        self.keep_snapshot: Callable[[Snapshot], None] = self.snapshots.append
+        self.snapshots: list[Snapshot] = []  # a run that streams them empties this as it goes
+        self.sole_use = SoleUse()
+        self.records_agents = self.config.output.agents_every > 0
+        self.snapshot_columns = self._chosen_columns()
         self._is_spinning_up = True
-        self._records_agents = self.config.output.agents_every > 0
-        self.engine.record_agents(self.config.output.agents_every, self._snapshot_columns())
+        self.engine.record_agents(self.config.output.agents_every, self.snapshot_columns)
 
     @classmethod
     def begin(cls, inputs: Inputs, threads: int | None = None) -> "Simulation":
@@ -67,7 +88,7 @@ class Simulation:
     def state(self) -> State:
         """Return a copy of all that has changed since the beginning."""
         self._close_spin_up_year()
-        self._collect_snapshots()
+        self.collect_snapshots()
         return State(
             self.engine.save(),
             self.engine.stop_reason(),
@@ -96,15 +117,15 @@ class Simulation:
             if taken == 0:
                 return False
             steps -= taken
-            if self._records_agents:
-                self._collect_snapshots()
+            if self.records_agents:
+                self.collect_snapshots()
             if on_progress:
                 on_progress(taken)
         return True
 
-    def _collect_snapshots(self) -> None:
-        for snapshot in self.engine.take_snapshots().items():
-            self.keep_snapshot(snapshot)
+    def collect_snapshots(self) -> None:
+        """Fetch those that wait in the engine, in one call, which Ctrl-C cannot cut in two."""
+        self.engine.move_snapshots(self.snapshots)
 
     def _install_forcing(self, is_spin_up: bool) -> None:
         forcing = self.inputs.forcing
@@ -134,6 +155,11 @@ class Simulation:
         """The engine's description of each log's columns."""
         return self.engine.describe_logs()
 
+    @functools.cached_property
+    def agent_columns(self) -> dict[str, list[dict[str, Any]]]:
+        """The engine's description of each population's attributes."""
+        return self.engine.describe_agents()
+
     def _mean_stock(self) -> float:
         return sum(
             float(np.mean(self.engine.log(name)[:, index]))
@@ -142,8 +168,8 @@ class Simulation:
             if name.endswith("series") and column["name"] == self.definition.stock_column
         )
 
-    def _snapshot_columns(self) -> list[str]:
-        described = next(iter(self.engine.describe_agents().values()))
+    def _chosen_columns(self) -> list[str]:
+        described = next(iter(self.agent_columns.values()))
         known = [column["name"] for column in described if not column["name"].startswith("_")]
         wanted = self.config.output.agent_columns or known
         for name in wanted:

@@ -7,7 +7,7 @@ from typing import Any
 import typer
 
 from spelagent.cli import calibrate, ensemble, recruitment, run, scenarios, sensitivity, species
-from spelagent.errors import InputError, InputWarning
+from spelagent.errors import InputError, InputWarning, explaining_memory_errors
 
 app = typer.Typer(
     help="Energy-budget population models of fish. Try: spelagent run adriatic-sardine",
@@ -38,7 +38,8 @@ def main(arguments: list[str] | None = None) -> None:
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = _show_warning
         try:
-            app(arguments, prog_name="spelagent")
+            with explaining_memory_errors():
+                app(arguments, prog_name="spelagent")
         except InputError as error:
             typer.echo(f"Error: {error}", err=True)
             sys.exit(2)

@@ -1,10 +1,16 @@
 """`spelagent run`."""
 
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
 
 from spelagent.cli import options
+
+KILLED_BY = 128  # a shell's exit status is this plus the number of the signal
 
 
 def run(
@@ -15,17 +21,56 @@ def run(
     threads: Annotated[
         int | None, typer.Option(metavar="N", help="Most threads to use.  [default: all cores]")
     ] = None,
+    checkpoint_every: Annotated[
+        float | None,
+        typer.Option(metavar="YEARS", help="Write a checkpoint this often, in model years."),
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on from the folder's checkpoint, if it has one.")
+    ] = False,
     force: options.Force = False,
     quiet: options.Quiet = False,
 ) -> None:
     """Run a scenario, and write its tables and figure."""
-    from spelagent import running
-    from spelagent.io.result_folder import require_room_for_result, save_result
+    with _noting_sigterm() as was_terminated:
+        from spelagent.folder_run import FolderRun, StoppedError
+        from spelagent.io.unfinished import CHECKPOINT, UNFINISHED
 
-    loaded = options.load_scenario(scenario, changes)
-    folder = options.out_folder(out, scenario)
-    require_room_for_result(folder, format, force)
-    result = running.run(loaded, threads=threads, progress=not quiet)
-    save_result(result, folder, format, force)
+        folder = options.out_folder(out, scenario)
+        way_on = "Add --resume to the same command to go on."
+        try:
+            result = FolderRun(
+                options.load_scenario(scenario, changes),
+                folder,
+                format,
+                force,
+                threads,
+                progress=not quiet,
+                checkpoint_every=checkpoint_every,
+                resume=resume,
+                should_stop=was_terminated,
+                tell=lambda news: None if quiet else typer.echo(news, err=True),
+            )()
+        except StoppedError as stopped:
+            typer.echo(f"{stopped} {way_on}", err=True)
+            raise typer.Exit(KILLED_BY + signal.SIGTERM) from None
+        except KeyboardInterrupt:
+            can_resume = (folder / UNFINISHED / CHECKPOINT).exists()
+            typer.echo(f"Interrupted. {way_on}" if can_resume else "Interrupted.", err=True)
+            raise typer.Exit(KILLED_BY + signal.SIGINT) from None
     if not quiet:
         typer.echo(f"{result.summary()}\nResults are in {folder}")
+
+
+@contextmanager
+def _noting_sigterm() -> Iterator[Callable[[], bool]]:
+    """Give a function that says whether SIGTERM has come, in place of dying of it."""
+    received: list[int] = []
+    if threading.current_thread() is not threading.main_thread():  # only that one gets signals
+        yield lambda: False
+        return
+    earlier = signal.signal(signal.SIGTERM, lambda number, frame: received.append(number))
+    try:
+        yield lambda: bool(received)
+    finally:
+        signal.signal(signal.SIGTERM, earlier)

@@ -2,26 +2,51 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
 
+from spelagent.errors import InputError
+
 FORMATS = ("csv", "parquet")
 # A spreadsheet runs a cell that starts with one of these. An apostrophe in front keeps it text.
 _FORMULA_START = r"^([=+\-@\t\r'])"
 
 
-def column_types(table: pd.DataFrame) -> dict[str, str]:
-    """Return what `read_written_table` needs to restore the columns of a CSV file."""
-    return {name: "text" if _is_text(dtype) else str(dtype) for name, dtype in table.dtypes.items()}
+def column_types(table: pd.DataFrame) -> dict[str, Any]:
+    """Return what `read_written_table` needs to restore each column: a type, or a list of words."""
+    return {name: _type_of(dtype) for name, dtype in table.dtypes.items()}
+
+
+def write_listed(table: pd.DataFrame, path: Path, units: Mapping[str, str]) -> dict[str, Any]:
+    """Write a table, and return its entry in the folder's record."""
+    write_table(table, path)
+    return {"file": path.name, "rows": len(table), "types": column_types(table), "units": units}
+
+
+def read_listed(folder: Path, entry: Mapping[str, Any]) -> pd.DataFrame:
+    """Return the table that an entry of the folder's record stands for."""
+    path = folder / Path(entry["file"]).name
+    try:
+        table = read_written_table(path, entry["types"])
+    except (OSError, ValueError, KeyError) as error:
+        raise InputError(f"cannot read {path} ({error}). Restore it, or run again.") from error
+    if len(table) != entry["rows"] or list(table) != list(entry["types"]):
+        raise InputError(
+            f"{path} has {len(table)} rows of {table.shape[1]} columns, but was saved with "
+            f"{entry['rows']} of {len(entry['types'])}. Restore it, or run again."
+        )
+    return table
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
     """Write CSV or Parquet, as the file's suffix says."""
     if path.suffix == ".parquet":
-        pyarrow.parquet.write_table(pa.Table.from_pandas(table, preserve_index=False), path)
+        converted = pa.Table.from_pandas(table, preserve_index=False, nthreads=1)
+        pyarrow.parquet.write_table(converted, path, write_page_checksum=True)
         return
     columns = {}
     for name, values in table.items():
@@ -35,10 +60,12 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
     pyarrow.csv.write_csv(pa.table(columns), path)
 
 
-def read_written_table(path: Path, types: Mapping[str, str]) -> pd.DataFrame:
+def read_written_table(path: Path, types: Mapping[str, Any]) -> pd.DataFrame:
     """Read what `write_table` wrote."""
+    words = {name: kind for name, kind in types.items() if isinstance(kind, list)}
+    types = {**types, **dict.fromkeys(words, "text")}
     if path.suffix == ".parquet":
-        table = pyarrow.parquet.read_table(path).to_pandas()
+        table = pyarrow.parquet.read_table(path, page_checksum_verification=True).to_pandas()
     else:
         options = pyarrow.csv.ConvertOptions(
             column_types={name: _arrow_type(kind) for name, kind in types.items()},
@@ -50,8 +77,16 @@ def read_written_table(path: Path, types: Mapping[str, str]) -> pd.DataFrame:
         table = pyarrow.csv.read_csv(path, None, parsing, options).to_pandas()
         for name in (name for name, kind in types.items() if kind == "text"):
             table[name] = table[name].str.removeprefix("'")
+    for name, categories in words.items():
+        table[name] = table[name].astype("category").cat.set_categories(categories)
     # Parquet has no timestamps in seconds.
     return table.astype({name: kind for name, kind in types.items() if kind.startswith("datetime")})
+
+
+def _type_of(dtype: Any) -> str | list[str]:
+    if isinstance(dtype, pd.CategoricalDtype) and _is_text(dtype.categories.dtype):
+        return dtype.categories.tolist()
+    return "text" if _is_text(dtype) else str(dtype)
 
 
 def _is_text(dtype: object) -> bool:

@@ -2,13 +2,13 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from spelagent.errors import InputError, suggest
-from spelagent.io.output_tables import FORMATS, column_types, read_written_table, write_table
+from spelagent.io.output_tables import FORMATS, read_listed, write_listed
 from spelagent.io.staging import refuse_to_overwrite, require_writable, staged_files
+from spelagent.io.stored_table import StoredTable, Tables
 from spelagent.io.text import read_text
 from spelagent.maps import Maps
 from spelagent.result import Result
@@ -20,24 +20,35 @@ FIGURE = "overview.png"
 MAPS = "maps.nc"
 
 
-def require_room_for_result(folder: Path, format: str, force: bool) -> None:
+def require_room_for_result(folder: Path, tables: Iterable[str], format: str, force: bool) -> None:
     """Raise now what saving would raise after the run."""
     if format not in FORMATS:
-        raise InputError(f"there is no format '{format}'. {suggest(format, FORMATS)}")
-    names = [RECORD, FIGURE, f"series.{format}", f"annual.{format}"]
+        raise InputError(f"there is no format '{format}'. {suggest(str(format), FORMATS)}")
+    names = [RECORD, FIGURE, *(_file_of(table, format) for table in tables)]
     refuse_to_overwrite([folder / name for name in names], force)
     require_writable(folder)
 
 
-def save_result(result: Result, where: str | os.PathLike[str], format: str, force: bool) -> None:
-    folder = Path(where)
-    require_room_for_result(folder, format, force)
-    earlier_files = files_listed_in(folder / RECORD)
-    with staged_files(folder, last=RECORD, force=force) as stage:
+def save_result(
+    result: Result, folder: Path, format: str, force: bool, scratch: Path | None = None
+) -> None:
+    """Save a result. A table that its run streamed to `scratch` is moved, not copied."""
+    require_room_for_result(folder, result.tables, format, force)
+    earlier = files_listed_in(folder / RECORD)
+    moved = []
+    with staged_files(folder, last=RECORD, force=force, outdated=earlier, scratch=scratch) as stage:
         tables = {}
-        for name, table in result.tables.items():
-            file = f"{name}.{'parquet' if name == 'agents' else format}"
-            tables[name] = write_listed(table, stage / file, result.units[name])
+        for name, table in result.tables.held.items():
+            units = result.units[name]
+            if not isinstance(table, StoredTable):
+                tables[name] = write_listed(table, stage / _file_of(name, format), units)
+                continue
+            tables[name] = {**table.entry, "units": units}
+            if scratch:
+                table.path.replace(stage / table.path.name)
+                moved.append(table)
+            else:
+                table.copy_to(stage)
         if result._maps:
             result._maps.write(stage / MAPS)
         if not result.series.empty:
@@ -55,8 +66,8 @@ def save_result(result: Result, where: str | os.PathLike[str], format: str, forc
             "files": files,
         }
         (stage / RECORD).write_text(json.dumps(record, indent=1, ensure_ascii=False), "utf-8")
-    for outdated in set(earlier_files) - set(files):
-        (folder / outdated).unlink(missing_ok=True)
+    for table in moved:
+        table.path = folder.absolute() / table.path.name
 
 
 def load_result(where: str | os.PathLike[str]) -> Result:
@@ -67,9 +78,13 @@ def load_result(where: str | os.PathLike[str]) -> Result:
     try:
         record = json.loads(read_text(path))
         require_readable(record["format_version"], str(path))
+        tables = {
+            name: (StoredTable if name == "agents" else read_listed)(folder, entry)
+            for name, entry in record["tables"].items()
+        }
         return Result(
             Scenario._from_record(record, str(path)),
-            {name: read_listed(folder, entry) for name, entry in record["tables"].items()},
+            Tables(tables),
             {name: entry["units"] for name, entry in record["tables"].items()},
             tuple(record["warnings"]),
             record["stop_reason"],
@@ -82,25 +97,8 @@ def load_result(where: str | os.PathLike[str]) -> Result:
         raise InputError(f"{path} is damaged ({error!r}). Restore it, or run again.") from error
 
 
-def write_listed(table: Any, path: Path, units: Mapping[str, str]) -> dict[str, Any]:
-    """Write a table, and return its entry in the folder's record."""
-    write_table(table, path)
-    return {"file": path.name, "rows": len(table), "types": column_types(table), "units": units}
-
-
-def read_listed(folder: Path, entry: dict[str, Any]) -> Any:
-    """Return the table that an entry of the folder's record stands for."""
-    path = folder / Path(entry["file"]).name
-    try:
-        table = read_written_table(path, entry["types"])
-    except (OSError, ValueError, KeyError) as error:
-        raise InputError(f"cannot read {path} ({error}). Restore it, or run again.") from error
-    if len(table) != entry["rows"] or list(table) != list(entry["types"]):
-        raise InputError(
-            f"{path} has {len(table)} rows of {table.shape[1]} columns, but was saved with "
-            f"{entry['rows']} of {len(entry['types'])}. Restore it, or run again."
-        )
-    return table
+def _file_of(table: str, format: str) -> str:
+    return f"{table}.{'parquet' if table == 'agents' else format}"
 
 
 def files_listed_in(record: Path) -> list[str]:

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from spelagent.errors import InputError
-from spelagent.io.result_folder import FIGURE, files_listed_in, read_listed, write_listed
+from spelagent.io.output_tables import read_listed, write_listed
+from spelagent.io.result_folder import FIGURE, files_listed_in
 from spelagent.io.result_folder import RECORD as RUN_RECORD
 from spelagent.io.staging import refuse_to_overwrite, require_writable, staged_files
 from spelagent.io.text import read_text

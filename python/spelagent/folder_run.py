@@ -1,0 +1,173 @@
+"""A run that writes as it goes: snapshots, checkpoints, and at last the result.
+
+It may be killed at any moment. Its checkpoint is replaced in one move, names only files that are
+already whole, and is removed only after the result is in place.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from spelagent.agents import agent_table
+from spelagent.errors import InputError, explaining_memory_errors
+from spelagent.inputs import hash_files, read_inputs
+from spelagent.io.agent_files import AgentFiles
+from spelagent.io.checkpoint import Checkpoint, load_checkpoint, save_checkpoint
+from spelagent.io.result_folder import RECORD, load_result, require_room_for_result, save_result
+from spelagent.io.unfinished import CHECKPOINT, empty_out, unfinished_run
+from spelagent.progress import progress_bar
+from spelagent.result import Result, result_of, table_names
+from spelagent.scenario import Scenario
+from spelagent.simulation import Simulation
+
+MOST_DIFFERENCES = 3  # in a message
+
+
+class StoppedError(Exception):
+    """The run was asked to stop, and has written a checkpoint."""
+
+
+@dataclass(frozen=True)
+class FolderRun:
+    scenario: Scenario
+    folder: Path
+    format: str = "csv"
+    force: bool = False
+    threads: int | None = None
+    progress: bool = False
+    checkpoint_every: float | None = None  # [y]
+    resume: bool = False
+    should_stop: Callable[[], bool] = lambda: False
+    tell: Callable[[str], None] = lambda news: None  # what `resume` found
+
+    @explaining_memory_errors()
+    def __call__(self) -> Result:
+        if self.checkpoint_every is not None and not 0 < self.checkpoint_every < math.inf:
+            raise InputError(
+                f"--checkpoint-every is {self.checkpoint_every:g}. Give a number of years above 0."
+            )
+        with unfinished_run(self.folder) as scratch:
+            checkpoint = self._checkpoint_in(scratch)
+            own_result = self._own_result() if self.resume else None
+            if own_result and not checkpoint:
+                self.tell("This run had already finished.")
+                return own_result
+            # An earlier attempt may have been killed while it moved its result into place.
+            has_own_files = bool(own_result) or not (self.folder / RECORD).exists()
+            force = self.force or (checkpoint is not None and has_own_files)
+            return self._run(scratch, checkpoint, force)
+
+    def _run(self, scratch: Path, checkpoint: Checkpoint | None, force: bool) -> Result:
+        simulation = self._simulation(checkpoint)
+        require_room_for_result(self.folder, table_names(simulation), self.format, force)
+        sealed = checkpoint.agent_files if checkpoint else {}
+        empty_out(scratch, but=(CHECKPOINT, *sealed) if checkpoint else ())
+        with ExitStack() as stack:
+            agents = None
+            if simulation.records_agents:
+                agents = AgentFiles(scratch, agent_table([], simulation), sealed)
+                stack.enter_context(closing(agents))
+            self._advance(simulation, agents, scratch / CHECKPOINT)
+            result = result_of(simulation, agents.join() if agents else None)
+        save_result(result, self.folder, self.format, force, scratch)
+        (scratch / CHECKPOINT).unlink(missing_ok=True)
+        return result
+
+    def _simulation(self, checkpoint: Checkpoint | None) -> Simulation:
+        if checkpoint is None:
+            simulation = Simulation.begin(read_inputs(self.scenario), self.threads)
+            if self.resume:
+                self.tell(f"{self.folder} has no checkpoint, so the run starts at its beginning.")
+            return simulation
+        simulation = Simulation.resume(checkpoint.inputs, checkpoint.state, self.threads)
+        self.tell(f"Resuming {_moment(simulation)}.")
+        return simulation
+
+    def _advance(self, simulation: Simulation, agents: AgentFiles | None, path: Path) -> None:
+        inputs, engine = simulation.inputs, simulation.engine
+
+        def write_checkpoint() -> None:
+            sealed = agents.seal() if agents else {}
+            save_checkpoint(Checkpoint(inputs, simulation.state(), sealed), path, force=True)
+
+        def after_steps(taken: int) -> None:
+            if agents and simulation.snapshots:
+                agents.append(agent_table(simulation.snapshots, simulation))
+                simulation.snapshots.clear()
+            on_progress(taken)
+            if self.should_stop():
+                write_checkpoint()
+                raise StoppedError(f"Stopped {_moment(simulation)}, with a checkpoint in {path}.")
+
+        with progress_bar("Running", inputs.steps - engine.step(), self.progress) as on_progress:
+            if self.checkpoint_every is None:
+                simulation.advance_to(inputs.steps, after_steps)
+                return
+            years = min(self.checkpoint_every, inputs.steps + inputs.spin_up_steps)
+            interval = max(1, round(years * inputs.calendar.steps_per_year))
+            while engine.step() < inputs.steps and not engine.stop_reason():
+                write_checkpoint()
+                simulation.advance_to(min(inputs.steps, engine.step() + interval), after_steps)
+            write_checkpoint()  # joining the snapshots and saving may yet fill the disk
+
+    def _checkpoint_in(self, scratch: Path) -> Checkpoint | None:
+        path = scratch / CHECKPOINT
+        if not path.exists() or (self.force and not self.resume):
+            return None
+        if not self.resume:
+            raise InputError(
+                f"{self.folder} holds an unfinished run. Pass --resume to go on with it, or "
+                "--force (in Python, force=True) to start afresh."
+            )
+        checkpoint = load_checkpoint(path)
+        saved = checkpoint.inputs
+        if differences := _differences(saved.scenario, saved.file_hashes, self.scenario):
+            shown = "; ".join(differences[:MOST_DIFFERENCES])
+            raise InputError(
+                f"the run in {self.folder} began with another scenario: {shown}. Undo the change, "
+                "or start afresh with --force in place of --resume."
+            )
+        return checkpoint
+
+    def _own_result(self) -> Result | None:
+        """Return the result in the folder, if it is whole and of this very scenario."""
+        try:
+            result = load_result(self.folder)
+        except InputError:
+            return None
+        is_other = _differences(result.scenario, result._file_hashes, self.scenario)
+        return None if is_other or not (self.folder / f"series.{self.format}").exists() else result
+
+
+def _moment(simulation: Simulation) -> str:
+    step, inputs = simulation.engine.step(), simulation.inputs
+    if step < 0:
+        year = (step + inputs.spin_up_steps) // inputs.calendar.steps_per_year + 1
+        return f"in year {year} of the spin-up"
+    return f"on {inputs.calendar.dates(step).astype('datetime64[D]')}"
+
+
+def _differences(saved: Scenario, saved_hashes: Mapping[str, str], given: Scenario) -> list[str]:
+    """Say how two scenarios differ. A file counts by what it holds, and may be gone."""
+    before, after = dict(_dotted(saved.to_dict())), dict(_dotted(given.to_dict()))
+    hashes = hash_files(given)
+    differences = []
+    for name in before | after:
+        old, new = before.get(name), after.get(name)
+        if str(old) in saved_hashes and str(new) in hashes:
+            if saved_hashes[str(old)] != hashes[str(new)]:
+                differences.append(f"the contents of {new} differ")
+        elif repr(old) != repr(new):  # data may hold NaN, which equals nothing
+            differences.append(f"{name} was {repr(old)[:60]} and is now {repr(new)[:60]}")
+    return differences
+
+
+def _dotted(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in values.items():
+        if isinstance(value, Mapping):
+            yield from _dotted(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
