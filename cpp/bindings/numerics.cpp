@@ -5,7 +5,6 @@
 
 #include "bindings/convert.hpp"
 #include "core/binomial.hpp"
-#include "core/blocks.hpp"
 #include "core/math.hpp"
 #include "core/random.hpp"
 
@@ -19,15 +18,16 @@ py::array binomial(const py::handle& trials, const py::handle& chances, const py
     const auto bits = to_vector<std::uint32_t>(draws);
     if (p.size() != n.size() || bits.size() != n.size()) throw py::value_error("unequal lengths");
     std::vector<double> drawn(n.size());
-    for_each_block({simd_named(simd), 1}, n.size(), [&](const Block& block) SPEL_LAMBDA {
+    for (std::size_t first = 0; first < n.size(); first += kBlock) {
+        const std::size_t size = std::min(kBlock, n.size() - first);
         Scratch<double> block_n{}, block_p{}, block_drawn{};
         Scratch<std::uint32_t> block_bits{};
-        std::copy_n(&n[block.first], block.size, block_n.values);
-        std::copy_n(&p[block.first], block.size, block_p.values);
-        std::copy_n(&bits[block.first], block.size, block_bits.values);
-        draw_binomials(block.size, block_n.values, block_p, block_bits, block_drawn);
-        std::copy_n(block_drawn.values, block.size, &drawn[block.first]);
-    });
+        std::copy_n(&n[first], size, block_n.values);
+        std::copy_n(&p[first], size, block_p.values);
+        std::copy_n(&bits[first], size, block_bits.values);
+        draw_binomials(simd_named(simd), size, block_n.values, block_p, block_bits, block_drawn);
+        std::copy_n(block_drawn.values, size, &drawn[first]);
+    }
     return to_python(Array{std::move(drawn)});
 }
 

@@ -32,16 +32,18 @@ struct Shoal {
     const Parameters& species;
     const Day& day;
     Totals& totals;
+    Simd simd;
     std::size_t first, size;
     std::size_t first_young;  // a whole number of groups; before it there are only adults
     std::array<Rows, kAgeClasses> age_classes;
 
     SPEL_INLINE Shoal(Cohorts& cohorts, const Parameters& parameters, const Day& today,
-                      const Block& block, Totals& block_totals)
+                      const Block& block, Totals& block_totals, Simd path)
         : fish(cohorts),
           species(parameters),
           day(today),
           totals(block_totals),
+          simd(path),
           first(block.first),
           size(block.size) {
         first_young = first_lane(

@@ -4,11 +4,8 @@
 #include <cmath>
 
 #include "biology/temperature.hpp"
-#include "models/pelagic/census.hpp"
-#include "models/pelagic/deaths.hpp"
-#include "models/pelagic/growth.hpp"
 #include "models/pelagic/newcomers.hpp"
-#include "models/pelagic/spawning.hpp"
+#include "models/pelagic/processes.hpp"
 
 namespace spelagent::pelagic {
 
@@ -45,7 +42,8 @@ void Stock::live_a_day(double communal_f) {
     block_totals_.resize(std::max<std::size_t>(count_blocks(fish_.rows()), 1));
     block_totals_[0] = {};
     for_each_block(engine_.hardware, fish_.rows(), [&](const Block& block) SPEL_LAMBDA {
-        const Shoal shoal(fish_, species_, day_, block, block_totals_[block.index] = {});
+        const Shoal shoal(fish_, species_, day_, block, block_totals_[block.index] = {},
+                          engine_.hardware.simd);
         Scratch<double> inverse_L;
         die(shoal);
         grow(shoal, inverse_L);
@@ -86,13 +84,10 @@ void Stock::prepare_day(double communal_f) {
     const double* const natural_per_year = natural_mortality_.at(step);
     const double* const fishing_per_year = fishing_.at(step);
     for (std::size_t age = 0; age < kAgeClasses; ++age) {
-        const double natural = day_.natural[age] = natural_per_year[age] / kDaysPerYear;
-        const double fishing = day_.fishing[age] = fishing_per_year[age] / kDaysPerYear;
-        day_.adult_death[age] = biology::death_probability(natural + fishing);
-        day_.adult_natural_share[age] = species_.catch_split == CatchSplit::baranov
-                                            ? natural_share<CatchSplit::baranov>(natural, fishing)
-                                            : natural_share<CatchSplit::odd>(natural, fishing);
+        day_.natural[age] = natural_per_year[age] / kDaysPerYear;
+        day_.fishing[age] = fishing_per_year[age] / kDaysPerYear;
     }
+    work_out_adult_chances(species_, day_);
     day_.top_fishing = *std::max_element(day_.fishing.begin(), day_.fishing.end());
 }
 

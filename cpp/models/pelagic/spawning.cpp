@@ -1,15 +1,15 @@
 // Batch spawning with the maternal effect (eq. 32-37).
-#pragma once
 
 #include <cmath>
 
 #include "core/forcing.hpp"
-#include "models/pelagic/day.hpp"
+#include "models/pelagic/processes.hpp"
 
 namespace spelagent::pelagic {
+namespace {
 
 // Whether the day lies in a season that starts `delay` days after the earliest possible start.
-inline bool in_season(const Parameters& species, std::int32_t day_of_year, std::int64_t delay) {
+bool in_season(const Parameters& species, std::int32_t day_of_year, std::int64_t delay) {
     const std::int32_t noise = species.spawning_start_noise;
     const auto days = floor_mod(day_of_year - (species.spawning_start - noise), kDaysPerYear);
     const auto last =
@@ -18,8 +18,8 @@ inline bool in_season(const Parameters& species, std::int32_t day_of_year, std::
 }
 
 // Agent i spawns if its season has begun and its buffer pays for the batch.
-SPEL_NOINLINE inline void try_to_spawn(const Shoal& shoal, std::size_t i, double eggs_per_female,
-                                       double egg_energy) {
+SPEL_NOINLINE void try_to_spawn(const Shoal& shoal, std::size_t i, double eggs_per_female,
+                                double egg_energy) {
     Cohorts& fish = shoal.fish;
     const Parameters& species = shoal.species;
     const std::size_t row = shoal.first + i;
@@ -47,7 +47,7 @@ SPEL_NOINLINE inline void try_to_spawn(const Shoal& shoal, std::size_t i, double
     for (std::size_t k = 0; k < kTraits; ++k) spawn.parent_traits[k] += parenthood * traits[k];
 }
 
-SPEL_INLINE void spawn(const Shoal& shoal, const Scratch<double>& inverse_L) {
+SPEL_INLINE void spawn_batches(const Shoal& shoal, const Scratch<double>& inverse_L) {
     const Cohorts& fish = shoal.fish;
     const Parameters& species = shoal.species;
     if (!in_season(species, shoal.day.day_of_year, 0)) return;
@@ -84,6 +84,12 @@ SPEL_INLINE void spawn(const Shoal& shoal, const Scratch<double>& inverse_L) {
     });
     for_flagged(may_spawn, 0, shoal.size,
                 [&](std::size_t i) { try_to_spawn(shoal, i, eggs[i], egg_energy[i]); });
+}
+
+}  // namespace
+
+void spawn(const Shoal& shoal, const Scratch<double>& inverse_L) {
+    run_vectorised(shoal.simd, [&]() SPEL_LAMBDA { spawn_batches(shoal, inverse_L); });
 }
 
 }  // namespace spelagent::pelagic

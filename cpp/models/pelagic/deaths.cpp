@@ -1,13 +1,13 @@
 // Natural, fishing and thinning deaths, and the removal of spent agents (eq. 20-28).
-#pragma once
 
 #include <algorithm>
 
 #include "biology/mortality.hpp"
 #include "core/binomial.hpp"
-#include "models/pelagic/day.hpp"
+#include "models/pelagic/processes.hpp"
 
 namespace spelagent::pelagic {
+namespace {
 
 // Eq. 21 and 23 [1/d], with the fraction multiplied through by [E_m] V L s_M to need one division.
 SPEL_INLINE double thinning_hazard(const Shoal& shoal, std::size_t row) {
@@ -88,7 +88,7 @@ SPEL_INLINE void work_out_chances(const Shoal& shoal, Chances& chances) {
     });
 }
 
-SPEL_INLINE void die(const Shoal& shoal) {
+SPEL_INLINE void draw_deaths(const Shoal& shoal) {
     Cohorts& fish = shoal.fish;
     const Parameters& species = shoal.species;
     const std::size_t first = shoal.first;
@@ -108,10 +108,11 @@ SPEL_INLINE void die(const Shoal& shoal) {
         split_bits[i] = bits.second;
     });
     Scratch<double> dead, dead_naturally;
-    draw_binomials(shoal.size, &fish.count[first], chances.death, death_bits, dead);
+    draw_binomials(shoal.simd, shoal.size, &fish.count[first], chances.death, death_bits, dead);
     const bool is_fished = shoal.day.top_fishing > 0.0;
     if (is_fished) {
-        draw_binomials(shoal.size, dead.values, chances.natural_share, split_bits, dead_naturally);
+        draw_binomials(shoal.simd, shoal.size, dead.values, chances.natural_share, split_bits,
+                       dead_naturally);
     }
 
     const Scratch<double>& natural = is_fished ? dead_naturally : dead;
@@ -138,6 +139,23 @@ SPEL_INLINE void die(const Shoal& shoal) {
         spent[i] = (before > 0.0) & (left <= fish.first_count[first + i] * species.death_threshold);
     });
     for_flagged(spent, 0, shoal.size, [&](std::size_t i) { shoal.kill(i, Fate::removed); });
+}
+
+}  // namespace
+
+void work_out_adult_chances(const Parameters& species, Day& day) {
+    for (std::size_t age = 0; age < kAgeClasses; ++age) {
+        const double natural = day.natural[age];
+        const double fishing = day.fishing[age];
+        day.adult_death[age] = biology::death_probability(natural + fishing);
+        day.adult_natural_share[age] = species.catch_split == CatchSplit::baranov
+                                           ? natural_share<CatchSplit::baranov>(natural, fishing)
+                                           : natural_share<CatchSplit::odd>(natural, fishing);
+    }
+}
+
+void die(const Shoal& shoal) {
+    run_vectorised(shoal.simd, [&]() SPEL_LAMBDA { draw_deaths(shoal); });
 }
 
 }  // namespace spelagent::pelagic

@@ -1,12 +1,12 @@
 // The energy budget, starvation, hatching and puberty (eq. 5 and 29-31).
-#pragma once
 
 #include <cmath>
 
 #include "biology/fish.hpp"
-#include "models/pelagic/day.hpp"
+#include "models/pelagic/processes.hpp"
 
 namespace spelagent::pelagic {
+namespace {
 
 enum Event : std::int32_t { kNoEvent, kStarves, kChangesStage };
 
@@ -56,7 +56,7 @@ SPEL_INLINE void step_budgets(const Shoal& shoal, std::size_t begin, std::size_t
     });
 }
 
-SPEL_NOINLINE inline void change_stage(const Shoal& shoal, std::size_t i) {
+SPEL_NOINLINE void change_stage(const Shoal& shoal, std::size_t i) {
     Cohorts& fish = shoal.fish;
     const std::size_t row = shoal.first + i;
     if (fish.stage[row] == kJuvenile) {
@@ -74,8 +74,7 @@ SPEL_NOINLINE inline void change_stage(const Shoal& shoal, std::size_t i) {
     fish.L_b[row] = fish.L[row];
 }
 
-// Also gives 1 / structural length [1/cm], which saves later processes a division.
-SPEL_INLINE void grow(const Shoal& shoal, Scratch<double>& inverse_L) {
+SPEL_INLINE void step_day(const Shoal& shoal, Scratch<double>& inverse_L) {
     Cohorts& fish = shoal.fish;
     // The dead age too, which keeps the rows sorted by age until they are removed.
     for_lanes(0, shoal.size, [&](std::size_t i) SPEL_LAMBDA {
@@ -92,6 +91,12 @@ SPEL_INLINE void grow(const Shoal& shoal, Scratch<double>& inverse_L) {
             events[i] == kStarves ? shoal.kill(i, Fate::starved) : change_stage(shoal, i);
         });
     }
+}
+
+}  // namespace
+
+void grow(const Shoal& shoal, Scratch<double>& inverse_L) {
+    run_vectorised(shoal.simd, [&]() SPEL_LAMBDA { step_day(shoal, inverse_L); });
 }
 
 }  // namespace spelagent::pelagic

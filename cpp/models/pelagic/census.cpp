@@ -1,12 +1,12 @@
 // The sums behind the day's outputs and tomorrow's food demand.
-#pragma once
 
 #include "biology/fish.hpp"
-#include "models/pelagic/day.hpp"
+#include "models/pelagic/processes.hpp"
 
 namespace spelagent::pelagic {
+namespace {
 
-SPEL_INLINE void take_census(const Shoal& shoal, const Scratch<double>& inverse_L) {
+SPEL_INLINE void add_up(const Shoal& shoal, const Scratch<double>& inverse_L) {
     const Cohorts& fish = shoal.fish;
     const Parameters& species = shoal.species;
     const std::size_t first = shoal.first;
@@ -55,6 +55,12 @@ SPEL_INLINE void take_census(const Shoal& shoal, const Scratch<double>& inverse_
         });
     std::copy_n(sums.begin(), 2 * kTraits, shoal.totals.traits.begin());
     shoal.totals.eggs = sums.back();
+}
+
+}  // namespace
+
+void take_census(const Shoal& shoal, const Scratch<double>& inverse_L) {
+    run_vectorised(shoal.simd, [&]() SPEL_LAMBDA { add_up(shoal, inverse_L); });
 }
 
 }  // namespace spelagent::pelagic
