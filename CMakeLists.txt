@@ -33,6 +33,11 @@ else()
   target_compile_options(_core PRIVATE
     -ffp-contract=off -fno-math-errno -fno-trapping-math -fopenmp-simd
     -Wall -Wextra -Wpedantic $<$<BOOL:${SPELAGENT_WERROR}>:-Werror>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # These passes turn selects back into branches, and short vector loops into slow memsets.
+    target_compile_options(_core PRIVATE
+      -fno-thread-jumps -fno-split-paths -fno-tree-loop-distribute-patterns)
+  endif()
   # The bindings are never hot, and compile much faster this way.
   file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   set_source_files_properties(${bindings} PROPERTIES COMPILE_OPTIONS -O1)

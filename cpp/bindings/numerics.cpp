@@ -4,7 +4,7 @@
 #include <string>
 
 #include "bindings/convert.hpp"
-#include "core/binomial.hpp"
+#include "core/draws.hpp"
 #include "core/math.hpp"
 #include "core/random.hpp"
 

@@ -1,4 +1,10 @@
-#include "core/binomial.hpp"
+// Binomial draws by inversion.
+//
+// A Cornish-Fisher expansion gives the quantile as a real number, which is rounded. From a
+// variance of 500 on, that is the draw: its CDF is within 1e-6 of the exact one. Below 500 the
+// draw is exact: the rounded value stands only if the expansion's error bound cannot change it,
+// and otherwise the probabilities are summed.
+#include "core/draws.hpp"
 
 #include <cmath>
 #include <cstdint>
@@ -10,7 +16,8 @@ namespace spelagent {
 namespace {
 
 constexpr float kExactBelow = 500.0F;  // variance
-constexpr float kSummedBelow = 6.0F;   // variance under which the bound is of little use
+constexpr float kNeverZero = 1e-20F;
+constexpr float kSummedBelow = 6.0F;  // variance under which the bound is of little use
 
 // Walks up the CDF of `Lanes` draws together, counting the rarer of the two outcomes.
 template <std::size_t Lanes>
@@ -54,40 +61,40 @@ struct BinomialWalk {
     }
 };
 
-SPEL_NOINLINE double walk_one_binomial(double n, double p, double u) {
+SPEL_INLINE double walk_one_binomial(double n, double p, double u) {
     BinomialWalk<1> walk{{n}, {p}, {u}, {}};
     walk.run();
     return walk.drawn[0];
 }
 
 SPEL_INLINE void invert(std::size_t size, const double* n, const Scratch<double>& p,
-                        const Scratch<std::uint32_t>& bits, Scratch<double>& drawn) {
-    Scratch<float> deviates;
-    for_lanes(0, size, [&](std::size_t i) SPEL_LAMBDA { deviates[i] = normal(bits[i]); });
-
+                        const Scratch<std::uint32_t>& bits, const Scratch<float>& deviates,
+                        Scratch<double>& drawn) {
     Flags unsettled;
-    for_lanes(0, size, [&](std::size_t i) SPEL_LAMBDA {
+    for_lanes_interleaved(0, size, [&](std::size_t i) SPEL_LAMBDA {
         const double mean = n[i] * p[i];
         const auto q = static_cast<float>(1.0 - p[i]);
         const float pq = q * (1.0F - q);
         const float variance = static_cast<float>(mean) * q;
-        const float sigma = std::sqrt(math::max(variance, kSummedBelow));
-        const float inverse_sigma = 1.0F / sigma;
+        const float inverse_sigma = 1.0F / std::sqrt(variance + kNeverZero);
         const float z = deviates[i];
         const float z2 = z * z;
-        const float skew = (q - 0.5F) * (z2 - 1.0F) * (1.0F / 3);
-        const float kurtosis = z * ((1.0F + 2.0F * pq) * z2 + (2.0F - 14.0F * pq)) * (1.0F / 72);
-        const double real =
-            mean + static_cast<double>(sigma * z + (skew - kurtosis * inverse_sigma));
-        const double whole = math::round(math::clip(real, 0.0, n[i]));
-        drawn[i] = static_cast<double>(variance) > 0.0 ? whole : mean;
+        const float skew = (q * (1.0F / 3) - 1.0F / 6) * (z2 - 1.0F);
+        const float kurtosis = (pq * (1.0F / 36) + 1.0F / 72) * z2 + (1.0F / 36 - pq * (7.0F / 36));
+        const float expansion = z * inverse_sigma * (variance - kurtosis) + skew;
+        const float deviation = variance > 0.0F ? expansion : 0.0F;
+        const double real = mean + static_cast<double>(deviation);
+        const double whole = (real + 0x1p52) - 0x1p52;
+        drawn[i] = whole;
 
-        // The expansion is within 0.02 (1 + z²)² / σ²; the 1e-4 covers single precision.
+        // The expansion is within 0.02 (1 + z²)² / σ², unless it comes near 0 or n. Both are
+        // at least the variance away from the mean. The 1e-4 covers single precision.
         const float spread = (1.0F + z2) * inverse_sigma;
-        const float error = 0.022F * spread * spread + 1e-4F;
-        const bool doubtful = std::fabs(static_cast<float>(real - whole)) + error > 0.5F;
-        unsettled[i] = ((variance > 0.0F) & (variance < kSummedBelow)) |
-                       ((variance > 0.0F) & (variance < kExactBelow) & doubtful);
+        const float slack = 0.5F - 1e-4F - 0.022F * spread * spread;
+        const bool may_round_wrongly = std::fabs(static_cast<float>(real - whole)) > slack;
+        const bool is_near_an_end = math::max(std::fabs(deviation), kSummedBelow) > variance;
+        unsettled[i] =
+            (variance > 0.0F) & (variance < kExactBelow) & (may_round_wrongly | is_near_an_end);
     });
 
     // Short walks are gathered and made together. Long ones are rare, and go alone.
@@ -120,7 +127,9 @@ SPEL_INLINE void invert(std::size_t size, const double* n, const Scratch<double>
 
 void draw_binomials(Simd simd, std::size_t size, const double* n, const Scratch<double>& p,
                     const Scratch<std::uint32_t>& bits, Scratch<double>& drawn) {
-    run_vectorised(simd, [&]() SPEL_LAMBDA { invert(size, n, p, bits, drawn); });
+    Scratch<float> deviates;
+    draw_normals(simd, size, bits, deviates);
+    run_vectorised(simd, [&]() SPEL_LAMBDA { invert(size, n, p, bits, deviates, drawn); });
 }
 
 }  // namespace spelagent

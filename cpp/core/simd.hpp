@@ -21,6 +21,7 @@
 
 #if defined(__GNUC__) && defined(__x86_64__)
 #define SPEL_X86_DISPATCH
+#include <emmintrin.h>
 #endif
 
 namespace spelagent {
@@ -97,6 +98,29 @@ SPEL_INLINE void for_lanes(std::size_t begin, std::size_t end, const Body& body)
     for (std::size_t i = 0; i < count; ++i) body(first + i);
 }
 
+// The same, for a body that is one long chain of dependent operations. Working on several vectors
+// at once keeps the CPU busy while each waits. GCC does that only to fill a vector of the loop's
+// narrowest type, so the loop also stores a byte.
+template <class Body>
+SPEL_INLINE void for_lanes_interleaved(std::size_t begin, std::size_t end, const Body& body) {
+#if defined(__GNUC__) && !defined(__clang__)
+    constexpr std::size_t kBytes = 64;
+    begin = group_floor(begin);
+    const std::size_t count = group_ceil(end - begin) & ~(kBytes - 1);
+    enum class Byte : std::uint8_t {};  // unlike a char, it cannot alias the columns
+    Scratch<Byte> bytes;
+#pragma omp simd
+    for (std::size_t i = 0; i < count; ++i) {
+        body(begin + i);
+        bytes[i] = static_cast<Byte>(count >> 6);
+    }
+    asm volatile("" : : "m"(bytes));
+    begin += count;
+    end = group_ceil(end);
+#endif
+    for_lanes(begin, end, body);
+}
+
 // The lowest i below `end` for which holds(i), or else `end`. It also reads the padding.
 template <class Predicate>
 SPEL_INLINE std::size_t first_lane(std::size_t end, const Predicate& holds) {
@@ -110,29 +134,58 @@ SPEL_INLINE std::size_t first_lane(std::size_t end, const Predicate& holds) {
     return static_cast<std::size_t>(first);
 }
 
-// Rare events are flagged (0 or 1) by a vector loop, then handled one by one, in order.
+// One past the highest i below `end` for which holds(i), or else 0.
+template <class Predicate>
+SPEL_INLINE std::size_t end_of_lanes(std::size_t end, const Predicate& holds) {
+    const auto limit = static_cast<std::int32_t>(end);
+    const auto count = static_cast<std::int32_t>(group_ceil(end));
+    std::int32_t past = 0;
+    for (std::int32_t i = 0; i < count; ++i) {
+        const std::int32_t found = (holds(static_cast<std::size_t>(i)) & (i < limit)) ? i + 1 : 0;
+        past = found > past ? found : past;
+    }
+    return static_cast<std::size_t>(past);
+}
+
+// Rare events are flagged (above 0) by a vector loop, then handled one by one, in order.
 using Flags = Scratch<std::int32_t>;
+
+namespace detail {
+// Bit k is flags[k], for one group.
+SPEL_INLINE std::uint32_t pack_group(const std::int32_t* flags) {
+#ifdef SPEL_X86_DISPATCH
+    const auto* quarters = reinterpret_cast<const __m128i*>(flags);
+    const __m128i bytes = _mm_packs_epi16(_mm_packs_epi32(quarters[0], quarters[1]),
+                                          _mm_packs_epi32(quarters[2], quarters[3]));
+    return static_cast<std::uint32_t>(_mm_movemask_epi8(_mm_cmpgt_epi8(bytes, __m128i{})));
+#else
+    std::uint32_t bits = 0;
+    for (std::size_t k = 0; k < kGroup; ++k) bits |= (flags[k] != 0 ? 1U : 0U) << k;
+    return bits;
+#endif
+}
+
+SPEL_INLINE std::size_t lowest_bit(std::uint64_t bits) {
+#ifdef __GNUC__
+    return static_cast<std::size_t>(__builtin_ctzll(bits));
+#else
+    std::size_t position = 0;
+    while (((bits >> position) & 1U) == 0) ++position;
+    return position;
+#endif
+}
+}  // namespace detail
 
 template <class Handler>
 SPEL_INLINE void for_flagged(const Flags& flags, std::size_t begin, std::size_t end,
                              const Handler& handle) {
-    for (std::size_t group = group_floor(begin); group < end; group += kGroup) {
-        std::uint32_t bits = 0;
-        static constexpr std::uint32_t kBit[kGroup] = {
-            1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
-#pragma omp simd reduction(| : bits)
-        for (std::size_t lane = 0; lane < kGroup; ++lane) {
-            bits |= flags[group + lane] != 0 ? kBit[lane] : 0;
+    // 64 at a time, since the end of each inner loop is a branch that the CPU cannot predict.
+    for (std::size_t first = group_floor(begin); first < end; first += 64) {
+        std::uint64_t bits = 0;
+        for (std::size_t offset = 0; offset < 64 && first + offset < end; offset += kGroup) {
+            bits |= std::uint64_t{detail::pack_group(&flags[first + offset])} << offset;
         }
-        for (; bits != 0; bits &= bits - 1) {
-#ifdef __GNUC__
-            const auto lane = static_cast<std::size_t>(__builtin_ctz(bits));
-#else
-            std::size_t lane = 0;
-            while ((bits & kBit[lane]) == 0) ++lane;
-#endif
-            handle(group + lane);
-        }
+        for (; bits != 0; bits &= bits - 1) handle(first + detail::lowest_bit(bits));
     }
 }
 
@@ -145,6 +198,26 @@ SPEL_INLINE void add_terms(double (&lanes)[N][kSumLanes], std::size_t lane, std:
     const std::array<double, N> values = terms(i, inside);
     ((lanes[K][lane] += values[K]), ...);
 }
+
+// One by one, as a single memset would keep the sums out of registers.
+template <std::size_t N, std::size_t... K>
+SPEL_INLINE void clear_lanes(double (&lanes)[N][kSumLanes], std::index_sequence<K...>) {
+#pragma omp simd
+    for (std::size_t lane = 0; lane < kSumLanes; ++lane) ((lanes[K][lane] = 0.0), ...);
+}
+
+SPEL_INLINE double fold_lanes(const double (&lanes)[kSumLanes]) {
+    double halves[4];
+#pragma omp simd
+    for (std::size_t k = 0; k < 4; ++k) halves[k] = lanes[k] + lanes[k + 4];
+    return (halves[0] + halves[2]) + (halves[1] + halves[3]);
+}
+
+template <std::size_t N, std::size_t... K>
+SPEL_INLINE std::array<double, N> fold_lanes(const double (&lanes)[N][kSumLanes],
+                                             std::index_sequence<K...>) {
+    return {fold_lanes(lanes[K])...};
+}
 }  // namespace detail
 
 // N sums over [begin, end), added in the same order on every instruction set. terms(i, inside)
@@ -154,24 +227,23 @@ template <std::size_t N, class Terms>
 SPEL_INLINE std::array<double, N> lane_sums(std::size_t begin, std::size_t end,
                                             const Terms& terms) {
     using detail::kSumLanes;
-    static constexpr double kLane[kSumLanes] = {0, 1, 2, 3, 4, 5, 6, 7};
-    alignas(64) double lanes[N][kSumLanes] = {};
-    for (std::size_t group = begin & ~(kSumLanes - 1); group < end; group += kSumLanes) {
-        const auto from = static_cast<double>(static_cast<std::int64_t>(begin - group));
-        const auto to = static_cast<double>(static_cast<std::int64_t>(end - group));
+    // A window on this gives any mask that is 1 from some lane on, or up to some lane.
+    static constexpr double kMask[3 * kSumLanes] = {0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1,
+                                                    1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0};
+    alignas(64) double lanes[N][kSumLanes];
+    detail::clear_lanes(lanes, std::make_index_sequence<N>{});
+    const double* from = kMask + kSumLanes - begin % kSumLanes;
+    for (std::size_t group = begin - begin % kSumLanes; group < end; group += kSumLanes) {
+        const double* to =
+            kMask + 2 * kSumLanes - (end - group < kSumLanes ? end - group : kSumLanes);
 #pragma omp simd
         for (std::size_t lane = 0; lane < kSumLanes; ++lane) {
-            const double inside = ((kLane[lane] >= from) & (kLane[lane] < to)) ? 1.0 : 0.0;
-            detail::add_terms(lanes, lane, group + lane, inside, terms,
+            detail::add_terms(lanes, lane, group + lane, from[lane] * to[lane], terms,
                               std::make_index_sequence<N>{});
         }
+        from = kMask + kSumLanes;
     }
-    std::array<double, N> sums;
-    for (std::size_t k = 0; k < N; ++k) {
-        const double* s = lanes[k];
-        sums[k] = ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]));
-    }
-    return sums;
+    return detail::fold_lanes(lanes, std::make_index_sequence<N>{});
 }
 
 }  // namespace spelagent

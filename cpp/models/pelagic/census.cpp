@@ -6,7 +6,7 @@
 namespace spelagent::pelagic {
 namespace {
 
-SPEL_INLINE void add_up(const Shoal& shoal, const Scratch<double>& inverse_L) {
+SPEL_INLINE void add_up(const Shoal& shoal) {
     const Cohorts& fish = shoal.fish;
     const Parameters& species = shoal.species;
     const std::size_t first = shoal.first;
@@ -18,7 +18,7 @@ SPEL_INLINE void add_up(const Shoal& shoal, const Scratch<double>& inverse_L) {
             const double L = fish.L[row];
             const double weight = fish.weight(species, row);
             const double condition =
-                biology::condition_index(weight, species.delta_M * inverse_L[i]);
+                biology::condition_index(weight, species.delta_M * shoal.inverse_L[i]);
             const double puberty = fish.puberty_age[row];
             return std::array<double, kSums>{n,
                                              n * weight,
@@ -34,24 +34,19 @@ SPEL_INLINE void add_up(const Shoal& shoal, const Scratch<double>& inverse_L) {
         },
         [](Group& group, const std::array<double, kSums>& sums) SPEL_LAMBDA { group.sums = sums; });
 
-    Scratch<double> hatched;
-    for_lanes(0, shoal.size, [&](std::size_t i) SPEL_LAMBDA {
-        const double count = fish.count[first + i];
-        hatched[i] = fish.stage[first + i] == kEgg ? 0.0 : count;
-    });
     // Distances from the species' values, as the squares of the traits would swamp a small SD.
     const Traits standard = traits_of(species);
     const auto sums = lane_sums<2 * kTraits + 1>(
         0, group_ceil(shoal.size), [&](std::size_t i, double /*inside*/) SPEL_LAMBDA {
-            const double n = hatched[i];
+            const double count = fish.count[first + i];
+            const double n = shoal.is(i, kEgg) ? 0.0 : count;
             const Traits own = traits_of(fish, first + i);
             const double a = own[0] - standard[0];
             const double b = own[1] - standard[1];
             const double c = own[2] - standard[2];
             const double d = own[3] - standard[3];
-            return std::array{n * a,     n * b,     n * c,
-                              n * d,     n * a * a, n * b * b,
-                              n * c * c, n * d * d, fish.count[first + i] - n};
+            return std::array{n * a,     n * b,     n * c,     n * d,    n * a * a,
+                              n * b * b, n * c * c, n * d * d, count - n};
         });
     std::copy_n(sums.begin(), 2 * kTraits, shoal.totals.traits.begin());
     shoal.totals.eggs = sums.back();
@@ -59,8 +54,8 @@ SPEL_INLINE void add_up(const Shoal& shoal, const Scratch<double>& inverse_L) {
 
 }  // namespace
 
-void take_census(const Shoal& shoal, const Scratch<double>& inverse_L) {
-    run_vectorised(shoal.simd, [&]() SPEL_LAMBDA { add_up(shoal, inverse_L); });
+void take_census(const Shoal& shoal) {
+    run_vectorised(shoal.simd, [&]() SPEL_LAMBDA { add_up(shoal); });
 }
 
 }  // namespace spelagent::pelagic

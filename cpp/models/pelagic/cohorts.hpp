@@ -27,6 +27,7 @@ struct Cohorts : Agents {
     Column<double> s_M{*this, {"acceleration", "", "acceleration factor, s_M"}, 1.0};
     Column<double> L_b{*this, {"_birth_length", "cm", "structural length at hatching"}, 1.0};
     Column<double> puberty_age{*this, {"_puberty_age", "d", "age at puberty; 0 if not known"}};
+    Column<double> overdraft{*this, {"_overdraft", "J", "reserve spent beyond what it had"}};
     Column<float> p_A{*this, {"assimilation", "J/d", "what one fish assimilated today"}};
 
     Column<double> p_Am{*this, {"p_Am", "J/d/cm²", "own maximum assimilation per area"}, 1.0};

@@ -34,8 +34,11 @@ struct Shoal {
     Totals& totals;
     Simd simd;
     std::size_t first, size;
-    std::size_t first_young;  // a whole number of groups; before it there are only adults
+    std::size_t first_young;    // a whole number of groups; before it there are only adults
+    std::size_t end_of_adults;  // from here on there are none
     std::array<Rows, kAgeClasses> age_classes;
+    Scratch<double> stage;      // as doubles, since loops of one width vectorise best
+    Scratch<double> inverse_L;  // [1/cm], from growth; it saves later processes a division
 
     SPEL_INLINE Shoal(Cohorts& cohorts, const Parameters& parameters, const Day& today,
                       const Block& block, Totals& block_totals, Simd path)
@@ -48,6 +51,9 @@ struct Shoal {
           size(block.size) {
         first_young = first_lane(
             size, [&](std::size_t i) SPEL_LAMBDA { return fish.stage[first + i] != kAdult; });
+        end_of_adults = end_of_lanes(
+            size, [&](std::size_t i) SPEL_LAMBDA { return fish.stage[first + i] == kAdult; });
+        for_lanes(0, size, [&](std::size_t i) SPEL_LAMBDA { stage[i] = fish.stage[first + i]; });
         first_young = first_young < size ? group_floor(first_young) : group_ceil(size);
 
         const std::int32_t* const ages = &fish.age[first];
@@ -65,20 +71,30 @@ struct Shoal {
     // each result to book(group, sums).
     template <std::size_t N, class Terms, class Book>
     SPEL_INLINE void sum_by_group(const Terms& terms, const Book& book) const {
-        Scratch<double> stages;
-        for_lanes(0, size, [&](std::size_t i) SPEL_LAMBDA { stages[i] = fish.stage[first + i]; });
         for (std::size_t age = 0; age < kAgeClasses; ++age) {
-            for (const Stage stage : {kJuvenile, kAdult}) {
-                const auto [oldest, end] = age_classes[age];
-                const std::size_t begin = stage == kAdult ? oldest : std::max(oldest, first_young);
+            for (const Stage wanted : {kJuvenile, kAdult}) {
+                auto [begin, end] = age_classes[age];
+                if (wanted == kAdult) {
+                    end = std::min(end, end_of_adults);
+                } else {
+                    begin = std::max(begin, first_young);
+                }
                 if (begin >= end) continue;
-                const auto wanted = static_cast<double>(stage);
                 const auto of_stage = [&](std::size_t i, double inside) SPEL_LAMBDA {
-                    return terms(i, stages[i] == wanted ? inside : 0.0);
+                    return terms(i, is(i, wanted) ? inside : 0.0);
                 };
-                book(totals.group(stage, age), lane_sums<N>(begin, end, of_stage));
+                book(totals.group(wanted, age), lane_sums<N>(begin, end, of_stage));
             }
         }
+    }
+
+    SPEL_INLINE bool is(std::size_t i, Stage wanted) const {
+        return stage[i] == static_cast<double>(wanted);
+    }
+
+    void set_stage(std::size_t i, Stage reached) {
+        stage[i] = fish.stage[first + i] = reached;
+        if (reached == kAdult) end_of_adults = std::max(end_of_adults, i + 1);
     }
 
     // Ends agent i, and books whatever fish or eggs it still had.

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "biology/mortality.hpp"
-#include "core/binomial.hpp"
+#include "core/draws.hpp"
 #include "models/pelagic/processes.hpp"
 
 namespace spelagent::pelagic {
@@ -65,7 +65,7 @@ SPEL_INLINE void work_out_chances(const Shoal& shoal, Chances& chances) {
     const double thinning = species.thinning ? 1.0 : 0.0;
     for_lanes(shoal.first_young, end, [&](std::size_t i) SPEL_LAMBDA {
         const std::size_t row = shoal.first + i;
-        const bool is_adult = fish.stage[row] == kAdult;
+        const bool is_adult = shoal.is(i, kAdult);
         const double young_natural = day.natural[0] + thinning * thinning_hazard(shoal, row);
         const double young_fishing = day.fishing[0] * (fish.L[row] > fished_above ? 1.0 : 0.0);
         const double adult_natural = natural[i];
@@ -83,7 +83,7 @@ SPEL_INLINE void work_out_chances(const Shoal& shoal, Chances& chances) {
     }
     for_lanes(first_own, end, [&](std::size_t i) SPEL_LAMBDA {
         const double death = biology::death_probability(natural[i] + fishing[i]);
-        chances.death[i] = fish.stage[shoal.first + i] == kEgg ? 0.0 : death;
+        chances.death[i] = shoal.is(i, kEgg) ? 0.0 : death;
         chances.natural_share[i] = natural_share<Split>(natural[i], fishing[i]);
     });
 }
@@ -101,12 +101,7 @@ SPEL_INLINE void draw_deaths(const Shoal& shoal) {
     }
 
     Scratch<std::uint32_t> death_bits, split_bits;
-    const Stream stream = shoal.day.deaths;
-    for_lanes(0, shoal.size, [&](std::size_t i) SPEL_LAMBDA {
-        const RandomBits bits = stream(fish.id[first + i]);
-        death_bits[i] = bits.first;
-        split_bits[i] = bits.second;
-    });
+    draw_bits(shoal.simd, shoal.size, shoal.day.deaths, &fish.id[first], death_bits, split_bits);
     Scratch<double> dead, dead_naturally;
     draw_binomials(shoal.simd, shoal.size, &fish.count[first], chances.death, death_bits, dead);
     const bool is_fished = shoal.day.top_fishing > 0.0;

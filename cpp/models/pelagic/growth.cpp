@@ -8,28 +8,29 @@
 namespace spelagent::pelagic {
 namespace {
 
-enum Event : std::int32_t { kNoEvent, kStarves, kChangesStage };
+// `pace` is the temperature factor times the step [d], which makes the rates per step.
+SPEL_INLINE biology::DebRates rates_of(const Cohorts& fish, std::size_t row,
+                                       biology::DebRates rates, double pace) {
+    rates.p_Am = fish.p_Am[row];
+    rates.p_M = fish.p_M[row];
+    return biology::corrected(rates, pace, fish.s_M[row]);
+}
 
-// One Euler step of dt days for agents [begin, end). Adults alone skip the work of development.
+// One Euler step for agents [begin, end). Adults alone skip the work of development.
 template <bool AdultsOnly>
-SPEL_INLINE void step_budgets(const Shoal& shoal, std::size_t begin, std::size_t end, double dt,
-                              Scratch<double>& inverse_L, Flags& events) {
+SPEL_INLINE void step_budgets(Shoal& shoal, std::size_t begin, std::size_t end, double pace,
+                              Flags& starving) {
     Cohorts& fish = shoal.fish;
-    const biology::FishParameters species = shoal.species;  // a copy stays in registers
-    const double temperature_factor = shoal.day.temperature_factor;
+    const biology::DebRates rates = shoal.species.rates;  // a copy stays in registers
     const double f = shoal.day.f;
 
-    for_lanes(begin, end, [&](std::size_t i) SPEL_LAMBDA {
+    for_lanes_interleaved(begin, end, [&](std::size_t i) SPEL_LAMBDA {
         const std::size_t row = shoal.first + i;
-        const bool is_adult = AdultsOnly || fish.stage[row] == kAdult;
-        const bool is_egg = !AdultsOnly && fish.stage[row] == kEgg;
-        const double s_M = fish.s_M[row];
-        biology::DebRates own = species.rates;
-        own.p_Am = fish.p_Am[row];
-        own.p_M = fish.p_M[row];
+        const bool is_adult = AdultsOnly || shoal.is(i, kAdult);
+        const bool is_egg = !AdultsOnly && shoal.is(i, kEgg);
         const biology::FishState now{fish.E[row], fish.L[row], fish.E_H[row], fish.E_R[row]};
-        const biology::FishStep step = biology::step_fish(
-            biology::corrected(own, temperature_factor, s_M), now, is_egg ? 0.0 : f, is_adult, dt);
+        const biology::FishStep step = biology::step_fish(rates_of(fish, row, rates, pace), now,
+                                                          is_egg ? 0.0 : f, is_adult, 1.0);
 
         // The dead and the starving keep their state.
         const bool is_alive = fish.count[row] > 0.0;
@@ -38,29 +39,43 @@ SPEL_INLINE void step_budgets(const Shoal& shoal, std::size_t begin, std::size_t
         fish.L[row] = lives ? step.state.L : now.L;
         fish.E_R[row] = lives ? step.state.E_R : now.E_R;
         fish.p_A[row] += static_cast<float>(lives ? step.assimilated : 0.0);
-        inverse_L[i] = step.inverse_L;
-
-        double event = is_alive ? kStarves : kNoEvent;
-        if constexpr (AdultsOnly) {
-            event = lives ? double{kNoEvent} : event;
-        } else {
-            const bool is_larva = !is_adult & !is_egg & (now.E_H < species.E_Hj);
-            const double accelerated = step.state.L / fish.L_b[row];
-            fish.s_M[row] = (lives & is_larva) ? accelerated : s_M;
-            fish.E_H[row] = lives ? step.state.E_H : now.E_H;
-            const double E_Hp = fish.E_Hp[row];
-            const bool is_ready = !is_adult & (step.state.E_H >= (is_egg ? species.E_Hb : E_Hp));
-            event = lives ? (is_ready ? double{kChangesStage} : double{kNoEvent}) : event;
-        }
-        events[i] = static_cast<std::int32_t>(event);
+        if constexpr (!AdultsOnly) fish.E_H[row] = lives ? step.state.E_H : now.E_H;
+        shoal.inverse_L[i] = step.inverse_L;
+        starving[i] = is_alive & (step.margin < 0.0);
     });
 }
 
-SPEL_NOINLINE void change_stage(const Shoal& shoal, std::size_t i) {
+// In warm water one step can mobilise more than an egg or a larva holds, which is a fault of the
+// step and not hunger. Its reserve then shows 0, and it has the next step to repay the rest.
+SPEL_NOINLINE bool lives_on_credit(const Shoal& shoal, std::size_t i, double pace) {
+    if (shoal.is(i, kAdult)) return false;
     Cohorts& fish = shoal.fish;
     const std::size_t row = shoal.first + i;
-    if (fish.stage[row] == kJuvenile) {
-        fish.stage[row] = kAdult;
+    const biology::DebRates rates = rates_of(fish, row, shoal.species.rates, pace);
+    const biology::FishState now{fish.E[row] - fish.overdraft[row], fish.L[row], fish.E_H[row],
+                                 0.0};
+    const double f = shoal.is(i, kEgg) ? 0.0 : shoal.day.f;
+    const biology::FishStep step = biology::step_fish(rates, now, f, false, 1.0);
+
+    const bool repays = now.E < 0.0 && f > 0.0 && step.state.E > 0.0;
+    // A larger debt would bring eq. 5 near its pole.
+    const double most_debt = 0.5 * rates.E_G * math::cube(step.state.L);
+    const bool borrows = now.E > 0.0 && step.state.E_R >= 0.0 && -step.state.E <= most_debt;
+    if (!repays && !borrows) return false;
+    fish.E[row] = math::max(step.state.E, 0.0);
+    fish.overdraft[row] = fish.E[row] - step.state.E;
+    fish.L[row] = step.state.L;
+    fish.E_H[row] = step.state.E_H;
+    fish.p_A[row] += static_cast<float>(step.assimilated);
+    return true;
+}
+
+// Hatching or puberty.
+SPEL_NOINLINE void change_stage(Shoal& shoal, std::size_t i) {
+    Cohorts& fish = shoal.fish;
+    const std::size_t row = shoal.first + i;
+    if (shoal.is(i, kJuvenile)) {
+        shoal.set_stage(i, kAdult);
         fish.E_H[row] = fish.E_Hp[row];
         fish.puberty_age[row] = fish.age[row];
         return;
@@ -69,34 +84,60 @@ SPEL_NOINLINE void change_stage(const Shoal& shoal, std::size_t i) {
     if (hatched == 0.0) return shoal.kill(i, Fate::removed);
     shoal.totals.recruits += hatched;
     shoal.totals.eggs_died += fish.count[row] - hatched;
-    fish.stage[row] = kJuvenile;
+    shoal.set_stage(i, kJuvenile);
     fish.count[row] = fish.first_count[row] = hatched;
     fish.L_b[row] = fish.L[row];
 }
 
-SPEL_INLINE void step_day(const Shoal& shoal, Scratch<double>& inverse_L) {
+// Larvae accelerate until metamorphosis, and any that has the maturity for it changes stage.
+SPEL_INLINE void develop(Shoal& shoal, const Scratch<double>& maturity_before) {
     Cohorts& fish = shoal.fish;
+    const double E_Hb = shoal.species.E_Hb;
+    const double E_Hj = shoal.species.E_Hj;
+    Flags ready;
+    for_lanes(shoal.first_young, group_ceil(shoal.size), [&](std::size_t i) SPEL_LAMBDA {
+        const std::size_t row = shoal.first + i;
+        const bool is_alive = fish.count[row] > 0.0;
+        const bool is_larva = is_alive & shoal.is(i, kJuvenile) & (maturity_before[i] < E_Hj);
+        const double s_M = fish.s_M[row];
+        const double accelerated = fish.L[row] / fish.L_b[row];
+        fish.s_M[row] = is_larva ? accelerated : s_M;
+        const double E_Hp = fish.E_Hp[row];
+        const double next_stage = shoal.is(i, kEgg) ? E_Hb : E_Hp;
+        ready[i] = is_alive & !shoal.is(i, kAdult) & (fish.E_H[row] >= next_stage);
+    });
+    for_flagged(ready, shoal.first_young, shoal.size,
+                [&](std::size_t i) { change_stage(shoal, i); });
+}
+
+SPEL_INLINE void step_day(Shoal& shoal) {
+    Cohorts& fish = shoal.fish;
+    const std::size_t end = group_ceil(shoal.size);
     // The dead age too, which keeps the rows sorted by age until they are removed.
-    for_lanes(0, shoal.size, [&](std::size_t i) SPEL_LAMBDA {
+    for_lanes(0, end, [&](std::size_t i) SPEL_LAMBDA {
         fish.age[shoal.first + i] += 1;
         fish.p_A[shoal.first + i] = 0.0F;
     });
-    const double dt = 1.0 / shoal.species.substeps;
+    const double pace = shoal.day.temperature_factor / shoal.species.substeps;
     for (std::int32_t substep = 0; substep < shoal.species.substeps; ++substep) {
-        Flags events;
-        step_budgets<true>(shoal, 0, shoal.first_young, dt, inverse_L, events);
-        step_budgets<false>(shoal, shoal.first_young, group_ceil(shoal.size), dt, inverse_L,
-                            events);
-        for_flagged(events, 0, shoal.size, [&](std::size_t i) {
-            events[i] == kStarves ? shoal.kill(i, Fate::starved) : change_stage(shoal, i);
+        Scratch<double> maturity_before;
+        for_lanes(shoal.first_young, end, [&](std::size_t i) SPEL_LAMBDA {
+            maturity_before[i] = fish.E_H[shoal.first + i];
         });
+        Flags starving;
+        step_budgets<true>(shoal, 0, shoal.first_young, pace, starving);
+        step_budgets<false>(shoal, shoal.first_young, end, pace, starving);
+        for_flagged(starving, 0, end, [&](std::size_t i) {
+            if (!lives_on_credit(shoal, i, pace)) shoal.kill(i, Fate::starved);
+        });
+        develop(shoal, maturity_before);
     }
 }
 
 }  // namespace
 
-void grow(const Shoal& shoal, Scratch<double>& inverse_L) {
-    run_vectorised(shoal.simd, [&]() SPEL_LAMBDA { step_day(shoal, inverse_L); });
+void grow(Shoal& shoal) {
+    run_vectorised(shoal.simd, [&]() SPEL_LAMBDA { step_day(shoal); });
 }
 
 }  // namespace spelagent::pelagic

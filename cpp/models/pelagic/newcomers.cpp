@@ -142,7 +142,7 @@ void add_egg_masses(Cohorts& fish, const Parameters& species, const Spawn& spawn
                     const Engine& engine) {
     if (spawn.eggs == 0.0) return;
     Traits parents = spawn.parent_traits;
-    for (double& trait : parents) trait /= spawn.parenthood;
+    for (double& trait : parents) trait = math::mean_of(trait, spawn.parenthood);
     const double sd_factor = std::sqrt(species.segregation_variance);
 
     // Whole eggs, as evenly as they divide.

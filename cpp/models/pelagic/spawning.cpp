@@ -2,94 +2,130 @@
 
 #include <cmath>
 
+#include "core/draws.hpp"
 #include "core/forcing.hpp"
 #include "models/pelagic/processes.hpp"
 
 namespace spelagent::pelagic {
 namespace {
 
-// Whether the day lies in a season that starts `delay` days after the earliest possible start.
-bool in_season(const Parameters& species, std::int32_t day_of_year, std::int64_t delay) {
-    const std::int32_t noise = species.spawning_start_noise;
-    const auto days = floor_mod(day_of_year - (species.spawning_start - noise), kDaysPerYear);
-    const auto last =
-        floor_mod(species.spawning_end - species.spawning_start, kDaysPerYear) + noise;
-    return (days >= delay && days <= last) || days + kDaysPerYear <= last;
+// The season starts up to this many days after the earliest possible start.
+std::int32_t longest_delay(const Parameters& species) {
+    return 2 * species.spawning_start_noise;
 }
 
-// Agent i spawns if its season has begun and its buffer pays for the batch.
-SPEL_NOINLINE void try_to_spawn(const Shoal& shoal, std::size_t i, double eggs_per_female,
-                                double egg_energy) {
-    Cohorts& fish = shoal.fish;
-    const Parameters& species = shoal.species;
-    const std::size_t row = shoal.first + i;
-    const RandomBits bits = shoal.day.readiness(fish.id[row]);
-    const auto start_days = static_cast<std::uint32_t>(2 * species.spawning_start_noise + 1);
-    if (!in_season(species, shoal.day.day_of_year, uniform_below(bits.first, start_days))) return;
-    const double efficiency = species.kappa_R * (1.0 + species.kappa_R_noise * normal(bits.second));
-    const double cost = eggs_per_female * egg_energy;
-    if (cost > fish.E_R[row] * math::min(efficiency, 1.0)) return;
+// An agent is in season today if its start is delayed by no more than this; -1 if none is.
+std::int32_t delay_allowed(const Parameters& species, std::int32_t day_of_year) {
+    const std::int32_t earliest = species.spawning_start - species.spawning_start_noise;
+    const auto days = floor_mod(day_of_year - earliest, kDaysPerYear);
+    const auto last = floor_mod(species.spawning_end - species.spawning_start, kDaysPerYear) +
+                      species.spawning_start_noise;
+    if (days + kDaysPerYear <= last) return longest_delay(species);  // last season still runs
+    return days <= last ? static_cast<std::int32_t>(days) : -1;
+}
 
-    const double eggs = eggs_per_female * math::floor((fish.count[row] + 1.0) * 0.5);
-    fish.E_R[row] -= cost;
+// What each adult would spawn today, and which of them might afford it.
+struct Batches {
+    Scratch<double> eggs;        // per female
+    Scratch<double> egg_energy;  // [J]
+    Flags is_within_reach;
+};
+
+SPEL_INLINE void draw_batches(const Shoal& shoal, Batches& batches) {
+    const Cohorts& fish = shoal.fish;
+    const Parameters& species = shoal.species;
+    const std::size_t end = shoal.end_of_adults;
+
+    Scratch<std::uint32_t> fecundity_bits, energy_bits;
+    draw_bits(shoal.simd, end, shoal.day.batch, &fish.id[shoal.first], fecundity_bits, energy_bits);
+    Scratch<float> fecundity_noise, energy_noise;
+    draw_normals(shoal.simd, end, fecundity_bits, fecundity_noise);
+    draw_normals(shoal.simd, end, energy_bits, energy_noise);
+
+    // Only adults have a buffer. The eggs are not yet rounded down, hence the one egg less.
+    const double best_efficiency =
+        math::min(species.kappa_R * (1.0 + species.kappa_R_noise * kLargestNormal), 1.0);
+    for_lanes(0, end, [&](std::size_t i) SPEL_LAMBDA {
+        const std::size_t row = shoal.first + i;
+        const double fecundity = species.fecundity + species.fecundity_sd * fecundity_noise[i];
+        const double eggs = fecundity * species.weight(fish.L[row], fish.E[row]);
+        const double e =
+            fish.E[row] * species.rates.v * math::cube(shoal.inverse_L[i]) / fish.p_Am[row];
+        const double energy =
+            species.egg_energy(e) + species.egg_energy_noise * species.E_0min * energy_noise[i];
+        batches.eggs[i] = eggs;
+        batches.egg_energy[i] = energy;
+        batches.is_within_reach[i] = (fish.count[row] > 0.0) & (eggs >= 1.0) & (energy > 0.0) &
+                                     ((eggs - 1.0) * energy < fish.E_R[row] * best_efficiency);
+    });
+}
+
+SPEL_INLINE void release(const Shoal& shoal, std::size_t row, double eggs_per_female,
+                         double egg_energy, Spawn& spawn) {
+    Cohorts& fish = shoal.fish;
+    const double eggs = eggs_per_female * std::ceil(fish.count[row] * 0.5);
+    fish.E_R[row] -= eggs_per_female * egg_energy;
     fish.batches[row] += 1;
     fish.batch_age[row] = fish.age[row];
     fish.batch_eggs[row] = eggs;
     fish.egg_energy[row] = static_cast<float>(egg_energy);
 
-    Spawn& spawn = shoal.totals.spawn;
-    const double parenthood = species.weighted_inheritance ? eggs : 1.0;
-    const Traits traits = traits_of(fish, row);
     spawn.eggs += eggs;
     spawn.spawners += 1.0;
     spawn.egg_energy += egg_energy;
+    if (shoal.species.inheritance == Inheritance::none) return;
+    const double parenthood = shoal.species.weighted_inheritance ? eggs : 1.0;
+    const Traits traits = traits_of(fish, row);
     spawn.parenthood += parenthood;
     for (std::size_t k = 0; k < kTraits; ++k) spawn.parent_traits[k] += parenthood * traits[k];
 }
 
-SPEL_INLINE void spawn_batches(const Shoal& shoal, const Scratch<double>& inverse_L) {
+// Few adults have a batch within reach. They are gathered, and only they draw the day's kappa_R
+// and the start of their season.
+SPEL_INLINE void spawn_batches(const Shoal& shoal, std::int32_t delay_allowed) {
     const Cohorts& fish = shoal.fish;
     const Parameters& species = shoal.species;
-    if (!in_season(species, shoal.day.day_of_year, 0)) return;
+    Batches batches;
+    draw_batches(shoal, batches);
 
-    Scratch<std::uint32_t> fecundity_bits, energy_bits;
-    const Stream stream = shoal.day.batch;
-    for_lanes(0, shoal.size, [&](std::size_t i) SPEL_LAMBDA {
-        const RandomBits bits = stream(fish.id[shoal.first + i]);
-        fecundity_bits[i] = bits.first;
-        energy_bits[i] = bits.second;
-    });
-    Scratch<float> fecundity_noise, energy_noise;
-    for_lanes(0, shoal.size, [&](std::size_t i) SPEL_LAMBDA {
-        fecundity_noise[i] = normal(fecundity_bits[i]);
-        energy_noise[i] = normal(energy_bits[i]);
-    });
+    Scratch<std::size_t> agent;
+    Scratch<std::int64_t> id;
+    Scratch<double> eggs, egg_energy, buffer;
+    std::size_t gathered = 0;
+    const auto gather = [&](std::size_t i) SPEL_LAMBDA {
+        agent[gathered] = i;
+        id[gathered] = fish.id[shoal.first + i];
+        buffer[gathered] = fish.E_R[shoal.first + i];
+        eggs[gathered] = batches.eggs[i];
+        egg_energy[gathered++] = batches.egg_energy[i];
+    };
+    for_flagged(batches.is_within_reach, 0, shoal.end_of_adults, gather);
+    const std::size_t candidates = gathered;
+    while (gathered % kGroup != 0) gather(0);  // fills the last group; these do not spawn
 
-    // Only adults have a buffer, and on most days few have enough in it.
-    Scratch<double> eggs, egg_energy;
-    Flags may_spawn;
-    const double best_efficiency = species.kappa_R * (1.0 + species.kappa_R_noise * kLargestNormal);
-    for_lanes(0, shoal.size, [&](std::size_t i) SPEL_LAMBDA {
-        const std::size_t row = shoal.first + i;
-        const double fecundity = species.fecundity + species.fecundity_sd * fecundity_noise[i];
-        const double gonad_free_weight = species.weight(fish.L[row], fish.E[row]);
-        const double e = fish.E[row] * species.rates.v * math::cube(inverse_L[i]) / fish.p_Am[row];
-        const double energy =
-            species.egg_energy(e) + species.egg_energy_noise * species.E_0min * energy_noise[i];
-        const double batch = math::floor(math::max(fecundity * gonad_free_weight, 0.0));
-        eggs[i] = batch;
-        egg_energy[i] = energy;
-        may_spawn[i] = (fish.count[row] > 0.0) & (batch > 0.0) & (energy > 0.0) &
-                       (batch * energy <= fish.E_R[row] * best_efficiency);
+    Flags spawns;
+    const Stream stream = shoal.day.readiness;
+    const double in_season = (delay_allowed + 1.0) / (longest_delay(species) + 1.0);  // a share
+    for_lanes(0, candidates, [&](std::size_t k) SPEL_LAMBDA {
+        const RandomBits bits = stream(id[k]);
+        const double noise = species.kappa_R_noise * normal(bits.second);
+        const double efficiency = math::min(species.kappa_R * (1.0 + noise), 1.0);
+        eggs[k] = math::floor(math::max(eggs[k], 0.0));
+        spawns[k] =
+            (uniform(bits.first) < in_season) & (eggs[k] * egg_energy[k] <= buffer[k] * efficiency);
     });
-    for_flagged(may_spawn, 0, shoal.size,
-                [&](std::size_t i) { try_to_spawn(shoal, i, eggs[i], egg_energy[i]); });
+    Spawn spawn;
+    for_flagged(spawns, 0, candidates, [&](std::size_t k) SPEL_LAMBDA {
+        if (k < candidates) release(shoal, shoal.first + agent[k], eggs[k], egg_energy[k], spawn);
+    });
+    shoal.totals.spawn = spawn;
 }
 
 }  // namespace
 
-void spawn(const Shoal& shoal, const Scratch<double>& inverse_L) {
-    run_vectorised(shoal.simd, [&]() SPEL_LAMBDA { spawn_batches(shoal, inverse_L); });
+void spawn(const Shoal& shoal) {
+    const std::int32_t delay = delay_allowed(shoal.species, shoal.day.day_of_year);
+    if (delay >= 0) run_vectorised(shoal.simd, [&]() SPEL_LAMBDA { spawn_batches(shoal, delay); });
 }
 
 }  // namespace spelagent::pelagic

@@ -14,6 +14,7 @@ Stock::Stock(Engine& engine, const Settings& settings, const std::string& prefix
       species_(settings),
       start_year_(settings.whole("start_year")),
       start_day_(settings.whole("start_day")) {
+    work_out_adult_chances(species_, day_);
     derive_attributes(fish_, species_, day_.f);
     engine.declare(prefix + "agents", fish_);
     engine.declare(prefix + "temperature", temperature_);
@@ -42,13 +43,12 @@ void Stock::live_a_day(double communal_f) {
     block_totals_.resize(std::max<std::size_t>(count_blocks(fish_.rows()), 1));
     block_totals_[0] = {};
     for_each_block(engine_.hardware, fish_.rows(), [&](const Block& block) SPEL_LAMBDA {
-        const Shoal shoal(fish_, species_, day_, block, block_totals_[block.index] = {},
-                          engine_.hardware.simd);
-        Scratch<double> inverse_L;
+        Shoal shoal(fish_, species_, day_, block, block_totals_[block.index] = {},
+                    engine_.hardware.simd);
         die(shoal);
-        grow(shoal, inverse_L);
-        spawn(shoal, inverse_L);
-        take_census(shoal, inverse_L);
+        grow(shoal);
+        spawn(shoal);
+        take_census(shoal);
     });
     Totals& totals = block_totals_[0];
     run_vectorised(engine_.hardware.simd, [&]() SPEL_LAMBDA {
@@ -83,11 +83,15 @@ void Stock::prepare_day(double communal_f) {
 
     const double* const natural_per_year = natural_mortality_.at(step);
     const double* const fishing_per_year = fishing_.at(step);
+    const ByAge natural_before = day_.natural;
+    const ByAge fishing_before = day_.fishing;
     for (std::size_t age = 0; age < kAgeClasses; ++age) {
         day_.natural[age] = natural_per_year[age] / kDaysPerYear;
         day_.fishing[age] = fishing_per_year[age] / kDaysPerYear;
     }
-    work_out_adult_chances(species_, day_);
+    if (day_.natural != natural_before || day_.fishing != fishing_before) {
+        work_out_adult_chances(species_, day_);
+    }
     day_.top_fishing = *std::max_element(day_.fishing.begin(), day_.fishing.end());
 }
 
@@ -110,9 +114,10 @@ void Stock::record(const Totals& totals) {
     if (!std::isfinite(appetite_ + row[series_.biomass])) {
         throw InputError("the fish grew beyond any real size. Check p_Am, v, p_M, E_G and E_Hj");
     }
-    if (row[series_.juveniles] + row[series_.adults] > math::kLargestWhole) {
+    if (row[series_.juveniles] + row[series_.adults] > math::kLargestWhole / 2) {
         throw InputError(
-            "the stock passed 9e15 fish, beyond which counts are not exact. Model a smaller share "
+            "the stock passed 4.5e15 fish, beyond which counts are not exact. Model a smaller "
+            "share "
             "of it: less food, fewer starting fish or a higher egg_mortality");
     }
 }
