@@ -21,11 +21,6 @@ LIVES = {  # species, f and temperature [°C]: MILESTONES, with steps of a day
     ("sardine", 0.7, 15.0): (10, 0.030653, 2.09925, 264, 1.0963, 11.2002, 11.8872),
     ("anchovy", 1.0, 20.0): (5, 0.0139896, 16.8685, 235, 1.50371, 13.0067, 11.3961),
 }
-OVERDRAWN = (
-    "At 20 °C a step of a day overdraws the anchovy egg's reserve on day 5, and it starves. The "
-    "reference fish is spared starvation and lives on a negative reserve; spared likewise, our "
-    "Python twin gives all of its figures. With substeps = 2 the egg survives."
-)
 LABELS = {
     "L_b": "L_b [cm]",
     "L_j": "L_j [cm]",
@@ -59,8 +54,7 @@ def one_fish_checks() -> list[Check]:
     for (species, f, temperature), figures in LIVES.items():
         who = f"One {species} at f = {f:g} and {temperature:g} °C"
         life = one_fish(species, f, temperature)
-        cause = OVERDRAWN if species == "anchovy" else ""
-        rows.append(within(f"{who}: days lived", "independent", 365, len(life), known_miss=cause))
+        rows.append(within(f"{who}: days lived", "independent", 365, len(life)))
         if len(life) < 365:
             continue
         ours = milestones(life)

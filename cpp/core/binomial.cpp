@@ -16,55 +16,112 @@ namespace spelagent {
 namespace {
 
 constexpr float kExactBelow = 500.0F;  // variance
+constexpr double kLongWalk = 40.0;     // steps
 constexpr float kNeverZero = 1e-20F;
 constexpr float kSummedBelow = 6.0F;  // variance under which the bound is of little use
 
-// Walks up the CDF of `Lanes` draws together, counting the rarer of the two outcomes.
-template <std::size_t Lanes>
-struct BinomialWalk {
-    alignas(64) double n[Lanes], p[Lanes], u[Lanes], drawn[Lanes];
+// A draw on its way up the CDF of the rarer of the two outcomes. With a variance under 500,
+// P(0) can be e^-1386, so probabilities are scaled by e^700.
+struct Walk {
+    double odds;  // of the rarer outcome
+    double mass;  // the probability of the count reached
+    double left;  // what the CDF still lacks of the uniform number
+};
 
-    SPEL_INLINE void run() {
-        // With a variance under 500, P(0) can be e^-1386, so all is scaled by e^700.
-        constexpr double kScale = 1.0142320547350045e304;
-        alignas(64) double mass[Lanes], odds[Lanes], left[Lanes];
-#pragma omp simd
-        for (std::size_t i = 0; i < Lanes; ++i) {
-            const bool flipped = p[i] > 0.5;
-            const double rare = flipped ? 1.0 - p[i] : p[i];
-            mass[i] = math::exp(n[i] * math::log1p(-rare) + 700.0);
-            odds[i] = rare / (1.0 - rare);
-            left[i] = (flipped ? 1.0 - u[i] : u[i]) * kScale - mass[i];
-            drawn[i] = 0.0;
-        }
-        for (double k = 0.0; any_positive(left);) {
-            for (int unrolled = 0; unrolled < 4; ++unrolled, k += 1.0) {
-                const double inverse = 1.0 / (k + 1.0);
-#pragma omp simd
-                for (std::size_t i = 0; i < Lanes; ++i) {
-                    drawn[i] += left[i] > 0.0 ? 1.0 : 0.0;
-                    mass[i] *= (n[i] - k) * odds[i] * inverse;
-                    left[i] -= mass[i];
-                }
+SPEL_INLINE Walk begin_walk(double n, double p, std::uint32_t bits) {
+    constexpr double kScale = 1.0142320547350045e304;
+    const double u = uniform(bits);
+    const double rare = math::min(p, 1.0 - p);
+    const double mass = math::exp(n * math::log1p(-rare) + 700.0);
+    return {rare / (1.0 - rare), mass, (p > 0.5 ? 1.0 - u : u) * kScale - mass};
+}
+
+// Every walk ends, since u stays 2^-33 short of 1 and rounding loses far less than that.
+SPEL_INLINE double walk_alone(double n, const Walk& start) {
+    auto [odds, mass, left] = start;
+    double k = 0.0;
+    while (left > 0.0) {
+        mass *= (n - k) * odds / (k + 1.0);
+        left -= mass;
+        k += 1.0;
+    }
+    return k;
+}
+
+struct Walks {
+    Scratch<double> n, odds, mass, left, count;
+
+    // Walks one group in step, until the last of them has arrived.
+    SPEL_INLINE void finish_group(std::size_t first) {
+        double k = 0.0;
+        for (std::int64_t walking = 1; walking != 0; k += 4.0) {
+            const double inverse[4] = {1.0 / (k + 1.0), 1.0 / (k + 2.0), 1.0 / (k + 3.0),
+                                       1.0 / (k + 4.0)};
+            walking = 0;
+#pragma omp simd reduction(| : walking)
+            for (std::size_t lane = 0; lane < kGroup; ++lane) {
+                walking |= take_four_steps(first + lane, k, inverse);
             }
         }
-#pragma omp simd
-        for (std::size_t i = 0; i < Lanes; ++i) drawn[i] = p[i] > 0.5 ? n[i] - drawn[i] : drawn[i];
     }
 
-    // The walk ends, since u stays 2^-33 short of 1 and rounding loses far less than that.
-    static SPEL_INLINE bool any_positive(const double (&values)[Lanes]) {
-        double positive = 0.0;
-#pragma omp simd reduction(+ : positive)
-        for (std::size_t i = 0; i < Lanes; ++i) positive += values[i] > 0.0 ? 1.0 : 0.0;
-        return positive > 0.0;
+    // Returns 0 if walk i has arrived.
+    SPEL_INLINE std::int64_t take_four_steps(std::size_t i, double k, const double (&inverse)[4]) {
+        const auto step = [&](int taken) SPEL_LAMBDA {
+            count[i] += left[i] > 0.0 ? 1.0 : 0.0;
+            mass[i] *= (n[i] - (k + taken)) * odds[i] * inverse[taken];
+            left[i] -= mass[i];
+        };
+        step(0);
+        step(1);
+        step(2);
+        step(3);
+        return math::bit_cast<std::int64_t>(math::max(left[i], 0.0));
     }
 };
 
-SPEL_INLINE double walk_one_binomial(double n, double p, double u) {
-    BinomialWalk<1> walk{{n}, {p}, {u}, {}};
-    walk.run();
-    return walk.drawn[0];
+// Gathers the flagged draws, and makes them exactly.
+SPEL_INLINE void sum_probabilities(const Flags& flagged, std::size_t size, const double* n,
+                                   const Scratch<double>& p, const Scratch<std::uint32_t>& bits,
+                                   Scratch<double>& drawn) {
+    Walks walks;
+    Scratch<double> chance;
+    Scratch<std::uint32_t> agent, own_bits;
+    std::size_t gathered = 0;
+    for_flagged(flagged, 0, size, [&](std::size_t i) SPEL_LAMBDA {
+        walks.n[gathered] = n[i];
+        chance[gathered] = p[i];
+        own_bits[gathered] = bits[i];
+        agent[gathered++] = static_cast<std::uint32_t>(i);
+    });
+    for (std::size_t k = gathered; k < group_ceil(gathered); ++k) {
+        walks.n[k] = chance[k] = own_bits[k] = 0;
+    }
+
+    // A long walk would hold up its group. It is rare, and goes alone.
+    Flags is_long;
+    Scratch<double> left_to_go;
+    for_lanes_interleaved(0, gathered, [&](std::size_t k) SPEL_LAMBDA {
+        const Walk walk = begin_walk(walks.n[k], chance[k], own_bits[k]);
+        const bool goes_alone = walks.n[k] * walk.odds > kLongWalk;
+        walks.odds[k] = walk.odds;
+        walks.mass[k] = walk.mass;
+        walks.left[k] = goes_alone ? 0.0 : walk.left;
+        walks.count[k] = 0.0;
+        left_to_go[k] = walk.left;
+        is_long[k] = goes_alone;
+    });
+    for_flagged(is_long, 0, gathered, [&](std::size_t k) SPEL_LAMBDA {
+        walks.count[k] = walk_alone(walks.n[k], {walks.odds[k], walks.mass[k], left_to_go[k]});
+    });
+    for (std::size_t first = 0; first < gathered; first += kGroup) walks.finish_group(first);
+
+    for_lanes(0, gathered, [&](std::size_t k) SPEL_LAMBDA {
+        const double count = walks.count[k];
+        const double others = walks.n[k] - count;
+        walks.count[k] = chance[k] > 0.5 ? others : count;
+    });
+    for (std::size_t k = 0; k < gathered; ++k) drawn[agent[k]] = walks.count[k];
 }
 
 SPEL_INLINE void invert(std::size_t size, const double* n, const Scratch<double>& p,
@@ -97,30 +154,7 @@ SPEL_INLINE void invert(std::size_t size, const double* n, const Scratch<double>
             (variance > 0.0F) & (variance < kExactBelow) & (may_round_wrongly | is_near_an_end);
     });
 
-    // Short walks are gathered and made together. Long ones are rare, and go alone.
-    std::uint32_t waiting[kBlock];
-    std::size_t n_waiting = 0;
-    for_flagged(unsettled, 0, size, [&](std::size_t i) SPEL_LAMBDA {
-        if (n[i] * math::min(p[i], 1.0 - p[i]) < 16.0) {
-            waiting[n_waiting++] = static_cast<std::uint32_t>(i);
-        } else {
-            drawn[i] = walk_one_binomial(n[i], p[i], uniform(bits[i]));
-        }
-    });
-    for (std::size_t first = 0; first < n_waiting; first += kGroup) {
-        const std::size_t lanes = math::min(kGroup, n_waiting - first);
-        BinomialWalk<kGroup> walk{};
-        for (std::size_t lane = 0; lane < lanes; ++lane) {
-            const std::size_t i = waiting[first + lane];
-            walk.n[lane] = n[i];
-            walk.p[lane] = p[i];
-            walk.u[lane] = uniform(bits[i]);
-        }
-        walk.run();
-        for (std::size_t lane = 0; lane < lanes; ++lane) {
-            drawn[waiting[first + lane]] = walk.drawn[lane];
-        }
-    }
+    sum_probabilities(unsettled, size, n, p, bits, drawn);
 }
 
 }  // namespace

@@ -11,6 +11,7 @@ from spelagent import _core
 DEATHS, BATCH, READINESS = 0, 1, 2  # the engine's purposes
 TRAITS = {"E_Hp": 3, "zoom": 3, "p_M": 4, "p_Am": 5}
 # The twin's fields, where the engine's columns have other names.
+PRIVATE = ("death", "overdraft")  # the engine shows these otherwise, or not at all
 COLUMNS = {
     "L": "structural_length",
     "E": "reserve",
@@ -55,7 +56,7 @@ def twin_days(scenario, first_agents, environments):
     p, options = (SimpleNamespace(**scenario[key]) for key in ("parameters", "options"))
     if p.death_threshold is None:
         p.death_threshold = twin.survival(environments[0].natural_mortality, p.life_span)
-    names = [name for name in twin.Agent.__dataclass_fields__ if name != "death"]
+    names = [name for name in twin.Agent.__dataclass_fields__ if name not in PRIVATE]
     agents = [
         twin.Agent(**{name: row[COLUMNS.get(name, name)] for name in names})
         for row in first_agents.to_dict("records")
@@ -74,7 +75,7 @@ def attributes(day):
     p, spawned = day.p, {batch.mother.id: batch.eggs for batch in day.batches}
     for a in day.agents:
         weight, gonad_weight, E_m = day.weight(a), day.gonad_weight(a), a.p_Am / p.v
-        state = {COLUMNS.get(name, name): x for name, x in vars(a).items() if name != "death"}
+        state = {COLUMNS.get(name, name): x for name, x in vars(a).items() if name not in PRIVATE}
         yield state | {
             "dead": a.death is not None,
             "fate": a.death or "alive",

@@ -1,12 +1,8 @@
 """The engine against published figures and an independent implementation."""
 
-import math
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
-from tests.pelagic import twin
-from tests.pelagic.populations import POPULATIONS, adriatic_year, species_parameters
+from tests.pelagic.populations import POPULATIONS, adriatic_year
 from validation import pelagic
 
 import spelagent as sp
@@ -21,34 +17,15 @@ def test_fine_steps_give_the_sizes_of_table_4():
 
 
 def test_one_fish_lives_the_reference_life():
-    checks = pelagic.one_fish_checks()
-    assert misses(checks) == [check for check in checks if check.known_miss]
+    assert misses(pelagic.one_fish_checks()) == []
 
 
-def test_a_warm_anchovy_egg_needs_substeps():
-    life = pelagic.one_fish("anchovy", f=1.0, temperature=20.0)
-    assert life.iloc[-1][["stage", "age", "fate"]].tolist() == ["egg", 5, "starved"]
-    assert len(pelagic.one_fish("anchovy", f=1.0, temperature=20.0, substeps=2)) == 365
-
-
-def test_the_reference_anchovy_is_the_twin_spared_starvation():
-    class SparingDay(twin.Day):
-        def starves(self, a, shortfall, reserve):
-            return False
-
-    p = SimpleNamespace(**species_parameters("anchovy"))
-    options = SimpleNamespace(fixed_f=1.0, substeps=1)
-    fish = twin.Agent(0, "egg", 1, 1, twin.EGG_LENGTH, p.E_0, p.p_Am, p.p_M, p.E_Hp)
-    day = SparingDay([fish], twin.Environment(1, 20.0, 0.0, (), ()), p, options, None, 1)
-    reached, least_reserve = {}, math.inf
-    for fish.age in range(1, 366):
-        day.develop(fish)
-        reached.setdefault(fish.stage, (fish.age, fish.L))
-        least_reserve = min(least_reserve, fish.E)
-
-    ours = (*reached["juvenile"], fish.s_M, *reached["adult"], day.length(fish), day.weight(fish))
-    assert ours == pytest.approx(pelagic.LIVES["anchovy", 1.0, 20.0], rel=1e-5)
-    assert least_reserve < 0
+def test_a_hatchling_repays_an_overdrawn_reserve_only_if_it_eats():
+    fed = pelagic.one_fish("anchovy", f=1.0, temperature=20.0)
+    assert fed["reserve"].min() == 0
+    assert len(fed) == 365
+    unfed = pelagic.one_fish("anchovy", f=0.0, temperature=20.0)
+    assert unfed.iloc[-1][["stage", "age", "fate"]].tolist() == ["juvenile", 6, "starved"]
 
 
 @pytest.fixture(scope="module", params=POPULATIONS, ids=lambda population: population.name)

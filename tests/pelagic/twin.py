@@ -28,6 +28,7 @@ class Agent:
     zoom: float = 1.0
     age: int = 0  # days since it was spawned
     E_H: float = 0.0  # maturity
+    overdraft: float = 0.0  # reserve spent beyond what it had
     E_R: float = 0.0  # reproduction buffer
     s_M: float = 1.0  # acceleration
     L_b: float = math.nan
@@ -191,28 +192,34 @@ class Day:
         assimilation = 0.0 if a.stage == "egg" else self.f * a.p_Am * a.s_M * T_c * a.L**2
         maintenance = a.p_M * T_c * V
         conductance = p.v * a.s_M * T_c
+        E = a.E - a.overdraft
         mobilisation = (  # eq. 5
-            a.E * (p.E_G * conductance * a.L**2 + maintenance) / (p.kappa * a.E + p.E_G * V)
+            E * (p.E_G * conductance * a.L**2 + maintenance) / (p.kappa * E + p.E_G * V)
         )
         growth = max(0.0, p.kappa * mobilisation - maintenance)
         shortfall = max(0.0, maintenance - p.kappa * mobilisation)
         reproduction = max(0.0, (1 - p.kappa) * mobilisation - p.k_J * T_c * a.E_H)
-        reserve = a.E + (assimilation - mobilisation) * dt
+        reserve = E + (assimilation - mobilisation) * dt
+        V += growth / p.E_G * dt
 
-        if self.starves(a, shortfall * dt, reserve):
+        if self.starves(a, shortfall * dt, reserve, V, assimilation):
             self.kill(a, "starved")
             return
-        a.E = reserve
+        a.E, a.overdraft = max(reserve, 0.0), max(-reserve, 0.0)
         a.assimilation += assimilation * dt
-        a.L = math.cbrt(V + growth / p.E_G * dt)
+        a.L = math.cbrt(V)
         if a.stage == "adult":
             a.E_R += (reproduction - shortfall) * dt  # eq. 31
         else:
             a.E_H += reproduction * dt
 
-    def starves(self, a, shortfall, reserve):
-        """Eq. 29 and 30. A step that would overdraw the reserve is fatal too."""
-        return shortfall > (a.E_R if a.stage == "adult" else 0) or reserve < 0
+    def starves(self, a, shortfall, reserve, V, assimilation):
+        """Eq. 29 and 30. The young may overdraw their reserve if the next meal repays it."""
+        if a.stage == "adult":
+            return shortfall > a.E_R or reserve < 0
+        if a.overdraft > 0:
+            return assimilation == 0 or reserve <= 0
+        return shortfall > 0 or -reserve > self.p.E_G * V / 2
 
     def hatch(self, a):
         surviving = min(1.0, (1 - self.p.egg_mortality) * self.environment.egg_survival)

@@ -12,7 +12,7 @@ from spelagent.models.config import Config
 from spelagent.models.pelagic.parameters import PelagicParameters
 from spelagent.schema import Number, Section, Whole, key
 
-MOST_FISH = 10**15  # in one agent; sums of counts are exact up to 9e15
+MOST_FISH = 10**15  # in one agent; a stock may have 4.5e15
 ADRIATIC_FOOD_SHARE = 0.005  # of the zooplankton, per day
 
 
