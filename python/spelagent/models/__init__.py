@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 MODELS = (
     "pelagic",
+    "smelt",
 )  # fmt: skip
 
 

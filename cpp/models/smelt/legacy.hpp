@@ -1,0 +1,12 @@
+// The rules of PyPath 0.3.0's smelt, faults included, so that its users can check ours.
+#pragma once
+
+#include <memory>
+
+#include "core/engine.hpp"
+
+namespace spelagent::smelt {
+
+std::unique_ptr<Engine> make_legacy_engine(const Settings& settings);
+
+}  // namespace spelagent::smelt

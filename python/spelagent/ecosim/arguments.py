@@ -1,0 +1,87 @@
+"""Checks of what a caller passes to a group."""
+
+import math
+import operator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from spelagent.errors import InputError
+from spelagent.models.smelt.landscape import Floats, links
+
+
+def whole(name: str, value: Any, low: int, high: int, advice: str = "") -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or not low <= value <= high:
+        raise InputError(f"{name} is {value!r}. Give a whole number from {low} to {high}{advice}.")
+    return operator.index(value)
+
+
+def number(name: str, value: Any, low: float = 0.0, high: float = math.inf) -> float:
+    is_number = isinstance(value, int | float | np.integer | np.floating)
+    if not (is_number and math.isfinite(value) and low <= value <= high):
+        bounds = f"{low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
+        raise InputError(f"{name} is {value}. Give a finite number, {bounds}.")
+    return float(value)
+
+
+def amounts(name: str, values: Any, length: int, each: str) -> Floats:
+    """Return `length` finite numbers, none of them negative, one for `each` of something."""
+    try:
+        array = np.asarray(values, float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} is not a list of numbers. Give one for each {each}.") from None
+    if array.shape != (length,):
+        raise InputError(
+            f"{name} has the shape {array.shape}. Give {length} numbers, one for each {each}."
+        )
+    if not (array.min() >= 0 and array.max() < math.inf):
+        index = np.flatnonzero(~(np.isfinite(array) & (array >= 0)))[0]
+        raise InputError(f"{name}[{index}] is {array[index]}. Give a finite number, 0 or more.")
+    return array
+
+
+def survey(context: Any) -> dict[str, Any]:
+    """Return a `SpatialContext` as the engine takes it."""
+    patches = whole("spatial_context.n_patches", context.n_patches, 1, 100_000)
+    shape = np.shape(context.adjacency)
+    if shape != (patches, patches):
+        raise InputError(
+            f"spatial_context.adjacency has the shape {shape}, but there are {patches} patches. "
+            f"Give a {patches} × {patches} matrix."
+        )
+    adjacency = sparse.coo_array(context.adjacency)
+    if not np.all(adjacency.data >= 0):
+        raise InputError(
+            "spatial_context.adjacency has a negative or NaN entry. Give 1 where two patches "
+            "touch, and 0 elsewhere."
+        )
+    touches = adjacency.data > 0
+    fields = {"habitat": "habitat_quality", "food": "food_density", "predators": "predator_density"}
+    return links(patches, adjacency.row[touches], adjacency.col[touches]) | {
+        name: amounts(f"spatial_context.{field}", getattr(context, field), patches, "patch")
+        for name, field in fields.items()
+    }
+
+
+@dataclass(frozen=True)
+class Call:
+    """The checked arguments of one `compute_step`."""
+
+    prey: Floats
+    predation: float
+    forcing: dict[str, Any]
+    dt: float  # [y]
+    context: Any  # a `SpatialContext` that is yet to be surveyed, or None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a call answers, apart from the change in biomass."""
+
+    biomass: float  # [t]
+    consumption_by_prey: Floats  # [t]
+    mortality_count: float = 0.0
+    recruitment_count: float = 0.0
+    patch_biomass: Floats | None = None  # [t]

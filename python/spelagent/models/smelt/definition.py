@@ -1,0 +1,126 @@
+"""The smelt model, as the shared code sees it."""
+
+import functools
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spelagent.calendar import DAYS_PER_YEAR, MONTHS_PER_YEAR, Calendar
+from spelagent.forcing import Quantity, ResolvedForcing
+from spelagent.models.definition import (
+    Forcings,
+    Headline,
+    ModelDefinition,
+    Resolver,
+    flat_settings,
+)
+from spelagent.models.smelt.config import HIGHEST_RATE, MOST_TONNES, Prey, SmeltConfig
+from spelagent.models.smelt.landscape import landscape_settings
+from spelagent.summary import yearly_headlines
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from spelagent.result import Result
+    from spelagent.tables import Log
+
+
+def baltic_temperature(periods: int) -> NDArray[np.float64]:
+    """Return a made-up year [°C], from 1 in mid-February to 17, in the middle of equal periods."""
+    days = (np.arange(periods) + 0.5) * DAYS_PER_YEAR / periods
+    # Rounding hides the last bits, in which the cosines of different CPUs differ.
+    return np.round(9 - 8 * np.cos(2 * np.pi * (days - 45) / DAYS_PER_YEAR), 6)
+
+
+def quantities(steps_per_year: int) -> list[Quantity]:
+    periods = MONTHS_PER_YEAR if steps_per_year == MONTHS_PER_YEAR else DAYS_PER_YEAR
+    built_in = {"baltic": functools.partial(baltic_temperature, periods)}
+    return [
+        Quantity("temperature", "°C", -2.0, 40.0, "temperature", built_in=built_in),
+        Quantity("food", "t", 0.0, MOST_TONNES),
+        Quantity("zooplankton_peak_day", "d", 0.0, 366.0),
+        *(
+            Quantity(name, "1/y", 0.0, HIGHEST_RATE, "rate")
+            for name in ("predation", "natural_mortality", "fishing")
+        ),
+    ]
+
+
+class Smelt(ModelDefinition[SmeltConfig]):
+    name = "smelt"
+    description = "Baltic smelt with a Wisconsin energy budget, alone or inside Ecosim"
+    engine = "smelt"
+    schema = SmeltConfig
+
+    def calendar(self, config: SmeltConfig) -> Calendar:
+        return Calendar(config.start, config.options.steps_per_year)
+
+    def forcing(self, config: SmeltConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
+        entries = [
+            (getattr(config.forcing, quantity.name), quantity)
+            for quantity in quantities(config.options.steps_per_year)
+        ]
+        entries += [
+            (prey.share, Quantity(f"{name}_share", "", 0.0, MOST_TONNES))
+            for name, prey in config.prey.items()
+        ]
+        return {quantity.name: resolve(entry, quantity) for entry, quantity in entries}
+
+    def settings(self, config: SmeltConfig, forcing: Forcings) -> dict[str, Any]:
+        energy, profitability = _prey_qualities(config)
+        return {
+            **flat_settings(config.parameters, config.options),
+            **landscape_settings(config.patches),
+            **{f"prey_name_{index}": name for index, name in enumerate(config.prey)},
+            "prey_energy_density": energy,
+            "prey_profitability": profitability,
+            "start_year": config.start.year,
+        }
+
+    def initial(self, config: SmeltConfig, forcing: Forcings) -> dict[str, Any]:
+        energy, diet = _prey_qualities(config)
+        year = config.options.steps_per_year
+        shares = [forcing[f"{name}_share"].values[:year].mean() for name in config.prey]
+        if any(shares):
+            diet = diet * shares
+        return {
+            **flat_settings(config.initial),
+            "prey_energy_density": np.average(energy, weights=diet),
+        }
+
+    def tables(self, config: SmeltConfig, logs: Mapping[str, "Log"]) -> dict[str, "pd.DataFrame"]:
+        tables = super().tables(config, logs)
+        if "by_patch" in tables:
+            tables["by_patch"] = tables["by_patch"].astype({"patch": np.int64})
+        return tables
+
+    def headlines(self, result: "Result") -> list[Headline]:
+        labels = {
+            "biomass": "Biomass",
+            "adult_biomass": "Adult biomass",
+            "catch": "Yearly catch",
+            "recruits": "Yearly recruits",
+            "adult_length": "Adult length",
+            "f": "Feeding level f",
+        }
+        return yearly_headlines(result, labels)
+
+    def remarks(self, result: "Result") -> list[str]:
+        if result.scenario._config.species != "smelt":
+            return []
+        return ["The built-in smelt is tuned to be believable, and not fitted to survey data."]
+
+    def plot(self, result: "Result") -> "Figure":
+        from spelagent.plots.smelt import overview
+
+        return overview(result)
+
+
+def _prey_qualities(config: SmeltConfig) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Return each prey's energy density [kJ/g], and that over its handling time."""
+    kinds = list(config.prey.values()) or [Prey()]
+    energy = np.array([prey.energy_density for prey in kinds])
+    return energy, energy / [prey.handling_time for prey in kinds]
