@@ -34,7 +34,7 @@ def overview(result: Result) -> Figure:
     feeding.plot(time, series["f"], color=style.SKY, linewidth=0.6, label="each step")
     feeding.plot(mid_year, annual["f"], ".-", color=style.BLUE, label="yearly mean")
     feeding.set_ylim(0, 1.03)
-    style.label(feeding, "Year", "Share of the maximum ration (–)")
+    style.label(feeding, "Year", "Share of maximum ration")
 
     recruits.bar(mid_year, annual["recruits"] / 1000, color=style.BLUE)
     recruits.set_ylim(bottom=0)
