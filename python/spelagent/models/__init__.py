@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 MODELS = (
     "pelagic",
     "smelt",
+    "urchin",
 )  # fmt: skip
 
 

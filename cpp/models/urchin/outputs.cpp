@@ -1,0 +1,128 @@
+#include "models/urchin/outputs.hpp"
+
+#include <algorithm>
+
+namespace spelagent::urchin {
+namespace {
+
+constexpr double kTonnesPerGram = 1e-6;
+
+struct Sums {
+    double count = 0.0, length = 0.0, weight = 0.0, reserve = 0.0, buffer = 0.0;
+
+    Sums operator+(const Sums& other) const {
+        return {count + other.count, length + other.length, weight + other.weight,
+                reserve + other.reserve, buffer + other.buffer};
+    }
+};
+
+struct Mean {
+    double count = 0.0, sum = 0.0;
+
+    void add(double value) {
+        count += 1.0;
+        sum += value;
+    }
+    double value() const { return math::mean_of(sum, count); }
+};
+
+struct Census {
+    std::array<Sums, 3> by_sex;
+    std::array<double, kCauses> deaths{};
+    double brooding = 0.0;
+    Mean gsi, age_at_puberty, new_adult_age, aged_death_age;
+
+    Census(const Urchins& urchins, const Parameters& species) {
+        for (std::size_t row = urchins.first_row(); row < urchins.rows(); ++row) {
+            const std::int32_t sex = urchins.sex[row];
+            const std::int32_t fate = urchins.fate[row];
+            if (sex != kJuvenile && urchins.puberty_months[row] == urchins.months[row]) {
+                new_adult_age.add(urchins.age(row));
+            }
+            if (fate != Agents::kAlive) {
+                deaths[fate - 1] += 1.0;
+                if (static_cast<Fate>(fate) == Fate::aged) aged_death_age.add(urchins.age(row));
+                continue;
+            }
+            by_sex[sex] =
+                by_sex[sex] + Sums{1.0, urchins.length(species, row), urchins.weight(species, row),
+                                   urchins.E[row], urchins.E_R[row]};
+            brooding += urchins.brooding[row];
+            if (sex == kFemale) gsi.add(urchins.gsi[row]);
+            if (sex != kJuvenile) age_at_puberty.add(kDaysPerMonth * urchins.puberty_months[row]);
+        }
+    }
+};
+
+void set(const Log::Row& row, const Series::Means& means, const Sums& sums) {
+    row[means.length] = math::mean_of(sums.length, sums.count);
+    row[means.weight] = math::mean_of(sums.weight, sums.count);
+    row[means.reserve] = math::mean_of(sums.reserve, sums.count);
+    row[means.buffer] = math::mean_of(sums.buffer, sums.count);
+}
+
+}  // namespace
+
+Series::Means Series::means_of(const std::string& stage) {
+    const auto mean = [&](const std::string& name, const std::string& unit,
+                          const std::string& what) {
+        return stock({stage + "_" + name, unit, "mean " + what + " of " + stage + "s"});
+    };
+    return {mean("length", "cm", "test length"), mean("weight", "g", "wet weight"),
+            mean("reserve", "J", "reserve"), mean("buffer", "J", "reproduction buffer")};
+}
+
+Log::Row Series::record(const Urchins& urchins, const Parameters& species) {
+    const Census census(urchins, species);
+    const Sums& young = census.by_sex[kJuvenile];
+    const Sums grown = census.by_sex[kFemale] + census.by_sex[kMale];
+    const Row row = add_row();
+    row[n_agents] = row[density] = young.count + grown.count;
+    row[juveniles] = young.count;
+    row[adults] = grown.count;
+    row[males] = census.by_sex[kMale].count;
+    row[females] = census.by_sex[kFemale].count;
+    row[brooding_females] = census.brooding;
+    row[biomass] = (young.weight + grown.weight) * kTonnesPerGram;
+    row[adult_biomass] = grown.weight * kTonnesPerGram;
+    row[new_adults] = census.new_adult_age.count;
+    for (std::size_t cause = 0; cause < kCauses; ++cause) row[deaths[cause]] = census.deaths[cause];
+    set(row, juvenile, young);
+    set(row, adult, grown);
+    set(row, male, census.by_sex[kMale]);
+    set(row, female, census.by_sex[kFemale]);
+    row[female_gsi] = census.gsi.value();
+    row[age_at_puberty] = census.age_at_puberty.value();
+    row[new_adult_age] = census.new_adult_age.value();
+    row[aged_death_age] = census.aged_death_age.value();
+    return row;
+}
+
+void AtAge::add_month(const Urchins& urchins, const Parameters& species, std::int64_t calendar_year,
+                      bool is_new_year) {
+    if (is_new_year || rows() < kAgeClasses) {
+        std::fill(sums.begin(), sums.end(), 0.0);
+        for (std::size_t age_class = 0; age_class < kAgeClasses; ++age_class) add_row();
+    }
+    urchins.for_each_living([&](std::size_t i) {
+        const auto years = static_cast<std::size_t>(urchins.months[i] / kMonthsPerYear);
+        double* const sum = &sums[math::min(years, kAgeClasses - 1) * kYearSums];
+        sum[kAnimals] += 1.0;
+        sum[kAdults] += urchins.sex[i] == kJuvenile ? 0.0 : 1.0;
+        sum[kLengths] += urchins.length(species, i);
+        sum[kWeights] += urchins.weight(species, i);
+    });
+    for (std::size_t age_class = 0; age_class < kAgeClasses; ++age_class) {
+        const Row open = row(rows() - kAgeClasses + age_class);
+        double* const sum = &sums[age_class * kYearSums];
+        sum[kMonths] += 1.0;
+        open[year] = static_cast<double>(calendar_year);
+        open[age] = static_cast<double>(age_class);
+        open[numbers] = sum[kAnimals] / sum[kMonths];
+        open[length] = math::mean_of(sum[kLengths], sum[kAnimals]);
+        open[weight] = math::mean_of(sum[kWeights], sum[kAnimals]);
+        open[share_mature] = math::mean_of(sum[kAdults], sum[kAnimals]);
+    }
+}
+
+}  // namespace spelagent::urchin

@@ -1,0 +1,81 @@
+// The sea urchin model's tables. They describe one square metre at the end of each month.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "core/log.hpp"
+#include "models/urchin/urchins.hpp"
+
+namespace spelagent::urchin {
+
+struct Series : Log {
+    struct Means {
+        Output length, weight, reserve, buffer;
+    };
+
+    // clang-format off
+    Output temperature = stock({"temperature", "°C", "water temperature, with the projection's warming"});
+    Output food = stock({"food", "", "the site's food level from 0 to 1, with the projection's change"});
+    Output f = stock({"f", "", "functional response after competition, from 0 to 1"});
+    Output n_agents = stock({"n_agents", "", "agents, each of which is one animal"});
+    Output density = stock({"density", "1/m²", "animals of all stages"});
+    Output juveniles = stock({"juveniles", "1/m²", "juveniles"});
+    Output adults = stock({"adults", "1/m²", "males and females"});
+    Output males = stock({"males", "1/m²", "males"});
+    Output females = stock({"females", "1/m²", "females"});
+    Output brooding_females = stock({"brooding_females", "1/m²", "females that passed February's test and have young to release"});
+    Output biomass = stock({"biomass", "t", "wet weight of all animals on the square metre"});
+    Output adult_biomass = stock({"adult_biomass", "t", "wet weight of the adults on the square metre"});
+    Output females_tested = flow({"females_tested", "1/m²", "females at February's test of their GSI"});
+    Output broods = flow({"broods", "1/m²", "females that passed that test"});
+    Output recruits = flow({"recruits", "1/m²", "young released from the brood pouches"});
+    Output new_adults = flow({"new_adults", "1/m²", "juveniles that reached puberty"});
+    std::array<Output, kCauses> deaths{  // in the order of Fate
+        flow({"deaths_starved", "1/m²", "animals whose reserve ran out"}),
+        flow({"deaths_aged", "1/m²", "animals that died of ageing"}),
+        flow({"deaths_natural", "1/m²", "animals that died of background mortality"}),
+        flow({"deaths_heat", "1/m²", "animals that died of heat"})};
+    Means juvenile = means_of("juvenile");
+    Means adult = means_of("adult");
+    Means male = means_of("male");
+    Means female = means_of("female");
+    Output female_gsi = stock({"female_gsi", "%", "mean gonado-somatic index of females"});
+    Output age_at_puberty = stock({"age_at_puberty", "d", "mean age at puberty of the living adults"});
+    Output new_adult_age = stock({"new_adult_age", "d", "mean age of the month's new adults"});
+    Output aged_death_age = stock({"aged_death_age", "d", "mean age of those that died of ageing in the month"});
+    // clang-format on
+
+    // Adds the month's row, with all that follows from the living and the month's dead.
+    Row record(const Urchins& urchins, const Parameters& species);
+
+  private:
+    Means means_of(const std::string& stage);
+};
+
+// A row for each calendar year and age class.
+struct AtAge : Log {
+    static constexpr std::size_t kAgeClasses = 7;
+
+    // clang-format off
+    Output year = stock({"year", "", "calendar year"});
+    Output age = stock({"age", "y", "whole years since release; 6 is 6 and older"});
+    Output numbers = stock({"numbers", "1/m²", "mean number alive"});
+    Output length = stock({"length", "cm", "mean test length"});
+    Output weight = stock({"weight", "g", "mean wet weight of one animal"});
+    Output share_mature = stock({"share_mature", "", "share that is adult"});
+    // clang-format on
+
+    std::vector<double> sums = std::vector<double>(kAgeClasses * kYearSums);  // of the open year
+
+    void add_month(const Urchins& urchins, const Parameters& species, std::int64_t calendar_year,
+                   bool is_new_year);
+
+  private:
+    enum YearSum : std::size_t { kMonths, kAnimals, kAdults, kLengths, kWeights, kYearSums };
+};
+
+}  // namespace spelagent::urchin

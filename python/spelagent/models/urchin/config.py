@@ -1,0 +1,82 @@
+"""The scenario keys of the sea urchin model."""
+
+import datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from spelagent.forcing import Forcing
+from spelagent.models.config import MOST_YEARS, Config
+from spelagent.models.urchin.parameters import UrchinParameters
+from spelagent.schema import Number, Section, Whole, key
+
+OCTOBER = 10
+COLDEST, WARMEST = -3, 45  # [°C]
+
+
+class Initial(Section):
+    numbers_at_age: tuple[Annotated[Whole, Field(ge=0)], ...] = key(
+        "animals at ages 0, 1, 2 and so on, in years since release",
+        "1/m²",
+        default=(20,) * 6,
+        max_length=50,
+    )
+    numbers_at_age_f: Number = key("f at which those animals grew up", default=1.0, gt=0, le=1)
+    numbers_at_age_temperature: Number = key(
+        "temperature at which they grew up", "°C", default=5.0, ge=COLDEST, le=WARMEST
+    )
+
+
+class Options(Section):
+    projection: Literal["present", "rcp26", "rcp85"] = key(
+        "the climate from the first month on; its offsets are provisional", default="present"
+    )
+    drivers: Literal["both", "temperature", "food"] = key(
+        "what the projection changes", default="both"
+    )
+    sensitivity: Literal["resistant", "intermediate", "vulnerable"] = key(
+        "how readily heat kills", default="resistant"
+    )
+    competition: bool = key("whether density changes the food that animals get", default=True)
+    substeps: Whole = key("Euler steps of the energy budget in a month", default=10, ge=1, le=10**4)
+    max_individuals: Whole = key(
+        "a larger population ends the run", default=20_000, ge=1, le=1_000_000
+    )
+
+
+class Forcings(Section):
+    temperature: Forcing = key(
+        "monthly mean water temperature", "°C", default_factory=lambda: Forcing(source="halage")
+    )
+    food: Forcing = key(
+        "the site's food level, from 0 to 1", default_factory=lambda: Forcing(source="halage")
+    )
+
+
+class UrchinConfig(Config):
+    start: datetime.date = key("the first day, a 1 October", default=datetime.date(2012, 10, 1))
+    years: Whole = key("length of the run", "y", default=210, ge=1, le=MOST_YEARS)
+    species: str = key('"abatus-cordatus" or a species file', default="abatus-cordatus")
+    initial: Initial = key("the first animals", default_factory=Initial)
+    parameters: UrchinParameters = key("values that replace the species' own")
+    options: Options = key("the model's switches", default_factory=Options)
+    forcing: Forcings = key("what drives the model", default_factory=Forcings)
+
+    @model_validator(mode="after")
+    def _starts_in_october(self) -> Self:
+        if (self.start.month, self.start.day) != (OCTOBER, 1):
+            raise ValueError(
+                f"start is {self.start}, but the urchins' year begins in October. "
+                f"Set start = {self.start.year:04d}-10-01"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _starts_within_the_limit(self) -> Self:
+        animals, limit = sum(self.initial.numbers_at_age), self.options.max_individuals
+        if animals > limit:
+            raise ValueError(
+                f"initial.numbers_at_age makes {animals:,} animals, but options.max_individuals "
+                f"is {limit:,}. Start with fewer, or raise it"
+            )
+        return self

@@ -1,0 +1,50 @@
+"""The sea urchin model, as the shared code sees it."""
+
+from typing import TYPE_CHECKING, Any
+
+from spelagent.calendar import MONTHS_PER_YEAR, Calendar
+from spelagent.forcing import ResolvedForcing
+from spelagent.models.definition import Forcings, Headline, ModelDefinition, Resolver, flat_settings
+from spelagent.models.urchin import site, summary
+from spelagent.models.urchin.config import UrchinConfig
+from spelagent.models.urchin.settings import engine_settings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from spelagent.result import Result
+
+
+class Urchin(ModelDefinition[UrchinConfig]):
+    name = "urchin"
+    description = "The Kerguelen sea urchin: the animals of one square metre, month by month"
+    engine = "urchin"
+    schema = UrchinConfig
+    stock_column = "density"
+
+    def calendar(self, config: UrchinConfig) -> Calendar:
+        return Calendar(config.start, MONTHS_PER_YEAR)
+
+    def forcing(self, config: UrchinConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
+        given = config.forcing
+        return {
+            "temperature": resolve(given.temperature, site.TEMPERATURE, site.read_temperature),
+            "food": resolve(given.food, site.FOOD, site.read_food),
+        }
+
+    def settings(self, config: UrchinConfig, forcing: Forcings) -> dict[str, Any]:
+        return engine_settings(config)
+
+    def initial(self, config: UrchinConfig, forcing: Forcings) -> dict[str, Any]:
+        return flat_settings(config.initial)
+
+    def headlines(self, result: "Result") -> list[Headline]:
+        return list(summary.figures(summary.after_run_in(result)).values())
+
+    def remarks(self, result: "Result") -> list[str]:
+        return summary.remarks(result)
+
+    def plot(self, result: "Result") -> "Figure":
+        from spelagent.plots.urchin import overview
+
+        return overview(result)

@@ -1,0 +1,85 @@
+"""What sums up a run of the sea urchin model."""
+
+import math
+from typing import TYPE_CHECKING
+
+from spelagent.calendar import MONTHS_PER_YEAR
+from spelagent.models.definition import Headline
+from spelagent.models.urchin.settings import projected_change
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from spelagent.result import Result
+
+RUN_IN_YEARS = 10  # the ODD leaves these out
+DAYS_PER_MODEL_YEAR = 30.5 * MONTHS_PER_YEAR
+BARREN_FEBRUARIES = 3
+CAUSES = {"starved": "starvation", "aged": "ageing", "natural": "background", "heat": "heat"}
+
+
+def after_run_in(result: "Result") -> "pd.DataFrame":
+    """Return the months that a summary covers. A spin-up counts towards the run-in."""
+    skipped = max(RUN_IN_YEARS - result.scenario._config.spin_up.years, 0) * MONTHS_PER_YEAR
+    return result.series.iloc[skipped:] if len(result.series) > skipped else result.series
+
+
+def figures(months: "pd.DataFrame") -> dict[str, Headline]:
+    """Return the figures that sum up these rows of `series`, by name."""
+    period = f"{months['date'].iloc[0].year}–{months['date'].iloc[-1].year}"
+    deaths = {cause: months[f"deaths_{cause}"].sum() for cause in CAUSES}
+
+    def mean_age(age: str, count: str) -> float:
+        return (
+            _ratio((months[age] * months[count]).sum(), months[count].sum()) / DAYS_PER_MODEL_YEAR
+        )
+
+    passing = _ratio(months["broods"].sum(), months["females_tested"].sum())
+    return {
+        "density": Headline(f"Density, mean {period}", months["density"].mean(), "1/m²"),
+        "density_sd": Headline("Density, SD over months", months["density"].std(ddof=0), "1/m²"),
+        "adults": Headline("Adults, mean", months["adults"].mean(), "1/m²"),
+        **{
+            cause: Headline(
+                f"Deaths: {words}", 100 * _ratio(deaths[cause], sum(deaths.values())), "%"
+            )
+            for cause, words in CAUSES.items()
+        },
+        "passing": Headline("Females that pass in February", 100 * passing, "%"),
+        "puberty": Headline("Age at puberty", mean_age("new_adult_age", "new_adults"), "y"),
+        "old_age": Headline(
+            "Age at death from ageing", mean_age("aged_death_age", "deaths_aged"), "y"
+        ),
+    }
+
+
+def remarks(result: "Result") -> list[str]:
+    config = result.scenario._config
+    notes = ["This model is a reconstruction: no published run has checked its population."]
+    if len(after_run_in(result)) < len(result.series):
+        notes.append(f"The figures leave out the population's first {RUN_IN_YEARS} years.")
+    if config.options.projection != "present":
+        warming, food_scale = projected_change(config)
+        notes.append(
+            f"The projection's offsets ({warming:+g} °C, food × {food_scale:g}) are provisional."
+        )
+    return notes + _barren_februaries(result.series, config.parameters.gsi_threshold)
+
+
+def _barren_februaries(series: "pd.DataFrame", threshold: float) -> list[str]:
+    februaries = series[series["date"].dt.month == 2]
+    is_barren = (februaries["females_tested"] > 0) & (februaries["broods"] == 0)
+    ends_a_spell = is_barren.rolling(BARREN_FEBRUARIES).sum() == BARREN_FEBRUARIES
+    if not ends_a_spell.any():
+        return []
+    year = februaries.loc[ends_a_spell, "date"].iloc[0].year
+    spell = februaries[februaries["date"].dt.year <= year].tail(BARREN_FEBRUARIES)
+    return [
+        f"WARNING: no female bred from {year - BARREN_FEBRUARIES + 1} to {year}. Those Februaries "
+        f"were too cold or too lean (on average {spell['temperature'].mean():.1f} °C and "
+        f"f = {spell['f'].mean():.2f}) for a GSI of {threshold:g} % (parameters.gsi_threshold)."
+    ]
+
+
+def _ratio(part: float, whole: float) -> float:
+    return float(part / whole) if whole else math.nan
