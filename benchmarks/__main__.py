@@ -1,0 +1,57 @@
+"""Measure every speed and memory target in one run: `python -m benchmarks [NAME ...]`."""
+
+import importlib
+import math
+import platform
+import re
+import sys
+from pathlib import Path
+
+from benchmarks.measurement import Measurement
+
+from spelagent.hardware import simd_path, thread_count
+from spelagent.summary import format_number
+
+FOLDER = Path(__file__).parent
+
+
+def benchmark_names() -> list[str]:
+    """Return the modules that have a `measure`, the pelagic model's first."""
+    files = (
+        file for file in FOLDER.glob("[a-z]*.py") if "def measure()" in file.read_text("utf-8")
+    )
+    return sorted((file.stem for file in files), key=lambda name: ("pelagic" not in name, name))
+
+
+def describe_machine() -> str:
+    cpu_info = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", cpu_info.read_text()) if cpu_info.exists() else None
+    processor = named[1] if named else platform.processor()
+    return (
+        f"{processor}, {thread_count(None)} cores, {simd_path()}, "
+        f"Python {platform.python_version()} on {platform.system()}"
+    )
+
+
+def table_row(row: Measurement) -> str:
+    def with_unit(value: float) -> str:
+        return f"{format_number(float(f'{value:.3g}'))} {row.unit}".strip()
+
+    bounds = (("≥", row.at_least), ("≤", row.at_most))
+    target = ", ".join(f"{sign} {with_unit(x)}" for sign, x in bounds if math.isfinite(x))
+    verdict = "" if row.is_met else " **missed**"
+    return f"| {row.what} | {with_unit(row.value)} | {target}{verdict} | {row.detail} |"
+
+
+def main(wanted: list[str]) -> None:
+    known = benchmark_names()
+    if unknown := set(wanted) - set(known):
+        sys.exit(f"There is no benchmark {', '.join(unknown)}. Choose from: {', '.join(known)}.")
+    print(f"{describe_machine()}\n\n| Measure | Result | Target | Behind it |\n|---|--:|---|---|")
+    for name in wanted or known:
+        for row in importlib.import_module(f"benchmarks.{name}").measure():
+            print(table_row(row), flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
