@@ -12,6 +12,7 @@ MODELS = (
     "pelagic",
     "smelt",
     "urchin",
+    "condition",
 )  # fmt: skip
 
 

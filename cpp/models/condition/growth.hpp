@@ -1,0 +1,79 @@
+// The energy budget and starvation (eq. 1-10), and who is ready for the next stage.
+#pragma once
+
+#include "biology/fish.hpp"
+#include "models/condition/day.hpp"
+
+namespace spelagent::condition {
+
+enum Event : std::int32_t { kNoEvent, kStarves, kMovesOn };
+
+// One Euler step of dt days. A row moves on if its maturity reaches `threshold` [J].
+template <Stage Of>
+SPEL_INLINE void step_budgets(const Shoal& shoal, double dt, double threshold,
+                              Scratch<double>& inverse_L, Flags& events) {
+    Fish& fish = shoal.fish;
+    const biology::FishParameters species = shoal.species;  // a copy stays in registers
+    const double temperature_factor = shoal.day.temperature_factor;
+    const double f = Of == kEgg ? 0.0 : shoal.day.f;
+    const double* const inverse_L_b = fish.inverse_L_b.data();
+
+    for_lanes(0, shoal.size, [&](std::size_t i) SPEL_LAMBDA {
+        const std::size_t row = shoal.first + i;
+        const double s_M = Of == kEgg ? 1.0 : fish.s_M[row];
+        const biology::FishState now{fish.E[row], fish.L[row],
+                                     Of == kAdult ? species.E_Hp : fish.E_H[row],
+                                     Of == kAdult ? fish.E_R[row] : 0.0};
+        const biology::FishStep step = biology::step_fish(
+            biology::corrected(species.rates, temperature_factor, s_M), now, f, Of == kAdult, dt);
+
+        // The dead and the starving keep their state.
+        const bool is_alive = fish.count[row] > 0.0;
+        const bool lives = is_alive & (step.margin >= 0.0);
+        fish.E[row] = lives ? step.state.E : now.E;
+        fish.L[row] = lives ? step.state.L : now.L;
+        inverse_L[i] = step.inverse_L;
+        double event_if_living = kNoEvent;
+        if constexpr (Of == kAdult) {
+            fish.E_R[row] = lives ? step.state.E_R : now.E_R;
+        } else {
+            fish.E_H[row] = lives ? step.state.E_H : now.E_H;
+            event_if_living = step.state.E_H >= threshold ? double{kMovesOn} : double{kNoEvent};
+        }
+        if constexpr (Of == kJuvenile) {
+            const double accelerated = step.state.L * inverse_L_b[row];
+            fish.s_M[row] = (lives & (now.E_H < species.E_Hj)) ? accelerated : s_M;
+        }
+        const double event_otherwise = is_alive ? double{kStarves} : double{kNoEvent};
+        events[i] = static_cast<std::int32_t>(lives ? event_if_living : event_otherwise);
+    });
+}
+
+SPEL_NOINLINE inline void handle(const Shoal& shoal, std::size_t row, Stage stage,
+                                 std::int32_t event) {
+    Fish& fish = shoal.fish;
+    if (event == kStarves) {
+        shoal.tally.deaths[kStarved] += fish.count[row];
+        fish.end(row, Fate::starved);
+    } else {
+        shoal.tally.moving_on += 1;
+        if (stage == kJuvenile) fish.count[row] = 0.0;  // an egg mass needs its count to hatch
+        fish.kill(row, Fate::moves_on);
+    }
+}
+
+// Stages change at the end of the day, whatever the substeps. Also gives 1 / L [1/cm].
+template <Stage Of>
+SPEL_INLINE void grow(const Shoal& shoal, Scratch<double>& inverse_L) {
+    const Parameters& species = shoal.species;
+    const double threshold = Of == kEgg ? species.E_Hb : species.E_Hp;
+    for (std::int32_t left = species.substeps; left > 0; --left) {
+        Flags events;
+        step_budgets<Of>(shoal, 1.0 / species.substeps, left == 1 ? threshold : math::kNaN,
+                         inverse_L, events);
+        for_flagged(events, 0, shoal.size,
+                    [&](std::size_t i) { handle(shoal, shoal.first + i, Of, events[i]); });
+    }
+}
+
+}  // namespace spelagent::condition

@@ -1,0 +1,110 @@
+#include "models/condition/outputs.hpp"
+
+#include <algorithm>
+
+namespace spelagent::condition {
+namespace {
+
+constexpr double kTonnesPerGram = 1e-6;
+constexpr std::int32_t kDaysBetweenCounts = 5;
+
+void set(const Log::Row& row, const Series::Means& means, const Sums& sums) {
+    row[means.length] = math::mean_of(sums[kLength], sums[kCount]);
+    row[means.weight] = math::mean_of(sums[kWeight], sums[kCount]);
+    row[means.condition] = math::mean_of(sums[kCondition], sums[kCount]);
+    row[means.scaled_reserve] = math::mean_of(sums[kScaledReserve], sums[kCount]);
+}
+
+}  // namespace
+
+Series::Means Series::means(const std::string& prefix, const std::string& who) {
+    return {stock({prefix + "_length", "cm", "mean physical length of " + who}),
+            stock({prefix + "_weight", "g", "mean wet weight of " + who}),
+            stock({prefix + "_condition", "", "mean Fulton's condition index of " + who}),
+            stock({prefix + "_scaled_reserve", "", "mean scaled reserve density, e, of " + who})};
+}
+
+Log::Row Series::record(const Totals& totals) {
+    const Row row = add_row();
+    const Tally& young = totals.juveniles;
+    const Tally& old = totals.adults;
+    row[eggs_spawned] = totals.eggs_spawned;
+    row[recruits] = totals.recruits;
+    row[recruits_lost] = totals.eggs.deaths[kStarved];
+    row[juveniles] = young.all[kCount];
+    row[adults] = old.all[kCount];
+    row[females] = old.females[kCount];
+    row[males] = row[adults] - row[females];
+    row[sex_changes] = totals.sex_changes;
+    row[juvenile_biomass] = young.all[kWeight] * kTonnesPerGram;
+    row[adult_biomass] = old.all[kWeight] * kTonnesPerGram;
+    row[biomass] = row[juvenile_biomass] + row[adult_biomass];
+    row[catch_biomass] = old.catch_weight * kTonnesPerGram;
+    row[juvenile_deaths_natural] = young.deaths[kNatural];
+    row[juvenile_deaths_starved] = young.deaths[kStarved];
+    row[adult_deaths_natural] = old.deaths[kNatural];
+    row[adult_deaths_starved] = old.deaths[kStarved];
+    row[deaths_natural] = young.deaths[kNatural] + old.deaths[kNatural];
+    row[deaths_fished] = old.deaths[kFished];
+    row[deaths_starved] = young.deaths[kStarved] + old.deaths[kStarved];
+    set(row, juvenile, young.all);
+    set(row, adult, old.all);
+    set(row, female, old.females);
+    row[age_at_puberty] = math::mean_of(old.puberty[1], old.puberty[0]);
+    return row;
+}
+
+void AtAge::open_year(std::int64_t calendar_year) {
+    std::fill(sums.begin(), sums.end(), 0.0);
+    for (std::size_t age_class = 0; age_class < kAgeClasses; ++age_class) {
+        const Row opened = add_row();
+        opened[year] = static_cast<double>(calendar_year);
+        opened[age] = static_cast<double>(age_class);
+    }
+}
+
+// Rows are nearly in order of age, so each run of one age class is summed on its own.
+void AtAge::count(const Fish& fish, Stage stage, const Parameters& species, std::int32_t step) {
+    const double inverse_shapes[] = {1.0 / species.delta_M, 1.0 / species.delta_M_larva};
+    for (std::size_t row = 0; row < fish.rows();) {
+        const auto age_class_of = [&](std::size_t i) {
+            const auto days = static_cast<std::uint32_t>(step - fish.spawned_on[i]);
+            return std::min<std::size_t>(days / kDaysPerYear, kAgeClasses - 1);
+        };
+        const std::size_t age_class = age_class_of(row);
+        double n = 0.0;
+        double lengths = 0.0;
+        double weights = 0.0;
+        for (; row < fish.rows() && age_class_of(row) == age_class; ++row) {
+            n += fish.count[row];
+            lengths += fish.count[row] * fish.L[row] * inverse_shapes[fish.E_H[row] < species.E_Hj];
+            weights += fish.count[row] * fish.weight(species, row);
+        }
+        double* const sum = &sums[age_class * kYearSums];
+        sum[kFish] += n;
+        sum[kAdults] += stage == kAdult ? n : 0.0;
+        sum[kLengths] += lengths;
+        sum[kWeights] += weights;
+    }
+}
+
+void AtAge::add_day(const Stock& fish, const Parameters& species, const Day& day,
+                    std::int64_t calendar_year) {
+    const bool is_first = day.day_of_year == 1 || rows() == 0;
+    if (is_first) open_year(calendar_year);
+    if (!is_first && day.day_of_year % kDaysBetweenCounts != 1) return;
+    count(fish.juveniles, kJuvenile, species, day.step);
+    count(fish.adults, kAdult, species, day.step);
+    for (std::size_t age_class = 0; age_class < kAgeClasses; ++age_class) {
+        const Row open = row(rows() - kAgeClasses + age_class);
+        double* const sum = &sums[age_class * kYearSums];
+        sum[kDays] += 1.0;
+        open[numbers] = sum[kFish] / sum[kDays];
+        open[biomass] = sum[kWeights] * kTonnesPerGram / sum[kDays];
+        open[length] = math::mean_of(sum[kLengths], sum[kFish]);
+        open[weight] = math::mean_of(sum[kWeights], sum[kFish]);
+        open[share_mature] = math::mean_of(sum[kAdults], sum[kFish]);
+    }
+}
+
+}  // namespace spelagent::condition

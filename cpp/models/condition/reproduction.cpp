@@ -1,0 +1,146 @@
+#include "models/condition/reproduction.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <tuple>
+
+namespace spelagent::condition {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+// Days of the season from today on, or 0 out of season. It may span the new year.
+std::int64_t days_left(const Parameters& species, std::int32_t day_of_year) {
+    const auto length = floor_mod(species.spawning_end - species.spawning_start, kDaysPerYear) + 1;
+    const auto gone = floor_mod(day_of_year - species.spawning_start, kDaysPerYear);
+    return std::max<std::int64_t>(length - gone, 0);
+}
+
+}  // namespace
+
+// On one thread, so that the kernel may add to a list.
+template <class Kernel>
+void Reproduction::for_each_block_in_order(const Kernel& kernel) {
+    for_each_block({engine_.hardware.simd, 1}, adults_.rows(), kernel);
+}
+
+std::size_t Reproduction::count_females() const {
+    std::uint32_t females = 0;
+    for (std::size_t row = 0; row < adults_.rows(); ++row) {
+        females += (adults_.sex[row] == kFemale) & (adults_.fate[row] == Agents::kAlive);
+    }
+    return females;
+}
+
+Reproduction::Rank Reproduction::last_paired() {
+    const std::size_t females = count_females();
+    const std::size_t places = (adults_.living() - females) * species_.females_per_male;
+    if (females <= places) return {kInfinity, 0};
+    if (places == 0) return {-kInfinity, 0};
+    ranks_.clear();
+    for (std::size_t row = 0; row < adults_.rows(); ++row) {
+        if (adults_.sex[row] == kFemale && adults_.fate[row] == Agents::kAlive) {
+            ranks_.emplace_back(-adults_.L[row], adults_.id[row]);
+        }
+    }
+    const auto last = ranks_.begin() + static_cast<std::ptrdiff_t>(places - 1);
+    std::nth_element(ranks_.begin(), last, ranks_.end());
+    return *last;
+}
+
+// An adult releases its buffer evenly over the days that are left (eq. 13).
+double Reproduction::spawn(const Day& day) {
+    clutches_.clear();
+    const auto days = static_cast<double>(days_left(species_, day.day_of_year));
+    if (days == 0.0) return 0.0;
+    const Rank last = last_paired();
+    const double shortest = -last.first;
+    const std::int64_t youngest = last.second;
+    const double shortest_if_younger = std::nextafter(shortest, kInfinity);
+    Fish& fish = adults_;
+    if (days == 1.0) {
+        for (std::size_t row = 0; row < fish.rows(); ++row) {
+            fish.seasons[row] += fish.fate[row] == Agents::kAlive ? 1 : 0;
+        }
+    }
+
+    double eggs_spawned = 0.0;
+    for_each_block_in_order([&](const Block& block) SPEL_LAMBDA {
+        const biology::FishParameters species = species_;  // a copy stays in registers
+        Scratch<double> eggs, hatchlings, energy;
+        Flags yields;
+        const std::int64_t* const ids = &fish.id[block.first];
+        for_lanes(0, block.size, [&](std::size_t i) SPEL_LAMBDA {
+            const std::size_t row = block.first + i;
+            const double L = fish.L[row];
+            const double n = fish.count[row];
+            const double females = fish.sex[row] == kFemale ? n : 0.0;
+            const double needed = ids[i] <= youngest ? shortest : shortest_if_younger;
+            const double mothers = L >= needed ? females : 0.0;
+            const double portion = fish.E_R[row] / days;
+            fish.E_R[row] -= (mothers + (n - females)) * portion;
+            const double e =
+                biology::scaled_reserve(fish.E[row], L, species.rates.p_Am, species.rates.v);
+            const double E_0 = species.egg_energy(e);
+            const double eggs_per_joule = species.kappa_R / (E_0 > 0.0 ? E_0 : kInfinity);
+            eggs[i] = math::floor(mothers * portion * eggs_per_joule);
+            energy[i] = E_0;
+            // The margin keeps a product that should be whole from rounding down.
+            hatchlings[i] = math::floor((1.0 - species.egg_mortality) * eggs[i] + 1e-9);
+            yields[i] = static_cast<std::int32_t>(math::min(hatchlings[i], 1.0));
+        });
+        eggs_spawned +=
+            lane_sums<1>(0, group_ceil(block.size),
+                         [&](std::size_t i, double) SPEL_LAMBDA { return std::array{eggs[i]}; })[0];
+        for_flagged(yields, 0, block.size,
+                    [&](std::size_t i) { clutches_.push_back({hatchlings[i], energy[i]}); });
+    });
+    return eggs_spawned;
+}
+
+// Males are visited in random order, and each change moves the ratio for the next. Only those
+// whose number is below the day's highest chance can change, so only they are put in order.
+double Reproduction::change_sex(const Day& day) {
+    if (!species_.sex_change) return 0.0;
+    const SexChange rule = *species_.sex_change;
+    auto females = static_cast<double>(count_females());
+    double males = static_cast<double>(adults_.living()) - females;
+    const auto chance = [&] {
+        return males < rule.males_per_female * females ? rule.reduced_chance : rule.chance;
+    };
+    const double top = math::max(chance(), rule.reduced_chance);
+    const auto top_bits = static_cast<std::uint32_t>(math::min(top * 0x1p32, 0x1p32 - 1.0));
+    const Stream stream = engine_.stream(Purpose::sex_change);
+    const std::int32_t spawned_by = day.step - rule.age;
+    Fish& fish = adults_;
+
+    candidates_.clear();
+    for_each_block_in_order([&](const Block& block) SPEL_LAMBDA {
+        Flags may_change;
+        for_lanes(0, block.size, [&](std::size_t i) SPEL_LAMBDA {
+            const std::size_t row = block.first + i;
+            may_change[i] = (fish.fate[row] == Agents::kAlive) & (fish.sex[row] == kMale) &
+                            (fish.seasons[row] > 0) & (fish.spawned_on[row] <= spawned_by) &
+                            (stream(fish.id[row]).first <= top_bits);
+        });
+        for_flagged(may_change, 0, block.size, [&](std::size_t i) {
+            const RandomBits bits = stream(fish.id[block.first + i]);
+            candidates_.push_back({bits.second, block.first + i, uniform(bits.first)});
+        });
+    });
+    std::sort(candidates_.begin(), candidates_.end(), [](const Candidate& a, const Candidate& b) {
+        return std::tie(a.place, a.row) < std::tie(b.place, b.row);
+    });
+
+    const double females_before = females;
+    for (const Candidate& candidate : candidates_) {
+        if (candidate.u >= chance()) continue;
+        fish.sex[candidate.row] = kFemale;
+        females += 1.0;
+        males -= 1.0;
+    }
+    return females - females_before;
+}
+
+}  // namespace spelagent::condition
