@@ -70,6 +70,7 @@ struct FishState {
 
 struct FishStep {
     FishState state;
+    double V;            // [cm³], for a kernel that takes the cube root in a loop of its own
     double inverse_L;    // [1/cm], a by-product of the cube root
     double assimilated;  // [J]
     double margin;       // negative if the fish starves [J]; the state then means nothing
@@ -88,6 +89,7 @@ SPEL_INLINE FishStep step_fish(const DebRates& rates, const FishState& now, doub
     const double invested = dt * flux.p_R;
     const double to_buffer = is_adult ? invested : 0.0;
     return {{E, L, now.E_H + (invested - to_buffer), buffer + to_buffer},
+            V,
             inverse_L,
             dt * flux.p_A,
             math::min(buffer, E)};
