@@ -16,8 +16,9 @@ SPEL_INLINE void step_budgets(const Shoal& shoal, double dt, double threshold,
     const biology::FishParameters species = shoal.species;  // a copy stays in registers
     const double temperature_factor = shoal.day.temperature_factor;
     const double f = Of == kEgg ? 0.0 : shoal.day.f;
-    const double* const inverse_L_b = fish.inverse_L_b.data();
 
+    // Three short loops, as the CPU overlaps more fish in those than in one long chain.
+    Scratch<double> V, acceleration_per_cm;  // the latter is 0 once s_M has stopped rising
     for_lanes(0, shoal.size, [&](std::size_t i) SPEL_LAMBDA {
         const std::size_t row = shoal.first + i;
         const double s_M = Of == kEgg ? 1.0 : fish.s_M[row];
@@ -31,8 +32,7 @@ SPEL_INLINE void step_budgets(const Shoal& shoal, double dt, double threshold,
         const bool is_alive = fish.count[row] > 0.0;
         const bool lives = is_alive & (step.margin >= 0.0);
         fish.E[row] = lives ? step.state.E : now.E;
-        fish.L[row] = lives ? step.state.L : now.L;
-        inverse_L[i] = step.inverse_L;
+        V[i] = lives ? step.V : math::cube(now.L);
         double event_if_living = kNoEvent;
         if constexpr (Of == kAdult) {
             fish.E_R[row] = lives ? step.state.E_R : now.E_R;
@@ -41,11 +41,21 @@ SPEL_INLINE void step_budgets(const Shoal& shoal, double dt, double threshold,
             event_if_living = step.state.E_H >= threshold ? double{kMovesOn} : double{kNoEvent};
         }
         if constexpr (Of == kJuvenile) {
-            const double accelerated = step.state.L * inverse_L_b[row];
-            fish.s_M[row] = (lives & (now.E_H < species.E_Hj)) ? accelerated : s_M;
+            acceleration_per_cm[i] = fish.inverse_L_b[row] * (now.E_H < species.E_Hj ? 1.0 : 0.0);
         }
         const double event_otherwise = is_alive ? double{kStarves} : double{kNoEvent};
         events[i] = static_cast<std::int32_t>(lives ? event_if_living : event_otherwise);
+    });
+    for_lanes(0, shoal.size,
+              [&](std::size_t i) SPEL_LAMBDA { inverse_L[i] = math::inverse_cbrt(V[i]); });
+    for_lanes(0, shoal.size, [&](std::size_t i) SPEL_LAMBDA {
+        const std::size_t row = shoal.first + i;
+        const double before = fish.L[row];
+        const double L = V[i] > math::cube(before) ? V[i] * (inverse_L[i] * inverse_L[i]) : before;
+        fish.L[row] = L;
+        if constexpr (Of == kJuvenile) {
+            fish.s_M[row] = math::max(fish.s_M[row], L * acceleration_per_cm[i]);
+        }
     });
 }
 

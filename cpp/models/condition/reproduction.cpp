@@ -68,33 +68,37 @@ double Reproduction::spawn(const Day& day) {
     double eggs_spawned = 0.0;
     for_each_block_in_order([&](const Block& block) SPEL_LAMBDA {
         const biology::FishParameters species = species_;  // a copy stays in registers
-        Scratch<double> eggs, hatchlings, energy;
+        Scratch<double> for_eggs, energy;                  // [J]: what a mother spends, and one egg
+        Scratch<double> eggs, hatchlings;
         Flags yields;
         const std::int64_t* const ids = &fish.id[block.first];
         for_lanes(0, block.size, [&](std::size_t i) SPEL_LAMBDA {
             const std::size_t row = block.first + i;
             const double L = fish.L[row];
             const double n = fish.count[row];
-            const double females = fish.sex[row] == kFemale ? n : 0.0;
+            const double females = n * (fish.sex[row] == kFemale ? 1.0 : 0.0);
             const double needed = ids[i] <= youngest ? shortest : shortest_if_younger;
-            const double mothers = L >= needed ? females : 0.0;
+            const double mothers = females * (L >= needed ? 1.0 : 0.0);
             const double portion = fish.E_R[row] / days;
             fish.E_R[row] -= (mothers + (n - females)) * portion;
-            const double e =
-                biology::scaled_reserve(fish.E[row], L, species.rates.p_Am, species.rates.v);
-            const double E_0 = species.egg_energy(e);
-            const double eggs_per_joule = species.kappa_R / (E_0 > 0.0 ? E_0 : kInfinity);
-            eggs[i] = math::floor(mothers * portion * eggs_per_joule);
-            energy[i] = E_0;
+            for_eggs[i] = species.kappa_R * mothers * portion;
+            energy[i] = species.egg_energy(
+                biology::scaled_reserve(fish.E[row], L, species.rates.p_Am, species.rates.v));
+        });
+        for_lanes(0, block.size, [&](std::size_t i) SPEL_LAMBDA {
+            eggs[i] = math::floor(energy[i] > 0.0 ? for_eggs[i] / energy[i] : 0.0);
+        });
+        for_lanes(0, block.size, [&](std::size_t i) SPEL_LAMBDA {
             // The margin keeps a product that should be whole from rounding down.
-            hatchlings[i] = math::floor((1.0 - species.egg_mortality) * eggs[i] + 1e-9);
-            yields[i] = static_cast<std::int32_t>(math::min(hatchlings[i], 1.0));
+            hatchlings[i] = (1.0 - species.egg_mortality) * eggs[i] + 1e-9;
+            yields[i] = hatchlings[i] >= 1.0;
         });
         eggs_spawned +=
             lane_sums<1>(0, group_ceil(block.size),
                          [&](std::size_t i, double) SPEL_LAMBDA { return std::array{eggs[i]}; })[0];
-        for_flagged(yields, 0, block.size,
-                    [&](std::size_t i) { clutches_.push_back({hatchlings[i], energy[i]}); });
+        for_flagged(yields, 0, block.size, [&](std::size_t i) {
+            clutches_.push_back({math::floor(hatchlings[i]), energy[i]});
+        });
     });
     return eggs_spawned;
 }
