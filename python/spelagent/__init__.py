@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from spelagent.life_cycle.history import life_history
     from spelagent.life_cycle.species_file import import_species
     from spelagent.model import Model
+    from spelagent.models.mackerel.presence import score_presence
+    from spelagent.plots.migration import animate_migration
     from spelagent.result import Result
     from spelagent.running import run
     from spelagent.scenario import Scenario
@@ -33,12 +35,14 @@ __all__ = [
     "Result",
     "Scenario",
     "Study",
+    "animate_migration",
     "calibrate",
     "ensemble",
     "fit_recruitment",
     "import_species",
     "life_history",
     "run",
+    "score_presence",
     "sensitivity",
 ]
 
@@ -48,12 +52,14 @@ _HOMES = {
     "Result": "result",
     "Scenario": "scenario",
     "Study": "studies.study",
+    "animate_migration": "plots.migration",
     "calibrate": "studies.calibration",
     "ensemble": "studies.ensembles",
     "import_species": "life_cycle.species_file",
     "life_history": "life_cycle.history",
     "fit_recruitment": "studies.recruitment",
     "run": "running",
+    "score_presence": "models.mackerel.presence",
     "sensitivity": "studies.sensitivities",
 }
 

@@ -49,7 +49,7 @@ def _constant(spec: Forcing, quantity: Quantity) -> ResolvedForcing:
         raise InputError(
             plausible.explain_input(given[0, age], converted[0, age], quantity, in_series=False)
         )
-    return ResolvedForcing(quantity, _scaled(converted, spec, quantity), True, "constant", "always")
+    return ResolvedForcing(quantity, scaled(converted, spec, quantity), True, "constant", "always")
 
 
 def _built_in(spec: Forcing, name: str, quantity: Quantity, calendar: Calendar) -> ResolvedForcing:
@@ -59,13 +59,18 @@ def _built_in(spec: Forcing, name: str, quantity: Quantity, calendar: Calendar) 
             f"'{name}' is not a built-in source of {quantity.name}. {offer} For a file, give its "
             f"name with the extension, or write './{name}'."
         )
-    _refuse(spec, UNIT_KEYS + SERIES_KEYS + TABLE_KEYS + NETCDF_KEYS, f"the built-in '{name}'")
+    refuse_file_keys(spec, name)
     values = quantity.built_in[name]()
-    values, dates = _scaled(values.reshape(len(values), -1), spec, quantity), "always"
+    values, dates = scaled(values.reshape(len(values), -1), spec, quantity), "always"
     if len(values) > 1:
         values = Timeline(Periods(len(values)), 0, values, repeats=True).on_steps(calendar)
         dates = "repeats every year"
     return ResolvedForcing(quantity, values, True, f"built-in {name}", dates)
+
+
+def refuse_file_keys(spec: Forcing, built_in: str) -> None:
+    keys = UNIT_KEYS + SERIES_KEYS + TABLE_KEYS + NETCDF_KEYS
+    _refuse(spec, keys, f"the built-in '{built_in}'")
 
 
 def _refuse(spec: Forcing, keys: tuple[str, ...], form: str) -> None:
@@ -73,10 +78,12 @@ def _refuse(spec: Forcing, keys: tuple[str, ...], form: str) -> None:
         raise InputError(f"{name} has no effect on {form}. Remove it.")
 
 
-def _scaled(values: Floats, spec: Forcing, quantity: Quantity) -> Floats:
+def scaled(values: Floats, spec: Forcing, quantity: Quantity) -> Floats:
+    """Return rows of values after `scale` and `offset`, with a column for each age if need be."""
+    shape = (len(values), max(values.shape[1], quantity.ages))
     with np.errstate(over="ignore"):
-        scaled = np.broadcast_to(values, (len(values), max(1, quantity.ages))) * spec.scale
-    scaled += spec.offset
-    for value in scaled[plausible.out_of_range(scaled, quantity)]:
+        result = np.broadcast_to(values, shape) * spec.scale
+    result += spec.offset
+    for value in result[plausible.out_of_range(result, quantity)]:
         raise InputError(plausible.explain_scaled(value, quantity))
-    return scaled
+    return result

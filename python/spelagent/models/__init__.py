@@ -13,6 +13,7 @@ MODELS = (
     "smelt",
     "urchin",
     "condition",
+    "mackerel",
 )  # fmt: skip
 
 

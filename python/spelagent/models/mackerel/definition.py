@@ -1,0 +1,122 @@
+"""The mackerel model, as the shared code sees it."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from spelagent.calendar import Calendar
+from spelagent.errors import warn
+from spelagent.forcing import ResolvedForcing
+from spelagent.maps import Maps
+from spelagent.models.definition import (
+    Forcings,
+    Headline,
+    ModelDefinition,
+    Resolver,
+    flat_settings,
+)
+from spelagent.models.mackerel import assessment
+from spelagent.models.mackerel.config import ASSESSMENT, STAND_IN, MackerelConfig
+from spelagent.models.mackerel.drivers import STEPS_PER_YEAR, mackerel_forcing
+from spelagent.models.mackerel.grid import grid_settings, load_grid
+from spelagent.models.mackerel.summer_maps import summer_maps
+from spelagent.summary import yearly_headlines
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from spelagent.result import Result
+    from spelagent.simulation import Simulation
+    from spelagent.tables import Log
+
+STAND_IN_NOTE = "Food is a stand-in bloom, not observed chlorophyll."
+
+
+def stand_in_note(config: MackerelConfig) -> str:
+    """Return the label that all output must carry if the food is made up, or else nothing."""
+    return STAND_IN_NOTE if config.forcing.food.source == STAND_IN else ""
+
+
+class Mackerel(ModelDefinition[MackerelConfig]):
+    name = "mackerel"
+    description = "SEASIM-NEAM: Northeast Atlantic mackerel as super-individuals on a map"
+    engine = "mackerel"
+    schema = MackerelConfig
+
+    def calendar(self, config: MackerelConfig) -> Calendar:
+        return Calendar(config.start, STEPS_PER_YEAR)
+
+    def forcing(self, config: MackerelConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
+        return mackerel_forcing(config, resolve)
+
+    def settings(self, config: MackerelConfig, forcing: Forcings) -> dict[str, Any]:
+        parameters = config.parameters
+        season = parameters.fishing_season
+        settings = flat_settings(parameters, config.options) | grid_settings()
+        return settings | {
+            "start_year": config.start.year,
+            "fishing_season": np.array(season) / math.fsum(season),
+            "forced_recruits": parameters.western_share * np.array(config.initial.recruits),
+        }
+
+    def initial(self, config: MackerelConfig, forcing: Forcings) -> dict[str, Any]:
+        initial = config.initial
+        assessed = {"numbers_at_age": assessment.NUMBERS_AT_AGE, "recruits": assessment.RECRUITS}
+        for name, values in assessed.items():
+            if config.start.year != assessment.FIRST_YEAR and getattr(initial, name) == values:
+                warn(
+                    f"the run starts in {config.start.year}, but initial.{name} holds the "
+                    f"assessment's figures for a start in {assessment.FIRST_YEAR}. Give your own."
+                )
+        return {
+            "numbers_at_age": config.parameters.western_share * np.array(initial.numbers_at_age)
+        }
+
+    def tables(
+        self, config: MackerelConfig, logs: Mapping[str, "Log"]
+    ) -> dict[str, "pd.DataFrame"]:
+        tables = super().tables(config, {name: logs[name] for name in logs if name != "annual"})
+        surveys = logs["annual"]
+        for position, name in enumerate(surveys.names):
+            tables["annual"].insert(2 + position, name, surveys.values[:, position])
+        tables["monthly"] = tables["monthly"].astype({"month": np.int64})
+        tables["juvenile_lengths"] = tables["juvenile_lengths"].astype({"quarter": np.int64})
+        return tables
+
+    def maps(self, simulation: "Simulation") -> Maps | None:
+        config = simulation.config
+        tonnes = simulation.engine.call("summer_maps", {})["tonnes"].reshape(-1, len(load_grid()))
+        if not len(tonnes):
+            return None
+        return summer_maps(tonnes, config.start.year, config.title, stand_in_note(config))
+
+    def headlines(self, result: "Result") -> list[Headline]:
+        labels = {
+            "ssb": "Spawning biomass",
+            "summer_ssb": "Adult biomass in summer",
+            "catch": "Yearly catch",
+            "recruits": "Yearly recruits",
+            "adult_weight": "Adult weight",
+        }
+        return yearly_headlines(result, labels)
+
+    def remarks(self, result: "Result") -> list[str]:
+        config: MackerelConfig = result.scenario._config
+        remarks = []
+        if forced := len(config.initial.recruits):
+            last = config.start.year + forced - 1
+            remarks.append(f"Recruitment is forced from initial.recruits up to {last}.")
+        is_projected = (result.annual["year"] > assessment.LAST_YEAR).any()
+        if is_projected and config.forcing.fishing.source == ASSESSMENT:
+            fishing = config.forcing.fishing
+            future = config.options.future_mean_fishing * fishing.scale + fishing.offset
+            remarks.append(f"After {assessment.LAST_YEAR}, F at ages 4–8 is {future:.3g} a year.")
+        return remarks + list(filter(None, [stand_in_note(config)]))
+
+    def plot(self, result: "Result") -> "Figure":
+        from spelagent.plots.mackerel import overview
+
+        return overview(result)

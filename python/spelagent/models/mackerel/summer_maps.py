@@ -1,0 +1,72 @@
+"""The adults' summer distribution, as CF variables."""
+
+import functools
+
+import numpy as np
+
+from spelagent import __version__
+from spelagent.maps import Maps, Variable
+from spelagent.models.mackerel import projection
+from spelagent.models.mackerel.grid import DECIMALS, load_grid
+from spelagent.models.mackerel.projection import CELL_KM, Floats
+from spelagent.versions import FORMAT_VERSION
+
+_ON_THE_GRID = {"coordinates": "latitude longitude", "grid_mapping": "crs", "_FillValue": np.nan}
+
+
+def summer_maps(tonnes: Floats, first_year: int, title: str, comment: str) -> Maps:
+    """Return the maps of `tonnes`, which is years × sea cells."""
+    density = load_grid().spread(tonnes / CELL_KM**2)
+    years = first_year + np.arange(len(tonnes), dtype=np.int32)
+    variables = {
+        "year": Variable(("year",), years, {"long_name": "calendar year"}),
+        "summer_density": Variable(
+            ("year", "y", "x"),
+            density,
+            {"long_name": "mean adult biomass in July and August", "units": "t km-2"}
+            | _ON_THE_GRID,
+        ),
+        "summer_presence": Variable(
+            ("year", "y", "x"),
+            np.sign(density),
+            {"long_name": "1 if adults were there in July or August, else 0", "units": "1"}
+            | _ON_THE_GRID,
+        ),
+    }
+    attributes: dict[str, str | float] = {
+        "Conventions": "CF-1.8",
+        "title": title or "Summer distribution of mackerel",
+        "source": f"spelagent {__version__}, mackerel model",
+        "references": "Boyd et al. (2020), doi:10.1016/j.mex.2020.101044",
+        "format_version": FORMAT_VERSION,
+    }
+    return Maps(variables | _geography(), attributes | ({"comment": comment} if comment else {}))
+
+
+@functools.cache
+def _geography() -> dict[str, Variable]:
+    grid = load_grid()
+    x, y = np.arange(projection.COLUMNS), np.arange(projection.ROWS)
+    latitude, longitude = np.round(projection.unproject(*np.meshgrid(x, y)), DECIMALS)
+
+    def described(dimensions: str, values: Floats, name: str, unit: str) -> Variable:
+        return Variable(tuple(dimensions), values, {"standard_name": name, "units": unit})
+
+    metres = 1000 * CELL_KM
+    crs: dict[str, str | float] = {
+        "grid_mapping_name": "lambert_azimuthal_equal_area",
+        "latitude_of_projection_origin": projection.ORIGIN_LATITUDE,
+        "longitude_of_projection_origin": projection.ORIGIN_LONGITUDE,
+        "false_easting": 0.0,
+        "false_northing": 0.0,
+        "earth_radius": 1000 * projection.EARTH_RADIUS_KM,
+    }
+    depth = {"standard_name": "sea_floor_depth_below_sea_surface", "units": "m"} | _ON_THE_GRID
+    return {
+        "depth": Variable(("y", "x"), grid.spread(grid.depth), depth),
+        "x": described("x", (x - projection.ORIGIN_X) * metres, "projection_x_coordinate", "m"),
+        "y": described("y", (y - projection.ORIGIN_Y) * metres, "projection_y_coordinate", "m"),
+        "latitude": described("yx", latitude, "latitude", "degrees_north"),
+        "longitude": described("yx", longitude, "longitude", "degrees_east"),
+        "crs": Variable((), np.array(0, np.int32), crs),
+    }
