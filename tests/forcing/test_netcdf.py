@@ -71,6 +71,14 @@ def test_box_and_depth_range(resolved, saved):
     assert resolved(source=path, latitude=[-5, 5], depth_m=[150, 300]).values[0] == pytest.approx(6)
 
 
+def test_layers_follow_the_depth_bounds(resolved, saved):
+    data = (
+        ocean().isel(lat=0, lon=0).assign(edges=(("depth", "n"), [[0, 50], [50, 200], [200, 300]]))
+    )
+    data.depth.attrs["bounds"] = "edges"
+    assert resolved(source=saved(data)).values[0] == (20 * 50 + 10 * 150) / 200
+
+
 def test_zooplankton_is_integrated_over_depth(resolved, saved):
     path = saved(ocean("mmol m-3"))
     per_square_metre = (3000 * 1 + 600 * 0.5) / 1.5

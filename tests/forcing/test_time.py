@@ -110,6 +110,11 @@ def test_numbered_steps_without_a_header(resolved):
     assert forcing.values[:, 0].tolist() == [step / 2 for step in range(24)]
 
 
+def test_year_month_and_day_without_a_header(resolved):
+    assert resolved(text="2001 1 1 14\n2001 1 2 15\n").dates == "2001-01-01 to 2001-01-02"
+    assert resolved(text="2001 1 14\n2001 2 15\n").dates == "2001-01-01 to 2001-02-28"
+
+
 def test_short_gaps_are_bridged_and_counted(resolved):
     with pytest.warns(InputWarning, match="3 missing days, beginning with 2001-01-02"):
         forcing = resolved(text=january(1, "", "NA", 4, -999, 6), steps=6, missing_value=-999)

@@ -53,6 +53,13 @@ def test_years_by_ages_in_any_shape(saved, text):
     assert table.has_plus_group == any(mark in text for mark in ("2+", "+gp", "X2."))
 
 
+def test_column_chooses_among_sets_of_ages(saved):
+    path = saved("year,F0,F1,F2,M_0,M_1,M_2\n2001,0.1,0.2,0.3,1.1,0.8,0.7\n")
+    assert read_at_age(path, "m").values.tolist() == [[1.1, 0.8, 0.7]]
+    with pytest.raises(InputError, match="several columns for the same age"):
+        read_at_age(path)
+
+
 def test_the_other_lowestoft_layouts(saved):
     assert read_at_age(saved(LOWESTOFT + "2\n1 2 3\n")).values.tolist() == [[1, 2, 3]] * 2
     assert read_yearly(saved(LOWESTOFT + "3\n0.2\n")).values.tolist() == [0.2, 0.2]

@@ -48,6 +48,8 @@ def table_of(tmp_path):
         'year,ssb,note\n2001,1.5,"wet; cold,\nwindy"\n2002,2\n',
         "year,ssb,note\n2001,1.5,\n2002,2,checked by hand\n",
         "stock,year,ssb_t\nAdriatic sardine,2001,1.5\nAdriatic sardine,2002,2\n",
+        '"year,ssb"\n"2001,1.5"\n"2002,2"\n',
+        "year,ssb;;\n2001,1.5;;\n2002,2;;\n",
         "year,ssb,\n2001,1.5,\n2002,2,\n",
     ],
 )

@@ -87,7 +87,7 @@ class Bridger:
             known = np.concatenate([known[-1:] - cycle, known, known[:1] + cycle])
             firsts, means = np.pad(firsts, 1, "wrap"), np.pad(means, 1, "wrap")
         if known[0] > start or known[-1] < end:
-            raise self._not_covered(int(known[0]), int(known[-1]))
+            raise self._not_covered(int(known[0]), int(known[-1]), entries[0])
         before = np.flatnonzero(np.diff(known) > 1)
         opens, closes = known[before] + 1, known[before + 1] - 1
         days = self.periods.first_day(closes + 1) - self.periods.first_day(opens)
@@ -131,7 +131,7 @@ class Bridger:
         faults = np.concatenate([entries[faulty], later[conflict]])
         return entries[np.append(True, ~same_time | conflict)], faults
 
-    def _not_covered(self, first: int, last: int) -> InputError:
+    def _not_covered(self, first: int, last: int, entry: int) -> InputError:
         run = Periods(DAYS_PER_YEAR).words(*self.run_days.tolist())
         advice = "Change start or years, or give a longer series"
         if first == last or (last - first + 1) % self.periods.per_year == 0:
@@ -140,7 +140,8 @@ class Bridger:
             period = self.entries.times.period
             held = f"has no dates, so its {last - first + 1} {period}s are taken to be"
         else:
-            held = "has values for"
+            age = "" if self.series.ages is None else f" at age {self.series.ages[entry]}"
+            held = f"has values{age} for"
         return InputError(
             f"{self.series.origin}, {self.series.column}, {held} "
             f"{self.periods.words(first, last)}, but the run needs {run}. {advice}."

@@ -21,7 +21,7 @@ _LONGEST_DATE = 64  # [characters]
 _CENTURY_PIVOT = 50  # a series that begins in '50 or later begins in the 1900s
 _DAYS_IN_MONTH = np.array([31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:T\d\d:\d\d:\d\d)?", re.ASCII)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?Z?)?", re.ASCII)
 _CLOCK = re.compile(
     r"(?:^|[T\s_,]\s*)(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
     r"\s*(?P<half>[ap]\.?m\.?)?\s*(?:Z|[A-Z]{3,4})?\s*(?:(?P<zone>[-+]\d\d):?(?:\d\d)?)?$",
@@ -116,7 +116,7 @@ def parse_dates(texts: Sequence[str], locate: Locate, day_first: bool | None = N
     """Return the dates in `texts`, or raise an `InputError` for the first that is in doubt."""
     if all(map(_ISO.fullmatch, texts)):
         try:
-            return Dates.from_instants(np.array(texts, "datetime64[s]"))
+            return Dates.from_instants(np.array([text.rstrip("Z") for text in texts], "M8[s]"))
         except ValueError:
             pass  # the general path names the row
     column = _Column(texts, locate, day_first)

@@ -18,6 +18,7 @@ _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)  # Excel'
 _COMMENT = re.compile(r'\s*"?(?:#(?!N/[AD]|NV\b)|%|//|!)+\s*')
 _RULE = re.compile(r"[\s|:+]*[-=_*]{3}[-=_*\s|:+]*")
 _UNSPLIT = re.compile(r"^[^(\[]*[,;|](?![\d\s]|$)")  # a heading that is several headings
+_ONE_CELL = re.compile(r'"(?:[^"]|"")*"')
 _QUOTED = r'"[^"]*"'
 _UNIT = r"(?: [(\[][^()\[\]]{1,30}[)\]])?"
 # Ways to find the cells of a line without a separator: between spaces, keeping the time of day
@@ -45,6 +46,7 @@ def split_text(text: str, origin: str) -> tuple[NumberedRows, str]:
             content.append((number, line))
     if not content:
         return [], ","
+    content = _as_before_excel(content)
     sample = content[:_SAMPLE_LINES] + content[_SAMPLE_LINES:][-_SAMPLE_LINES:]
     if declared:
         separator = declared[1]
@@ -57,6 +59,17 @@ def split_text(text: str, origin: str) -> tuple[NumberedRows, str]:
             f"{origin}, line {error.args[0]}: a quotation mark is opened and never closed."
         ) from None
     return _commented_header(comments, rows, separator) + rows, separator
+
+
+def _as_before_excel(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """Undo what Excel does to a file whose separator is not its own: each line becomes a cell."""
+    if all(line.endswith(";") for _, line in lines) and "," in lines[0][1]:
+        stripped = [(number, line.rstrip(";")) for number, line in lines]
+        if not any(";" in line for _, line in stripped):
+            lines = stripped
+    if all(_ONE_CELL.fullmatch(line) for _, line in lines) and _UNSPLIT.search(lines[0][1]):
+        lines = [(number, line[1:-1].replace('""', '"')) for number, line in lines]
+    return lines
 
 
 class _OpenQuoteError(Exception):

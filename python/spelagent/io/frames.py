@@ -27,7 +27,7 @@ _SLACK = 5  # a sheet's stated size includes cells that are formatted but empty
 def plain_cell(value: Any) -> Cell:
     """Return a finite number, or text: ISO for a date, and empty for a missing value."""
     if isinstance(value, str):
-        return value.strip()
+        return str(value).strip()
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
     if isinstance(value, numbers.Integral) and abs(int(value)) < 2**63:

@@ -13,7 +13,8 @@ from spelagent.errors import InputError, import_extra, suggest
 from spelagent.io.dates import Dates, parse_dates
 from spelagent.io.tables import read_table
 from spelagent.io.text import existing_file, read_bytes
-from spelagent.io.times import Times, read_times, time_columns
+from spelagent.io.time_columns import time_columns
+from spelagent.io.times import Times, read_times
 
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset

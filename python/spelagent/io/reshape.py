@@ -57,6 +57,20 @@ def months_down(table: Table, numbered: bool) -> Table:
     return _melt(table, labels, unnamed if len(labels) == 1 else {}, "month", months)
 
 
+def name_date_parts(table: Table) -> Table:
+    """Return a table of year, month, perhaps day, and value with those names, if it had none."""
+    names = {3: ("year", "month", "value"), 4: ("year", "month", "day", "value")}
+    if len(table.names) not in names or table.names[-1] != f"column {len(table.names)}":
+        return table
+    for column, (low, high) in zip(
+        table.names[:-1], ((1800, 2500), (1, 12), (1, 31)), strict=False
+    ):
+        if not all(text.isdecimal() and low <= float(text) <= high for text in table.texts(column)):
+            return table
+    is_yearly = len(set(table.columns[0])) == len(table)
+    return table if is_yearly else replace(table, names=names[len(table.names)])
+
+
 def _melt(
     table: Table, labels: list[str], renamed: dict[str, str], axis: str, across: dict[str, str]
 ) -> Table:

@@ -12,11 +12,12 @@ from spelagent.io.dates import Integers
 from spelagent.io.headers import parse_ages, role, split_unit
 from spelagent.io.layout import is_summary
 from spelagent.io.numbers import as_text, is_missing, is_number
-from spelagent.io.reshape import months_down, years_down
+from spelagent.io.reshape import months_down, name_date_parts, years_down
 from spelagent.io.table import Table, not_a_number
 from spelagent.io.tables import read_table
 from spelagent.io.text import fold
-from spelagent.io.times import Times, read_times, time_columns
+from spelagent.io.time_columns import time_columns
+from spelagent.io.times import Times, read_times
 
 # Columns that say where a value belongs, and so are not the values.
 _DIMENSIONS = {"lat", "latitude", "lon", "long", "longitude", "depth", "altitude", "zlev"}
@@ -59,62 +60,47 @@ def read_series(
     `source` is whatever `read_table` takes. With `by_age`, ages are looked for too: across the
     columns, down the rows under a header of years, or in a column of their own.
     """
-    table = years_down(read_table(source))
-    if column is None:
-        table = months_down(table, numbered=not by_age)
-    elif not table.find(column) and table.find("quantity"):  # it names a row
-        table, column = table.where({"quantity": column}), "value"
-    heading = None if column is None else table.heading(column)
+    table, heading = _running_down(read_table(source), column, by_age)
     when = time_columns(table, time_column, avoid=heading)
     age_column = _age_column(table, heading) if by_age else None
     if age_column and any(map(is_summary, set(labels := table.texts(age_column)))):
         table = table.take([row for row, label in enumerate(labels) if not is_summary(label)])
     free = [name for name in table.names if name not in when.values() and name != age_column]
-    across, has_plus = parse_ages(free) if heading is None and not age_column else ({}, False)
-    if by_age and len(across) > 1:
-        headings = list(across)
-    else:
-        headings, across = [heading or _only_value_column(table, free)], {}
+    across: dict[str, int] = {}
+    has_plus = False
+    if by_age and not heading and not age_column:
+        across, has_plus = _ages_across(table, free, prefix=column or "")
+    if column and not across:
+        heading = heading or table.heading(column)
+    headings = list(across) or [heading or _only_value_column(table, free)]
     table = _without_empty_rows(table, [*when.values(), *headings])
     _refuse_seasons(table, when, headings)
 
     count = len(table)
-    rows = np.tile(np.arange(count), len(headings))
     ages = np.repeat(list(across.values()), count) if across else None
     if age_column:
         ages, has_plus = _read_ages(table, age_column)
-    if when:
-        times = read_times(table, when, day_first).take(rows)
-    elif age_column or (across and count == 1):
-        times = None
-    elif len(table.names) == 1 or not table.is_file:
-        times = Times.counted(rows)
-    else:
-        raise InputError(
-            f"{table.origin}: none of its columns ({', '.join(table.names)}) was recognised as "
-            "dates, years, months or steps. Set time_column to the one that is."
-        )
+    is_timeless = not when and bool(age_column or (across and count == 1))
+    rows = np.tile(np.arange(count), len(headings))
     values = np.concatenate([table.readable_numbers(name) for name in headings])
+    label = [] if across else [f"column '{headings[0]}'"]
+    label += [] if ages is None else [f"ages {ages.min()}–{ages.max()}{'+' * has_plus}"]
 
     def place(entry: int) -> str:
-        name = headings[entry // count]
-        return f"{table.row_word} {table.lines[entry % count]}, column '{name}'"
+        return f"{table.row_word} {table.lines[rows[entry]]}, column '{headings[entry // count]}'"
 
     def differences(first: int, second: int) -> dict[str, str]:
-        others = (pair for pair in zip(table.names, table.columns, strict=True) if pair[0] in free)
+        keys = {name: table.cells(name) for name in free if name not in headings}
         return {
-            name: as_text(cells[first % count])
-            for name, cells in others
-            if name not in headings and cells[first % count] != cells[second % count]
-            if len(set(cells)) <= count / 2
+            name: as_text(cells[rows[first]])
+            for name, cells in keys.items()
+            if cells[rows[first]] != cells[rows[second]] and len(set(cells)) <= count / 2
         }
 
     return Series(
         table.origin,
-        f"ages {ages.min()}–{ages.max()}{'+' * has_plus}"
-        if across and ages is not None
-        else f"column '{headings[0]}'",
-        times,
+        ", ".join(label),
+        None if is_timeless else _row_times(table, when, day_first).take(rows),
         values,
         place,
         ages,
@@ -122,11 +108,50 @@ def read_series(
         unit=table.unit(headings[0]),
         description=headings[0],
         unreadable={
-            entry: not_a_number(table.cells(headings[entry // count])[entry % count])
+            entry: not_a_number(table.cells(headings[entry // count])[rows[entry]])
             for entry in np.flatnonzero(np.isinf(values)).tolist()
         },
         differences=differences,
     )
+
+
+def _running_down(table: Table, column: str | None, by_age: bool) -> tuple[Table, str | None]:
+    """Return the table with time running down it, and the heading that `column` stands for."""
+    table = years_down(table)
+    if column is None:
+        # Where ages are possible, unnamed numbers up to 12 are never taken for months.
+        return months_down(table if by_age else name_date_parts(table), numbered=not by_age), None
+    if not table.find(column) and table.find("quantity"):  # it names a row
+        return table.where({"quantity": column}), "value"
+    return table, table.find(column)
+
+
+def _row_times(table: Table, when: dict[str, str], day_first: bool | None) -> Times:
+    if when:
+        return read_times(table, when, day_first)
+    if len(table.names) > 1 and table.is_file:
+        raise InputError(
+            f"{table.origin}: none of its columns ({', '.join(table.names)}) was recognised as "
+            "dates, years, months or steps. Set time_column to the one that is."
+        )
+    return Times.counted(np.arange(len(table)))
+
+
+def _ages_across(table: Table, free: list[str], prefix: str) -> tuple[dict[str, int], bool]:
+    """Return the age of each column that is headed by `prefix` and an age, such as F0 or F_1."""
+    rest = {
+        name: name[len(prefix) :].lstrip(" _.-")
+        for name in free
+        if name.casefold().startswith(prefix.casefold())
+    }
+    ages, has_plus = parse_ages(list(rest.values()))
+    across = {name: ages[label] for name, label in rest.items() if label in ages}
+    if len(set(across.values())) < len(across):
+        raise InputError(
+            f"{table.origin} has several columns for the same age: {', '.join(across)}. Set column "
+            'to how the headings that you want begin, as in column = "F" for F0, F1 and F2.'
+        )
+    return (across, has_plus) if len(across) > 1 else ({}, False)
 
 
 def _age_column(table: Table, values: str | None) -> str | None:
@@ -143,7 +168,7 @@ def _read_ages(table: Table, heading: str) -> tuple[Integers, bool]:
         if label not in ages:
             raise InputError(
                 f"{table.locate(row, heading)}: '{label}' is not an age. "
-                "Write whole years, as in 0, 1 or 4+."
+                "Write whole years, as in 0, 1 or 4+, or choose the rows with where."
             )
     return np.array([ages[label] for label in labels]), has_plus
 
@@ -163,6 +188,11 @@ def _only_value_column(table: Table, free: list[str]) -> str:
         raise InputError(
             f"{table.origin} has no column of values among: {', '.join(table.names)}. "
             "Check that it is the right file, and that its numbers are plain numbers."
+        )
+    if table.names[-1] == f"column {len(table.names)}":
+        raise InputError(
+            f"{table.origin} has several columns of values and no header. Add one, as in "
+            f"'year 0 1 2 3 4+', or set column to one of: {', '.join(choices)}."
         )
     raise InputError(
         f"{table.origin} has several columns of values. Set column to one of: {', '.join(choices)}."

@@ -68,7 +68,7 @@ class Table:
 
     def texts(self, column: str) -> list[str]:
         """Return a column as text."""
-        return list(map(as_text, self.cells(column)))
+        return [cell if type(cell) is str else as_text(cell) for cell in self.cells(column)]
 
     def unit(self, column: str) -> str:
         """Return the unit that the row of units or the heading gives, or an empty string."""
@@ -96,7 +96,10 @@ class Table:
 
     def readable_numbers(self, column: str) -> NDArray[np.float64]:
         """Return a column as numbers, with infinity in place of text that is no number."""
-        return parse_numbers(self.cells(column), self.decimal or self._decimal_mark(column))
+        cells = self.cells(column)
+        if str not in set(map(type, cells)):
+            return np.array(cells, float)
+        return parse_numbers(cells, self.decimal or self._decimal_mark(column))
 
     def dates(
         self, column: str | None = None, *, day_first: bool | None = None

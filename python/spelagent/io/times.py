@@ -1,4 +1,4 @@
-"""When each row of a table applies: finding its time columns, and what they count."""
+"""When each row of a table applies: what its time columns count."""
 
 import re
 from dataclasses import dataclass, replace
@@ -14,14 +14,13 @@ from spelagent.io.dates import (
     SECONDS_PER_DAY,
     Dates,
     Integers,
-    looks_like_date,
     parse_dates,
     split_clock,
 )
-from spelagent.io.headers import parse_ages, role
 from spelagent.io.months import month_number
-from spelagent.io.numbers import as_text, is_missing, is_number
+from spelagent.io.numbers import is_missing, is_number
 from spelagent.io.table import Table
+from spelagent.io.time_columns import first_text, time_columns
 
 Period = Literal["step", "day", "month", "year"]
 LEAP_DAY = -1  # the index of 29 February, which the model calendar does not have
@@ -75,57 +74,6 @@ class Times:
         return replace(self, index=self.index[rows], second=self.second[rows])
 
 
-def time_columns(
-    table: Table, named: str | None = None, avoid: str | None = None
-) -> dict[str, str]:
-    """Return the headings that say when each row applies, by role: "date", "year", "month"...
-
-    `named` is the user's choice, and `avoid` a column known to hold values.
-    """
-    if named is not None:
-        heading = table.heading(named)
-        return {role(heading) or "date": heading}
-    headings = [name for name in table.names if name != avoid and _first_text(table, name)]
-    roles: dict[str, str] = {}
-    for heading in headings:
-        if (found := role(heading)) not in (None, "age", "season"):
-            # After MM, mm is the minute; "data" is Italian for date, but holds FLR's values.
-            roles.setdefault("minute" if found == "month" and "hour" in roles else found, heading)
-    is_data = roles.get("date", "").lower() == "data"
-    if (
-        is_data
-        and (len(roles) > 1 or roles["date"] != table.names[0])
-        and not _holds_dates(table, roles["date"])
-    ):
-        del roles["date"]
-
-    def named_parts(*parts: str) -> dict[str, str]:
-        return {part: roles[part] for part in parts if part in roles}
-
-    clock = named_parts("hour", "minute")
-    if "time" in roles and not split_clock(_first_text(table, roles["time"]))[0]:
-        clock = {"hour": roles.pop("time")}
-    parts = named_parts("year", "month", "day")
-    if "day of year" in roles and not {"month", "day"} <= parts.keys():
-        parts = named_parts("day of year", "year")
-    candidates = list(named_parts("date", "time", "day", "month").values())
-    if len(parts) < 3:
-        others = [] if "year" in parts else headings
-        for heading in candidates + others:
-            if _holds_dates(table, heading):
-                return {"date": heading} | named_parts("year") | clock
-    if len(parts) == 3 or (parts and "date" not in roles):
-        return parts | clock
-    for part in ("date", "time", "step"):
-        if part in roles:
-            return named_parts(part) | clock
-    first = table.names[0]
-    is_free = first in headings and not role(first) and not parse_ages([first])[0]
-    if is_free and len(table.names) > 1 and _could_be_times(table, first):
-        return {"index": first}
-    return {}
-
-
 def read_times(table: Table, columns: dict[str, str], day_first: bool | None = None) -> Times:
     """Return the times of a table's rows, from the columns that `time_columns` found."""
     found = _read(table, columns, day_first)
@@ -149,31 +97,6 @@ def calendar_days(
     return days
 
 
-def _first_text(table: Table, heading: str) -> str:
-    cells = table.columns[table.names.index(heading)]
-    return next((as_text(cell) for cell in cells if not is_missing(cell)), "")
-
-
-def _holds_dates(table: Table, heading: str) -> bool:
-    text = _first_text(table, heading)
-    return not is_number(text) and looks_like_date(text) and bool(split_clock(text)[0])
-
-
-def _could_be_times(table: Table, heading: str) -> bool:
-    """Tell whether a first column with no telling name counts years, months or steps."""
-    text = _first_text(table, heading)
-    if not is_number(text):
-        return month_number(text) is not None
-    values = table.readable_numbers(heading)
-    values = values[np.isfinite(values)]
-    if not values.size or (values != np.round(values)).any():
-        return False
-    is_years = values.min() >= 1800 and values.max() <= 2500
-    is_distinct = len(np.unique(values)) == len(values)
-    is_compact = values.min() >= 18_000_101 and values.max() <= 25_001_231
-    return is_years or is_compact or (is_distinct and values.min() in (0, 1))
-
-
 def _read(table: Table, columns: dict[str, str], day_first: bool | None) -> Dates | Times:
     parts = {part: name for part, name in columns.items() if part not in ("hour", "minute")}
     if len(parts) == 1 or "date" in parts:
@@ -194,7 +117,7 @@ def _read_column(table: Table, heading: str, part: str, day_first: bool | None) 
     def as_dates() -> Dates:
         return parse_dates(table.texts(heading), lambda row: table.locate(row, heading), day_first)
 
-    if not is_number(_first_text(table, heading)):
+    if not is_number(first_text(table, heading)):
         return as_dates()
     if part in ("date", "time") and not np.isfinite(table.readable_numbers(heading)).all():
         return as_dates()  # which names the row
@@ -274,7 +197,7 @@ def _wholes(table: Table, heading: str, low: int, high: int) -> Integers:
 
 
 def _months(table: Table, heading: str) -> Integers:
-    if is_number(_first_text(table, heading)):
+    if is_number(first_text(table, heading)):
         return _wholes(table, heading, 1, MONTHS_PER_YEAR)
     texts = table.texts(heading)
     months = [month_number(text) for text in texts]
@@ -285,7 +208,7 @@ def _months(table: Table, heading: str) -> Integers:
 
 
 def _seconds(table: Table, hours: str, minutes: str | None) -> NDArray[np.float64]:
-    if not is_number(_first_text(table, hours)):
+    if not is_number(first_text(table, hours)):
         return np.array([split_clock(text)[1] for text in table.texts(hours)], float)
     seconds = 3600 * table.numbers(hours, allow_missing=False)
     return seconds + 60 * table.numbers(minutes, allow_missing=False) if minutes else seconds
