@@ -10,8 +10,8 @@ from spelagent import _core
 
 DEATHS, BATCH, READINESS = 0, 1, 2  # the engine's purposes
 TRAITS = {"E_Hp": 3, "zoom": 3, "p_M": 4, "p_Am": 5}
-# The twin's fields, where the engine's columns have other names.
 PRIVATE = ("death", "overdraft")  # the engine shows these otherwise, or not at all
+# The twin's fields, where the engine's columns have other names.
 COLUMNS = {
     "L": "structural_length",
     "E": "reserve",
