@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 # These made the population that a branch takes over.
 FIXED_AT_THE_START = ("model", "species", "start", "spin_up", "initial", "output")
 WHOLE_NUMBERS = (int, np.integer)
+PLAIN_NUMBERS = (float, np.float64, int)  # these are checked without NumPy, which is slow
 
 
 class Model:
@@ -211,11 +212,14 @@ class Model:
         if resolved is None:
             raise InputError(f"this model has no forcing '{name}'. {suggest(name, self._forcing)}")
         quantity = resolved.quantity
-        if isinstance(value, float) and quantity.low <= value <= quantity.high:
-            return value
+        if type(value) in PLAIN_NUMBERS and quantity.low <= value <= quantity.high:
+            return float(value)
         width = resolved.values.shape[1]
-        row = np.asarray(value) if np.ndim(np.array(value, object)) < 2 else np.array(None)
-        if row.dtype.kind not in "iuf" or row.size not in (1, width):
+        try:
+            row = np.asarray(np.ma.filled(value * 1.0, np.nan) if np.ma.isMA(value) else value)
+        except ValueError:  # rows of unequal length
+            row = np.array(None)
+        if row.dtype.kind not in "iuf" or row.ndim > 1 or row.size not in (1, width):
             expected = "one number" + (f", or a list of {width}" if width > 1 else "")
             raise InputError(f"{name} is {value!r}. Give {expected}.")
         if not np.all((row >= quantity.low) & (row <= quantity.high)):

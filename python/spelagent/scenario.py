@@ -16,6 +16,7 @@ from spelagent.versions import FORMAT_VERSION, require_readable
 
 BUILT_IN_SCENARIOS = Path(__file__).parent / "data" / "scenarios"
 PATH_KEYS = ("source", "species")
+RIVAL_KEYS = {"value": "source", "source": "value"}  # setting one takes the other away
 
 
 def built_in_scenarios() -> dict[str, Path]:
@@ -43,6 +44,11 @@ class Scenario:
     @classmethod
     def load(cls, name_or_path: str | os.PathLike[str]) -> "Scenario":
         """Read a built-in scenario or a TOML file. Paths in a file are relative to it."""
+        if not isinstance(name_or_path, str | os.PathLike):
+            raise InputError(
+                f"expected a scenario's name or file, but found {type(name_or_path).__name__}. "
+                "Scenario.from_dict turns a dictionary into a scenario."
+            )
         name = os.fspath(name_or_path)
         built_in = built_in_scenarios()
         if name in built_in:
@@ -67,12 +73,17 @@ class Scenario:
 
         A relative path is looked for beside the scenario's file, then in the current folder.
         """
+        if not isinstance(changes, Mapping):
+            raise InputError(f'expected dotted keys, as in {{"years": 3}}, but found {changes!r}.')
         given = copy.deepcopy(self._given)
         folders = [folder for folder in (self._folder, Path.cwd()) if folder]
         for dotted, value in changes.items():
             *parents, last = str(dotted).split(".")
             table = _table_at(given, self._config, parents, dotted)
             if value is not None:
+                rival = RIVAL_KEYS.get(last)
+                if rival and ".".join([*parents, rival]) not in changes:
+                    table.pop(rival, None)
                 table.update(_with_absolute_paths({last: value}, folders))
             elif last in table:
                 del table[last]
@@ -171,14 +182,7 @@ class Scenario:
 
 def as_scenario(scenario: "Scenario | str | os.PathLike[str]") -> Scenario:
     """Return a scenario itself, or load the one that a name or path stands for."""
-    if isinstance(scenario, Scenario):
-        return scenario
-    if isinstance(scenario, str | os.PathLike):
-        return Scenario.load(scenario)
-    raise InputError(
-        f"expected a Scenario, its name or its file, but found {type(scenario).__name__}. "
-        "Scenario.from_dict turns a dictionary into one."
-    )
+    return scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)
 
 
 def _with_absolute_paths(values: Mapping[str, Any], folders: list[Path]) -> dict[str, Any]:

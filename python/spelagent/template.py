@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal, get_args, get_origin
 
@@ -39,12 +40,19 @@ def toml_value(value: Any) -> str:
     if isinstance(value, Section):
         value = value.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{name} = {toml_value(v)}" for name, v in value.items()) + " }"
+        pairs = (f"{_toml_key(name)} = {toml_value(item)}" for name, item in value.items())
+        return "{ " + ", ".join(pairs) + " }"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(toml_value, value))}]"
     if isinstance(value, datetime.date):
         return value.isoformat()
-    return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, float):
+        return repr(value)  # nan is TOML, and JSON's NaN is not
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _toml_key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_value(name)
 
 
 def _table_lines(section: Section, given: Mapping[str, Any], path: list[str]) -> Iterator[str]:
@@ -64,7 +72,7 @@ def _table_lines(section: Section, given: Mapping[str, Any], path: list[str]) ->
             yield f"{line:<{COMMENT_COLUMN}}  # {describe(field)}"
     for names, table, table_given, field in tables:
         yield ""
-        yield f"{'[' + '.'.join(names) + ']':<{COMMENT_COLUMN}}  # {describe(field)}"
+        yield f"{'[' + '.'.join(map(_toml_key, names)) + ']':<{COMMENT_COLUMN}}  # {describe(field)}"
         if names[-1] == "forcing":
             yield FORCING_HELP
         yield from _table_lines(table, table_given, names)

@@ -2,9 +2,9 @@ import multiprocessing
 from typing import NamedTuple
 
 import pytest
-from core.support import BUILT_IN, QuickFigure, one_of_each_model
 
 import spelagent as sp
+from core.support import BUILT_IN, QuickFigure, one_of_each_model
 from spelagent.cli import main
 
 

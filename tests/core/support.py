@@ -35,6 +35,11 @@ def sardine_arguments(changes=None):
     return ["adriatic-sardine", *settings]
 
 
+def monthly_temperatures(warming=0):
+    """The text of a forcing file."""
+    return "month,temperature\n" + "".join(f"{m},{10 + m + warming}\n" for m in range(1, 13))
+
+
 def steps_per_year(scenario):
     return scenario._definition.calendar(scenario._config).steps_per_year
 

@@ -6,17 +6,18 @@ import zipfile
 
 import numpy as np
 import pytest
+
+import spelagent as sp
 from core.support import (
     assert_same,
     assert_same_state,
     contents,
+    monthly_temperatures,
     refused,
     sardine,
     short,
     steps_per_year,
 )
-
-import spelagent as sp
 from spelagent.io import checkpoint
 
 pytestmark = pytest.mark.engine
@@ -63,11 +64,10 @@ def test_copies_are_independent_and_equal(each_model):
 def test_a_checkpoint_needs_no_input_file(tmp_path):
     inputs = tmp_path / "inputs"
     inputs.mkdir()
-    months = "".join(f"{month},{10 + month}\n" for month in range(1, 13))
-    (inputs / "warm.csv").write_text("month,temperature\n" + months)
+    (inputs / "warm.csv").write_text(monthly_temperatures())
     shutil.copy(sp.scenario.BUILT_IN_SCENARIOS.parent / "species/pelagic/sardine.toml", inputs)
     files = {"forcing.temperature.source": inputs / "warm.csv", "species": inputs / "sardine.toml"}
-    model = sp.Model(sardine(files))
+    model = sp.Model(sardine(files | {"forcing.fishing": 0.5}))
     model.save(tmp_path / "a.ckpt")
     expected = [model, model.branch({"seed": 7, "forcing.fishing.scale": 2})]
     shutil.rmtree(inputs)

@@ -1,9 +1,9 @@
 import json
 
 import pytest
-from core.support import BUILT_IN, assert_same, contents, sardine, sardine_arguments
 
 import spelagent as sp
+from core.support import BUILT_IN, assert_same, contents, sardine, sardine_arguments
 from spelagent import _core
 from spelagent.simulation import Simulation
 
@@ -47,7 +47,7 @@ def test_only_force_replaces_a_result(command, tmp_path, quick_figure):
         (["--set", "years=three"], "expected a number"),
         (["--set", "years=3\nseed=2"], "expected a number"),
         (["--set", "forcing.food.source=absent.csv"], "absent.csv"),
-        (["--set", "initial.eggs_per_mass=1e15", "--set", "initial.egg_masses=9999"], "9e15"),
+        (["--set", "initial.fish_per_agent=1e15"], "counts are not exact"),
         (["--format", "xlsx"], "no format 'xlsx'"),
         (["--threads", "0"], "threads is 0"),
         (["--checkpoint-every", "0"], "above 0"),

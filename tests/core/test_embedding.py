@@ -9,9 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from core.support import assert_same, assert_same_state, refused, sardine, short
 
 import spelagent as sp
+from core.support import assert_same, assert_same_state, refused, sardine, short
 
 CROWDED = {"spin_up.years": 0, "initial.adults": 20_000, "initial.fish_per_agent": 10_000}
 

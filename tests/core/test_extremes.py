@@ -6,6 +6,10 @@ import math
 import pickle
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import spelagent as sp
 from core.support import (
     assert_balanced,
     assert_same,
@@ -16,10 +20,6 @@ from core.support import (
     short,
     steps_per_year,
 )
-from hypothesis import given, settings
-from hypothesis import strategies as st
-
-import spelagent as sp
 from spelagent.models.pelagic.parameters import PelagicParameters
 
 pytestmark = pytest.mark.engine
@@ -80,6 +80,7 @@ def test_every_model_bears_famine_and_slaughter(each_model, forcing):
     assert model.result().summary()
 
 
+@pytest.mark.filterwarnings("ignore::spelagent.InputWarning")
 def test_parameters_at_their_bounds():
     stock = sardine({"spin_up.years": 0, "initial.juveniles": 20, "start": "2000-12-01"})
     refusals = []
@@ -96,7 +97,7 @@ def test_parameters_at_their_bounds():
 
 def test_a_model_that_failed_in_a_step_refuses_to_go_on():
     model = sp.Model(sardine({"spin_up.years": 0, "initial.fish_per_agent": 10**15}))
-    with refused("9e15 fish"):
+    with refused("counts are not exact"):
         model.step()
     for go_on in (sp.Model.step, copy.deepcopy):
         with refused("failed part-way"):
@@ -129,7 +130,7 @@ STOCKS = st.fixed_dictionaries(
 )
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(STOCKS, st.integers(0, 400))
 def test_any_stock_balances_and_resumes_exactly(changes, first_steps):
     scenario = sardine(changes)

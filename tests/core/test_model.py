@@ -4,9 +4,9 @@ import gc
 import numpy as np
 import pandas as pd
 import pytest
-from core.support import assert_same, refused, sardine, short, steps_per_year
 
 import spelagent as sp
+from core.support import assert_same, refused, sardine, short, steps_per_year
 
 pytestmark = pytest.mark.engine
 

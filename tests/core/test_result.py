@@ -3,9 +3,9 @@ import pickle
 
 import pandas as pd
 import pytest
-from core.support import assert_same, contents, refused, sardine, short
 
 import spelagent as sp
+from core.support import assert_same, contents, refused, sardine, short
 from spelagent.io import agent_files, output_tables, stored_table
 from spelagent.summary import drift, format_number
 

@@ -9,9 +9,12 @@ import time
 from pathlib import Path
 
 import pytest
+
+import spelagent as sp
 from core.support import (
     assert_same,
     contents,
+    monthly_temperatures,
     quick_command,
     refused,
     sardine,
@@ -19,8 +22,6 @@ from core.support import (
     short,
     wait_until,
 )
-
-import spelagent as sp
 from spelagent.folder_run import FolderRun, StoppedError
 from spelagent.io import agent_files
 from spelagent.io.unfinished import unfinished_run
@@ -161,13 +162,13 @@ def test_a_checkpoint_from_the_spin_up_loads_as_a_model(tmp_path):
 
 def test_an_input_file_may_move_or_vanish_but_not_change(tmp_path):
     file, moved = tmp_path / "warm.csv", tmp_path / "moved.csv"
-    file.write_text("year,temperature\n2000,12\n2001,16\n")
+    file.write_text(monthly_temperatures())
     scenario = sardine({"forcing.temperature.source": file})
     expected = sp.run(scenario)
     for folder in "ab":
         stop_after(3, scenario, tmp_path / folder)
     file.rename(moved)
-    file.write_text("year,temperature\n2000,12\n2001,16.5\n")
+    file.write_text(monthly_temperatures(warming=0.5))
     with refused("the contents of .*warm.csv differ"):
         FolderRun(scenario, tmp_path / "a", resume=True)()
     file.unlink()
@@ -180,11 +181,12 @@ def test_an_input_file_may_move_or_vanish_but_not_change(tmp_path):
     "damage", [lambda data: data[:-1], lambda data: data[:500] + b"??" + data[502:]]
 )
 def test_damaged_snapshots_are_noticed(tmp_path, damage):
-    stop_after(3, sardine(RECORDED), tmp_path)
+    scenario = sardine(RECORDED | {"spin_up.years": 0})
+    stop_after(2, scenario, tmp_path)
     part = tmp_path / "unfinished-run" / "agents-00001.parquet"
     part.write_bytes(damage(part.read_bytes()))
     with refused("agents-00001.parquet.* missing or damaged"):
-        FolderRun(sardine(RECORDED), tmp_path, resume=True)()
+        FolderRun(scenario, tmp_path, resume=True)()
 
 
 def test_two_runs_cannot_share_a_folder(tmp_path):

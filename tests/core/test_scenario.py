@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from core.support import refused, sardine
 
 import spelagent as sp
+from core.support import refused, sardine
 from spelagent.template import commented_toml
 
 WITH_A_FILE = 'model = "pelagic"\n[forcing]\ntemperature = { source = "data/warm.csv" }\n'

@@ -29,9 +29,10 @@ Quiet = Annotated[bool, typer.Option("--quiet", help="Print only errors and warn
 def parse_value(text: str) -> Any:
     """Read a value as TOML would; what TOML refuses is a word or a path without its quotes."""
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        parsed = tomllib.loads(f"value = {text}")
     except tomllib.TOMLDecodeError:
         return text
+    return parsed["value"] if len(parsed) == 1 else text
 
 
 def split_assignment(text: str, option: str) -> tuple[str, str]:

@@ -70,7 +70,9 @@ def read_bytes(path: Path, first: int = MAX_FILE_BYTES) -> bytes:
     """Return the first bytes of a file. A pipe or a device has no size that could be checked."""
     try:
         with path.open("rb") as file:
-            return file.read(first)
+            # Reading sets aside all that is asked for, which a memory cap may not allow.
+            size = os.fstat(file.fileno()).st_size
+            return file.read(min(first, size or first))
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 

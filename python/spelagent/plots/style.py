@@ -102,7 +102,7 @@ def legend_below(figure: Figure, axes: Sequence[Axes], title: str = "") -> None:
 
 
 def decimal_years(dates: pd.Series) -> NDArray[np.float64]:
-    return (dates.dt.year + (dates.dt.dayofyear - 1) / (365 + dates.dt.is_leap_year)).to_numpy()
+    return (dates.dt.year + (dates.dt.day_of_year - 1) / (365 + dates.dt.is_leap_year)).to_numpy()
 
 
 def words(name: str) -> str:
