@@ -72,7 +72,8 @@ def _table_lines(section: Section, given: Mapping[str, Any], path: list[str]) ->
             yield f"{line:<{COMMENT_COLUMN}}  # {describe(field)}"
     for names, table, table_given, field in tables:
         yield ""
-        yield f"{'[' + '.'.join(map(_toml_key, names)) + ']':<{COMMENT_COLUMN}}  # {describe(field)}"
+        header = f"[{'.'.join(map(_toml_key, names))}]"
+        yield f"{header:<{COMMENT_COLUMN}}  # {describe(field)}"
         if names[-1] == "forcing":
             yield FORCING_HELP
         yield from _table_lines(table, table_given, names)
