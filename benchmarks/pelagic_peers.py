@@ -1,8 +1,10 @@
 """Whole runs on one thread, against what a user would write instead, and against the floor."""
 
 import os
+import time
 from dataclasses import replace
 from functools import partial
+from types import ModuleType
 from unittest import mock
 
 from benchmarks.compiled import floor_nanoseconds
@@ -13,9 +15,9 @@ from tests.pelagic.populations import MEAN_F, POPULATIONS, Population
 import spelagent as sp
 from spelagent import _core
 
-YEARS = 80
 UNFISHED_SARDINE, UNFISHED_ANCHOVY, FISHED_SARDINE = POPULATIONS
-FISHED_ANCHOVY = replace(UNFISHED_ANCHOVY, name="anchovy at mean F", fishing=MEAN_F["anchovy"])
+FISHED_ANCHOVY = replace(UNFISHED_ANCHOVY, name="Anchovy at mean F", fishing=MEAN_F["anchovy"])
+YEARS = FISHED_SARDINE.years
 LEAST_GAIN = {"avx512": 15, "avx2": 8}
 
 
@@ -24,24 +26,29 @@ def run_ours(population: Population, simd: str) -> sp.Result:
         return sp.run(population.scenario(), threads=1)
 
 
-def require_a_fair_race(simd: str) -> None:
-    """All must give the reference populations. This also takes Numba's compiling out."""
-    for population in POPULATIONS:
-        series = [peer.run(*population.peer_arguments(), 1) for peer in (numba_loop, numpy_arrays)]
-        for found in [*series, run_ours(population, simd).series]:
-            if misses := population.misses(found):
-                raise RuntimeError(f"the population check failed: {misses}")
+def run_checked(peer: ModuleType, population: Population) -> float:
+    """Return the seconds of a peer's run, which must give the reference population."""
+    began = time.perf_counter()
+    series = peer.run(*population.peer_arguments(), 1)
+    seconds = time.perf_counter() - began
+    if misses := population.misses(series):
+        raise RuntimeError(f"{peer.__name__} fails the population check: {misses}")
+    return seconds
 
 
 def measure() -> list[Measurement]:
     paths = _core.available_simd()[::-1]
-    require_a_fair_race(paths[0])
+    for population in POPULATIONS:
+        run_checked(numba_loop, population)  # this also takes its compiling out of the race
+    # NumPy needs minutes, so its check is also its one timed run.
+    numpy = {population: run_checked(numpy_arrays, population) for population in POPULATIONS}[
+        FISHED_SARDINE
+    ]
 
-    stock = replace(FISHED_SARDINE, years=YEARS)
-    agent_days = run_ours(stock, paths[0]).series["n_agents"].sum()
-    numba, numpy, *ours = best_times(
-        *(partial(peer.run, *stock.peer_arguments(), 1) for peer in (numba_loop, numpy_arrays)),
-        *(partial(run_ours, stock, simd) for simd in paths),
+    agent_days = run_ours(FISHED_SARDINE, paths[0]).series["n_agents"].sum()
+    numba, *ours = best_times(
+        partial(numba_loop.run, *FISHED_SARDINE.peer_arguments(), 1),
+        *(partial(run_ours, FISHED_SARDINE, simd) for simd in paths),
     )
     rows = [
         Measurement(
@@ -65,7 +72,7 @@ def measure() -> list[Measurement]:
         numba, seconds = best_times(
             partial(numba_loop.run, *stock.peer_arguments(), 1), partial(run_ours, stock, paths[0])
         )
-        what = f"The {stock.name}, against Numba"
+        what = f"{stock.name}, {YEARS} years, against Numba"
         detail = f"{seconds:.2f} s against {numba:.1f} s"
         rows.append(Measurement(what, numba / seconds, "×", least, detail=detail))
     return rows

@@ -4,10 +4,10 @@ import time
 
 import numpy as np
 import pypath
-
 from benchmarks.measurement import Measurement
-from spelagent.ecosim import SmeltIBM
 from validation.smelt_web import N_GROUPS, SMELT, square_of_patches
+
+from spelagent.ecosim import SmeltIBM
 
 AGENTS = 5000
 PREY = np.array([0, 0, 6.0, 10.0, 0, 0, 0, 0])  # [t]

@@ -3,14 +3,14 @@
 import numpy as np
 import pypath
 from pypath import spatial
-
-import spelagent as sp
-from spelagent.ecosim import SmeltIBM
-from spelagent.models.smelt.definition import baltic_temperature
 from validation import smelt_web as web
 from validation.check import Check, within
 from validation.smelt_legacy import legacy_checks
 from validation.smelt_web import BENTHOS, PIKEPERCH, SMELT, ZOOPLANKTON
+
+import spelagent as sp
+from spelagent.ecosim import SmeltIBM
+from spelagent.models.smelt.definition import baltic_temperature
 
 YEARS = 30
 CHANGE = 120  # the first month of a change, counting from 0

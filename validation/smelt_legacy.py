@@ -2,10 +2,10 @@
 
 import numpy as np
 import pypath
-
-from spelagent.ecosim import SmeltIBM
 from validation import smelt_web as web
 from validation.check import Check, within
+
+from spelagent.ecosim import SmeltIBM
 
 TOLERANCE = 1e-9
 # PyPath draws the sex of recruits without a seed, and it has no effect.

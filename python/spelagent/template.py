@@ -26,14 +26,21 @@ def commented_toml(scenario: Scenario) -> str:
     return "\n".join([*lines, *_table_lines(scenario._config, scenario._given, [])]) + "\n"
 
 
+def unit_of(field: FieldInfo) -> str:
+    extra = field.json_schema_extra
+    return str(extra.get("unit", "")) if isinstance(extra, dict) else ""
+
+
+def choices_of(field: FieldInfo) -> list[str]:
+    is_choice = get_origin(field.annotation) is Literal
+    return list(map(toml_value, get_args(field.annotation))) if is_choice else []
+
+
 def describe(field: FieldInfo) -> str:
     """Return a key's meaning, with its unit or its choices."""
-    extra = field.json_schema_extra
-    unit = extra.get("unit") if isinstance(extra, dict) else None
+    unit, choices = unit_of(field), choices_of(field)
     text = f"{field.description} [{unit}]" if unit else str(field.description)
-    if get_origin(field.annotation) is Literal:
-        text += ": " + ", ".join(map(toml_value, get_args(field.annotation)))
-    return text
+    return f"{text}: {', '.join(choices)}" if choices else text
 
 
 def toml_value(value: Any) -> str:

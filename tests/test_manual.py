@@ -1,0 +1,58 @@
+"""The manual's examples run, and so do those in the docstrings."""
+
+import doctest
+import re
+import shlex
+import sys
+import types
+from pathlib import Path
+
+import pytest
+
+import spelagent as sp
+from spelagent.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"(?ms)^(<!-- [^\n]* -->\n+)?```(\w+)\n(.*?)^```")
+
+
+def examples_in(page):
+    """Yield the language, the code, and the file that a comment says it is, if any."""
+    for comment, language, code in BLOCK.findall(page.read_text("utf-8")):
+        file = re.match(r"<!-- file: (\S+)", comment)
+        if "not run" not in comment and (file or language in ("python", "sh")):
+            yield language, code, file and file[1]
+
+
+def run_commands(code):
+    for line in code.replace("\\\n", " ").splitlines():
+        if line.startswith("spelagent "):
+            with pytest.raises(SystemExit) as ended:
+                main(shlex.split(line, comments=True)[1:])
+            assert ended.value.code == 0, line
+
+
+@pytest.mark.filterwarnings("default::spelagent.InputWarning")  # some pages show one
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if any(examples_in(page))], ids=lambda page: page.stem
+)
+def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    script = types.ModuleType("manual_page")
+    monkeypatch.setitem(sys.modules, script.__name__, script)
+    for language, code, file in examples_in(page):
+        if file:
+            Path(file).write_text(code, "utf-8")
+        elif language == "python":
+            exec(compile(code, str(page), "exec"), vars(script))
+        else:
+            run_commands(code)
+
+
+def test_the_examples_in_public_docstrings_hold(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    modules = {sp, *(sys.modules[getattr(sp, name).__module__] for name in sp.__all__)}
+    outcomes = [doctest.testmod(module) for module in modules]
+    assert sum(outcome.attempted for outcome in outcomes) > 0
+    assert sum(outcome.failed for outcome in outcomes) == 0
