@@ -53,8 +53,8 @@ void Feeding::eat() {
     const double with_prey =
         species.E_phyto + world_.species.cannibalism * (species.E_flesh - species.E_phyto);
     const Stream draws = world_.engine.stream(Purpose::prey);
-    arrhenius_.assign(group_ceil(fish.rows()), 1.0);
-    eaten_.assign(group_ceil(fish.rows()), 0.0);
+    for (auto* column : {&arrhenius_, &f_, &richness_})
+        column->assign(group_ceil(fish.rows()), 0.0);
 
     double feeders = 0.0, temperature = 0.0, food = 0.0, fullness = 0.0;
     fish.for_living([&](std::size_t row) {
@@ -62,10 +62,11 @@ void Feeding::eat() {
         const std::int32_t stage = fish.stage[row];
         const double A = arrhenius_[row] = world_.arrhenius[cell];
         if (stage < kLarva || (stage == kAdult && !adults_feed)) return;
-        const double f = functional_response(species, today.food[cell], world_.crowding[cell]);
-        const double grams = intake(species, fish.M[row], A, f);
-        const bool has_prey = !prey_.empty() && eats_prey(row, grams, draws);
-        eaten_[row] = grams * (has_prey ? with_prey : species.E_phyto);
+        const double f = f_[row] =
+            functional_response(species, today.food[cell], world_.crowding[cell]);
+        const bool has_prey =
+            !prey_.empty() && eats_prey(row, intake(species, fish.M[row], A, f), draws);
+        richness_[row] = has_prey ? with_prey : species.E_phyto;
 
         const double count = stage == kLarva ? 0.0 : fish.count[row];
         feeders += count;
@@ -83,7 +84,6 @@ void Feeding::spend_energy() {
     Schools& fish = world_.fish;
     for_each_block(world_.engine.hardware, fish.rows(), [&](const Block& block) SPEL_LAMBDA {
         const Physiology species = world_.species;  // a copy stays in registers
-        const double* const eaten = eaten_.data();
         const double* const A = arrhenius_.data();
         for_lanes(block.first, block.first + block.size, [&](std::size_t row) SPEL_LAMBDA {
             const auto stage = static_cast<double>(fish.stage[row]);
@@ -96,7 +96,8 @@ void Feeding::spend_energy() {
                            stage < double{kLarva},
                            stage >= double{kJuvenile},
                            stage == double{kAdult}};
-            const Budget budget = spend(species, now, eaten[row], A[row]);
+            const double eaten = richness_[row] * intake(species, now.M, A[row], f_[row]);
+            const Budget budget = spend(species, now, eaten, A[row]);
             // The dead keep their state.
             const bool lives = static_cast<double>(fish.fate[row]) == double{Agents::kAlive};
             fish.L[row] = lives ? budget.L : now.L;

@@ -27,8 +27,9 @@ class Feeding {
     void spend_energy();
 
     World& world_;
-    std::vector<Prey> prey_;                 // sorted by cell
-    std::vector<double> arrhenius_, eaten_;  // by row: [-], [kJ]
+    std::vector<Prey> prey_;             // sorted by cell
+    std::vector<double> arrhenius_, f_;  // by row [-]
+    std::vector<double> richness_;       // of its food, by row [kJ/g]
 };
 
 }  // namespace spelagent::mackerel

@@ -1,6 +1,5 @@
 #include "models/mackerel/sea.hpp"
 
-#include <cmath>
 #include <stdexcept>
 
 #include "models/mackerel/calendar.hpp"
@@ -26,8 +25,8 @@ Sea::Sea(const Settings& grid)
       photoperiod(grid.array("photoperiod", kMonths * size())),
       to_feeding(grid.array("to_feeding", size())),
       to_spawning(grid.array("to_spawning", size())),
+      is_offshore(grid.array("offshore", size())),
       everywhere(std::vector<double>(size(), 1.0)),
-      offshore(grid.array("offshore", size())),
       shelf_edge(grid.array("shelf_edge", size())),
       route(grid.array("route", size())),
       spawning_box(grid.array("spawning_box", size())),
@@ -37,28 +36,17 @@ Sea::Sea(const Settings& grid)
       wintering(grid.array("wintering", size())),
       columns_(grid.whole("columns")),
       rows_(grid.whole("rows")),
-      cells_(static_cast<std::size_t>(columns_) * rows_, land()) {
+      cells_(static_cast<std::size_t>(columns_ + 2) * (rows_ + 2), land()) {
     for (const Cell cell : everywhere.cells()) {
-        cells_.at(static_cast<std::size_t>(y[cell] * columns_ + x[cell])) = cell;
+        cells_.at(static_cast<std::size_t>((y[cell] + 1) * (columns_ + 2) + x[cell] + 1)) = cell;
     }
-}
-
-double Sea::squared_distance(Cell from, Cell to) const {
-    const double across = x[to] - x[from];
-    const double up = y[to] - y[from];
-    return across * across + up * up;
 }
 
 Cells Sea::within(const Area& area, Cell from, std::int32_t squared_reach) const {
-    const auto reach = static_cast<std::int32_t>(std::sqrt(squared_reach));
     Cells found;
-    for (std::int32_t up = -reach; up <= reach; ++up) {
-        for (std::int32_t across = -reach; across <= reach; ++across) {
-            if (across * across + up * up > squared_reach) continue;
-            const Cell cell = at({x[from] + across, y[from] + up});
-            if (area.holds(cell)) found.push_back(cell);
-        }
-    }
+    for_cells_within(from, squared_reach, [&](Cell cell) {
+        if (area.holds(cell)) found.push_back(cell);
+    });
     return found;
 }
 
@@ -71,9 +59,9 @@ void Destinations::answer(Cell from, std::int32_t squared_reach) {
     if (found.empty()) found.push_back(from);
     const auto cell = static_cast<std::size_t>(from);
     const auto reach = static_cast<std::size_t>(squared_reach);
-    if (cell >= answers_.size()) answers_.resize(cell + 1);
-    if (reach >= answers_[cell].size()) answers_[cell].resize(reach + 1);
-    answers_[cell][reach] = {static_cast<std::uint32_t>(cells_.size()),
+    if (reach >= answers_.size()) answers_.resize(reach + 1);
+    if (cell >= answers_[reach].size()) answers_[reach].resize(cell + 1);
+    answers_[reach][cell] = {static_cast<std::uint32_t>(cells_.size()),
                              static_cast<std::uint32_t>(found.size())};
     cells_.insert(cells_.end(), found.begin(), found.end());
 }

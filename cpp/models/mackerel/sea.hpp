@@ -1,6 +1,7 @@
 // The map: its sea cells and their areas. Positions and distances are in cell widths.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -42,17 +43,40 @@ class Sea {
     std::size_t size() const { return x.size(); }
     Cell land() const { return static_cast<Cell>(size()); }  // and all that lies off the map
 
-    // The cell that a position rounds to.
-    Cell at(Vector position) const {
-        const double column = position.x + 0.5;
-        const double row = position.y + 0.5;
-        if (!(column >= 0.0 && column < columns_ && row >= 0.0 && row < rows_)) return land();
-        return cells_[static_cast<std::int32_t>(row) * columns_ +
-                      static_cast<std::int32_t>(column)];
-    }
+    // Of a map that also holds the land, and that vector loops can run over.
+    std::size_t padded_size() const { return group_ceil(size() + 1); }
+
+    // Finds the cell that a position rounds to. The table has a border of land.
+    struct Index {
+        const Cell* cells;
+        std::int32_t width, height;
+
+        SPEL_INLINE Cell at(double x, double y) const {
+            const auto column = static_cast<std::int32_t>(math::clip(x + 1.5, 0.0, width - 1.0));
+            const auto row = static_cast<std::int32_t>(math::clip(y + 1.5, 0.0, height - 1.0));
+            return cells[row * width + column];
+        }
+    };
+
+    SPEL_INLINE Index index() const { return {cells_.data(), columns_ + 2, rows_ + 2}; }
+    Cell at(Vector position) const { return index().at(position.x, position.y); }
     Vector centre(Cell cell) const { return {x[cell], y[cell]}; }
-    double squared_distance(Cell from, Cell to) const;
+    double squared_distance(Cell from, Cell to) const {
+        return (x[to] - x[from]) * (x[to] - x[from]) + (y[to] - y[from]) * (y[to] - y[from]);
+    }
     std::int32_t squared_diagonal() const { return columns_ * columns_ + rows_ * rows_; }
+
+    // Land included.
+    template <class Visit>
+    void for_cells_within(Cell from, std::int32_t squared_reach, const Visit& visit) const {
+        const auto reach = static_cast<std::int32_t>(std::sqrt(squared_reach));
+        for (std::int32_t up = -reach; up <= reach; ++up) {
+            for (std::int32_t across = -reach; across <= reach; ++across) {
+                if (across * across + up * up > squared_reach) continue;
+                visit(at({x[from] + across, y[from] + up}));
+            }
+        }
+    }
 
     Cells within(const Area& area, Cell from, std::int32_t squared_reach) const;
     Cells nearest(const Cells& candidates, Cell from) const;
@@ -61,8 +85,8 @@ class Sea {
     std::vector<double> north_x, north_y;         // true north, as a unit vector
     std::vector<double> photoperiod;              // months × cells [share of the day]
     std::vector<double> to_feeding, to_spawning;  // steps from the migrations' ends
-    Area everywhere, offshore, shelf_edge, route, spawning_box, spawning, gathering, nursery,
-        wintering;
+    std::vector<double> is_offshore;              // 1 if its four neighbours are sea
+    Area everywhere, shelf_edge, route, spawning_box, spawning, gathering, nursery, wintering;
 
   private:
     std::int32_t columns_, rows_;
@@ -94,13 +118,13 @@ class Destinations {
     explicit Destinations(Rule rule) : rule_(std::move(rule)) {}
 
     Cell draw(Cell from, std::int32_t squared_reach, std::uint32_t bits) {
-        const auto& known = answers_;
         const auto reach = static_cast<std::size_t>(squared_reach);
-        if (static_cast<std::size_t>(from) >= known.size() || reach >= known[from].size() ||
-            known[from][reach].count == 0) {
+        const auto cell = static_cast<std::size_t>(from);
+        if (reach >= answers_.size() || cell >= answers_[reach].size() ||
+            answers_[reach][cell].count == 0) {
             answer(from, squared_reach);
         }
-        const Answer found = known[from][reach];
+        const Answer found = answers_[reach][cell];
         return cells_[found.first + uniform_below(bits, found.count)];
     }
 
@@ -115,7 +139,7 @@ class Destinations {
     void answer(Cell from, std::int32_t squared_reach);
 
     Rule rule_;
-    std::vector<std::vector<Answer>> answers_;  // by cell, then by squared reach
+    std::vector<std::vector<Answer>> answers_;  // by squared reach, then by cell
     Cells cells_;
 };
 

@@ -43,9 +43,9 @@ struct World {
     Schools fish;
     Today today{};
     Flows flows{};
-    std::vector<double> catch_at_age = std::vector<double>(species.life_span);    // this step's [g]
-    std::vector<double> arrhenius = std::vector<double>(group_ceil(sea.size()));  // by cell [-]
-    std::vector<double> crowding = std::vector<double>(sea.size());  // mackerel by cell [g]
+    std::vector<double> catch_at_age = std::vector<double>(species.life_span);  // this step's [g]
+    std::vector<double> arrhenius = std::vector<double>(sea.padded_size());     // by cell [-]
+    std::vector<double> crowding = std::vector<double>(sea.padded_size());  // mackerel by cell [g]
 
     // A process sees the crowding as it was at its start, so the order of schools does not matter.
     void measure_crowding() {
