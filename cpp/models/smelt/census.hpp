@@ -12,6 +12,7 @@ inline void take_census(Stock& stock, double fishing) {
     const Cohorts& fish = stock.fish;
     const Series& series = stock.series;
     const Clock clock = stock.clock;
+    const bool has_patches = stock.patches.size() > 1;
     Tally juveniles, adults;
 
     // Agents are in order of age, so a year class is one run of rows.
@@ -24,7 +25,7 @@ inline void take_census(Stock& stock, double fishing) {
             const Tally agent{count, is_adult ? count : 0.0, count * fish.length[row],
                               fish.tonnes(row)};
             year_class.add(agent);
-            stock.by_patch.now[fish.patch_of(row)].add(agent);
+            if (has_patches) stock.by_patch.now[fish.patch_of(row)].add(agent);
         }
         if (age >= clock.life_span) continue;  // they have just died
         year_class.caught = fishing * clock.dt * year_class.tonnes;

@@ -14,23 +14,24 @@ inline constexpr double kTolerance = 1e-13;  // of it, in meeting the kill
 inline constexpr double kFewestFish = 1e-9;
 
 inline void weigh_patches(Stock& stock) {
-    for (Patch& patch : stock.patches) patch.biomass = 0.0;
-    stock.in_order([&](std::size_t row) {
-        stock.patches[stock.fish.patch_of(row)].biomass += stock.fish.tonnes(row);
+    stock.sum_by_patch<1>({&Patch::biomass}, [&](std::size_t row) SPEL_LAMBDA {
+        return Sums<1>{stock.fish.tonnes(row)};
     });
+}
+
+// Takes each row's `dying` share off its count.
+inline void thin(Stock& stock) {
+    stock.for_all([&](std::size_t row)
+                      SPEL_LAMBDA { stock.fish.count[row] *= 1.0 - stock.dying[row]; });
 }
 
 // One step of Newton's method in every patch, from the share that is `dying` at the present
 // hazard. The kill is concave in the hazard, so it closes in from below. False once it is there.
 inline bool raise_hazards(Stock& stock) {
-    const Cohorts& fish = stock.fish;
-    for (Patch& patch : stock.patches) patch.killed = patch.slope = 0.0;
-    stock.in_order([&](std::size_t row) {
-        Patch& patch = stock.patches[fish.patch_of(row)];
-        const double tonnes = fish.tonnes(row);
+    stock.sum_by_patch<2>({&Patch::killed, &Patch::slope}, [&](std::size_t row) SPEL_LAMBDA {
+        const double tonnes = stock.fish.tonnes(row);
         const double killed = tonnes * stock.dying[row];
-        patch.killed += killed;
-        patch.slope += (tonnes - killed) * stock.selectivity[row];
+        return Sums<2>{killed, (tonnes - killed) * stock.selectivity[row]};
     });
     bool raised = false;
     for (Patch& patch : stock.patches) {
@@ -54,65 +55,59 @@ inline void suffer_predation(Stock& stock) {
     });
     for (Patch& patch : stock.patches) patch.hazard = 0.0;
     for (int round = 0; raise_hazards(stock) && round < kMostRounds; ++round) {
-        stock.in_order([&](std::size_t row) {
-            stock.dying[row] = stock.patches[fish.patch_of(row)].hazard * stock.selectivity[row];
-        });
+        stock.spread(&Patch::hazard);
         stock.for_all([&](std::size_t row) SPEL_LAMBDA {
-            stock.dying[row] = biology::death_probability(stock.dying[row]);
+            stock.dying[row] =
+                biology::death_probability(stock.of_patch[row] * stock.selectivity[row]);
         });
     }
 
-    Tally dead;
-    stock.in_order([&](std::size_t row) {
-        dead.fish += fish.count[row] * stock.dying[row];
-        fish.count[row] *= 1.0 - stock.dying[row];
+    const auto [dead, tonnes] = stock.sum<2>([&](std::size_t row) SPEL_LAMBDA {
+        return Sums<2>{fish.count[row] * stock.dying[row], fish.tonnes(row) * stock.dying[row]};
     });
-    for (const Patch& patch : stock.patches) dead.tonnes += patch.killed;
-    stock.book(stock.series.predation, dead);
+    stock.book(stock.series.predation, dead, tonnes);
+    thin(stock);
 }
 
-inline void remove(Stock& stock, std::size_t row, Fate fate, const Series::Deaths& cause) {
-    stock.ledger[cause.fish] += stock.fish.count[row];
-    stock.ledger[cause.tonnes] += stock.fish.tonnes(row);
-    stock.fish.count[row] = 0.0;
-    stock.fish.kill(row, fate);
-}
-
-// Background mortality [1/y] and hunger compete. The survivors grow a step older.
-inline void die_and_age(Stock& stock, double background) {
-    Cohorts& fish = stock.fish;
-    const Series& series = stock.series;
+// Background mortality [1/y] and hunger compete.
+inline void suffer_other_deaths(Stock& stock, double background) {
+    const Cohorts& fish = stock.fish;
     const double dt = stock.clock.dt;
     stock.for_all([&](std::size_t row) SPEL_LAMBDA {
         const double mortality = background + fish.body(row).hunger_mortality();
         stock.dying[row] = biology::death_probability(mortality * dt);
     });
+    const Sums<4> dead = stock.sum<4>([&](std::size_t row) SPEL_LAMBDA {
+        const double mortality = background + fish.body(row).hunger_mortality();
+        const double natural = stock.dying[row] * biology::share_of_deaths(background, mortality);
+        const double starved = stock.dying[row] - natural;
+        const double count = fish.count[row];
+        const double tonnes = fish.tonnes(row);
+        return Sums<4>{count * natural, tonnes * natural, count * starved, tonnes * starved};
+    });
+    stock.book(stock.series.natural, dead[0], dead[1]);
+    stock.book(stock.series.starved, dead[2], dead[3]);
+    thin(stock);
+}
 
-    Tally natural, starved;
+// The fish grow a step older. Agents that are too old, too thin or too few are removed.
+inline void age_and_remove(Stock& stock) {
+    Cohorts& fish = stock.fish;
+    const std::int32_t life_span = stock.clock.life_span;
+    const auto remove = [&](std::size_t row, Fate fate, const Series::Deaths& cause) {
+        stock.book(cause, fish.count[row], fish.tonnes(row));
+        fish.count[row] = 0.0;
+        fish.kill(row, fate);
+    };
     stock.in_order([&](std::size_t row) {
-        const double grams = fish.weight(row);
-        double dead = fish.count[row] * stock.dying[row];
-        fish.count[row] -= dead;
-        if (fish.soma[row] < kHungryBelow * fish.full_soma[row]) {
-            const double hunger = fish.body(row).hunger_mortality();
-            const double of_hunger = dead * biology::share_of_deaths(hunger, background + hunger);
-            starved.fish += of_hunger;
-            starved.tonnes += of_hunger * grams * kTonnesPerGram;
-            dead -= of_hunger;
-        }
-        natural.fish += dead;
-        natural.tonnes += dead * grams * kTonnesPerGram;
-
-        if (++fish.age[row] >= stock.clock.life_span) {
-            remove(stock, row, Fate::old_age, series.old_age);
+        if (++fish.age[row] >= life_span) {
+            remove(row, Fate::old_age, stock.series.old_age);
         } else if (fish.soma[row] < kStarvedBelow * fish.full_soma[row]) {
-            remove(stock, row, Fate::starved, series.starved);
+            remove(row, Fate::starved, stock.series.starved);
         } else if (fish.count[row] <= kFewestFish) {
-            remove(stock, row, Fate::removed, series.natural);
+            remove(row, Fate::removed, stock.series.natural);
         }
     });
-    stock.book(series.natural, natural);
-    stock.book(series.starved, starved);
 }
 
 // The catch is F dt times the biomass that is left, which is what Ecosim reports. F in 1/y.
@@ -120,15 +115,16 @@ inline void suffer_fishing(Stock& stock, double fishing) {
     Cohorts& fish = stock.fish;
     const double effort = fishing * stock.clock.dt;
     const double survival = 1.0 / (1.0 + effort);
-    Tally caught;
-    stock.in_order([&](std::size_t row) {
-        fish.count[row] *= survival;
-        const double tonnes = effort * fish.tonnes(row);
-        caught.fish += effort * fish.count[row];
-        caught.tonnes += tonnes;
-        stock.by_patch.now[fish.patch_of(row)].caught += tonnes;
-    });
-    stock.book(stock.series.fished, caught);
+    stock.for_all([&](std::size_t row) SPEL_LAMBDA { fish.count[row] *= survival; });
+
+    const auto [left] =
+        stock.sum<1>([&](std::size_t row) SPEL_LAMBDA { return Sums<1>{fish.count[row]}; });
+    weigh_patches(stock);
+    double tonnes = 0.0;
+    for (std::size_t k = 0; k < stock.patches.size(); ++k) {
+        tonnes += stock.by_patch.now[k].caught = effort * stock.patches[k].biomass;
+    }
+    stock.book(stock.series.fished, effort * left, tonnes);
 }
 
 }  // namespace spelagent::smelt

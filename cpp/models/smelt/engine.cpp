@@ -11,23 +11,11 @@
 #include "models/smelt/feeding.hpp"
 #include "models/smelt/founders.hpp"
 #include "models/smelt/legacy.hpp"
+#include "models/smelt/movement.hpp"
 #include "models/smelt/recruitment.hpp"
 
 namespace spelagent::smelt {
 namespace {
-
-// Each fish reconsiders its patch once a month on average, whatever the step.
-void move(Stock& stock) {
-    Cohorts& fish = stock.fish;
-    const Stream draws = stock.engine.stream(Purpose::movement);
-    const double choosing = 12.0 / stock.clock.steps_per_year;
-    stock.in_order([&](std::size_t row) {
-        const RandomBits bits = draws(fish.id[row]);
-        if (uniform(bits.first) < choosing && fish.count[row] > 0.0) {
-            fish.patch[row] = stock.landscape.destination(fish.patch_of(row), uniform(bits.second));
-        }
-    });
-}
 
 class SmeltEngine final : public Engine {
   public:
@@ -112,7 +100,8 @@ class SmeltEngine final : public Engine {
         weigh_patches(stock_);
         if (!has_flows_) meet_predators();
         suffer_predation(stock_);
-        die_and_age(stock_, *natural_mortality_.at(step));
+        suffer_other_deaths(stock_, *natural_mortality_.at(step));
+        age_and_remove(stock_);
         if (stock_.larvae > 0.0 &&
             stock_.season.larvae_are_due(stock_.species, clock, step_of_year)) {
             recruit(stock_);
@@ -170,19 +159,22 @@ class SmeltEngine final : public Engine {
     }
 
     // All in tonnes: biomass and what predators are owed by patch, the last meal by prey.
-    Arrays report() const {
-        const Cohorts& fish = stock_.fish;
-        std::vector<double> biomass(stock_.patches.size());
-        stock_.in_order([&](std::size_t row) { biomass[fish.patch_of(row)] += fish.tonnes(row); });
+    Arrays report() {
+        weigh_patches(stock_);
+        const std::vector<double> biomass = of_patches(&Patch::biomass);
         return {{"biomass", biomass}, {"owed", stock_.owed}, {"eaten", stock_.eaten}};
     }
 
     Arrays yearly_demand(double temperature) {
         find_demand(stock_, Pace(stock_.species, temperature, kDaysPerYear));
-        std::vector<double> demand;
-        demand.reserve(stock_.patches.size());
-        for (const Patch& patch : stock_.patches) demand.push_back(patch.demand);
-        return {{"demand", demand}};
+        return {{"demand", of_patches(&Patch::demand)}};
+    }
+
+    std::vector<double> of_patches(double Patch::* value) const {
+        std::vector<double> values;
+        values.reserve(stock_.patches.size());
+        for (const Patch& patch : stock_.patches) values.push_back(patch.*value);
+        return values;
     }
 
     Stock stock_;

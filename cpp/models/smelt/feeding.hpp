@@ -20,9 +20,8 @@ inline void find_demand(Stock& stock, const Pace pace) {
         stock.ration[row] = fish.body(row).max_ration(species, pace);
     });
     const double scale = stock.ration_scale * kTonnesPerGram;
-    for (Patch& patch : stock.patches) patch.demand = 0.0;
-    stock.in_order([&](std::size_t row) {
-        stock.patches[fish.patch_of(row)].demand += scale * fish.count[row] * stock.ration[row];
+    stock.sum_by_patch<1>({&Patch::demand}, [&](std::size_t row) SPEL_LAMBDA {
+        return Sums<1>{scale * fish.count[row] * stock.ration[row]};
     });
 }
 
@@ -74,18 +73,17 @@ inline void grow(Stock& stock, const Pace pace) {
     Cohorts& fish = stock.fish;
     const Parameters species = stock.species;
     const std::int32_t maturity_age = stock.clock.maturity_age;
-    std::vector<double>& intake = stock.ration;  // [kJ]
-    stock.in_order(
-        [&](std::size_t row) { intake[row] *= stock.patches[fish.patch_of(row)].energy; });
+    stock.spread(&Patch::energy);
     stock.for_all([&](std::size_t row) SPEL_LAMBDA {
         Body body = fish.body(row);
         const double before = body.weight();
-        body.grow(species, pace, intake[row], fish.age[row] >= maturity_age);
+        const double intake = stock.ration[row] * stock.of_patch[row];
+        body.grow(species, pace, intake, fish.age[row] >= maturity_age);
         fish.set_size(row, body);
         stock.gain[row] = fish.count[row] * (body.weight() - before);
     });
-    double gain = 0.0;
-    stock.in_order([&](std::size_t row) { gain += stock.gain[row]; });
+    const auto [gain] =
+        stock.sum<1>([&](std::size_t row) SPEL_LAMBDA { return Sums<1>{stock.gain[row]}; });
     stock.ledger[stock.series.growth] = gain * kTonnesPerGram;
 }
 

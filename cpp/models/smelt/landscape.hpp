@@ -1,9 +1,11 @@
 // The patches, and where a fish goes from each.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "core/values.hpp"
@@ -22,22 +24,18 @@ class Landscape {
           predator_weight_(settings.number("predator_weight")),
           inertia_(2.0 - settings.number("mobility")) {}
 
-    // From patch k a fish can reach `reachable[first_reachable[k]]` and those that follow, up to
-    // the next patch's first. They include k itself.
+    // `origins` and `destinations` list the moves that a fish can make.
     void survey(const Settings& map, std::size_t patches) {
         const auto& habitat = map.array("habitat", patches);
         const auto& predators = map.array("predators", patches);
         food_ = map.array("food", patches);
-        const auto& first = map.array("first_reachable", patches + 1);
-        first_.assign(first.begin(), first.end());
-        const auto& reachable = map.array("reachable", first_.back());
-        reachable_.assign(reachable.begin(), reachable.end());
+        list_moves(map.array("origins"), map.array("destinations", map.array("origins").size()));
 
         cumulative_.resize(reachable_.size());
         for (std::size_t from = 0; from < patches; ++from) {
             double total = 0.0;
             for (std::size_t link = first_[from]; link < first_[from + 1]; ++link) {
-                const std::size_t to = reachable_.at(link);
+                const std::size_t to = reachable_[link];
                 const double score = habitat_weight_ * habitat.at(to) + food_weight_ * food_[to] +
                                      predator_weight_ / (1.0 + predators[to]);
                 cumulative_[link] = total += to == from ? inertia_ * score : score;
@@ -64,10 +62,30 @@ class Landscape {
     }
 
   private:
+    // Lists, patch after patch, those that a fish can reach or stay in, in rising order.
+    void list_moves(const std::vector<double>& origins, const std::vector<double>& destinations) {
+        std::vector<std::pair<std::size_t, std::size_t>> moves;
+        moves.reserve(food_.size() + origins.size());
+        for (std::size_t patch = 0; patch < food_.size(); ++patch) moves.emplace_back(patch, patch);
+        for (std::size_t i = 0; i < origins.size(); ++i) {
+            moves.emplace_back(static_cast<std::size_t>(origins[i]),
+                               static_cast<std::size_t>(destinations[i]));
+        }
+        std::sort(moves.begin(), moves.end());
+        moves.erase(std::unique(moves.begin(), moves.end()), moves.end());
+
+        first_.assign(food_.size() + 1, 0);
+        reachable_.clear();
+        for (const auto& [from, to] : moves) {
+            reachable_.push_back(to);
+            first_.at(from + 1) = reachable_.size();
+        }
+    }
+
     double habitat_weight_, food_weight_, predator_weight_;
     double inertia_;  // multiplies the score of the patch that a fish is in
     std::vector<double> food_, cumulative_;
-    std::vector<std::size_t> first_, reachable_;
+    std::vector<std::size_t> first_, reachable_;  // patch k's moves begin at first_[k]
 };
 
 }  // namespace spelagent::smelt

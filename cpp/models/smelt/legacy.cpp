@@ -3,11 +3,13 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <numeric>
 #include <string>
 #include <vector>
 
 #include "models/smelt/body.hpp"
 #include "models/smelt/landscape.hpp"
+#include "models/smelt/rows.hpp"
 
 namespace spelagent::smelt {
 namespace {
@@ -116,6 +118,11 @@ class LegacyEngine final : public Engine {
         std::int32_t patch;
     };
 
+    template <class Body>
+    void for_all(const Body& body) {
+        for_each_row(hardware, fish_.rows(), body);
+    }
+
     void advance() override {
         const double dt = inputs_.number("dt");
         const double temperature = inputs_.number("temperature");
@@ -147,12 +154,15 @@ class LegacyEngine final : public Engine {
         const double days = kDaysPerYear * dt;
         const double respiration =
             species_.respiration_coefficient * metabolic_factor(species_, temperature) * days;
+        std::vector<double> hunger(group_ceil(fish_.rows())), respired(hunger.size());
+        for_all([&](std::size_t row) SPEL_LAMBDA {
+            const double weight = fish_.weight[row];
+            hunger[row] =
+                species_.ration_coefficient * math::pow(weight, species_.ration_exponent) * days;
+            respired[row] = respiration * math::pow(weight, species_.respiration_exponent);
+        });
         for (std::size_t row = fish_.first_row(); row < fish_.rows(); ++row) {
-            const double log_weight = math::log(fish_.weight[row]);
-            const double hunger = species_.ration_coefficient *
-                                  math::exp(species_.ration_exponent * log_weight) * days;
-            double energy = species_.assimilated_share * eat(hunger, menu) -
-                            respiration * math::exp(species_.respiration_exponent * log_weight);
+            double energy = species_.assimilated_share * eat(hunger[row], menu) - respired[row];
             for (std::size_t j = 0; j < menu.size(); ++j) {
                 eaten_[j] += fish_.count[row] * menu[j].eaten * kTonnesPerGram;
             }
@@ -163,9 +173,8 @@ class LegacyEngine final : public Engine {
             fish_.weight[row] = std::max(kLeastWeight, fish_.weight[row] + gain);
             fish_.reserve[row] = std::max(0.0, fish_.reserve[row] + gain);
         }
-        for (std::size_t row = fish_.first_row(); row < fish_.rows(); ++row) {
-            fish_.length[row] = length_of(species_, fish_.weight[row]);
-        }
+        for_all([&](std::size_t row)
+                    SPEL_LAMBDA { fish_.length[row] = length_of(species_, fish_.weight[row]); });
     }
 
     // Spawning costs nothing, and happens in every step that is warm enough.
@@ -187,12 +196,12 @@ class LegacyEngine final : public Engine {
     }
 
     void suffer_predation(double share) {
-        std::vector<double> exposure(fish_.rows());
-        double fish = 0.0;
-        for (std::size_t row = fish_.first_row(); row < fish_.rows(); ++row) {
+        std::vector<double> exposure(group_ceil(fish_.rows()));
+        for_all([&](std::size_t row) SPEL_LAMBDA {
             exposure[row] = fish_.count[row] * size_preference(species_, fish_.length[row]);
-            fish += fish_.count[row];
-        }
+        });
+        const double fish =
+            std::accumulate(fish_.count.data(), fish_.count.data() + fish_.rows(), 0.0);
         const double exposures = sum_of(exposure);
         deaths_ = 0.0;
         for (std::size_t row = fish_.first_row(); row < fish_.rows() && exposures > 0.0; ++row) {

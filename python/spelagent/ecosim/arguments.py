@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from spelagent.errors import InputError
-from spelagent.models.smelt.landscape import Floats, links
+from spelagent.models.smelt.landscape import Floats
 
 
 def whole(name: str, value: Any, low: int, high: int, advice: str = "") -> int:
@@ -51,15 +51,18 @@ def survey(context: Any) -> dict[str, Any]:
             f"spatial_context.adjacency has the shape {shape}, but there are {patches} patches. "
             f"Give a {patches} × {patches} matrix."
         )
-    adjacency = sparse.coo_array(context.adjacency)
-    if not np.all(adjacency.data >= 0):
+    adjacency = context.adjacency
+    if getattr(adjacency, "format", "") != "csr":
+        adjacency = sparse.csr_array(adjacency)
+    if not adjacency.data.min(initial=0) >= 0:
         raise InputError(
             "spatial_context.adjacency has a negative or NaN entry. Give 1 where two patches "
             "touch, and 0 elsewhere."
         )
     touches = adjacency.data > 0
     fields = {"habitat": "habitat_quality", "food": "food_density", "predators": "predator_density"}
-    return links(patches, adjacency.row[touches], adjacency.col[touches]) | {
+    origins = np.arange(patches).repeat(adjacency.indptr[1:] - adjacency.indptr[:-1])
+    return {"origins": origins[touches], "destinations": adjacency.indices[touches]} | {
         name: amounts(f"spatial_context.{field}", getattr(context, field), patches, "patch")
         for name, field in fields.items()
     }

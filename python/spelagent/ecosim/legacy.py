@@ -10,6 +10,7 @@ from spelagent import _core
 from spelagent.ecosim.arguments import Call, Outcome, number, survey
 from spelagent.ecosim.names import take_by_prey, under_our_names
 from spelagent.errors import InputError
+from spelagent.hardware import simd_path
 from spelagent.models.smelt.landscape import Floats
 from spelagent.scenario import Scenario
 
@@ -56,6 +57,7 @@ class LegacyStock:
         self._recipe = recipe
         self._random = np.random.default_rng(recipe.seed)
         self._engine = _core.Engine("smelt", recipe.settings, recipe.seed)
+        self._engine.set_hardware(simd_path(), 1)
         self._engine.start(0, self._first_fish(biomass, agents))
         self._patches = 1  # the most that its fish have been spread over
         self.biomass = float(self._tonnes().sum())

@@ -10,19 +10,9 @@ from spelagent.models.smelt.config import Patches
 Floats = NDArray[np.float64]
 
 
-def links(patches: int, origins: NDArray[Any], destinations: NDArray[Any]) -> dict[str, Any]:
-    """Return the patches within reach of each one, itself included, in rising order."""
-    own = np.arange(patches, dtype=np.int64)
-    pairs = np.union1d(origins.astype(np.int64) * patches + destinations, own * patches + own)
-    return {
-        "first_reachable": np.searchsorted(pairs, np.arange(patches + 1) * patches),
-        "reachable": pairs % patches,
-    }
-
-
 def relative(values: Floats) -> Floats:
     """Return values over their mean, so that their unit does not sway the fish."""
-    mean = values.mean()
+    mean = values.sum() / len(values)
     return values / mean if mean > 0 else values
 
 
@@ -33,7 +23,8 @@ def landscape_settings(patches: Patches) -> dict[str, Any]:
     pairs = pairs.reshape(-1, 2)
     even = (1.0,) * count
     return {
-        **links(count, pairs.ravel(), pairs[:, ::-1].ravel()),
+        "origins": pairs.ravel(),
+        "destinations": pairs[:, ::-1].ravel(),
         "habitat": np.array(patches.habitat or even),
         "food": relative(np.array(patches.food or even)),
         "predators": relative(np.array(patches.predators or even)),
