@@ -148,9 +148,9 @@ class Model:
         """Return an independent copy that goes on under changed keys, such as forcing or seed."""
         simulation = self._simulation
         scenario = self.scenario.replace(changes or {})
-        before, after = self.scenario.to_dict(), scenario.to_dict()
-        for name in FIXED_AT_THE_START:
-            if before.get(name) != after.get(name):
+        before = self.scenario.to_dict()
+        for name in (*FIXED_AT_THE_START, *simulation.definition.fixed_keys):
+            if name.partition(".")[0] in before and self.scenario[name] != scenario[name]:
                 raise InputError(
                     f"a branch cannot change '{name}', which holds from the beginning of a run. "
                     "Start a new Model from scenario.replace(...)."

@@ -64,6 +64,8 @@ class ModelDefinition(ABC, Generic[ConfigT]):
     # The column that tells apart the engine's populations, if it has several. It holds what
     # comes before the slash in their names, or else the whole name.
     population_column: ClassVar[str] = "population"
+    # Dotted keys that shape the saved state, so that a branch cannot change them.
+    fixed_keys: ClassVar[tuple[str, ...]] = ()
 
     def complete(
         self, given: dict[str, Any], load_species: Callable[[str, str], Species]
