@@ -26,7 +26,7 @@ class Coupling:
     ) -> None:
         self.stock = stock
         self._params, self._index, self._is_spatial = params, index, is_spatial
-        self._reference_appetite = consumption_rate / stock.inputs.initial["f"]  # [1/y]
+        self._reference_appetite = consumption_rate / stock.model.scenario["initial.f"]  # [1/y]
         self._ecosim_biomass = stock.patch_biomass.copy()
         # Flows that wait for the next step, by patch [t].
         self.food = np.zeros((stock.patches, stock.n_groups))

@@ -51,17 +51,28 @@ class LegacyRecipe:
         checked = Scenario.from_dict({"model": "smelt", "parameters": values})["parameters"]
         self.settings: dict[str, Any] = checked | own | {"legacy": True}
 
+    def new_engine(self) -> _core.Engine:
+        engine = _core.Engine("smelt", self.settings, self.seed)
+        engine.set_hardware(simd_path(), 1)
+        return engine
+
 
 class LegacyStock:
     def __init__(self, recipe: LegacyRecipe, biomass: float, agents: int) -> None:
         self._recipe = recipe
         self._random = np.random.default_rng(recipe.seed)
-        self._engine = _core.Engine("smelt", recipe.settings, recipe.seed)
-        self._engine.set_hardware(simd_path(), 1)
+        self._engine = recipe.new_engine()
         self._engine.start(0, self._first_fish(biomass, agents))
         self._patches = 1  # the most that its fish have been spread over
         self.biomass = float(self._tonnes().sum())
         self.eaten = np.zeros(recipe.n_groups)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_engine": self._engine.save()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _engine=state["_recipe"].new_engine())
+        self._engine.restore(state["_engine"], "")
 
     def compute_step(self, call: Call) -> Outcome:
         landscape = None if call.context is None else survey(call.context)

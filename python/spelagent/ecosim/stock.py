@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from spelagent import _core
 from spelagent.calendar import DAYS_PER_YEAR, MONTHS_PER_YEAR
 from spelagent.ecosim.arguments import Call, Outcome, number, survey, whole
 from spelagent.ecosim.names import take_by_prey, under_our_names
@@ -131,14 +132,17 @@ class Stock:
                 "prey_energy_density": np.average(recipe.energy[self.prey], weights=diet),
             }
             inputs = dataclasses.replace(inputs, initial=inputs.initial | in_the_web)
-        simulation = Simulation.begin(inputs, threads=1)
-        self.model, self.engine, self.inputs = Model._around(simulation), simulation.engine, inputs
+        self.model = Model._around(Simulation.begin(inputs, threads=1))
         self.n_groups, self.patches = recipe.n_groups, start.n_patches
         self.steps_per_year = start.steps_per_year
         self._functions = {name: f for name, f in recipe.drivers.items() if callable(f)}
         self._shares = [f"group_{j}_share" for j in self.prey]
         self.eaten = np.zeros(self.n_groups)  # in the last call that took a step [t]
         self.patch_biomass: Floats = self.engine.call("report", {})["biomass"]
+
+    @property
+    def engine(self) -> _core.Engine:
+        return self.model._simulation.engine
 
     @property
     def biomass(self) -> float:
@@ -197,7 +201,7 @@ class Stock:
             )
         else:
             # After a series' last step it wraps round, and no step is left to use the answer.
-            values = self.inputs.forcing["temperature"].values
+            values = self.model._simulation.inputs.forcing["temperature"].values
             temperature = values[step % len(values)]
         return float(
             self.engine.call("yearly_demand", {"temperature": temperature})["demand"].sum()

@@ -54,6 +54,7 @@ class Smelt(ModelDefinition[SmeltConfig]):
     description = "Baltic smelt with a Wisconsin energy budget, alone or inside Ecosim"
     engine = "smelt"
     schema = SmeltConfig
+    fixed_keys = ("options.steps_per_year", "parameters.life_span", "patches.count")
 
     def calendar(self, config: SmeltConfig) -> Calendar:
         return Calendar(config.start, config.options.steps_per_year)
