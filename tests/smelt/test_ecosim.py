@@ -10,11 +10,11 @@ import pytest
 pypath = pytest.importorskip("pypath")
 
 from pypath.spatial import rsim_run_spatial  # noqa: E402
+from validation import smelt_legacy  # noqa: E402
+from validation import smelt_web as web  # noqa: E402
 
 import spelagent as sp  # noqa: E402
 from spelagent.ecosim import SmeltIBM, attach  # noqa: E402
-from validation import smelt_legacy  # noqa: E402
-from validation import smelt_web as web  # noqa: E402
 
 PREY = np.array([0, 0, 11.2, 4.8, 0, 0, 0, 0])
 MONTH = 1 / 12
@@ -213,7 +213,10 @@ def test_a_copy_of_an_attached_scenario_runs_by_itself(scenario):
 
 @pytest.mark.parametrize("legacy", [False, True])
 def test_a_pickled_group_goes_on_alike(legacy):
-    group, context = started({} if legacy else {"n_patches": 4}, legacy=legacy), web.square_of_patches(2)
+    group, context = (
+        started({} if legacy else {"n_patches": 4}, legacy=legacy),
+        web.square_of_patches(2),
+    )
     group.compute_step(PREY, 0.45, {}, MONTH, context)
     groups = group, pickle.loads(pickle.dumps(group))
     for each in groups:
