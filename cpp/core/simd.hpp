@@ -71,7 +71,7 @@ void run_vectorised([[maybe_unused]] Simd simd, const Kernel& kernel) {
 
 // Columns and scratch arrays are padded to whole groups, so vector loops need no remainder.
 inline constexpr std::size_t kGroup = 16;
-inline constexpr std::size_t kBlock = 512;  // agents that go through all of a step together
+inline constexpr std::size_t kBlock = 1024;  // agents that go through all of a step together
 
 constexpr std::size_t group_floor(std::size_t n) {
     return n & ~(kGroup - 1);

@@ -102,15 +102,19 @@ SPEL_INLINE void draw_deaths(const Shoal& shoal) {
 
     Scratch<std::uint32_t> death_bits, split_bits;
     draw_bits(shoal.simd, shoal.size, shoal.day.deaths, &fish.id[first], death_bits, split_bits);
-    Scratch<double> dead, dead_naturally;
+    Scratch<double> dead, natural;
     draw_binomials(shoal.simd, shoal.size, &fish.count[first], chances.death, death_bits, dead);
-    const bool is_fished = shoal.day.top_fishing > 0.0;
-    if (is_fished) {
-        draw_binomials(shoal.simd, shoal.size, dead.values, chances.natural_share, split_bits,
-                       dead_naturally);
-    }
 
-    const Scratch<double>& natural = is_fished ? dead_naturally : dead;
+    // The youngest are seldom fished, and need no second draw.
+    const auto is_fished = [&](std::size_t i)
+                               SPEL_LAMBDA { return chances.natural_share[i] < 1.0; };
+    const std::size_t end_of_fished =
+        shoal.day.top_fishing > 0.0 ? group_ceil(end_of_lanes(shoal.size, is_fished)) : 0;
+    draw_binomials(shoal.simd, end_of_fished, dead.values, chances.natural_share, split_bits,
+                   natural);
+    for_lanes(end_of_fished, group_ceil(shoal.size),
+              [&](std::size_t i) SPEL_LAMBDA { natural[i] = dead[i]; });
+
     shoal.sum_by_group<4>(
         [&](std::size_t i, double inside) SPEL_LAMBDA {
             const double weight = fish.weight(species, first + i);

@@ -147,7 +147,7 @@ void add_egg_masses(Cohorts& fish, const Parameters& species, const Spawn& spawn
 
     // Whole eggs, as evenly as they divide.
     const double masses = math::min<double>(species.cohorts_per_day, spawn.eggs);
-    const double spare = std::fmod(spawn.eggs, masses);
+    const double spare = masses > 1.0 ? std::fmod(spawn.eggs, masses) : 0.0;
     const double each = (spawn.eggs - spare) / masses;
     const std::size_t first = fish.add(static_cast<std::size_t>(masses));
     for (std::size_t row = first; row < fish.rows(); ++row) {
