@@ -1,4 +1,4 @@
-"""Peak memory of a century of daily snapshots, and what a step from Python costs.
+"""Peak memory of a century of daily snapshots.
 
 `python -m benchmarks.streaming` measures the century with every attribute. That takes minutes
 and several gigabytes of the temporary folder, so `measure` records fewer attributes or years.
@@ -10,15 +10,15 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from benchmarks.measurement import Measurement
+
 import spelagent as sp
-from benchmarks.measurement import Measurement, best_times
 
 MOST_MEGABYTES = 500
-STEPS = 20_000
 
 
 def measure() -> list[Measurement]:
-    return [peak_memory(100, ["stage", "count", "length"]), peak_memory(5, None), step_overhead()]
+    return [peak_memory(100, ["stage", "count", "length"]), peak_memory(5, None)]
 
 
 def peak_memory(years: int, columns: list[str] | None) -> Measurement:
@@ -46,19 +46,6 @@ def _peak_bytes() -> int:
     import resource
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-
-
-def step_overhead() -> Measurement:
-    """Time an empty sea, so that the engine's own work hardly counts."""
-    empty = {"spin_up.years": 0, "initial.egg_masses": 0}
-    model = sp.Model(sp.Scenario.load("adriatic-sardine").replace(empty))
-
-    def one_by_one() -> None:
-        for _ in range(STEPS):
-            model.step(1)
-
-    singly, at_once = best_times(one_by_one, lambda: model.step(STEPS))
-    return Measurement("Overhead of model.step(1)", (singly - at_once) / STEPS * 1e6, "µs")
 
 
 if __name__ == "__main__":

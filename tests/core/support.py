@@ -24,6 +24,12 @@ def short(name, changes=None):
     return scenario.replace({"years": 2, "spin_up.years": spin_up, **(changes or {})})
 
 
+def recorded(name):
+    """The same for one year, with six snapshots."""
+    scenario = short(name)
+    return scenario.replace({"years": 1, "output.agents_every": steps_per_year(scenario) // 6})
+
+
 def sardine(changes=None):
     """A small fished stock with all stages, for what does not depend on the model."""
     return sp.Scenario.load("adriatic-sardine").replace(SMALL_SARDINE | (changes or {}))

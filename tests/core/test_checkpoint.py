@@ -13,6 +13,7 @@ from core.support import (
     assert_same_state,
     contents,
     monthly_temperatures,
+    recorded,
     refused,
     sardine,
     short,
@@ -32,7 +33,7 @@ def saved(tmp_path):
 
 
 def test_a_resumed_model_equals_the_unbroken_one(built_in, tmp_path):
-    scenario = short(built_in, {"output.agents_every": 5})
+    scenario = recorded(built_in).replace({"years": 2})
     year = steps_per_year(scenario)
     model = sp.Model(scenario)
     model.step(year * 2 // 3)

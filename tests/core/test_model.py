@@ -6,13 +6,13 @@ import pandas as pd
 import pytest
 
 import spelagent as sp
-from core.support import assert_same, refused, sardine, short, steps_per_year
+from core.support import assert_same, recorded, refused, sardine, short, steps_per_year
 
 pytestmark = pytest.mark.engine
 
 
 def test_steps_of_any_size_equal_one_run(each_model):
-    scenario = short(each_model, {"years": 1, "output.agents_every": 11})
+    scenario = recorded(each_model)
     model = sp.Model(scenario)
     for _ in range(5):
         model.step()

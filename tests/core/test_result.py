@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import spelagent as sp
-from core.support import assert_same, contents, refused, sardine, short
+from core.support import assert_same, contents, recorded, refused, sardine
 from spelagent.io import agent_files, output_tables, stored_table
 from spelagent.summary import drift, format_number
 
@@ -21,7 +21,7 @@ def result():
 
 def test_a_saved_or_streamed_result_loads_exactly(each_model, tmp_path, monkeypatch):
     monkeypatch.setattr(agent_files, "ROWS_PER_GROUP", 5000)
-    scenario = short(each_model, {"years": 1, "output.agents_every": 11})
+    scenario = recorded(each_model)
     in_memory = sp.run(scenario)
     in_memory.save(tmp_path / "csv")
     streamed = sp.run(scenario, out=tmp_path / "parquet", format="parquet")

@@ -16,10 +16,10 @@ from core.support import (
     contents,
     monthly_temperatures,
     quick_command,
+    recorded,
     refused,
     sardine,
     sardine_arguments,
-    short,
     wait_until,
 )
 from spelagent.folder_run import FolderRun, StoppedError
@@ -94,7 +94,7 @@ def test_a_kill_before_any_move_or_removal_of_a_file_loses_nothing(tmp_path, mon
 
 @pytest.mark.engine
 def test_every_model_resumes_again_and_again(each_model, tmp_path):
-    scenario = short(each_model, {"years": 1, "output.agents_every": 11})
+    scenario = recorded(each_model)
     attempt = FolderRun(
         scenario, tmp_path, checkpoint_every=0.5, resume=True, should_stop=lambda: True
     )
