@@ -58,7 +58,7 @@ def _summer_density(panel: Axes, maps: Maps | None) -> None:
     highest = np.nanmax(density) or 1.0
     image = panel.imshow(
         np.ma.masked_where(~(density > 0), density),
-        cmap="viridis_r",
+        cmap="YlGnBu",
         norm=LogNorm(highest / DENSITY_RANGE, highest),
         origin="lower",
         extent=WHOLE_GRID,
