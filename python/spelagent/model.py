@@ -238,8 +238,10 @@ class Model:
             )
         for name, rows in self._forcing_ends.items():
             if end > rows and name not in held:
+                resolved = self._forcing[name]
                 raise InputError(
-                    f"forcing.{name} ({self._forcing[name].source}) ends on "
+                    f"{resolved.quantity.key} ({resolved.source}) ends on "
                     f"{self._date_of(rows - 1)}, but these steps reach {self._date_of(end - 1)}. "
-                    f"Take fewer, pass {name}=... to step, or supply a longer series."
+                    f"Take fewer, pass {resolved.quantity.name}=... to step, or supply a longer "
+                    "series."
                 )

@@ -23,6 +23,8 @@ struct Day {
     ByAge natural, fishing;                  // hazards [1/d]
     ByAge adult_death, adult_natural_share;  // what they come to under age selectivity
     double top_fishing;                      // [1/d]
+    double shortest_fished;                  // structural [cm]; 0 without a minimum landing length
+    bool is_trial;                           // deaths are drawn and added up, but nobody dies
     Stream deaths, batch, readiness;
 };
 

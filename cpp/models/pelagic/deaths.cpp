@@ -43,7 +43,8 @@ SPEL_INLINE void work_out_chances(const Shoal& shoal, Chances& chances) {
     const Parameters& species = shoal.species;
     const Day& day = shoal.day;
     const bool by_length = species.selectivity == Selectivity::length;
-    const std::size_t first_own = by_length ? 0 : shoal.first_young;
+    const bool spares_the_short = day.shortest_fished > 0.0;
+    const std::size_t first_own = by_length || spares_the_short ? 0 : shoal.first_young;
 
     Scratch<double> natural, fishing;
     const auto fill_by_age = [&](Scratch<double>& values, const ByAge& by_age, std::size_t from,
@@ -79,6 +80,11 @@ SPEL_INLINE void work_out_chances(const Shoal& shoal, Chances& chances) {
             fishing[i] =
                 day.top_fishing * biology::logistic_selectivity(length, species.selectivity_length,
                                                                 species.selectivity_width);
+        });
+    }
+    if (spares_the_short) {
+        for_lanes(0, end, [&](std::size_t i) SPEL_LAMBDA {
+            fishing[i] *= fish.L[shoal.first + i] >= day.shortest_fished ? 1.0 : 0.0;
         });
     }
     for_lanes(first_own, end, [&](std::size_t i) SPEL_LAMBDA {
@@ -128,6 +134,7 @@ SPEL_INLINE void draw_deaths(const Shoal& shoal) {
             group.deaths[kFished] = sums[2];
             group.dead_weight[kFished] = sums[3];
         });
+    if (shoal.day.is_trial) return;
 
     // An egg mass keeps its first count, so it never reaches the threshold.
     Flags spent;

@@ -5,8 +5,6 @@
 namespace spelagent::pelagic {
 namespace {
 
-constexpr double kTonnesPerGram = 1e-6;
-
 void set(const Log::Row& row, const MeanAndSd& output, double count, double sum, double squares,
          double scale = 1.0) {
     row[output.mean] = scale * math::mean_of(sum, count);

@@ -10,6 +10,8 @@
 
 namespace spelagent::pelagic {
 
+inline constexpr double kTonnesPerGram = 1e-6;
+
 using ByCause = std::array<Output, kCauses>;
 
 // Declares <prefix>deaths_<cause><suffix> for every cause.

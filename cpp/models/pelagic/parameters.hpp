@@ -22,6 +22,7 @@ enum class Purpose : std::uint32_t {
     trait_p_M = 4,
     trait_p_Am = 5,
     starting_length = 6,
+    observation = 7,  // of the stock, by its managers
 };
 
 enum class Inheritance { none, independent, zoom };

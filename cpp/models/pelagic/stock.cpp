@@ -13,7 +13,8 @@ Stock::Stock(Engine& engine, const Settings& settings, const std::string& prefix
     : engine_(engine),
       species_(settings),
       start_year_(settings.whole("start_year")),
-      start_day_(settings.whole("start_day")) {
+      start_day_(settings.whole("start_day")),
+      fishery_(engine, settings.under("management."), prefix) {
     work_out_adult_chances(species_, day_);
     derive_attributes(fish_, species_, day_.f);
     engine.declare(prefix + "agents", fish_);
@@ -31,21 +32,31 @@ Stock::Stock(Engine& engine, const Settings& settings, const std::string& prefix
 
 void Stock::start(const Settings& initial) {
     add_founders(fish_, species_, initial, engine_);
+    double adult_weight = 0.0;
     for (std::size_t row = 0; row < fish_.rows(); ++row) {
-        if (fish_.stage[row] != kEgg) appetite_ += fish_.count[row] * fish_.appetite(row);
+        const double count = fish_.count[row];
+        if (fish_.stage[row] != kEgg) appetite_ += count * fish_.appetite(row);
+        if (fish_.stage[row] == kAdult) adult_weight += count * fish_.weight(species_, row);
     }
+    fishery_.start(adult_weight * kTonnesPerGram);
+}
+
+void Stock::live_a_day(double communal_f) {
+    prepare_day(communal_f);
+    const Totals& totals = pass_over_blocks();
+    add_egg_masses(fish_, species_, totals.spawn, engine_);
+    record(totals);
 }
 
 // The ODD's schedule. Each block of agents goes through the whole day while it is in the cache.
-void Stock::live_a_day(double communal_f) {
-    prepare_day(communal_f);
-
+const Totals& Stock::pass_over_blocks() {
     block_totals_.resize(std::max<std::size_t>(count_blocks(fish_.rows()), 1));
     block_totals_[0] = {};
     for_each_block(engine_.hardware, fish_.rows(), [&](const Block& block) SPEL_LAMBDA {
         Shoal shoal(fish_, species_, day_, block, block_totals_[block.index] = {},
                     engine_.hardware.simd);
         die(shoal);
+        if (day_.is_trial) return;
         grow(shoal);
         spawn(shoal);
         take_census(shoal);
@@ -54,9 +65,25 @@ void Stock::live_a_day(double communal_f) {
     run_vectorised(engine_.hardware.simd, [&]() SPEL_LAMBDA {
         for (std::size_t i = 1; i < block_totals_.size(); ++i) totals.add(block_totals_[i]);
     });
+    return totals;
+}
 
-    add_egg_masses(fish_, species_, totals.spawn, engine_);
-    record(totals);
+// Returns the catch [t] that the day would bring under this effort, and leaves the fish alone.
+double Stock::try_fishing(double effort) {
+    set_hazards(effort);
+    day_.is_trial = true;
+    const Totals& totals = pass_over_blocks();
+    day_.is_trial = false;
+    double caught = 0.0;
+    for (std::size_t age = 0; age < kAgeClasses; ++age) {
+        caught +=
+            totals.juveniles[age].dead_weight[kFished] + totals.adults[age].dead_weight[kFished];
+    }
+    return caught * kTonnesPerGram;
+}
+
+std::int64_t Stock::year() const {
+    return start_year_ + floor_div(start_day_ + engine_.step, kDaysPerYear);
 }
 
 double Stock::temperature_factor() const {
@@ -80,14 +107,20 @@ void Stock::prepare_day(double communal_f) {
     day_.deaths = engine_.stream(Purpose::deaths);
     day_.batch = engine_.stream(Purpose::batch);
     day_.readiness = engine_.stream(Purpose::readiness);
+    day_.shortest_fished = fishery_.minimum_length() * species_.delta_M;
+    const auto catch_at = [this](double effort) { return try_fishing(effort); };
+    set_hazards(fishery_.plan_day(year(), day_.day_of_year, catch_at));
+}
 
-    const double* const natural_per_year = natural_mortality_.at(step);
-    const double* const fishing_per_year = fishing_.at(step);
+// `effort` is the share of the forced F that applies.
+void Stock::set_hazards(double effort) {
+    const double* const natural_per_year = natural_mortality_.at(engine_.step);
+    const double* const fishing_per_year = fishing_.at(engine_.step);
     const ByAge natural_before = day_.natural;
     const ByAge fishing_before = day_.fishing;
     for (std::size_t age = 0; age < kAgeClasses; ++age) {
         day_.natural[age] = natural_per_year[age] / kDaysPerYear;
-        day_.fishing[age] = fishing_per_year[age] / kDaysPerYear;
+        day_.fishing[age] = effort * fishing_per_year[age] / kDaysPerYear;
     }
     if (day_.natural != natural_before || day_.fishing != fishing_before) {
         work_out_adult_chances(species_, day_);
@@ -103,8 +136,8 @@ void Stock::record(const Totals& totals) {
     row[series_.f] = day_.f;
     row[series_.n_agents] = static_cast<double>(fish_.living());
 
-    const std::int64_t year = start_year_ + floor_div(start_day_ + step, kDaysPerYear);
-    at_age_.add_day(totals, year, day_.day_of_year == 1);
+    fishery_.record_day(row[series_.catch_biomass], row[series_.adult_biomass]);
+    at_age_.add_day(totals, year(), day_.day_of_year == 1);
     if (day_.day_of_year == kDaysPerYear) update_logs();
 
     appetite_ = 0.0;

@@ -8,6 +8,7 @@
 #include "core/engine.hpp"
 #include "models/pelagic/cohorts.hpp"
 #include "models/pelagic/day.hpp"
+#include "models/pelagic/fishery.hpp"
 #include "models/pelagic/outputs.hpp"
 
 namespace spelagent::pelagic {
@@ -28,7 +29,11 @@ class Stock {
 
   private:
     double temperature_factor() const;
+    std::int64_t year() const;
     void prepare_day(double communal_f);
+    void set_hazards(double effort);
+    double try_fishing(double effort);
+    const Totals& pass_over_blocks();
     void record(const Totals& totals);
 
     Engine& engine_;
@@ -39,6 +44,7 @@ class Stock {
     Forcing natural_mortality_{kAgeClasses}, fishing_{kAgeClasses};
     Series series_;
     AtAge at_age_;
+    Fishery fishery_;
     double appetite_ = 0.0;  // of the whole stock at 20 °C [J/d], from yesterday's census
     Day day_{};
     std::vector<Totals> block_totals_;

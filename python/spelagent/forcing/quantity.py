@@ -24,6 +24,12 @@ class Quantity:
     # The value at ages below a table's first (0 for fishing); None takes that of its first age.
     below_first_age: float | None = None
     repeat: bool = False  # the default of the key `repeat`
+    table: str = "forcing"  # the scenario's table that holds its entry
+
+    @property
+    def key(self) -> str:
+        """Its dotted key, for messages."""
+        return f"{self.table}.{self.name}"
 
 
 @dataclass(frozen=True)

@@ -24,9 +24,9 @@ def resolve(spec: Forcing, quantity: Quantity, calendar: Calendar, steps: int) -
 
             resolved = resolve_series(spec, quantity, calendar, steps, remarks)
     except InputError as error:
-        raise InputError(f"forcing.{quantity.name}: {error}") from None
+        raise InputError(f"{quantity.key}: {error}") from None
     for remark in remarks:
-        warn(f"forcing.{quantity.name}: {remark}")
+        warn(f"{quantity.key}: {remark}")
     return resolved
 
 

@@ -102,6 +102,10 @@ class ModelDefinition(ABC, Generic[ConfigT]):
     def initial(self, config: ConfigT, forcing: Forcings) -> dict[str, Any]:
         """Return what the engine's `start` needs. A checkpoint does not keep it."""
 
+    def acts_on_spin_up(self, name: str) -> bool:
+        """Return whether a setting or forcing can change the state in which the spin-up ends."""
+        return True
+
     def tables(self, config: ConfigT, logs: Mapping[str, "Log"]) -> dict[str, "pd.DataFrame"]:
         """Return the result's tables: `series`, `annual`, and one for each other log."""
         from spelagent.tables import standard_tables

@@ -22,9 +22,12 @@ class Fingerprints:
     def of_spin_up(self, inputs: Inputs) -> bytes:
         """Return a digest of all that a spin-up depends on, apart from the seed."""
         definition, config = inputs.scenario._definition, inputs.scenario._config
-        forcing = definition.spin_up_forcing(config, inputs.forcing)
+        settings, forcing = (
+            {name: value for name, value in values.items() if definition.acts_on_spin_up(name)}
+            for values in (inputs.settings, definition.spin_up_forcing(config, inputs.forcing))
+        )
         layout = (config.model, inputs.calendar, inputs.spin_up_steps, config.output)
-        return self.of((layout, inputs.settings, inputs.initial, forcing))
+        return self.of((layout, settings, inputs.initial, forcing))
 
     def _outline(self, value: Any) -> Any:
         if isinstance(value, np.ndarray):

@@ -9,6 +9,7 @@ from spelagent._core import MOST_AGENTS
 from spelagent.forcing import Forcing
 from spelagent.io.table_entry import TableEntry
 from spelagent.models.config import Config
+from spelagent.models.pelagic.management import Management
 from spelagent.models.pelagic.parameters import PelagicParameters
 from spelagent.schema import Number, Section, Whole, key
 
@@ -114,6 +115,7 @@ class StockConfig(Section):
     parameters: PelagicParameters = key("values that replace the species' own")
     options: Options = key("the model's switches", default_factory=Options)
     forcing: Forcings = key("what drives the model", default_factory=Forcings)
+    management: Management = key("rules that hold back fishing", default_factory=Management)
 
 
 class PelagicConfig(StockConfig, Config):

@@ -1,18 +1,22 @@
 """The pelagic model, as the shared code sees it."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from spelagent.forcing import ResolvedForcing
 from spelagent.models.definition import Forcings, Headline, ModelDefinition, Resolver
 from spelagent.models.pelagic.config import PelagicConfig
 from spelagent.models.pelagic.founders import stock_initial
+from spelagent.models.pelagic.management import is_management, management_remarks
 from spelagent.models.pelagic.stock import stock_forcing, stock_settings
 from spelagent.summary import yearly_headlines
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
     from spelagent.result import Result
+    from spelagent.tables import Log
 
 TABLE_1_KEYS = {
     "stage": "type",
@@ -73,6 +77,15 @@ class Pelagic(ModelDefinition[PelagicConfig]):
     def initial(self, config: PelagicConfig, forcing: Forcings) -> dict[str, Any]:
         return stock_initial(config, forcing, self.calendar(config))
 
+    def acts_on_spin_up(self, name: str) -> bool:
+        return not is_management(name)
+
+    def tables(self, config: PelagicConfig, logs: Mapping[str, "Log"]) -> dict[str, "pd.DataFrame"]:
+        tables = super().tables(config, logs)
+        if not config.management.has_rules():
+            del tables["management"]
+        return tables
+
     def headlines(self, result: "Result") -> list[Headline]:
         labels = {
             "biomass": "Biomass",
@@ -83,6 +96,11 @@ class Pelagic(ModelDefinition[PelagicConfig]):
             "f": "Feeding level f",
         }
         return yearly_headlines(result, labels)
+
+    def remarks(self, result: "Result") -> list[str]:
+        if "management" not in result.tables:
+            return []
+        return management_remarks(result.scenario._config.management, result.table("management"))
 
     def plot(self, result: "Result") -> "Figure":
         from spelagent.plots.pelagic import overview

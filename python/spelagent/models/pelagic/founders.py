@@ -10,6 +10,7 @@ from spelagent.errors import InputError
 from spelagent.models.definition import Forcings, flat_settings
 from spelagent.models.pelagic.agent_table import read_agent_table
 from spelagent.models.pelagic.config import MOST_FISH, NumbersAtAge, StockConfig
+from spelagent.models.pelagic.management import Management
 from spelagent.models.pelagic.parameters import AGE_CLASSES
 from spelagent.models.pelagic.stock import first_natural_mortality, stock_settings
 
@@ -88,7 +89,8 @@ def _one_life(
     youngest_age: int, stock: StockConfig, forcing: Forcings, calendar: Calendar
 ) -> dict[int, Founder]:
     """Grow a standard fish, and note it on the start's day of the year in each age class."""
-    settings = stock_settings(stock, forcing, calendar) | {
+    unmanaged = stock.model_copy(update={"management": Management()})
+    settings = stock_settings(unmanaged, forcing, calendar) | {
         "fixed_f": stock.initial.numbers_at_age_f,
         "inheritance": "none",
         **dict.fromkeys(["trait_noise", "thinning", "egg_mortality", "death_threshold"], 0),

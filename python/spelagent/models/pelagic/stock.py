@@ -11,6 +11,7 @@ from spelagent.forcing import Quantity, ResolvedForcing
 from spelagent.models.definition import Forcings, Resolver, flat_settings
 from spelagent.models.pelagic import adriatic
 from spelagent.models.pelagic.config import StockConfig
+from spelagent.models.pelagic.management import QUOTA, management_settings
 from spelagent.models.pelagic.parameters import AGE_CLASSES
 from spelagent.models.pelagic.step_check import warn_if_step_is_coarse
 
@@ -32,7 +33,10 @@ def stock_forcing(stock: StockConfig, resolve: Resolver) -> dict[str, ResolvedFo
         by_age("natural_mortality", {"species": stock.parameters.natural_mortality}),
         Quantity("egg_survival", "", 0, 1e6),
     ]
-    return {q.name: resolve(getattr(stock.forcing, q.name), q) for q in quantities}
+    forcing = {q.name: resolve(getattr(stock.forcing, q.name), q) for q in quantities}
+    if stock.management.quota is not None:
+        forcing[QUOTA.name] = resolve(stock.management.quota, QUOTA)
+    return forcing
 
 
 def first_natural_mortality(forcing: Forcings) -> np.ndarray:
@@ -44,6 +48,7 @@ def first_natural_mortality(forcing: Forcings) -> np.ndarray:
 def stock_settings(stock: StockConfig, forcing: Forcings, calendar: Calendar) -> dict[str, Any]:
     warn_if_step_is_coarse(stock, forcing["temperature"], calendar)
     settings = flat_settings(stock.parameters, stock.options)
+    settings |= management_settings(stock.management, stock.species)
     if stock.parameters.death_threshold is None:
         years_in_class = np.clip(stock.parameters.life_span - np.arange(AGE_CLASSES), 0, None)
         years_in_class[:-1] = np.minimum(years_in_class[:-1], 1)

@@ -1,0 +1,123 @@
+"""The keys of `[management]`, what the engine takes from them, and what a summary says of them."""
+
+import datetime
+import re
+import zlib
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Any, Self
+
+from pydantic import field_validator, model_validator
+
+from spelagent.calendar import DAYS_PER_YEAR, Calendar
+from spelagent.forcing import Forcing, Quantity
+from spelagent.schema import Number, Section, key
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_TONNES = 1e15
+QUOTA = Quantity("quota", "t", 0, MOST_TONNES, table="management")
+
+
+class Management(Section):
+    """Rules that hold back `forcing.fishing` from the start on. Any of them can be combined."""
+
+    quota: Forcing | None = key(
+        "catch at which the fishery closes for the rest of the calendar year", "t", default=None
+    )
+    trigger_biomass: Number | None = key(
+        "hockey stick: last year's adult biomass below which F is cut",
+        "t",
+        default=None,
+        gt=0,
+        le=MOST_TONNES,
+    )
+    limit_biomass: Number = key(
+        "hockey stick: the adult biomass at which F has fallen to 0", "t", default=0.0, ge=0
+    )
+    observation_sd: Number = key(
+        "hockey stick: SD of the log of the biomass that it sees", default=0.0, ge=0, le=3
+    )
+    closed_season: tuple[str, str] | None = key(
+        'first and last day without fishing, as in ["08-01", "09-15"]', default=None
+    )
+    minimum_length: Number = key("shorter fish are not caught", "cm", default=0.0, ge=0, le=1000)
+
+    @field_validator("closed_season", mode="before")
+    @classmethod
+    def _two_days(cls, season: Any) -> Any:
+        if season is None:
+            return None
+        if not isinstance(season, list | tuple) or len(season) != 2:
+            raise ValueError(f'found {season!r}. Give two days, as in ["08-01", "09-15"]')
+        for day in season:
+            _day_of_year(day)
+        return season
+
+    @model_validator(mode="after")
+    def _hockey_stick_is_whole(self) -> Self:
+        if self.trigger_biomass is None:
+            for name in ("limit_biomass", "observation_sd"):
+                if getattr(self, name) > 0:
+                    raise ValueError(
+                        f"{name} has no effect without trigger_biomass. Set that, or remove {name}"
+                    )
+        elif self.limit_biomass >= self.trigger_biomass:
+            raise ValueError(
+                f"limit_biomass ({self.limit_biomass:g} t) must be below trigger_biomass "
+                f"({self.trigger_biomass:g} t)"
+            )
+        return self
+
+    def has_rules(self) -> bool:
+        return any(value for _, value in self)
+
+
+def _day_of_year(text: Any) -> int:
+    found = re.fullmatch(r"([0-9]{2})-([0-9]{2})", text) if isinstance(text, str) else None
+    try:
+        month, day = map(int, found.groups() if found else ())
+        return Calendar(datetime.date(2001, month, day)).start_day + 1
+    except ValueError:
+        raise ValueError(
+            f'{text!r} is not a day of a 365-day year. Write month and day, as in "08-15"'
+        ) from None
+
+
+def management_settings(rules: Management, species: str) -> dict[str, Any]:
+    settings = rules.model_dump(exclude={"quota", "closed_season"}) | {
+        "has_quota": rules.quota is not None,
+        "survey": zlib.crc32(PurePath(species).stem.encode(errors="replace")) >> 1,
+        "closed_from": 1,
+        "closed_days": 0,
+    }
+    if rules.closed_season:
+        first, last = map(_day_of_year, rules.closed_season)
+        settings |= {"closed_from": first, "closed_days": (last - first) % DAYS_PER_YEAR + 1}
+    return {f"management.{name}": value for name, value in settings.items()}
+
+
+def is_management(name: str) -> bool:
+    """Return whether one of the engine's settings or forcings comes from `[management]`."""
+    return name.rpartition("/")[2].startswith(("management.", QUOTA.name))
+
+
+def management_remarks(rules: Management, seasons: "pd.DataFrame") -> list[str]:
+    """Return what each rule did, from one stock's rows of the table `management`."""
+    if seasons.empty or not rules.has_rules():
+        return []
+    remarks, years = [], f"of {len(seasons)} years"
+    if rules.quota is not None:
+        taken = seasons["catch"] >= 0.99 * seasons["quota"]
+        remarks.append(f"The quota was taken in {taken.sum()} {years}.")
+    if rules.trigger_biomass is not None:
+        scale = seasons["fishing_scale"]
+        remarks.append(
+            f"The hockey stick cut F in {(scale < 1).sum()} {years}, to 0 in {(scale == 0).sum()}."
+        )
+    if not seasons["catch"].any() and seasons["days_open"].any():
+        remarks.append(
+            "Nothing was caught while the fishery was open. Rules only hold back the F of "
+            "forcing.fishing: check that it is above 0."
+        )
+    return remarks
