@@ -136,8 +136,9 @@ void settle(Stock& stock, double tonnes) {
     Cohorts& fish = stock.fish;
     std::vector<std::size_t> order(fish.rows());
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(),
-                     [&](std::size_t a, std::size_t b) { return fish.age[a] > fish.age[b]; });
+    std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
+        return fish.age[a] != fish.age[b] ? fish.age[a] > fish.age[b] : a < b;
+    });
     fish.reorder(order);
 
     std::vector<double> held(stock.patches.size());
