@@ -85,7 +85,7 @@ def notes_on(result: "Result") -> list[str]:
         notes.append("The stock did not die out.")
         if result.stop_reason:
             notes.append(f"The run ended early: {result.stop_reason}.")
-    return notes + definition.remarks(result)
+    return notes + definition.caveats(config) + definition.remarks(result)
 
 
 def headline_lines(headlines: Sequence[Headline]) -> list[str]:

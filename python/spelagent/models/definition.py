@@ -54,6 +54,7 @@ class ModelDefinition(ABC, Generic[ConfigT]):
 
     name: ClassVar[str]  # the scenario's `model`
     description: ClassVar[str]  # one line
+    credit: ClassVar[str] = ""  # whose work it follows, as reports cite it
     engine: ClassVar[str]  # its folder under cpp/models
     schema: type[ConfigT]
     # The column of `series` that says how large the population is. It tells whether the spin-up
@@ -126,8 +127,12 @@ class ModelDefinition(ABC, Generic[ConfigT]):
     def headlines(self, result: "Result") -> list[Headline]:
         """Return the few figures that sum up a run of at least one step."""
 
+    def caveats(self, config: ConfigT) -> list[str]:
+        """Return what a reader of any run or study must know, such as that an input is made up."""
+        return []
+
     def remarks(self, result: "Result") -> list[str]:
-        """Return what a reader of this result must be told, such as that an input is a stand-in."""
+        """Return what else a reader of this result must be told."""
         return []
 
     @abstractmethod

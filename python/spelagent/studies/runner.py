@@ -157,6 +157,7 @@ class Runner:
             f"The first, member {number}: {error}"
             for number, error in zip(failed["member"][:1], failed["error"][:1], strict=True)
         ]
+        caveats = self.scenario._definition.caveats(self.scenario._config)
         study = dataclasses.replace(
             self._study,
             tables=tables,
@@ -165,7 +166,7 @@ class Runner:
             best=best,
             _heading=heading,
             _headlines=tuple(headlines),
-            _notes=(*notes, _survival_note(members)),
+            _notes=(*notes, _survival_note(members), *caveats),
             _large_tables=tuple(large_tables),
         )
         if self._folder:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 class Condition(ModelDefinition[ConditionConfig]):
     name = "condition"
     description = "Fish condition and stock status: pilchard or seabream as true individuals"
+    credit = "Haberle, Bavčević and Klanjšček (2023), Fish and Fisheries 24: 567–581"
     engine = "condition"
     schema = ConditionConfig
     stock_column = "adult_biomass"

@@ -43,6 +43,7 @@ def stand_in_note(config: MackerelConfig) -> str:
 class Mackerel(ModelDefinition[MackerelConfig]):
     name = "mackerel"
     description = "SEASIM-NEAM: Northeast Atlantic mackerel as super-individuals on a map"
+    credit = "Boyd et al. (2020), the SEASIM-NEAM model"
     engine = "mackerel"
     schema = MackerelConfig
 
@@ -103,6 +104,9 @@ class Mackerel(ModelDefinition[MackerelConfig]):
         }
         return yearly_headlines(result, labels)
 
+    def caveats(self, config: MackerelConfig) -> list[str]:
+        return list(filter(None, [stand_in_note(config)]))
+
     def remarks(self, result: "Result") -> list[str]:
         config: MackerelConfig = result.scenario._config
         remarks = []
@@ -114,7 +118,7 @@ class Mackerel(ModelDefinition[MackerelConfig]):
             fishing = config.forcing.fishing
             future = config.options.future_mean_fishing * fishing.scale + fishing.offset
             remarks.append(f"After {assessment.LAST_YEAR}, F at ages 4–8 is {future:.3g} a year.")
-        return remarks + list(filter(None, [stand_in_note(config)]))
+        return remarks
 
     def plot(self, result: "Result") -> "Figure":
         from spelagent.plots.mackerel import overview

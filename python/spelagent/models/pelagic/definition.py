@@ -64,6 +64,7 @@ TABLE_1_KEYS = {
 class Pelagic(ModelDefinition[PelagicConfig]):
     name = "pelagic"
     description = "SPelAgent: sardine or anchovy as super-individuals"
+    credit = "Donati (2025), SPelAgent – Model Overview – ODD protocol"
     engine = "pelagic"
     schema = PelagicConfig
     other_names: ClassVar = {"odd": TABLE_1_KEYS}

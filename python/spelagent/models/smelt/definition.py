@@ -52,6 +52,7 @@ def quantities(steps_per_year: int) -> list[Quantity]:
 class Smelt(ModelDefinition[SmeltConfig]):
     name = "smelt"
     description = "Baltic smelt with a Wisconsin energy budget, alone or inside Ecosim"
+    credit = "the individual-based module of PyPath (pypath-ewe 0.3.0)"
     engine = "smelt"
     schema = SmeltConfig
     fixed_keys = ("options.steps_per_year", "parameters.life_span", "patches.count")
@@ -109,8 +110,8 @@ class Smelt(ModelDefinition[SmeltConfig]):
         }
         return yearly_headlines(result, labels)
 
-    def remarks(self, result: "Result") -> list[str]:
-        if result.scenario._config.species != "smelt":
+    def caveats(self, config: SmeltConfig) -> list[str]:
+        if config.species != "smelt":
             return []
         return ["The built-in smelt is tuned to be believable, and not fitted to survey data."]
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 class Urchin(ModelDefinition[UrchinConfig]):
     name = "urchin"
     description = "The Kerguelen sea urchin: the animals of one square metre, month by month"
+    credit = "Arnould-Pétré et al. (2021), Ecological Modelling 440: 109352"
     engine = "urchin"
     schema = UrchinConfig
     stock_column = "density"
@@ -40,6 +41,9 @@ class Urchin(ModelDefinition[UrchinConfig]):
 
     def headlines(self, result: "Result") -> list[Headline]:
         return list(summary.figures(summary.after_run_in(result)).values())
+
+    def caveats(self, config: UrchinConfig) -> list[str]:
+        return summary.caveats(config)
 
     def remarks(self, result: "Result") -> list[str]:
         return summary.remarks(result)

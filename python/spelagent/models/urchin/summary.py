@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from spelagent.calendar import MONTHS_PER_YEAR
 from spelagent.models.definition import Headline
+from spelagent.models.urchin.config import UrchinConfig
 from spelagent.models.urchin.settings import projected_change
 
 if TYPE_CHECKING:
@@ -53,16 +54,20 @@ def figures(months: "pd.DataFrame") -> dict[str, Headline]:
     }
 
 
-def remarks(result: "Result") -> list[str]:
-    config = result.scenario._config
+def caveats(config: UrchinConfig) -> list[str]:
     notes = ["This model is a reconstruction: no published run has checked its population."]
-    if len(after_run_in(result)) < len(result.series):
-        notes.append(f"The figures leave out the population's first {RUN_IN_YEARS} years.")
     if config.options.projection != "present":
         warming, food_scale = projected_change(config)
         notes.append(
             f"The projection's offsets ({warming:+g} °C, food × {food_scale:g}) are provisional."
         )
+    return notes
+
+
+def remarks(result: "Result") -> list[str]:
+    config, notes = result.scenario._config, []
+    if len(after_run_in(result)) < len(result.series):
+        notes.append(f"The figures leave out the population's first {RUN_IN_YEARS} years.")
     return notes + _barren_februaries(result.series, config.parameters.gsi_threshold)
 
 
