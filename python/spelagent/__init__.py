@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from spelagent.model import Model
     from spelagent.models.mackerel.presence import score_presence
     from spelagent.plots.migration import animate_migration
+    from spelagent.plots.report import report
     from spelagent.result import Result
     from spelagent.running import run
     from spelagent.scenario import Scenario
@@ -41,6 +42,7 @@ __all__ = [
     "fit_recruitment",
     "import_species",
     "life_history",
+    "report",
     "run",
     "score_presence",
     "sensitivity",
@@ -58,6 +60,7 @@ _HOMES = {
     "import_species": "life_cycle.species_file",
     "life_history": "life_cycle.history",
     "fit_recruitment": "studies.recruitment",
+    "report": "plots.report",
     "run": "running",
     "score_presence": "models.mackerel.presence",
     "sensitivity": "studies.sensitivities",

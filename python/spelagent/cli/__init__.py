@@ -6,7 +6,16 @@ from typing import Any
 
 import typer
 
-from spelagent.cli import calibrate, ensemble, recruitment, run, scenarios, sensitivity, species
+from spelagent.cli import (
+    calibrate,
+    ensemble,
+    recruitment,
+    report,
+    run,
+    scenarios,
+    sensitivity,
+    species,
+)
 from spelagent.errors import InputError, InputWarning, explaining_memory_errors
 
 app = typer.Typer(
@@ -22,6 +31,7 @@ app.command("ensemble")(ensemble.ensemble)
 app.command("calibrate")(calibrate.calibrate)
 app.command("fit-recruitment")(recruitment.fit_recruitment)
 app.command("sensitivity")(sensitivity.sensitivity)
+app.command("report")(report.report)
 app.command("list")(scenarios.list_built_in)
 app.command("init")(scenarios.init)
 app.command("check")(scenarios.check)

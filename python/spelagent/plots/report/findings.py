@@ -1,0 +1,122 @@
+"""What a run or a study found, in the one form that the page shows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from spelagent.models.definition import Headline
+from spelagent.plots.report import wording
+from spelagent.plots.style import words
+from spelagent.result import Result
+from spelagent.studies.study import Study
+from spelagent.summary import SUMMARY_YEARS, notes_on
+
+YEARLY_COLUMNS = ("ssb", "adult_biomass", "catch", "recruits", "temperature")
+RAW_TABLES = ("members", "posterior", "fit", "generations")  # the plots show what these hold
+MOST_ROWS, MOST_COLUMNS = 60, 10
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: list[tuple[str, str, bool]]  # heading, unit, and whether it holds numbers
+    rows: list[list[str]]
+
+
+@dataclass(frozen=True)
+class Findings:
+    kind: str  # in words
+    scope: str  # what was run, in a line
+    explanation: str
+    headlines: Sequence[Headline]
+    notes: Sequence[str]
+    tables: Sequence[Table] = ()
+    has_plot: bool = True
+    command: str = "run"
+    arguments: Mapping[str, Any] = field(default_factory=dict)
+    varied: Sequence[str] = ()  # dotted keys that differ between a study's runs
+
+
+def findings_of_run(result: Result) -> Findings:
+    definition, kind = result.scenario._definition, "Simulation"
+    explanation = (
+        "These figures come from one run of a model. They show what follows from the assumptions "
+        "below, and have no margin of error."
+    )
+    if result.series.empty:
+        scope = "The run has no steps after its spin-up"
+        return Findings(kind, scope, "", [], notes_on(result), has_plot=False)
+    first, last = (f"{day.day} {day:%B} {day.year}" for day in result.series["date"].iloc[[0, -1]])
+    scope, headlines = f"{first} to {last}", definition.headlines(result)
+    return Findings(kind, scope, explanation, headlines, notes_on(result), [_last_years(result)])
+
+
+def findings_of_study(study: Study) -> Findings:
+    kind, explanation = wording.STUDIES.get(study.kind, (words(study.kind), ""))
+    tables = [
+        _table(words(name), table, study.units[name])
+        for name, table in study.tables.items()
+        if name not in (*RAW_TABLES, *study._large_tables)
+        and 0 < len(table) <= MOST_ROWS
+        and len(table.columns) <= MOST_COLUMNS
+    ]
+    return Findings(
+        kind,
+        study._heading,
+        explanation,
+        study._headlines,
+        study._notes,
+        tables,
+        command=study.kind,
+        arguments=study.arguments,
+        varied=_varied_keys(study),
+    )
+
+
+def _last_years(result: Result) -> Table:
+    definition, annual = result.scenario._definition, result.annual
+    recent = annual[annual["year"] > annual["year"].max() - SUMMARY_YEARS]
+    wanted = ["year", definition.population_column, definition.stock_column, *YEARLY_COLUMNS]
+    if (recent["days"] < 360).any():
+        wanted.insert(1, "days")  # a part of a year has a part of the catch
+    shown = recent[[name for name in dict.fromkeys(wanted) if name in recent]]
+    return _table(
+        "The last years: totals of catch and recruits, and means of the rest",
+        shown,
+        result.units["annual"],
+    )
+
+
+def _table(title: str, table: pd.DataFrame, units: Mapping[str, str]) -> Table:
+    table = table.loc[:, (table != "").any()]
+    columns = [
+        (
+            name if "." in name else words(name),
+            wording.unit_words(units.get(name, "")),
+            name != "year" and table[name].dtype.kind in "iuf",
+        )
+        for name in table
+    ]
+    rows = [list(map(wording.cell, row)) for row in table.itertuples(index=False)]
+    return Table(title, columns, rows)
+
+
+def _varied_keys(study: Study) -> list[str]:
+    known = study.scenario.to_dict()
+    keys = [name for name in study.tables.get("members", ()) if name.partition(".")[0] in known]
+    if study.best:
+        fitted = _differences(known, study.best.to_dict())
+        keys += [key for key in fitted if not any(key.startswith(each) for each in keys)]
+    return [key for key in keys if key != "seed"]
+
+
+def _differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[str]:
+    keys = []
+    for name, value in after.items():
+        if isinstance(value, Mapping) and isinstance(before.get(name), Mapping):
+            keys += [f"{name}.{key}" for key in _differences(before[name], value)]
+        elif value != before.get(name):
+            keys.append(name)
+    return keys

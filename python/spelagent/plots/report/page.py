@@ -1,0 +1,107 @@
+"""Fills in the page. The template escapes every value, and nothing is ever marked as safe."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import jinja2
+
+from spelagent import __version__
+from spelagent.models.definition import Headline
+from spelagent.plots.report import repeating, wording
+from spelagent.plots.report.assumptions import Setting, settings_of, sort_out
+from spelagent.plots.report.findings import findings_of_run, findings_of_study
+from spelagent.plots.report.pictures import pictures_of
+from spelagent.result import Result
+from spelagent.studies.study import Study
+from spelagent.versions import FORMAT_VERSION
+
+ALARM = re.compile(r"\b(DIED OUT|EDGE|FAILED|NOT|WARNING)\b")  # as summaries shout them
+MOST_TILES, LONGEST_TILE_LABEL = 12, 48
+HEADLINE_DIGITS = 3
+
+
+def page_of(subject: Result | Study) -> str:
+    found = findings_of_study(subject) if isinstance(subject, Study) else findings_of_run(subject)
+    names = repeating.short_names(subject._file_hashes)
+    scenario = repeating.portable(subject.scenario, names)
+    arguments = repeating.renamed(found.arguments, names)
+    config, settings = scenario._config, settings_of(scenario)
+    parameters, shown, rest = sort_out(settings, found.varied)
+    caveats = scenario._definition.caveats(subject.scenario._config)
+    alarms = [*filter(ALARM.search, found.notes), *caveats, *subject.warnings]
+    command = repeating.command(found.command, arguments)
+    values: dict[str, Any] = {
+        "title": config.title or f"The {config.model} model",
+        "found": found,
+        "warnings": [_calmly(_with_short_names(text, names)) for text in alarms],
+        "notes": [note for note in found.notes if note not in alarms],
+        "headlines": list(map(_headline, found.headlines)),
+        "has_tiles": _fit_in_tiles(found.headlines),
+        "varied": {key: _meaning(key, settings) for key in found.varied},
+        "design": {name: wording.value_words(v) for name, v in arguments.items() if v},
+        "definition": scenario._definition,
+        "species": scenario._species,
+        "parameters": parameters,
+        "shown": shown,
+        "rest": rest,
+    }
+    text = repr([found, values["warnings"], shown, parameters, scenario._definition.description])
+    return _template().render(
+        values,
+        terms=wording.terms_in(text),
+        pictures=pictures_of(subject.plot(), config.title) if found.has_plot else None,
+        toml=scenario.to_toml(),
+        scenario_file=repeating.SCENARIO_FILE,
+        command=command,
+        script=None if command else repeating.script(found.command, arguments),
+        files={names[path]: digest for path, digest in subject._file_hashes.items()},
+        made_with=subject._version,
+        version=__version__,
+        format_version=FORMAT_VERSION,
+    )
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("page.html")
+
+
+def _with_short_names(text: str, names: dict[str, str]) -> str:
+    for path, name in names.items():
+        text = text.replace(path, name)
+    return text
+
+
+def _calmly(alarm: str) -> str:
+    """On the page, its box does what the capitals do in a terminal."""
+    quiet = re.sub(r"(?<= )" + ALARM.pattern + r"(?=[ .])", lambda word: word[0].lower(), alarm)
+    return wording.sentence(quiet.removeprefix("WARNING: "))
+
+
+def _headline(headline: Headline) -> tuple[str, str, str]:
+    unit = "" if math.isnan(headline.value) else wording.unit_words(headline.unit)
+    return wording.sentence(headline.label), wording.number(headline.value, HEADLINE_DIGITS), unit
+
+
+def _fit_in_tiles(headlines: Sequence[Headline]) -> bool:
+    are_short = all(len(headline.label) <= LONGEST_TILE_LABEL for headline in headlines)
+    return are_short and len(headlines) <= MOST_TILES
+
+
+def _meaning(key: str, settings: Sequence[Setting]) -> str:
+    """Return what a dotted key stands for, though it be a part of a forcing or a whole table."""
+    setting = next((each for each in settings if each.overlaps(key)), None)
+    if setting is None or len(setting.key) > len(key):
+        return ""
+    part = key.removeprefix(setting.key)
+    lead = {".scale": "a multiplier on ", ".offset": "an amount added to "}.get(part, "")
+    unit = wording.unit_words(setting.unit) if part != ".scale" else ""
+    return wording.sentence(lead + setting.meaning) + f" ({unit})" * bool(unit)
