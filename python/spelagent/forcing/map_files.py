@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -86,7 +87,8 @@ class _Maps:
         self.regrid = Regridder(
             north.values.astype(float), east.values.astype(float), cells, origin
         )
-        self.times, self.time_dims = None, ()
+        self.times: MapTimes | None = None
+        self.time_dims: tuple[Hashable, ...] = ()
         if "time" in axes and axes["time"].size > 1:
             self.times = MapTimes(axis_times(axes["time"], origin), origin, spec.max_gap_days)
             self.time_dims = axes["time"].dims
@@ -131,15 +133,18 @@ class _Maps:
         is_empty = np.isnan(values)
         if not is_empty.any():
             return values
+        if is_empty.all():
+            raise InputError(
+                f"{self.origin}: the map{when} has no data in the model's sea. Fill it."
+            )
+        lenders, distances = self.cells.nearest(is_empty)
         is_too_far = is_empty.copy()
-        if not is_empty.all():
-            lenders, distances = self.cells.nearest(is_empty)
-            is_too_far[is_empty] = distances > self.spec.max_gap_km
+        is_too_far[is_empty] = distances > self.spec.max_gap_km
         if is_too_far.any():
             raise InputError(
                 f"{self.origin}: the map{when} has no data within {self.spec.max_gap_km:g} km of "
-                f"{self.cells.words(is_too_far)}. Fill the gap, or raise max_gap_km to borrow "
-                "from farther away."
+                f"{self.cells.words(is_too_far)}. Fill the gap, or let them borrow from farther "
+                f"away: this map needs max_gap_km = {np.ceil(distances.max()):.0f}."
             )
         values[is_empty] = values[lenders]
         self.borrowed |= is_empty

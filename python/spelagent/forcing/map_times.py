@@ -113,7 +113,7 @@ class MapTimes:
         self._require(needs.in_season(per_year) & ~is_held, days, "Add the missing maps.")
         is_monthly = self.periods.per_year == MONTHS_PER_YEAR
         middles = (self.starts + self.ends) / 2 if is_monthly else self.starts + 0.5
-        before, after, share = _around_the_year(middles, days)
+        before, after, share = _around_the_year(middles.astype(float), days)
         return Schedule(
             self.entries[before], self.entries[after], share, True, "repeats every year"
         )

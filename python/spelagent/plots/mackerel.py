@@ -97,7 +97,7 @@ def _weight_at_age(panel: Axes, at_age: pd.DataFrame) -> None:
     compared = at_age[at_age["year"].isin(assessment.TARGET_YEARS)]
     shown = compared if len(compared) else at_age
     weights = shown.groupby("age")["weight"]
-    ages = list(weights.groups)
+    ages = np.unique(shown["age"])
     panel.fill_between(ages, weights.min(), weights.max(), color=style.SKY, alpha=0.35, linewidth=0)
     period = f", {period_of(shown['year'])}" if len(shown) else ""
     panel.plot(ages, weights.mean(), color=style.BLUE, label=f"model{period}")

@@ -1,5 +1,7 @@
 """The Northeast Atlantic as a backdrop, in the grid's own coordinates."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.image import imread
@@ -15,7 +17,7 @@ LAND, COAST, SEA, GRATICULE = "#E3DFD5", "#8C887E", "#F6F9FC", "#B4BCC4"
 def draw_backdrop(panel: Axes) -> None:
     """Draw land and a labelled graticule. Data with a zorder below 2 lies under the land."""
     land = imread(DATA / "land.png")
-    placing = {"origin": "upper", "extent": WHOLE_GRID, "zorder": 2}
+    placing: dict[str, Any] = {"origin": "upper", "extent": WHOLE_GRID, "zorder": 2}
     panel.contourf(land, [0.5, 2], colors=[LAND], **placing)
     panel.contour(land, [0.5], colors=[COAST], linewidths=0.35, **placing)
     panel.set(aspect="equal", facecolor=SEA)

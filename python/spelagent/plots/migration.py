@@ -20,9 +20,10 @@ from spelagent.scenario import Scenario, as_scenario
 GROUPS = {  # a label: its stages, and its colour
     "adults": (("adult",), style.BLUE),
     "juveniles": (("juvenile",), style.ORANGE),
-    "eggs and larvae": (("egg", "yolk_sac_larva", "larva"), style.PINK),
+    "eggs and larvae": (("egg", "yolk_sac_larva", "larva"), "black"),
 }
 FRAME_MILLISECONDS = 140
+SPAWNING_FRAME = 20  # it shows every group
 SMALLEST_DOT, MEAN_DOT = 5.0, 12.0  # areas [points²]
 
 
@@ -89,5 +90,5 @@ def _frames(model: Model, note: str) -> list[Image.Image]:
         picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
         frames.append(picture)
     # One palette for all frames keeps the backdrop still, and the file small.
-    palette = frames[STEPS_PER_YEAR // 3].quantize(128)
+    palette = frames[SPAWNING_FRAME].quantize(256, Image.Quantize.MAXCOVERAGE)
     return [frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames]

@@ -126,7 +126,8 @@ def grid_settings() -> dict[str, Any]:
     """Return the map as the engine takes it."""
     grid = load_grid()
     masks = areas(grid)
-    north = np.subtract(*(project(grid.latitude + d, grid.longitude) for d in (0.05, -0.05)))
+    ahead, behind = (project(grid.latitude + d, grid.longitude) for d in (0.05, -0.05))
+    north = np.array(ahead) - np.array(behind)
     north_x, north_y = (north / np.hypot(*north)).round(DECIMALS)
     values = {
         "columns": COLUMNS,

@@ -11,7 +11,11 @@ from spelagent.models.mackerel.grid import DECIMALS, load_grid
 from spelagent.models.mackerel.projection import CELL_KM, Floats
 from spelagent.versions import FORMAT_VERSION
 
-_ON_THE_GRID = {"coordinates": "latitude longitude", "grid_mapping": "crs", "_FillValue": np.nan}
+_ON_THE_GRID: dict[str, str | float] = {
+    "coordinates": "latitude longitude",
+    "grid_mapping": "crs",
+    "_FillValue": np.nan,
+}
 
 
 def summer_maps(tonnes: Floats, first_year: int, title: str, comment: str) -> Maps:
@@ -49,7 +53,7 @@ def _geography() -> dict[str, Variable]:
     x, y = np.arange(projection.COLUMNS), np.arange(projection.ROWS)
     latitude, longitude = np.round(projection.unproject(*np.meshgrid(x, y)), DECIMALS)
 
-    def described(dimensions: str, values: Floats, name: str, unit: str) -> Variable:
+    def described(dimensions: str, values: np.ndarray, name: str, unit: str) -> Variable:
         return Variable(tuple(dimensions), values, {"standard_name": name, "units": unit})
 
     metres = 1000 * CELL_KM
