@@ -3,6 +3,7 @@
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from spelagent.models.urchin.summary import CAUSES
 from spelagent.plots import style
@@ -52,7 +53,7 @@ def overview(result: Result) -> Figure:
     return figure
 
 
-def _density_by_stage(panel: Axes, time: pd.Series, table: pd.DataFrame, x_label: str) -> None:
+def _density_by_stage(panel: Axes, time: ArrayLike, table: pd.DataFrame, x_label: str) -> None:
     names = [f"{stage}s" for stage in STAGES]
     stacks = [table[name] for name in names]
     panel.stackplot(time, stacks, labels=names, colors=list(STAGES.values()), linewidth=0)
