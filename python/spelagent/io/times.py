@@ -80,15 +80,22 @@ def read_times(table: Table, columns: dict[str, str], day_first: bool | None = N
     return found if isinstance(found, Times) else Times.from_dates(found)
 
 
+def dated_rows(
+    table: Table, columns: dict[str, str], day_first: bool | None
+) -> tuple[list[int], Dates | None]:
+    """Return the rows that have a time, and their dates; None if the times are not dates."""
+    cells = zip(*map(table.cells, columns.values()), strict=True)
+    rows = [row for row, parts in enumerate(cells) if not any(map(is_missing, parts))]
+    found = _read(table.take(rows), columns, day_first) if rows else None
+    return rows, found if isinstance(found, Dates) else None
+
+
 def calendar_days(
     table: Table, column: str | None, day_first: bool | None
 ) -> NDArray[np.datetime64]:
     """Return the day of each row, or the first of its month or year; NaT where it is missing."""
-    columns = time_columns(table, column)
-    cells = zip(*map(table.cells, columns.values()), strict=True)
-    rows = [row for row, parts in enumerate(cells) if not any(map(is_missing, parts))]
-    found = _read(table.take(rows), columns, day_first) if rows else None
-    if not isinstance(found, Dates) or (found.year == ABSENT).any():
+    rows, found = dated_rows(table, time_columns(table, column), day_first)
+    if found is None or (found.year == ABSENT).any():
         raise InputError(
             f"{table.origin} has no dates with a year. Give it a column 'date', as in 1975-01-31."
         )
