@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from spelagent.inputs import Inputs
     from spelagent.maps import Maps
     from spelagent.result import Result
     from spelagent.simulation import Simulation
@@ -49,6 +50,19 @@ class Headline:
     unit: str = ""
 
 
+@dataclass(frozen=True)
+class Fishery:
+    """What a yield curve must know of a model, if it has a forcing named `fishing`."""
+
+    meaning: str = "the fishing mortality of the most fished age"  # completes "F is ..."
+    reference_ages: tuple[int, ...] = ()  # if given, F is their mean and not the highest
+    usual: tuple[float, float] = (2.0, 0.1)  # the default sweep's highest F and its step [1/y]
+    resets: tuple[str, ...] = ()  # keys that go back to their defaults, as F replaces them
+    biomass: str = "adult_biomass"  # the column behind B0 and B_MSY
+    traits: str = "adult"  # the figure shows <traits>_condition, _weight and _length
+    collapse: str = "its mean {biomass} is below 10 % of the unfished one"  # as `collapsed` has it
+
+
 class ModelDefinition(ABC, Generic[ConfigT]):
     """A model. Its methods are in the order in which a run calls them."""
 
@@ -67,6 +81,7 @@ class ModelDefinition(ABC, Generic[ConfigT]):
     population_column: ClassVar[str] = "population"
     # Dotted keys that shape the saved state, so that a branch cannot change them.
     fixed_keys: ClassVar[tuple[str, ...]] = ()
+    fishery: ClassVar[Fishery] = Fishery()
 
     def complete(
         self, given: dict[str, Any], load_species: Callable[[str, str], Species]
@@ -122,6 +137,10 @@ class ModelDefinition(ABC, Generic[ConfigT]):
         if result.series.empty:
             return result._spin_up_means[-1:] == (0.0,) or result.stop_reason == DIED_OUT
         return bool(result.series["n_agents"].iloc[-1] == 0)
+
+    def collapsed(self, inputs: "Inputs", runs: "pd.DataFrame", unfished: float) -> "pd.Series":
+        """Return which runs have collapsed, from their steady-state means and B0 [t]."""
+        return runs[self.fishery.biomass] < 0.1 * unfished
 
     @abstractmethod
     def headlines(self, result: "Result") -> list[Headline]:

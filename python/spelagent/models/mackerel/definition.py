@@ -11,6 +11,7 @@ from spelagent.errors import warn
 from spelagent.forcing import ResolvedForcing
 from spelagent.maps import Maps
 from spelagent.models.definition import (
+    Fishery,
     Forcings,
     Headline,
     ModelDefinition,
@@ -46,6 +47,13 @@ class Mackerel(ModelDefinition[MackerelConfig]):
     credit = "Boyd et al. (2020), the SEASIM-NEAM model"
     engine = "mackerel"
     schema = MackerelConfig
+    fishery = Fishery(
+        meaning="the mean fishing mortality of ages 4 to 8",
+        reference_ages=(4, 5, 6, 7, 8),
+        usual=(0.8, 0.1),
+        resets=("options.future_fishing",),
+        biomass="ssb",
+    )
 
     def calendar(self, config: MackerelConfig) -> Calendar:
         return Calendar(config.start, STEPS_PER_YEAR)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from spelagent.calendar import DAYS_PER_YEAR, MONTHS_PER_YEAR, Calendar
 from spelagent.forcing import Quantity, ResolvedForcing
 from spelagent.models.definition import (
+    Fishery,
     Forcings,
     Headline,
     ModelDefinition,
@@ -56,6 +57,7 @@ class Smelt(ModelDefinition[SmeltConfig]):
     engine = "smelt"
     schema = SmeltConfig
     fixed_keys = ("options.steps_per_year", "parameters.life_span", "patches.count")
+    fishery = Fishery(meaning="the fishing mortality of fish of every size")
 
     def calendar(self, config: SmeltConfig) -> Calendar:
         return Calendar(config.start, config.options.steps_per_year)
