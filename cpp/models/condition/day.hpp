@@ -13,6 +13,7 @@ namespace spelagent::condition {
 // A fish dies if its uniform number is below `any`, and is caught if it is not below `natural`.
 struct DeathChances {
     double natural, any;
+    double hazard;  // behind `any` [1/d]
 };
 
 struct Day {
@@ -21,7 +22,7 @@ struct Day {
     double temperature_factor;
     double f;
     DeathChances juvenile, young_adult, adult;
-    Stream death;
+    Stream juvenile_deaths, adult_deaths;
 };
 
 // Fish i of the block is in row first + i.

@@ -8,8 +8,9 @@ namespace spelagent::condition {
 
 // Both rates in 1/y.
 inline DeathChances death_chances(double natural, double fishing) {
-    return {biology::death_probability(natural / kDaysPerYear),
-            biology::death_probability((natural + fishing) / kDaysPerYear)};
+    const double hazard = (natural + fishing) / kDaysPerYear;
+    return {biology::death_probability(natural / kDaysPerYear), biology::death_probability(hazard),
+            hazard};
 }
 
 inline DeathChances chances_of(const Fish& fish, std::size_t row, Stage stage, const Day& day) {
@@ -19,7 +20,7 @@ inline DeathChances chances_of(const Fish& fish, std::size_t row, Stage stage, c
     return puberty_age > 0.0 && days_as_adult <= kDaysPerYear ? day.young_adult : day.adult;
 }
 
-SPEL_NOINLINE inline void face_death(const Shoal& shoal, std::size_t row, Stage stage, double u) {
+inline void face_death(const Shoal& shoal, std::size_t row, Stage stage, double u) {
     Fish& fish = shoal.fish;
     const DeathChances chances = chances_of(fish, row, stage, shoal.day);
     if (u >= chances.any) return;
@@ -30,25 +31,23 @@ SPEL_NOINLINE inline void face_death(const Shoal& shoal, std::size_t row, Stage 
     fish.end(row, is_caught ? Fate::fished : Fate::natural);
 }
 
-// A vector loop draws for all, and leaves the few whose number is low enough to face_death.
-SPEL_INLINE void die(const Shoal& shoal, Stage stage) {
+// Few fish have a number below the stage's highest chance, and only those can die. So rather than
+// draw for every fish, this draws the gaps between those few, which is exact. The draws are keyed
+// by row, and the rows do not depend on threads or checkpoints.
+SPEL_NOINLINE inline void die(const Shoal& shoal, Stage stage) {
     const Day& day = shoal.day;
-    const double top =
-        stage == kJuvenile ? day.juvenile.any : math::max(day.young_adult.any, day.adult.any);
-    const auto top_bits = static_cast<std::uint32_t>(math::min(top * 0x1p32, 0x1p32 - 1.0));
-    const Stream stream = day.death;
-    const std::int64_t* const ids = &shoal.fish.id[shoal.first];
-    const std::int32_t* const fates = &shoal.fish.fate[shoal.first];
-
-    Scratch<std::uint32_t> bits;
-    Flags at_risk;
-    for_lanes(0, shoal.size, [&](std::size_t i) SPEL_LAMBDA {
-        bits[i] = stream(ids[i]).first;
-        at_risk[i] = (bits[i] <= top_bits) & (fates[i] == Agents::kAlive);
-    });
-    for_flagged(at_risk, 0, shoal.size, [&](std::size_t i) {
-        face_death(shoal, shoal.first + i, stage, uniform(bits[i]));
-    });
+    const DeathChances& adult = day.young_adult.any > day.adult.any ? day.young_adult : day.adult;
+    const DeathChances& top = stage == kJuvenile ? day.juvenile : adult;
+    const Stream& stream = stage == kJuvenile ? day.juvenile_deaths : day.adult_deaths;
+    const std::size_t end = shoal.first + shoal.size;
+    for (std::size_t row = shoal.first; row < end; ++row) {
+        const RandomBits bits = stream(static_cast<std::int64_t>(row));
+        const double hazard_survived = -math::log(uniform(bits.first));
+        if (hazard_survived >= top.hazard * static_cast<double>(end - row)) return;
+        row = math::min(row + static_cast<std::size_t>(hazard_survived / top.hazard), end - 1);
+        if (shoal.fish.fate[row] != Agents::kAlive) continue;
+        face_death(shoal, row, stage, top.any * uniform(bits.second));
+    }
 }
 
 }  // namespace spelagent::condition

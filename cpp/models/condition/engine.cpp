@@ -84,7 +84,8 @@ class ConditionEngine final : public Engine {
         day.juvenile = death_chances(species_.juvenile_mortality, 0.0);
         day.young_adult = death_chances(species_.young_adult_mortality, fishing);
         day.adult = death_chances(species_.adult_mortality, fishing);
-        day.death = stream(Purpose::death);
+        day.juvenile_deaths = stream(Purpose::deaths, kJuvenile);
+        day.adult_deaths = stream(Purpose::deaths, kAdult);
         return day;
     }
 

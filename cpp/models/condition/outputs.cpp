@@ -6,7 +6,7 @@ namespace spelagent::condition {
 namespace {
 
 constexpr double kTonnesPerGram = 1e-6;
-constexpr std::int32_t kDaysBetweenCounts = 5;
+constexpr std::int32_t kDaysBetweenCounts = 30;
 
 void set(const Log::Row& row, const Series::Means& means, const Sums& sums) {
     row[means.length] = math::mean_of(sums[kLength], sums[kCount]);
@@ -90,9 +90,8 @@ void AtAge::count(const Fish& fish, Stage stage, const Parameters& species, std:
 
 void AtAge::add_day(const Stock& fish, const Parameters& species, const Day& day,
                     std::int64_t calendar_year) {
-    const bool is_first = day.day_of_year == 1 || rows() == 0;
-    if (is_first) open_year(calendar_year);
-    if (!is_first && day.day_of_year % kDaysBetweenCounts != 1) return;
+    if (day.day_of_year == 1 || rows() == 0) open_year(calendar_year);
+    if (day.day_of_year % kDaysBetweenCounts != kDaysBetweenCounts / 2) return;
     count(fish.juveniles, kJuvenile, species, day.step);
     count(fish.adults, kAdult, species, day.step);
     for (std::size_t age_class = 0; age_class < kAgeClasses; ++age_class) {

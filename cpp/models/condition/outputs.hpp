@@ -54,12 +54,12 @@ struct Series : Log {
     Means means(const std::string& prefix, const std::string& who);
 };
 
-// A row for each calendar year and age class, from a count of all fish on every fifth day.
+// A row for each calendar year and age class, from a count of all fish in each month.
 struct AtAge : Log {
     // clang-format off
     Output year = stock({"year", "", "calendar year"});
     Output age = stock({"age", "y", "age class; 8 is 8 and older"});
-    Output numbers = stock({"numbers", "fish", "mean number alive, counted on every fifth day"});
+    Output numbers = stock({"numbers", "fish", "mean number alive, counted on days 15, 45, ... 345"});
     Output biomass = stock({"biomass", "t", "mean wet weight of the age class"});
     Output length = stock({"length", "cm", "mean physical length"});
     Output weight = stock({"weight", "g", "mean wet weight of one fish"});

@@ -13,7 +13,7 @@ inline constexpr std::int32_t kDaysPerYear = 365;
 
 // Every use of random numbers. The codes key the draws, so changing one changes results.
 enum class Purpose : std::uint32_t {
-    death = 0,
+    deaths = 0,  // the gap to the next fish at risk; its fate
     sex = 1,
     sex_change = 2,  // whether; place in the day's order
     starting_length = 3,

@@ -11,7 +11,10 @@ from spelagent.schema import Section, Whole, key
 
 class Initial(Section):
     adults: Whole | None = key(
-        "adults of drawn lengths; by default, the capacity's", default=None, ge=0, le=MOST_AGENTS
+        "adults of drawn lengths; by default the capacity's, scaled to the food and temperature",
+        default=None,
+        ge=0,
+        le=MOST_AGENTS,
     )
     eggs: Whole = key("eggs that all survive hatching", default=0, ge=0, le=MOST_AGENTS)
 
@@ -54,7 +57,3 @@ class ConditionConfig(Config):
     def capacity(self) -> Capacity:
         is_low = self.options.capacity == "low"
         return self.parameters.low_capacity if is_low else self.parameters.high_capacity
-
-    @property
-    def starting_adults(self) -> int:
-        return self.capacity.adults if self.initial.adults is None else self.initial.adults

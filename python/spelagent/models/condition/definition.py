@@ -1,18 +1,31 @@
 """The condition model, as the shared code sees it."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from spelagent.calendar import DAYS_PER_YEAR
+from spelagent.errors import warn
 from spelagent.forcing import Quantity, ResolvedForcing
+from spelagent.life_cycle.continuous import Life, temperature_factor
 from spelagent.models.condition.config import ConditionConfig
 from spelagent.models.condition.parameters import MOST_FOOD, MOST_MORTALITY
-from spelagent.models.definition import Forcings, Headline, ModelDefinition, Resolver, flat_settings
+from spelagent.models.definition import (
+    Fishery,
+    Forcings,
+    Headline,
+    ModelDefinition,
+    Resolver,
+    flat_settings,
+)
 from spelagent.summary import yearly_headlines
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
+    from spelagent.inputs import Inputs
     from spelagent.result import Result
 
 
@@ -24,6 +37,12 @@ class Condition(ModelDefinition[ConditionConfig]):
     schema = ConditionConfig
     stock_column = "adult_biomass"
     population_column = "stage"
+    fishery = Fishery(
+        meaning="the fishing mortality of all adults",
+        usual=(4.0, 0.1),
+        traits="female",
+        collapse="its mean number of adults is below 10 % of the starting adults",
+    )
 
     def forcing(self, config: ConditionConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
         food = {"species": lambda: np.array([config.capacity.food])}
@@ -35,6 +54,7 @@ class Condition(ModelDefinition[ConditionConfig]):
         return {q.name: resolve(getattr(config.forcing, q.name), q) for q in quantities}
 
     def settings(self, config: ConditionConfig, forcing: Forcings) -> dict[str, Any]:
+        _warn_if_step_is_coarse(config, forcing)
         calendar = self.calendar(config)
         return flat_settings(config.parameters, config.options) | {
             "volume_litres": config.capacity.volume_litres,
@@ -45,12 +65,15 @@ class Condition(ModelDefinition[ConditionConfig]):
     def initial(self, config: ConditionConfig, forcing: Forcings) -> dict[str, Any]:
         species = config.parameters
         return flat_settings(species.starting_adult_length, prefix="length.") | {
-            "adults": config.starting_adults,
+            "adults": _starting_adults(config, forcing),
             "eggs": config.initial.eggs,
             "acceleration": species.starting_acceleration,
             "female_share": species.starting_female_share,
             "life_span": species.life_span,
         }
+
+    def collapsed(self, inputs: "Inputs", runs: "pd.DataFrame", unfished: float) -> "pd.Series":
+        return runs["adults"] < 0.1 * inputs.initial["adults"]
 
     def headlines(self, result: "Result") -> list[Headline]:
         labels = {
@@ -68,3 +91,26 @@ class Condition(ModelDefinition[ConditionConfig]):
         from spelagent.plots.condition import overview
 
         return overview(result)
+
+
+def _starting_adults(config: ConditionConfig, forcing: Forcings) -> int:
+    """By default about the unfished stock, since a far larger one starves before it can spawn."""
+    if config.initial.adults is not None:
+        return config.initial.adults
+    food, celsius = (
+        forcing[name].values[:DAYS_PER_YEAR].mean() for name in ("food", "temperature")
+    )
+    appetite = temperature_factor(config.parameters.T_A, celsius)
+    return round(config.capacity.adults * food / config.capacity.food / appetite)
+
+
+def _warn_if_step_is_coarse(config: ConditionConfig, forcing: Forcings) -> None:
+    species, warmest = config.parameters, float(forcing["temperature"].values.max())
+    if (birth := Life(species).birth) is None:  # no step, however fine, would hatch it
+        return
+    turnover = species.v / birth.L * temperature_factor(species.T_A, warmest)  # [1/d]
+    if turnover > config.options.substeps:
+        warn(
+            f"at {warmest:.1f} °C a hatchling can spend more than its whole reserve in one step, "
+            f"and die of it. Set options.substeps to {math.ceil(2 * turnover)} or more."
+        )

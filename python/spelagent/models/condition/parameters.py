@@ -24,7 +24,7 @@ class SexChange(Section):
 
 
 class Capacity(Section):
-    food: Number = key("food in the basin", "J/L", ge=0, le=MOST_FOOD)
+    food: Number = key("food in the basin", "J/L", ge=1e-6, le=MOST_FOOD)
     volume_litres: Number = key("size of the basin", "L", ge=1e-3, le=1e21)
     adults: Whole = key("starting adults: about the unfished stock", ge=0, le=MOST_AGENTS)
 
