@@ -25,7 +25,9 @@ if TYPE_CHECKING:
     from spelagent.studies.ensembles import ensemble
     from spelagent.studies.recruitment import fit_recruitment
     from spelagent.studies.sensitivities import sensitivity
+    from spelagent.studies.stock_statuses import stock_status
     from spelagent.studies.study import Study
+    from spelagent.studies.yield_curves import yield_curve
 
 __version__ = "0.1.0"
 
@@ -46,6 +48,8 @@ __all__ = [
     "run",
     "score_presence",
     "sensitivity",
+    "stock_status",
+    "yield_curve",
 ]
 
 # Each name is imported when first used, so that importing the package is quick.
@@ -64,6 +68,8 @@ _HOMES = {
     "run": "running",
     "score_presence": "models.mackerel.presence",
     "sensitivity": "studies.sensitivities",
+    "stock_status": "studies.stock_statuses",
+    "yield_curve": "studies.yield_curves",
 }
 
 

@@ -15,6 +15,8 @@ from spelagent.cli import (
     scenarios,
     sensitivity,
     species,
+    stock_status,
+    yield_curve,
 )
 from spelagent.errors import InputError, InputWarning, explaining_memory_errors
 
@@ -32,6 +34,8 @@ app.command("calibrate")(calibrate.calibrate)
 app.command("fit-recruitment")(recruitment.fit_recruitment)
 app.command("sensitivity")(sensitivity.sensitivity)
 app.command("report")(report.report)
+app.command("yield-curve")(yield_curve.yield_curve)
+app.command("stock-status")(stock_status.stock_status)
 app.command("list")(scenarios.list_built_in)
 app.command("init")(scenarios.init)
 app.command("check")(scenarios.check)

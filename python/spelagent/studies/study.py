@@ -24,6 +24,8 @@ FIGURES = {
     "ensemble": "spelagent.plots.ensemble",
     "fit-recruitment": "spelagent.plots.recruitment",
     "sensitivity": "spelagent.plots.sensitivity",
+    "stock-status": "spelagent.plots.stock_status",
+    "yield-curve": "spelagent.plots.yield_curve",
 }
 
 
