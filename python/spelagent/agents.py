@@ -83,7 +83,7 @@ def agent_table(parts: Sequence[Snapshot], simulation: Simulation) -> "pd.DataFr
         codes = [list(described).index(population) for population, _ in parts]
         table[simulation.definition.population_column] = pd.Categorical.from_codes(
             np.repeat(codes, [len(part["id"]) for _, part in parts]),
-            [population.partition("/")[0] for population in described],
+            pd.Index([population.partition("/")[0] for population in described]),
         )
     for column in next(iter(described.values())):
         name, labels = column["name"], column["labels"]

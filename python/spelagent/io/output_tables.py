@@ -18,7 +18,7 @@ _FORMULA_START = r"^([=+\-@\t\r'])"
 
 def column_types(table: pd.DataFrame) -> dict[str, Any]:
     """Return what `read_written_table` needs to restore each column: a type, or a list of words."""
-    return {name: _type_of(dtype) for name, dtype in table.dtypes.items()}
+    return {str(name): _type_of(dtype) for name, dtype in table.dtypes.items()}
 
 
 def write_listed(table: pd.DataFrame, path: Path, units: Mapping[str, str]) -> dict[str, Any]:
