@@ -13,7 +13,7 @@ from spelagent.scenario import Scenario
 from spelagent.schema import Section
 from spelagent.template import unit_of
 
-TOLD_ELSEWHERE = ("format_version", "model", "title", "output")
+TOLD_ELSEWHERE = ("format_version", "model", "species", "title", "output")
 HEADINGS = {
     "": "The run",
     "forcing": "Environment and fishing",
@@ -21,7 +21,6 @@ HEADINGS = {
     "options": "Model options",
     "initial": "Starting population",
     "parameters": "Parameters",
-    "spin_up": "Spin-up",
 }
 ALWAYS_SHOWN = ("", "forcing", "options")  # in full, even where they are at their defaults
 
@@ -46,6 +45,8 @@ class Setting:
     @property
     def table(self) -> tuple[str, ...]:
         """The table that it is listed under. Parameters that have parts stay with the others."""
+        if self.path[0] == "spin_up":
+            return ()
         return self.path[: self.path.index("parameters") + 1 if self.is_parameter else -1]
 
     def overlaps(self, dotted: str) -> bool:

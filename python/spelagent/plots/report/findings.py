@@ -10,7 +10,10 @@ from spelagent.models.definition import Headline
 from spelagent.plots.report import wording
 from spelagent.plots.style import words
 from spelagent.result import Result
+from spelagent.studies.ensembles import MOST_HEADLINES
+from spelagent.studies.spread import varied_keys, yearly_values
 from spelagent.studies.study import Study
+from spelagent.studies.treatments import label_of
 from spelagent.summary import SUMMARY_YEARS, notes_on
 
 YEARLY_COLUMNS = ("ssb", "adult_biomass", "catch", "recruits", "temperature")
@@ -43,12 +46,12 @@ def findings_of_run(result: Result) -> Findings:
     definition, kind = result.scenario._definition, "Simulation"
     explanation = (
         "These figures come from one run of a model. They show what follows from the assumptions "
-        "below, and have no margin of error."
+        "below, but not how uncertain that is."
     )
     if result.series.empty:
         scope = "The run has no steps after its spin-up"
         return Findings(kind, scope, "", [], notes_on(result), has_plot=False)
-    first, last = (f"{day.day} {day:%B} {day.year}" for day in result.series["date"].iloc[[0, -1]])
+    first, last = (f"{day.month_name()} {day.year}" for day in result.series["date"].iloc[[0, -1]])
     scope, headlines = f"{first} to {last}", definition.headlines(result)
     return Findings(kind, scope, explanation, headlines, notes_on(result), [_last_years(result)])
 
@@ -62,6 +65,8 @@ def findings_of_study(study: Study) -> Findings:
         and 0 < len(table) <= MOST_ROWS
         and len(table.columns) <= MOST_COLUMNS
     ]
+    if study.kind == "ensemble" and "annual" in study.tables:
+        tables.insert(0, _by_treatment(study))
     return Findings(
         kind,
         study._heading,
@@ -87,6 +92,31 @@ def _last_years(result: Result) -> Table:
         shown,
         result.units["annual"],
     )
+
+
+def _by_treatment(study: Study) -> Table:
+    """Set the stock beside the catch, which the headlines leave out."""
+    scenario, units = study.scenario, study.units["annual"]
+    members = study.members[study.members["treatment"] < MOST_HEADLINES]
+    treatments = members.groupby("treatment")
+    keys = treatments[varied_keys(members)].first().to_dict("index")
+    labels = {number: label_of(keys.get(number, {})) for number in treatments.groups}
+    table = pd.DataFrame({"treatment": pd.Series(labels).map(wording.without_keys)})
+    shown_units = {}
+    for column in (name for name in (scenario._definition.stock_column, "catch") if name in units):
+        for population, values in yearly_values(scenario, members, study.tables, column).items():
+            name = f"{population} {column}".strip()
+            table[name] = values.groupby(level="treatment").apply(_recent_median)
+            shown_units[name] = units[column]
+    table["runs that died out"] = [
+        f"{died.sum()} of {len(died)}" for _, died in treatments["died_out"]
+    ]
+    title = f"By treatment: yearly means over the last {SUMMARY_YEARS} years, or all if fewer"
+    return _table(title, table, shown_units)
+
+
+def _recent_median(years: pd.DataFrame) -> float:
+    return float(years.dropna(axis=1, how="all").iloc[:, -SUMMARY_YEARS:].mean(axis=1).median())
 
 
 def _table(title: str, table: pd.DataFrame, units: Mapping[str, str]) -> Table:

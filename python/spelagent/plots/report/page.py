@@ -12,6 +12,7 @@ from spelagent.models.definition import Headline
 from spelagent.plots.report import repeating, wording
 from spelagent.plots.report.assumptions import Setting, settings_of, sort_out
 from spelagent.plots.report.findings import findings_of_run, findings_of_study
+from spelagent.plots.report.forcing_ranges import forcing_ranges
 from spelagent.plots.report.pictures import pictures_of
 from spelagent.result import Result
 from spelagent.studies.study import Study
@@ -31,16 +32,17 @@ def page_of(subject: Result | Study) -> str:
     parameters, shown, rest = sort_out(settings, found.varied)
     caveats = scenario._definition.caveats(subject.scenario._config)
     alarms = [*filter(ALARM.search, found.notes), *caveats, *subject.warnings]
+    on_show = repr([found.headlines, found.tables])  # the keys that need explaining
     command = repeating.command(found.command, arguments)
     values: dict[str, Any] = {
         "title": config.title or f"The {config.model} model",
         "found": found,
         "warnings": [_calmly(_with_short_names(text, names)) for text in alarms],
-        "notes": [note for note in found.notes if note not in alarms],
+        "notes": [wording.unbroken(note) for note in found.notes if note not in alarms],
         "headlines": list(map(_headline, found.headlines)),
         "has_tiles": _fit_in_tiles(found.headlines),
-        "varied": {key: _meaning(key, settings) for key in found.varied},
-        "design": {name: wording.value_words(v) for name, v in arguments.items() if v},
+        "varied": {key: _meaning(key, settings) for key in found.varied if key in on_show},
+        "design": dict(wording.argument(*each) for each in arguments.items() if each[1]),
         "definition": scenario._definition,
         "species": scenario._species,
         "parameters": parameters,
@@ -50,6 +52,7 @@ def page_of(subject: Result | Study) -> str:
     text = repr([found, values["warnings"], shown, parameters, scenario._definition.description])
     return _template().render(
         values,
+        ranges=forcing_ranges(subject),
         terms=wording.terms_in(text),
         pictures=pictures_of(subject.plot(), config.title) if found.has_plot else None,
         toml=scenario.to_toml(),
@@ -83,12 +86,13 @@ def _with_short_names(text: str, names: dict[str, str]) -> str:
 def _calmly(alarm: str) -> str:
     """On the page, its box does what the capitals do in a terminal."""
     quiet = re.sub(r"(?<= )" + ALARM.pattern + r"(?=[ .])", lambda word: word[0].lower(), alarm)
-    return wording.sentence(quiet.removeprefix("WARNING: "))
+    return wording.unbroken(wording.sentence(quiet.removeprefix("WARNING: ")))
 
 
 def _headline(headline: Headline) -> tuple[str, str, str]:
     unit = "" if math.isnan(headline.value) else wording.unit_words(headline.unit)
-    return wording.sentence(headline.label), wording.number(headline.value, HEADLINE_DIGITS), unit
+    label = wording.unbroken(wording.sentence(wording.without_keys(headline.label)))
+    return label, wording.number(headline.value, HEADLINE_DIGITS), unit
 
 
 def _fit_in_tiles(headlines: Sequence[Headline]) -> bool:

@@ -10,6 +10,7 @@ from matplotlib.transforms import Bbox
 from PIL import Image
 
 DPI = 180
+PAGE_WIDTH = 8.5  # [inches] of figure that fill the page
 MARGIN = 5  # [pixels] around a panel
 
 
@@ -35,7 +36,8 @@ def pictures_of(figure: Figure, title: str) -> tuple[Picture, list[Picture]]:
         Picture(_png(_cut(image, box)), description, min(box.width / widest, 1))
         for box, description in panels + keys
     ]
-    return Picture(_png(image), "Plots: " + "; ".join(name for _, name in panels)), parts
+    description = "Plots: " + "; ".join(name for _, name in panels)
+    return Picture(_png(image), description, min(figure.get_figwidth() / PAGE_WIDTH, 1)), parts
 
 
 def _panels(figure: Figure) -> list[tuple[Bbox, str]]:

@@ -25,6 +25,20 @@ UNITS = {
 }
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 LONGEST_LIST = 16
+KEY_ENDINGS = {
+    "scale = ": "× ",
+    "offset = -": "−",
+    "offset = ": "+",
+    "scale": "multiplier",
+    "offset": "shift",
+}
+ARGUMENTS = {
+    "accept": "Runs kept",
+    "designs": "Treatments",
+    "keep": "Extra tables",
+    "ssb": "Assessed SSB",
+    "vary": "Values tried",
+}
 
 STUDIES = {
     "ensemble": (
@@ -110,6 +124,31 @@ def sentence(text: str) -> str:
     return text[0].upper() + text[1:] if is_word else text
 
 
+def unbroken(text: str) -> str:
+    """Keep a number and its sign on one line."""
+    return re.sub(r"(?<=\d) (?=%|°C)", "\N{NO-BREAK SPACE}", text)
+
+
+def without_keys(label: str) -> str:
+    """Put the keys that studies most often vary into words.
+
+    >>> without_keys("forcing.fishing.scale = 2, forcing.temperature.offset = 1.5")
+    'fishing × 2, temperature +1.5'
+    """
+    for ending, words in KEY_ENDINGS.items():
+        label = re.sub(rf"(?<![\w.])forcing\.(\w+)\.{ending}", rf"\1 {words}", label)
+    return label
+
+
+def argument(name: str, value: Any) -> tuple[str, str]:
+    """Return one of a study's arguments in words, with a line for each key that it has."""
+    if isinstance(value, Mapping):
+        text = "\n".join(f"{key}: {value_words(item)}" for key, item in value.items())
+    else:
+        text = value_words(value)
+    return ARGUMENTS.get(name, name.replace("_", " ").capitalize()), text
+
+
 def unit_words(unit: str) -> str:
     return UNITS.get(unit, unit)
 
@@ -149,6 +188,8 @@ def value_words(value: Any, unit: str = "") -> str:
         return "yes" if value else "no"
     if isinstance(value, Forcing | TableEntry):
         return _entry_words(value, unit)
+    if isinstance(value, Mapping) and list(value) in (["source"], ["value"]):
+        return value_words(*value.values())
     if isinstance(value, Section | Mapping):
         return "; ".join(f"{name}: {value_words(item)}" for name, item in dict(value).items())
     if isinstance(value, list | tuple):
