@@ -28,8 +28,6 @@ from spelagent.simulation import Simulation
 if TYPE_CHECKING:
     from spelagent.result import Result
 
-# These made the population that a branch takes over.
-FIXED_AT_THE_START = ("model", "species", "start", "spin_up", "initial", "output")
 WHOLE_NUMBERS = (int, np.integer)
 PLAIN_NUMBERS = (float, np.float64, int)  # these are checked without NumPy, which is slow
 
@@ -68,6 +66,10 @@ class Model:
         self._agents = Agents(simulation)
         inputs = simulation.inputs
         self._forcing = inputs.forcing
+        self._populations_with: dict[str, list[str]] = {}  # by forcing, if there are several
+        for population, _, name in (name.rpartition("/") for name in inputs.forcing):
+            if population:
+                self._populations_with.setdefault(name, []).append(population)
         self._forcing_ends = {
             name: len(resolved.values)
             for name, resolved in inputs.forcing.items()
@@ -104,7 +106,10 @@ class Model:
 
     @property
     def latest(self) -> dict[str, float]:
-        """The last row of `series`, without the cost of a result. It is empty before a step."""
+        """The last row of `series`, without the cost of a result. It is empty before a step.
+
+        A community has the row of each stock, under names like "sardine/biomass".
+        """
         simulation = self._simulation
         with simulation.sole_use:
             return {
@@ -115,15 +120,18 @@ class Model:
                 for column, value in zip(columns, row, strict=True)
             }
 
-    def step(self, steps: int = 1, **forcing: ArrayLike) -> None:
+    def step(self, steps: int = 1, **forcing: ArrayLike | Mapping[str, ArrayLike]) -> None:
         """Take steps, also beyond the scenario's `years` where the forcing allows.
 
         A forcing passed by name replaces the scenario's, with its scale and offset, for these
         steps only. It is a number, or a list by age, in the unit that `spelagent check` shows.
+        In a community it holds for every stock, or for those named: `fishing={"sardine": 0.4}`.
         A model that has stopped for good (see `stop_reason`) takes no more steps.
         """
         if not isinstance(steps, WHOLE_NUMBERS) or steps < 0:
             raise InputError(f"steps is {steps!r}. Give a whole number, 0 or more.")
+        if self._populations_with:
+            forcing = self._by_population(forcing)
         held = {name: self._checked(name, value) for name, value in forcing.items()}
         simulation = self._simulation
         with simulation.sole_use:
@@ -148,9 +156,11 @@ class Model:
         """Return an independent copy that goes on under changed keys, such as forcing or seed."""
         simulation = self._simulation
         scenario = self.scenario.replace(changes or {})
-        before = self.scenario.to_dict()
-        for name in (*FIXED_AT_THE_START, *simulation.definition.fixed_keys):
-            if name.partition(".")[0] in before and self.scenario[name] != scenario[name]:
+        before, after = (
+            each._definition.fixed_at_the_start(each._config) for each in (self.scenario, scenario)
+        )
+        for name in before:
+            if before[name] != after.get(name):
                 raise InputError(
                     f"a branch cannot change '{name}', which holds from the beginning of a run. "
                     "Start a new Model from scenario.replace(...)."
@@ -206,6 +216,22 @@ class Model:
 
     def _date_of(self, step: int) -> datetime.date:
         return self._simulation.inputs.calendar.dates(step).astype("datetime64[D]").item()
+
+    def _by_population(self, forcing: Mapping[str, Any]) -> dict[str, Any]:
+        """Return what `step` was given under the engine's names, such as "sardine/fishing"."""
+        spread = {}
+        for name, given in forcing.items():
+            known = self._populations_with.get(name)
+            if known is None:
+                way_out = suggest(name, self._populations_with)
+                raise InputError(f"this model has no forcing '{name}'. {way_out}")
+            values = given if isinstance(given, Mapping) else dict.fromkeys(known, given)
+            for population, value in values.items():
+                if population not in known:
+                    way_out = suggest(str(population), known)
+                    raise InputError(f"no stock named {population!r} has '{name}'. {way_out}")
+                spread[f"{population}/{name}"] = value
+        return spread
 
     def _checked(self, name: str, value: Any) -> Any:
         resolved = self._forcing.get(name)

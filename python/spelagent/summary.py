@@ -37,9 +37,14 @@ def last_years(annual: "pd.DataFrame") -> "pd.DataFrame":
     return whole[whole["year"] > whole["year"].max() - SUMMARY_YEARS]
 
 
-def yearly_headlines(result: "Result", labels: Mapping[str, str]) -> list[Headline]:
-    """Return the means over the last years of the columns of `annual` that have `labels`."""
-    recent = last_years(result.annual)
+def yearly_headlines(
+    result: "Result", labels: Mapping[str, str], rows: "pd.DataFrame | None" = None
+) -> list[Headline]:
+    """Return the means over the last years of the columns of `annual` that have `labels`.
+
+    `rows` are those of one population, if there are several.
+    """
+    recent = last_years(result.annual if rows is None else rows)
     period = period_of(recent["year"])
     return [
         Headline(
@@ -77,15 +82,25 @@ def notes_on(result: "Result") -> list[str]:
             f"The spin-up {verdict}: its last two {years}-year means of "
             f"{definition.stock_column} differ by {100 * abs(change):.1f} %."
         ]
-    if result.died_out:
-        alive = result.series.loc[result.series["n_agents"] > 0, "date"]
-        when = f"after {alive.max().date()}" if len(alive) else "by the first step"
-        notes.append(f"The stock DIED OUT {when}.")
+    series, label = result.series, definition.population_column
+    if label in series and not series.empty:
+        notes += [
+            _fate(f"The {name} stock", rows, rows["n_agents"].iloc[-1] == 0)
+            for name, rows in series[["date", "n_agents"]].groupby(series[label], observed=True)
+        ]
     else:
-        notes.append("The stock did not die out.")
-        if result.stop_reason:
-            notes.append(f"The run ended early: {result.stop_reason}.")
+        notes.append(_fate("The stock", series, result.died_out))
+    if result.stop_reason and not result.died_out:
+        notes.append(f"The run ended early: {result.stop_reason}.")
     return notes + definition.caveats(config) + definition.remarks(result)
+
+
+def _fate(stock: str, series: "pd.DataFrame", died_out: bool) -> str:
+    if not died_out:
+        return f"{stock} did not die out."
+    alive = series.loc[series["n_agents"] > 0, "date"]
+    when = f"after {alive.max().date()}" if len(alive) else "by the first step"
+    return f"{stock} DIED OUT {when}."
 
 
 def headline_lines(headlines: Sequence[Headline]) -> list[str]:

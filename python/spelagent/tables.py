@@ -36,6 +36,17 @@ def standard_tables(logs: Mapping[str, Log], calendar: Calendar) -> dict[str, pd
     }
 
 
+def stacked(tables: Mapping[str, pd.DataFrame], label: str) -> pd.DataFrame:
+    """Join the like tables of several populations in order of time, which is their first column.
+
+    The column `label` follows it, and names the population.
+    """
+    joined = pd.concat(tables.values(), ignore_index=True)
+    codes = np.repeat(np.arange(len(tables)), [len(table) for table in tables.values()])
+    joined.insert(1, label, pd.Categorical.from_codes(codes, pd.Index(list(tables))))
+    return joined.sort_values(joined.columns[0], kind="stable", ignore_index=True)
+
+
 def plain_table(log: Log) -> pd.DataFrame:
     table = pd.DataFrame(log.values, columns=log.names, copy=False)
     for name in WHOLE_COLUMNS:

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 MODELS = (
     "pelagic",
+    "community",
     "smelt",
     "urchin",
     "condition",

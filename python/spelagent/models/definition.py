@@ -1,5 +1,7 @@
 """What a model tells the shared code. All else (commands, checkpoints, studies) follows."""
 
+import functools
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -27,6 +29,8 @@ ConfigT = TypeVar("ConfigT", bound=Config)
 Forcings = Mapping[str, ResolvedForcing]
 
 DIED_OUT = "the population died out"  # the reason given by an engine that stops for this
+# These made the population that a branch takes over.
+FIXED_AT_THE_START = ("model", "species", "start", "spin_up", "initial", "output")
 
 
 class Resolver(Protocol):
@@ -93,6 +97,15 @@ class ModelDefinition(ABC, Generic[ConfigT]):
             return given
         return with_defaults(given, {"parameters": load_species(name, self.name).parameters})
 
+    def fixed_at_the_start(self, config: ConfigT) -> dict[str, Any]:
+        """Return the values that a branch cannot change, by dotted key."""
+        values = config.model_dump(mode="json")
+        return {
+            dotted: functools.reduce(operator.getitem, dotted.split("."), values)
+            for dotted in (*FIXED_AT_THE_START, *self.fixed_keys)
+            if dotted.partition(".")[0] in values
+        }
+
     def calendar(self, config: ConfigT) -> Calendar:
         return Calendar(config.start, DAYS_PER_YEAR)
 
@@ -136,7 +149,8 @@ class ModelDefinition(ABC, Generic[ConfigT]):
         """Return whether nothing was alive at the end. Every `series` has `n_agents`."""
         if result.series.empty:
             return result._spin_up_means[-1:] == (0.0,) or result.stop_reason == DIED_OUT
-        return bool(result.series["n_agents"].iloc[-1] == 0)
+        series = result.series
+        return not series.loc[series["date"] == series["date"].iloc[-1], "n_agents"].any()
 
     def collapsed(self, inputs: "Inputs", runs: "pd.DataFrame", unfished: float) -> "pd.Series":
         """Return which runs have collapsed, from their steady-state means and B0 [t]."""

@@ -85,7 +85,9 @@ class Options(Section):
         return self
 
 
-class Forcings(Section):
+class Surroundings(Section):
+    """The forcings that the stocks of a community can share."""
+
     temperature: Forcing = key(
         "water temperature", "°C", default_factory=lambda: Forcing(source="adriatic")
     )
@@ -94,6 +96,9 @@ class Forcings(Section):
         "J",
         default_factory=lambda: Forcing(source="adriatic", scale=ADRIATIC_FOOD_SHARE),
     )
+
+
+class Forcings(Surroundings):
     fishing: Forcing = key(
         "fishing mortality at ages 0 to 4+", "1/y", default_factory=lambda: Forcing(value=0.0)
     )

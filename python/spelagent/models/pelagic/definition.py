@@ -7,7 +7,11 @@ from spelagent.forcing import ResolvedForcing
 from spelagent.models.definition import Forcings, Headline, ModelDefinition, Resolver
 from spelagent.models.pelagic.config import PelagicConfig
 from spelagent.models.pelagic.founders import stock_initial
-from spelagent.models.pelagic.management import is_management, management_remarks
+from spelagent.models.pelagic.management import (
+    is_management,
+    management_caveats,
+    management_remarks,
+)
 from spelagent.models.pelagic.stock import stock_forcing, stock_settings
 from spelagent.summary import yearly_headlines
 
@@ -97,6 +101,9 @@ class Pelagic(ModelDefinition[PelagicConfig]):
             "f": "Feeding level f",
         }
         return yearly_headlines(result, labels)
+
+    def caveats(self, config: PelagicConfig) -> list[str]:
+        return management_caveats([config.management])
 
     def remarks(self, result: "Result") -> list[str]:
         if "management" not in result.tables:

@@ -1,0 +1,76 @@
+"""The scenario keys of a community."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import field_validator, model_validator
+
+from spelagent.forcing import Forcing
+from spelagent.models.config import Config
+from spelagent.models.pelagic.config import Forcings, StockConfig, Surroundings
+from spelagent.schema import Number, key
+
+MOST_STOCKS = 100
+
+
+class SharedForcings(Surroundings):
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_a_stocks_own(cls, given: Any) -> Any:
+        for name in given if isinstance(given, Mapping) else ():
+            if name in Forcings.model_fields and name not in cls.model_fields:
+                raise ValueError(
+                    f"each stock of a community has its own {name}. Say which species is meant, "
+                    f"as in stocks.sardine.forcing.{name}"
+                )
+        return given
+
+
+class OwnForcings(Forcings):
+    temperature: Forcing | None = key(  # type: ignore[assignment]
+        "replaces the shared temperature", "°C", default=None
+    )
+    food: Forcing | None = key(  # type: ignore[assignment]
+        "replaces the shared food", "J", default=None
+    )
+
+
+class CommunityStock(StockConfig):
+    species: str = key('"sardine", "anchovy" or a species file; by default, the stock\'s name')
+    forcing: OwnForcings = key("what drives this stock", default_factory=OwnForcings)
+
+
+class CommunityConfig(Config):
+    diet_overlap: Number = key("share of the others' demand that a stock's food meets", ge=0, le=1)
+    forcing: SharedForcings = key(
+        "what drives every stock that has none of its own", default_factory=SharedForcings
+    )
+    stocks: dict[str, CommunityStock] = key("a pelagic stock")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_a_stocks_own(cls, given: Any) -> Any:
+        for name in given if isinstance(given, Mapping) else ():
+            if name in StockConfig.model_fields and name not in cls.model_fields:
+                raise ValueError(
+                    f"each stock of a community has its own '{name}'. Say which species is "
+                    f"meant, as in stocks.sardine.{name}"
+                )
+        return given
+
+    @field_validator("stocks")
+    @classmethod
+    def _in_order_of_name(cls, stocks: dict[str, CommunityStock]) -> dict[str, CommunityStock]:
+        """Sorted, so that the order of a file's tables cannot change a sum's last bit."""
+        if not 1 <= len(stocks) <= MOST_STOCKS:
+            raise ValueError(
+                f"found {len(stocks)} stocks. Give 1 to {MOST_STOCKS} tables like [stocks.sardine]"
+            )
+        for name in stocks:
+            if not re.fullmatch(r"[^\W\d_][\w-]{0,39}", name) or name in StockConfig.model_fields:
+                raise ValueError(
+                    f"a stock cannot be named {name!r}. Start with a letter, use up to 40 letters, "
+                    "digits, - and _, and avoid the names of a stock's keys"
+                )
+        return dict(sorted(stocks.items()))

@@ -1,0 +1,148 @@
+"""The community, as the shared code sees it. Each stock is handed to the pelagic model's code."""
+
+import dataclasses
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from spelagent.errors import InputError, warn
+from spelagent.forcing import Forcing, Quantity, ResolvedForcing
+from spelagent.models.community.config import CommunityConfig, SharedForcings
+from spelagent.models.definition import Forcings, Headline, ModelDefinition, Resolver
+from spelagent.models.pelagic.definition import Pelagic
+from spelagent.models.pelagic.founders import stock_initial
+from spelagent.models.pelagic.management import is_management, management_caveats
+from spelagent.models.pelagic.stock import stock_forcing, stock_settings
+from spelagent.species import Species
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from spelagent.result import Result
+    from spelagent.tables import Log
+
+T = TypeVar("T")
+
+
+class Community(ModelDefinition[CommunityConfig]):
+    name = "community"
+    description = "Several SPelAgent stocks that compete for food"
+    credit = Pelagic.credit
+    engine = "pelagic"
+    schema = CommunityConfig
+    other_names = Pelagic.other_names
+    population_column = "species"
+
+    def complete(
+        self, given: dict[str, Any], load_species: Callable[[str, str], Species]
+    ) -> dict[str, Any]:
+        if not isinstance(given.get("stocks"), Mapping):
+            return given
+        stocks = dict(given["stocks"])
+        for name, stock in stocks.items():
+            if isinstance(stock, Mapping):
+                with _naming(f"stocks.{name}"):
+                    stocks[name] = Pelagic().complete({"species": name, **stock}, load_species)
+        return given | {"stocks": stocks}
+
+    def fixed_at_the_start(self, config: CommunityConfig) -> dict[str, Any]:
+        fixed = super().fixed_at_the_start(config) | {"stocks": list(config.stocks)}
+        for name, stock in config.stocks.items():
+            values = stock.model_dump(mode="json", include={"species", "initial"})
+            fixed |= _prefixed(f"stocks.{name}.", values)
+        return fixed
+
+    def forcing(self, config: CommunityConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
+        shared: dict[str, ResolvedForcing] = {}
+
+        def resolver_of(name: str) -> Any:
+            def own_or_shared(entry: Forcing | None, quantity: Quantity) -> ResolvedForcing:
+                if entry is not None:
+                    table = f"stocks.{name}.{quantity.table}"
+                    return resolve(entry, dataclasses.replace(quantity, table=table))
+                if quantity.name not in shared:
+                    entry = getattr(config.forcing, quantity.name)
+                    shared[quantity.name] = resolve(entry, quantity)
+                return shared[quantity.name]
+
+            return own_or_shared
+
+        forcing = {}
+        for name, stock in config.stocks.items():
+            forcing |= _prefixed(f"{name}/", stock_forcing(stock, resolver_of(name)))
+        for name, default in SharedForcings():
+            if name not in shared and getattr(config.forcing, name) != default:
+                warn(f"forcing.{name} has no effect, since every stock has its own.")
+        return forcing
+
+    def settings(self, config: CommunityConfig, forcing: Forcings) -> dict[str, Any]:
+        names = "".join(f"{name}/" for name in config.stocks)
+        of_stocks = self._of_each_stock(stock_settings, config, forcing)
+        return {"stocks": names, "diet_overlap": config.diet_overlap, **of_stocks}
+
+    def initial(self, config: CommunityConfig, forcing: Forcings) -> dict[str, Any]:
+        return self._of_each_stock(stock_initial, config, forcing)
+
+    def acts_on_spin_up(self, name: str) -> bool:
+        return not is_management(name)
+
+    def tables(
+        self, config: CommunityConfig, logs: Mapping[str, "Log"]
+    ) -> dict[str, "pd.DataFrame"]:
+        from spelagent.tables import stacked, standard_tables
+
+        calendar = self.calendar(config)
+        of_stock = {name: standard_tables(_under(name, logs), calendar) for name in config.stocks}
+        tables = {
+            table: stacked({name: own[table] for name, own in of_stock.items()}, "species")
+            for table in next(iter(of_stock.values()))
+        }
+        if not any(stock.management.has_rules() for stock in config.stocks.values()):
+            del tables["management"]
+        return tables
+
+    def headlines(self, result: "Result") -> list[Headline]:
+        from spelagent.models.community.summary import headlines
+
+        return headlines(result)
+
+    def caveats(self, config: CommunityConfig) -> list[str]:
+        return management_caveats(stock.management for stock in config.stocks.values())
+
+    def remarks(self, result: "Result") -> list[str]:
+        from spelagent.models.community.summary import remarks
+
+        return remarks(result)
+
+    def plot(self, result: "Result") -> "Figure":
+        from spelagent.plots.community import overview
+
+        return overview(result)
+
+    def _of_each_stock(
+        self, make: Callable[..., dict[str, Any]], config: CommunityConfig, forcing: Forcings
+    ) -> dict[str, Any]:
+        values = {}
+        for name, stock in config.stocks.items():
+            with _naming(f"stocks.{name}"):
+                own = make(stock, _under(name, forcing), self.calendar(config))
+            values |= _prefixed(f"{name}/", own)
+        return values
+
+
+def _prefixed(prefix: str, values: Mapping[str, T]) -> dict[str, T]:
+    return {prefix + name: value for name, value in values.items()}
+
+
+def _under(stock: str, values: Mapping[str, T]) -> dict[str, T]:
+    prefix = f"{stock}/"
+    return {name.removeprefix(prefix): x for name, x in values.items() if name.startswith(prefix)}
+
+
+@contextmanager
+def _naming(table: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{table}: {error}") from None

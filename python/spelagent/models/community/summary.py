@@ -1,0 +1,37 @@
+"""What a community's summary says of each stock."""
+
+from spelagent.models.definition import Headline
+from spelagent.models.pelagic.management import management_remarks
+from spelagent.result import Result
+from spelagent.summary import SETTLED_WITHIN, SETTLING_YEARS, drift, yearly_headlines
+
+LABELS = {"biomass": "biomass", "catch": "yearly catch", "f": "feeding level f"}
+
+
+def headlines(result: Result) -> list[Headline]:
+    return [
+        headline
+        for name, rows in result.annual.groupby("species", observed=True)
+        for headline in yearly_headlines(
+            result, {column: f"{name}: {label}" for column, label in LABELS.items()}, rows
+        )
+    ]
+
+
+def remarks(result: Result) -> list[str]:
+    """The total can stand still while one stock replaces another, so each is looked at too."""
+    notes = []
+    for name, stock in result.scenario._config.stocks.items():
+        annual = result.annual[result.annual["species"] == name]
+        biomass = annual.loc[annual["days"] == annual["days"].max(), "biomass"].tolist()
+        change = drift(biomass) if len(biomass) >= 2 * SETTLING_YEARS and biomass[-1] else None
+        if change and abs(change) > SETTLED_WITHIN:
+            notes.append(
+                f"{name}: still {'rising' if change > 0 else 'falling'} at the end; its last two "
+                f"{SETTLING_YEARS}-year means of biomass differ by {100 * abs(change):.1f} %."
+            )
+        if "management" in result.tables:
+            seasons = result.table("management")
+            own = management_remarks(stock.management, seasons[seasons["species"] == name])
+            notes += [f"{name}: {remark[0].lower()}{remark[1:]}" for remark in own]
+    return notes
