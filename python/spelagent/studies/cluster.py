@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from contextlib import suppress
@@ -16,6 +17,7 @@ from spelagent.studies.member import Outcome
 
 LARGE_BYTES = 50_000  # an array of this size travels once, however many members use it
 MOST_SHARED_ARRAYS = 64
+FEWEST_THREADS = 8  # to plan for
 
 
 class Cluster:
@@ -33,8 +35,8 @@ class Cluster:
         self._running: set[Any] = set()
 
     def count(self) -> int:
-        # A job queue may not have started any worker yet.
-        return max(sum(self._client.nthreads().values()), 1)
+        # A job queue may not have started any worker yet, and starts more if tasks are waiting.
+        return max(sum(self._client.nthreads().values()), FEWEST_THREADS)
 
     def submit(self, task: Callable[..., Any], *arguments: Any) -> Future[Any]:
         import cloudpickle
@@ -69,7 +71,9 @@ class Cluster:
         # Unlike scattered data, a task's result is made again if its worker dies.
         remote = self._shared.pop(digest, None)
         if remote is None:
-            remote = self._client.submit(np.asarray, array, pure=False)
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                remote = self._client.submit(np.asarray, array, pure=False)
         self._shared[digest] = remote
         if len(self._shared) > MOST_SHARED_ARRAYS:
             del self._shared[next(iter(self._shared))]

@@ -1,6 +1,8 @@
 """A study on disk: its tables, figure and summary, and `study.json`, which says what is there."""
 
 import json
+import os
+import shutil
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -21,6 +23,7 @@ RECORD = "study.json"
 SUMMARY, SCENARIO, BEST = "summary.txt", "scenario.toml", "best.toml"
 UNFINISHED = "unfinished"  # the journal's folder, while the study runs
 PLAN = "plan.json"  # in there: which study it belongs to
+DECISIVE = ("package_version", "kind", "scenario", "arguments", "input_files")  # of a plan
 
 
 def plan_of(study: Study) -> dict[str, Any]:
@@ -35,25 +38,44 @@ def plan_of(study: Study) -> dict[str, Any]:
     }
 
 
-def require_room_for_study(folder: Path, force: bool) -> None:
+def open_for_study(folder: Path, plan: Mapping[str, Any], force: bool) -> Study | None:
+    """Refuse a folder that holds something else. Return the study, if it is there and finished."""
+    unfinished = folder / UNFINISHED
+    has_journal = os.path.isfile(unfinished / PLAN)  # noqa: PTH113 (never fails)
+    if has_journal and not force:
+        _require_same_plan(folder, unfinished / PLAN, plan)
+    elif os.path.isfile(folder / RECORD) and not force:  # noqa: PTH113
+        _require_same_plan(folder, folder / RECORD, plan)
+        return load_study(folder)
+    _require_room(folder, force or has_journal)
+    if has_journal and force:
+        shutil.rmtree(unfinished)
+    elif not has_journal and (unfinished.is_file() or any(unfinished.glob("[!.]*"))):
+        raise InputError(f"{unfinished} was not made by a study. Choose another folder.")
+    return None
+
+
+def _require_room(folder: Path, force: bool) -> None:
     """Raise now what saving would raise after the study."""
+    require_writable(folder)
     if (folder / RUN_RECORD).exists():
         raise InputError(f"{folder} holds the result of a single run. Choose another folder.")
-    names = (RECORD, FIGURE, SUMMARY, SCENARIO, BEST, "members.csv")
+    is_a_study = (folder / RECORD).exists() or (folder / UNFINISHED / PLAN).exists()
+    for path in (folder / SCENARIO, folder / BEST):
+        if path.exists() and not is_a_study:  # even with force: it may be the user's own
+            raise InputError(f"a study would replace {path}. Choose another folder.")
+    names = (RECORD, FIGURE, SUMMARY, "members.csv")
     refuse_to_overwrite([folder / name for name in names], force)
-    require_writable(folder)
 
 
-def require_same_plan(path: Path, plan: Mapping[str, Any]) -> None:
-    """Refuse to go on with the study that `path` records, unless it is the one in `plan`."""
+def _require_same_plan(folder: Path, path: Path, plan: Mapping[str, Any]) -> None:
     record = _read_record(path)
     changed = [
         difference
-        for name in ("package_version", "kind", "scenario", "arguments", "input_files")
+        for name in DECISIVE
         for difference in _differences(name, record.get(name), plan[name])
     ]
     if changed:
-        folder = path.parent.parent if path.name == PLAN else path.parent
         raise InputError(
             f"{folder} holds a different study: it differs in {', '.join(changed[:3])}"
             f"{' and more' * (len(changed) > 3)}. Choose another folder, or pass --force (in "
@@ -62,7 +84,7 @@ def require_same_plan(path: Path, plan: Mapping[str, Any]) -> None:
 
 
 def save_study(study: Study, folder: Path, force: bool) -> None:
-    require_room_for_study(folder, force)
+    _require_room(folder, force)
     earlier_files = files_listed_in(folder / RECORD)
     with staged_files(folder, last=RECORD, force=force) as stage:
         tables = {}

@@ -1,6 +1,7 @@
 """The members that have finished. In a folder they outlast the process, as Parquet files."""
 
 import json
+import secrets
 import shutil
 import time
 from collections.abc import Mapping
@@ -12,7 +13,8 @@ import pandas as pd
 from spelagent.errors import InputError
 from spelagent.io.output_tables import read_written_table, write_table
 from spelagent.io.staging import staged_file, staged_files
-from spelagent.studies.folder import PLAN
+from spelagent.studies.fingerprint import Fingerprints
+from spelagent.studies.folder import DECISIVE, PLAN, UNFINISHED
 from spelagent.studies.member import Outcome
 
 WRITE_EVERY = 1.0  # [s]
@@ -23,16 +25,22 @@ Part = dict[str, pd.DataFrame]  # the tables of some members, by name
 
 
 class Journal:
-    """Part N is the files `N.<table>.parquet`, and counts once `N.json` lists them."""
+    """Part P is the files `P.<table>.parquet`, and counts once `P.json` lists them.
 
-    def __init__(self, folder: Path | None, plan: Mapping[str, Any]) -> None:
+    P starts with a digest of the plan and ends at random, so that nothing is mixed up even if two
+    studies are started in one folder at once.
+    """
+
+    def __init__(self, study_folder: Path | None, plan: Mapping[str, Any]) -> None:
         self.units: dict[str, dict[str, str]] = {}  # of the tables of members' results
         self.finished: set[int] = set()
-        self._folder, self._plan = folder, plan
+        self._folder, self._plan = study_folder and study_folder / UNFINISHED, plan
+        self._digest = Fingerprints().of([plan[name] for name in DECISIVE]).hex()[:12]
         self._parts: list[Part] = []
         self._unwritten: dict[int, Outcome] = {}
         self._written_at = time.monotonic()
-        while folder and (listing := folder / f"{len(self._parts):06}.json").exists():
+        self.is_resumed = bool(self._folder and (self._folder / PLAN).exists())
+        for listing in self._folder.glob(f"{self._digest}-*.json") if self._folder else ():
             self._read_part(listing)
 
     def add(self, outcomes: Mapping[int, Outcome]) -> None:
@@ -47,8 +55,7 @@ class Journal:
             return
         part = _part_of(outcomes)
         for outcome in outcomes.values():
-            for name, units in outcome.units.items():
-                self.units.setdefault(name, {}).update(units)
+            self._note_units(outcome.units)
         if self._folder:
             self._write_part(self._folder, part)
         self._keep(part)
@@ -68,7 +75,13 @@ class Journal:
         if self._folder:
             shutil.rmtree(self._folder, ignore_errors=True)
 
+    def _note_units(self, by_table: Mapping[str, Mapping[str, str]]) -> None:
+        for name, units in by_table.items():
+            self.units.setdefault(name, {}).update(units)
+
     def _keep(self, part: Part) -> None:
+        if known := self.finished.intersection(part[STATUS]["member"]):
+            part = {name: table[~table["member"].isin(known)] for name, table in part.items()}
         self._parts.append(part)
         self.finished.update(part[STATUS]["member"].tolist())
 
@@ -76,7 +89,7 @@ class Journal:
         if not (folder / PLAN).exists():
             with staged_file(folder / PLAN, force=True) as path:
                 path.write_text(json.dumps(self._plan), "utf-8")
-        stem = f"{len(self._parts):06}"
+        stem = f"{self._digest}-{secrets.token_hex(6)}"
         with staged_files(folder, last=f"{stem}.json", force=True) as stage:
             for name, table in part.items():
                 write_table(table, stage / f"{stem}.{name}.parquet")
@@ -86,7 +99,7 @@ class Journal:
     def _read_part(self, path: Path) -> None:
         try:
             listing = json.loads(path.read_bytes())
-            self.units = listing["units"]
+            self._note_units(listing["units"])
             files = {name: path.with_suffix(f".{name}.parquet") for name in listing["tables"]}
             self._keep({name: read_written_table(file, {}) for name, file in files.items()})
         except (OSError, ValueError, KeyError, TypeError) as error:

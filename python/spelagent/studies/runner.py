@@ -2,9 +2,8 @@
 
 import dataclasses
 import os
-import shutil
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -13,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from spelagent.errors import InputError, warn, warning_once
-from spelagent.inputs import Inputs, hash_file, hash_files, read_inputs
+from spelagent.inputs import hash_file
 from spelagent.io.text import existing_file
 from spelagent.models.definition import Headline
 from spelagent.progress import progress_bar
@@ -21,15 +20,13 @@ from spelagent.result import Result, result_of
 from spelagent.scenario import Scenario
 from spelagent.simulation import Simulation
 from spelagent.studies import folder
-from spelagent.studies.fingerprint import Fingerprints
 from spelagent.studies.journal import STATUS, Journal
-from spelagent.studies.member import Outcome, Reducer, member_seed
-from spelagent.studies.schedule import Member, Schedule
+from spelagent.studies.member import Reducer, member_seed
+from spelagent.studies.preparation import Preparation
+from spelagent.studies.schedule import Schedule
 from spelagent.studies.study import Study
 from spelagent.studies.treatments import Treatment, plain, require_few_enough, treatment_columns
 from spelagent.studies.workers import choose_workers
-
-REPLICATES_AT_A_TIME = 64  # go through every treatment while their spin-ups are still kept
 
 
 @dataclass(frozen=True)
@@ -64,20 +61,22 @@ class Runner:
     ) -> None:
         self.scenario = scenario
         self.saved: Study | None = None  # this very study, if the folder holds it finished
-        hashes = _hash_all_files(scenario, treatments)
-        hashes |= {file: hash_file(existing_file(file)) for file in files}
+        self._preparation = Preparation(scenario, treatments)
+        hashes = self._preparation.file_hashes | {
+            file: hash_file(existing_file(file)) for file in files
+        }
         self._study = Study(kind, scenario, plain(arguments), _file_hashes=hashes)
         self._folder = None if out is None else Path(out)
         self._force, self._progress = force, progress
         self._workers = choose_workers(workers, client)
-        self._fingerprints = Fingerprints()
-        self._last_inputs: Inputs | None = None
         self._members: list[pd.DataFrame] = []
         self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
         plan = folder.plan_of(self._study)
-        self._journal = Journal(self._folder and self._open_folder(self._folder, plan), plan)
+        if self._folder:
+            self.saved = folder.open_for_study(self._folder, plan, self._force)
+        self._journal = Journal(None if self.saved else self._folder, plan)
         self._warnings = self._cleanup.enter_context(warning_once())
         self._cleanup.callback(self._workers.close)
         return self
@@ -92,8 +91,8 @@ class Runner:
 
     def example(self, treatments: Sequence[Treatment]) -> Result:
         """Return the result of one year without spin-up, which shows what members' tables hold."""
-        brief = self._first_valid(treatments).scenario.replace({"spin_up.years": 0})
-        inputs = read_inputs(brief, sharing=self._last_inputs)
+        treatment = self._preparation.first_valid(treatments)
+        inputs = self._preparation.read({**treatment, "spin_up.years": 0})
         simulation = Simulation.begin(inputs, threads=1)
         simulation.advance_to(inputs.calendar.steps_per_year)
         return result_of(simulation)
@@ -120,8 +119,8 @@ class Runner:
         # The replicate of each member, as treatments × replicates.
         layout = np.tile(replicates, (len(treatments), 1)) if replicates else np.c_[numbers]
         if not self._members:
-            self._first_valid(treatments)  # rather than have its members fail one by one
-        members = self._unfinished(treatments, layout, first)
+            self._preparation.first_valid(treatments)
+        members = self._preparation.members(treatments, layout, first, self._journal.finished)
         with progress_bar(label, len(numbers), self._progress) as advance:
             advance(len(self._journal.finished.intersection(numbers)))
             try:
@@ -170,73 +169,12 @@ class Runner:
             _large_tables=tuple(large_tables),
         )
         if self._folder:
-            # A save that was cut short has left some of this study's own files.
-            folder.save_study(study, self._folder, self._force or self._is_resumed)
+            # A resumed study may find files of its own, or of the one that it was to replace.
+            folder.save_study(study, self._folder, self._force or self._journal.is_resumed)
             self._journal.discard()
         for message in failure:
             warn(message)
         return study
-
-    def _open_folder(self, where: Path, plan: Mapping[str, Any]) -> Path | None:
-        """Return the journal's folder, having refused to mix this study with another."""
-        unfinished = where / folder.UNFINISHED
-        has_journal = (unfinished / folder.PLAN).exists()
-        self._is_resumed = has_journal and not self._force
-        if self._is_resumed:
-            folder.require_same_plan(unfinished / folder.PLAN, plan)
-        elif not self._force and (where / folder.RECORD).exists():
-            folder.require_same_plan(where / folder.RECORD, plan)
-            self.saved = folder.load_study(where)
-            return None
-        folder.require_room_for_study(where, self._force or self._is_resumed)
-        if has_journal and self._force:
-            shutil.rmtree(unfinished)
-        elif not has_journal and unfinished.is_dir() and any(unfinished.glob("[!.]*")):
-            raise InputError(f"{unfinished} was not made by a study. Choose another folder.")
-        return unfinished
-
-    def _read(self, treatment: Treatment) -> Inputs:
-        scenario = self.scenario.replace(treatment) if treatment else self.scenario
-        self._last_inputs = read_inputs(scenario, sharing=self._last_inputs)
-        return self._last_inputs
-
-    def _first_valid(self, treatments: Sequence[Treatment]) -> Inputs:
-        if "seed" in treatments[0]:
-            raise InputError("a study chooses its members' seeds. Use replicates to vary them.")
-        first_error = None
-        for treatment in treatments:
-            try:
-                return self._read(treatment)
-            except InputError as error:
-                first_error = first_error or error
-        raise InputError(str(first_error))
-
-    def _unfinished(
-        self, treatments: Sequence[Treatment], layout: np.ndarray, first: int
-    ) -> Iterator[Member]:
-        """Yield the members that are still to run. A treatment is read when its turn comes."""
-        has_luck_in_common = len(layout) > 1 and layout[0, 0] == layout[1, 0]
-        for low in range(0, layout.shape[1], REPLICATES_AT_A_TIME):
-            for index, treatment in enumerate(treatments):
-                block = layout[index, low : low + REPLICATES_AT_A_TIME].tolist()
-                numbered = enumerate(block, start=first + index * layout.shape[1] + low)
-                if left := {n: r for n, r in numbered if n not in self._journal.finished}:
-                    yield from self._members_of(treatment, left, has_luck_in_common)
-
-    def _members_of(
-        self, treatment: Treatment, replicates: Mapping[int, int], may_share: bool
-    ) -> Iterator[Member]:
-        try:
-            inputs = self._read(treatment)
-        except InputError as error:
-            yield from (Member(number, Outcome.of_failure(error)) for number in replicates)
-            return
-        spin_up = may_share and inputs.spin_up_steps and self._fingerprints.of_spin_up(inputs)
-        for number, replicate in replicates.items():
-            seed = member_seed(self.scenario._config.seed, replicate)
-            scenario = inputs.scenario.replace({"seed": seed}) if replicate else inputs.scenario
-            seeded = dataclasses.replace(inputs, scenario=scenario)
-            yield Member(number, seeded, (spin_up, seed) if spin_up else None)
 
     def _batch(self, treatments: Sequence[Treatment], layout: np.ndarray, numbers: range) -> Batch:
         treatment = np.arange(len(numbers)) // layout.shape[1]
@@ -252,20 +190,6 @@ class Runner:
             rows = labels.iloc[table["member"] - numbers.start].reset_index(drop=True)
             tables[name] = pd.concat([rows, table.drop(columns=labels, errors="ignore")], axis=1)
         return Batch(members, tables)
-
-
-def _hash_all_files(scenario: Scenario, treatments: Sequence[Treatment]) -> dict[str, str]:
-    hashes = hash_files(scenario)
-    named = {
-        repr((key, value)): {key: value}
-        for treatment in treatments
-        for key, value in treatment.items()
-        if isinstance(value, str | os.PathLike | Mapping)
-    }
-    for change in named.values():
-        with suppress(InputError):  # its members will say why
-            hashes |= hash_files(scenario.replace(change))
-    return hashes
 
 
 def _survival_note(members: pd.DataFrame) -> str:

@@ -1,0 +1,84 @@
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+import spelagent as sp
+from spelagent.cli import main
+from spelagent.studies import cluster, journal
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            local_directory=str(tmp_path_factory.mktemp("dask")),
+            silence_logs=50,
+        ) as local,
+        distributed.Client(local, set_as_default=False) as connected,
+    ):
+        yield connected
+
+
+def test_the_command_runs_on_a_scheduler(small, client, tmp_path, blank_figures):
+    (tmp_path / "small.toml").write_text(small.to_toml())
+    command = ["ensemble", str(tmp_path / "small.toml"), "--out", str(tmp_path / "out")]
+    with pytest.raises(SystemExit, match="0"):
+        main([*command, "--replicates", "2", "--scheduler", client.scheduler.address])
+    expected = sp.ensemble(small, replicates=2).annual
+    assert_frame_equal(sp.Study.load(tmp_path / "out").annual, expected, check_exact=True)
+
+
+def test_a_calibration_is_the_same_there(small, client):
+    observations = {"catch": pd.DataFrame({"year": [2000], "catch": [3000]})}
+    arguments = {"priors": {"forcing.fishing.scale": (0, 4)}, "observations": observations}
+    here, there = (sp.calibrate(small, **arguments, runs=4, client=c) for c in (None, client))
+    assert_frame_equal(here.members, there.members, check_exact=True)
+
+
+def test_a_worker_with_another_release_is_refused(small, client, monkeypatch):
+    monkeypatch.setattr(cluster, "__version__", "0.0.0")
+    with pytest.raises(sp.InputError, match="same release"):
+        sp.ensemble(small, client=client)
+
+
+def test_only_a_client_is_taken_for_one(small):
+    with pytest.raises(sp.InputError, match=r"dask\.distributed\.Client"):
+        sp.ensemble(small, client=2)
+
+
+def test_results_are_the_same_without_files_and_after_a_worker_is_killed(
+    small, client, tmp_path, monkeypatch
+):
+    import psutil
+
+    file = tmp_path / "sea.csv"
+    days = pd.date_range("2000-01-01", "2019-12-31")  # long enough to travel on its own
+    pd.DataFrame({"date": days, "temperature": 12 + days.month / 2}).to_csv(file, index=False)
+    changes = {"forcing.temperature": {"source": file}, "spin_up": {"years": 1, "fishing": False}}
+    scenario = small.replace(changes)
+    arguments = {"vary": {"forcing.fishing.scale": [0, 1, 2, 3]}, "replicates": 10}
+    expected = sp.ensemble(scenario, **arguments)
+    victims = [psutil.Process(client.cluster.workers[0].pid)]
+
+    def submit(self, *task, real=cluster.Cluster.submit):
+        file.unlink(missing_ok=True)
+        return real(self, *task)
+
+    def add(self, outcomes, real=journal.Journal.add):
+        real(self, outcomes)
+        if len(self._unwritten) >= 5 and victims:
+            victims.pop().kill()
+
+    monkeypatch.setattr(cluster.Cluster, "submit", submit)
+    monkeypatch.setattr(journal.Journal, "add", add)
+    study = sp.ensemble(scenario, **arguments, client=client)
+    assert not victims
+    for name, table in expected.tables.items():
+        assert_frame_equal(study.tables[name], table, check_exact=True)
