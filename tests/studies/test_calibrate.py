@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,6 +7,7 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import spelagent as sp
+from spelagent.studies import smc
 from spelagent.studies.priors import read_priors
 
 F, M = "forcing.fishing.scale", "forcing.natural_mortality.scale"
@@ -46,14 +49,34 @@ def test_rejection_recovers_known_values(small, observed, tmp_path, blank_figure
 def test_smc_recovers_known_values_and_leaves_no_trace(small, observed, capfd):
     pytest.importorskip("pyabc")
     np.random.seed(1)
-    study = sp.calibrate(small, priors=PRIORS, observations=observed, method="smc", runs=220)
+    study = sp.calibrate(
+        small, priors=PRIORS, observations=observed, method="smc", runs=260, accept=12
+    )
     assert_recovered(study)
-    assert len(study.members) <= 220
+    assert len(study.members) <= 260
     assert len(study.generations) > 3
     assert study.generations["largest_distance"].is_monotonic_decreasing
     assert study.posterior["weight"].nunique() > 1
     assert np.random.random() == np.random.RandomState(1).random()
     assert capfd.readouterr() == ("", "")
+
+
+def test_smc_weighs_its_runs_to_the_exact_posterior():
+    """A key seen with normal noise has a normal posterior, widened by the tolerance."""
+    pytest.importorskip("pyabc")
+    random, tried = np.random.default_rng(1), []
+
+    def run(shares, label):
+        tried.extend(shares[:, 0])
+        return abs(shares[:, 0] + random.normal(0, 0.08, len(shares)) - 0.4)
+
+    trials = SimpleNamespace(priors=[F], members=tried, run=run)
+    weights, generations = smc.sample_posterior(trials, runs=2000, accept=200, seed=1)
+    values, tolerance = np.array(tried)[weights.index], generations["largest_distance"].iloc[-1]
+    assert tolerance < 0.08
+    assert weights @ values == pytest.approx(0.4, abs=0.02)
+    spread = np.sqrt(weights @ (values - 0.4) ** 2)
+    assert spread == pytest.approx(np.sqrt(0.08**2 + tolerance**2 / 3), rel=0.12)
 
 
 def test_smc_does_not_depend_on_the_workers(small, observed):

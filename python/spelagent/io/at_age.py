@@ -43,9 +43,9 @@ class AtAge:
         return counts
 
 
-def read_yearly(source: Any, column: str | None = None) -> Yearly:
+def read_yearly(source: Any, column: str | None = None, time_column: str | None = None) -> Yearly:
     """Return one value a year, such as an assessed biomass or the landings."""
-    series = read_series(source, column)
+    series = read_series(source, column, time_column=time_column)
     years, values = _grid(series, _years(series), np.zeros(len(series.values), np.int64))
     present = ~np.isnan(values[:, 0])
     return Yearly(series.origin, years[present], values[present, 0], series.unit)

@@ -92,7 +92,8 @@ def read_observations(
         read: Any = read_at_age(table, column)
         axes = {"age": read.ages} if read.years is None else {"year": read.years, "age": read.ages}
     else:
-        read = read_yearly(table, column)
+        # A run's own `annual` has a column `days`, which is no part of a date.
+        read = read_yearly(table, column, table.find("year") if "days" in table.names else None)
         axes = {"year": read.years}
     unit = UNIT_NAMES.get(read.unit.lower(), read.unit)
     if unit and output.unit and unit != output.unit and entry.scale is None:

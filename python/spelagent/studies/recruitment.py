@@ -30,6 +30,7 @@ from spelagent.summary import period_of
 
 KEY = "forcing.egg_survival"
 SSB_COLUMNS = ("ssb", "adult_biomass")  # the first that the model has
+POOR_FIT = 0.2  # log RMSE
 
 
 def fit_recruitment(
@@ -76,8 +77,8 @@ def fit_recruitment(
             sets.append(dataclasses.replace(landings, weight=0.0))
         runs = _Runs(runner, baseline, sets)
         years = sets[0].points["year"].to_numpy() - baseline.index[0]
-        fitted = deviations.fit(runs.log_errors, years, len(baseline), float(penalty))
-        return _finish(runner, runs, fitted)
+        logs = deviations.fit(runs.log_errors, years, len(baseline), float(penalty))
+        return _finish(runner, runs, logs)
 
 
 class _Runs:
@@ -125,8 +126,8 @@ def _yearly_egg_survival(scenario: Scenario) -> pd.Series:
     return by_year.first()
 
 
-def _finish(runner: Runner, runs: _Runs, fitted: deviations.Fitted) -> Study:
-    logs, (ssb, *checks) = fitted.logs, runs.sets
+def _finish(runner: Runner, runs: _Runs, logs: Floats) -> Study:
+    ssb, *checks = runs.sets
     before, after = (runs.predicted[each.tobytes()] for each in (np.zeros_like(logs), logs))
     if not np.nan_to_num(after[0]).any():
         raise runner.refusal(
@@ -149,12 +150,10 @@ def _finish(runner: Runner, runs: _Runs, fitted: deviations.Fitted) -> Study:
         ]
     if not checks:
         notes.append("Give the catch, which is never fitted, to check the result independently.")
-    if not fitted.has_converged:
-        notes.append("The fit was still improving when it stopped: start from a nearer scenario.")
-    if (extreme := np.abs(logs) >= deviations.LARGEST).any():
+    if rmse[1] > POOR_FIT or (np.abs(logs) >= deviations.LARGEST).any():
         notes.append(
-            f"{extreme.sum()} multipliers are at their limit: recruitment cannot explain this "
-            "SSB. Calibrate the stock's level first, for example through its food."
+            "The fit is POOR. Calibrate the stock's level first, for example through its food, so "
+            "that it can reach the highest SSB; or lower the penalty."
         )
     columns = [{"before": a, "best": b} for a, b in zip(before, after, strict=True)]
     table = pd.DataFrame({"year": runs.baseline.index, "multiplier": np.exp(logs)})

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr, ndtri
 
 from spelagent.errors import InputError, import_extra, suggest, warn
 from spelagent.models.definition import Headline
@@ -71,9 +72,9 @@ def sensitivity(
         if runner.saved:
             return runner.saved
         found = _find_outputs(names, runner.example(typical_treatments(priors)))
-        # Morris's grid reaches both ends, which an unbounded distribution does not have.
+        # Morris's grid has ends and a normal distribution has none, so it spans the 95 % band.
         is_cut = [method == "morris" and not prior.is_bounded for prior in priors.values()]
-        shares = np.where(is_cut, np.interp(design.points, [0, 1], BAND), design.points)
+        shares = np.where(is_cut, ndtr(ndtri(BAND[1]) * (2 * design.points - 1)), design.points)
         reduce = functools.partial(_recent_means, found)
         batch = runner.run(treatments_at(priors, shares), reduce, range(replicates))
         columns = [output.name for output in found]
