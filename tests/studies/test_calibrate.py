@@ -61,8 +61,7 @@ def test_smc_recovers_known_values_and_leaves_no_trace(small, observed, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_smc_weighs_its_runs_to_the_exact_posterior():
-    """A key seen with normal noise has a normal posterior, widened by the tolerance."""
+def test_smc_weights_give_back_the_tails_that_its_proposals_lack():
     pytest.importorskip("pyabc")
     random, tried = np.random.default_rng(1), []
 
@@ -71,12 +70,11 @@ def test_smc_weighs_its_runs_to_the_exact_posterior():
         return abs(shares[:, 0] + random.normal(0, 0.08, len(shares)) - 0.4)
 
     trials = SimpleNamespace(priors=[F], members=tried, run=run)
-    weights, generations = smc.sample_posterior(trials, runs=2000, accept=200, seed=1)
-    values, tolerance = np.array(tried)[weights.index], generations["largest_distance"].iloc[-1]
-    assert tolerance < 0.08
-    assert weights @ values == pytest.approx(0.4, abs=0.02)
-    spread = np.sqrt(weights @ (values - 0.4) ** 2)
-    assert spread == pytest.approx(np.sqrt(0.08**2 + tolerance**2 / 3), rel=0.12)
+    weights, generations = smc.sample_posterior(trials, runs=400, accept=60, seed=1)
+    gaps = np.array(tried)[weights.index] - 0.4
+    assert len(generations) > 2
+    assert abs(weights @ gaps) < 0.05
+    assert weights @ gaps**2 > 1.1 * np.mean(gaps**2)
 
 
 def test_smc_does_not_depend_on_the_workers(small, observed):

@@ -80,4 +80,4 @@ def _guessed_slopes(years: int) -> Floats:
     shares, year = np.zeros((years, years)), np.arange(years)
     for lag, share in enumerate(SHARES_BY_LAG):
         shares[year, np.maximum(year - lag, 0)] += share
-    return np.linalg.solve(np.eye(years) - RECRUITS_FOLLOW_SSB * shares, shares)
+    return np.linalg.solve(np.eye(years) - RECRUITS_FOLLOW_SSB * shares, shares).astype(float)

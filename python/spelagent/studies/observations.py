@@ -101,7 +101,7 @@ def read_observations(
             f"{read.origin} is in '{read.unit}', but {name} is in '{output.unit}'. Give the scale "
             "that converts it, which is 1 if they are the same."
         )
-    points = pd.MultiIndex.from_product(axes.values(), names=list(axes)).to_frame(index=False)
+    points = pd.MultiIndex.from_product([*axes.values()], names=list(axes)).to_frame(index=False)
     points = points.assign(observed=read.values.ravel() * (entry.scale or 1)).dropna()
     if "year" in points:
         points = _within_the_run(points, read.origin, example.scenario)

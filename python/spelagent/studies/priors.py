@@ -84,7 +84,9 @@ def _read_prior(origin: str, given: Any) -> Prior:
             values = []
     values = values.tolist() if isinstance(values, np.ndarray) else values
     is_pair = isinstance(values, list | tuple) and len(values) == 2
-    if not is_pair or not all(isinstance(v, numbers.Real) and abs(v) < 1e300 for v in values):
+    if not is_pair or not all(
+        isinstance(v, numbers.Real) and abs(float(v)) < 1e300 for v in values
+    ):
         raise InputError(
             f"{origin} is {given!r}. Give two numbers, low and high, or text such as "
             f"'loguniform(1e12, 1e14)'. The forms are {', '.join(FORMS)}."

@@ -62,9 +62,8 @@ class Runner:
         self.scenario = scenario
         self.saved: Study | None = None  # this very study, if the folder holds it finished
         self._preparation = Preparation(scenario, treatments)
-        hashes = self._preparation.file_hashes | {
-            file: hash_file(existing_file(file)) for file in files
-        }
+        hashes = {file: hash_file(existing_file(file)) for file in files}
+        hashes |= self._preparation.file_hashes
         self._study = Study(kind, scenario, plain(arguments), _file_hashes=hashes)
         self._folder = None if out is None else Path(out)
         self._force, self._progress = force, progress
@@ -160,7 +159,9 @@ class Runner:
         study = dataclasses.replace(
             self._study,
             tables=tables,
-            units={n: {c: units.get(n, {}).get(c, "") for c in t} for n, t in tables.items()},
+            units={
+                n: {c: units.get(n, {}).get(c, "") for c in t.columns} for n, t in tables.items()
+            },
             warnings=(*self._warnings, *failure),
             best=best,
             _heading=heading,

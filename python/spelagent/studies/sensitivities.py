@@ -64,7 +64,7 @@ def sensitivity(
     replicates = whole_number("replicates", replicates, 1, MOST_MEMBERS)
     require_few_enough(samples * (len(priors) + 1) * replicates)
     names = list(dict.fromkeys([outputs] if isinstance(outputs, str) else outputs))
-    arguments = {"ranges": priors, "outputs": names, "method": method}
+    arguments: dict[str, Any] = {"ranges": priors, "outputs": names, "method": method}
     arguments |= {"samples": samples, "replicates": replicates}
     design = _Design(method, list(priors), samples, scenario["seed"])
     where: dict[str, Any] = {"workers": workers, "client": client, "out": out, "force": force}

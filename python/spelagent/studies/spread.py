@@ -12,7 +12,7 @@ BAND = (0.025, 0.975)
 
 def varied_keys(members: pd.DataFrame) -> list[str]:
     """Return the dotted keys among the columns of a study's `members`."""
-    names = list(members)
+    names = members.columns.tolist()
     return names[names.index("replicate") + 1 : names.index("treatment")]
 
 

@@ -68,4 +68,4 @@ class Trials:
                     f"{(~is_modelled).sum()} observations of {name} are left out of the distance, "
                     f"since no run has a value for them. The first is at {place}."
                 )
-            self._is_modelled.append(is_modelled)
+            self._is_modelled.append(np.asarray(is_modelled))
