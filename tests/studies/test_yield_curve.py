@@ -124,6 +124,7 @@ def test_a_stock_that_is_dead_after_its_spin_up_has_no_msy():
         (PILCHARD, {"vary": {"forcing.fishing.scale": [1]}}, "cannot vary"),
         (PILCHARD, {"vary": {"years": [20, 2]}}, "at least 4"),
         (SARDINE.replace({"forcing.fishing": 0}), {}, "pattern"),
+        (PILCHARD, {"stock": "sardine"}, "only one"),
         ("kerguelen-urchin", {}, "does not have"),
     ],
 )

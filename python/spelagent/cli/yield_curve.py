@@ -15,6 +15,9 @@ def yield_curve(
         str | None,
         typer.Option(metavar="A,B,...|FROM:TO:STEP", help="Values of F per year; 0 is always run."),
     ] = None,
+    stock: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The stock to sweep, if there are several.")
+    ] = None,
     vary: Annotated[
         list[str] | None,
         typer.Option(metavar="KEY=A,B,...", help="A curve for each value. May be repeated."),
@@ -34,6 +37,7 @@ def yield_curve(
         yield_curves.yield_curve,
         options.load_scenario(scenario, changes),
         fishing=None if fishing is None else _parse_rates(fishing),
+        stock=stock,
         vary=studies.by_key(vary, "--vary", studies.parse_list),
         replicates=replicates,
     )

@@ -58,6 +58,7 @@ class Headline:
 class Fishery:
     """What a yield curve must know of a model, if it has a forcing named `fishing`."""
 
+    key: str = "forcing.fishing"  # with {stock} in it, if the model has several
     meaning: str = "the fishing mortality of the most fished age"  # completes "F is ..."
     reference_ages: tuple[int, ...] = ()  # if given, F is their mean and not the highest
     usual: tuple[float, float] = (2.0, 0.1)  # the default sweep's highest F and its step [1/y]
@@ -154,7 +155,7 @@ class ModelDefinition(ABC, Generic[ConfigT]):
 
     def collapsed(self, inputs: "Inputs", runs: "pd.DataFrame", unfished: float) -> "pd.Series":
         """Return which runs have collapsed, from their steady-state means and B0 [t]."""
-        return runs[self.fishery.biomass] < 0.1 * unfished
+        return runs[self.fishery.biomass] <= 0.1 * unfished
 
     @abstractmethod
     def headlines(self, result: "Result") -> list[Headline]:

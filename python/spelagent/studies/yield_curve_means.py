@@ -18,16 +18,22 @@ def steady_years(years: int) -> int:
     return max(min(SUMMARY_YEARS, years // 2), 1)
 
 
-def steady_state(flows: Sequence[str], result: Result) -> dict[str, pd.DataFrame]:
+def steady_state(
+    stock: str | None, flows: Sequence[str], result: Result
+) -> dict[str, pd.DataFrame]:
     """Return `runs`, a row of means with the `flows` per year, and `monthly`, the condition."""
     definition, config = result.scenario._definition, result.scenario._config
     steps_per_year = definition.calendar(config).steps_per_year
-    series, years = result.series, steady_years(config.years)
+    series, annual = (
+        table if stock is None else table[table[definition.population_column] == stock]
+        for table in (result.series, result.annual)
+    )
+    years = steady_years(config.years)
     recent = series.tail(years * steps_per_year)
 
     means = recent.mean(numeric_only=True)
     means[list(flows)] *= steps_per_year
-    yearly = last_years(result.annual).drop(columns=["year", "days", *means.index], errors="ignore")
+    yearly = last_years(annual).drop(columns=["year", "days", *means.index], errors="ignore")
     means = pd.concat([means, yearly.tail(years).mean(numeric_only=True)]).astype(float)
     if result.died_out:
         units = result.units["annual"]

@@ -23,7 +23,6 @@ from spelagent.studies.treatments import Treatment
 from spelagent.studies.workers import whole_number
 from spelagent.studies.yield_curve_means import LEAST_YEARS, steady_state, steady_years
 
-FISHING_KEY = "forcing.fishing"
 MOST_FISHING = 100.0  # [1/y]
 MOST_POINTS = 10_000
 
@@ -32,6 +31,7 @@ def yield_curve(
     scenario: Scenario | str | os.PathLike[str],
     *,
     fishing: Iterable[float] | None = None,
+    stock: str | None = None,
     vary: Mapping[str, Iterable[Any]] | None = None,
     replicates: int = 3,
     workers: int | None = None,
@@ -44,7 +44,8 @@ def yield_curve(
 
     F = 0 is always among them. Where fishing differs by age, the scenario's mean pattern is
     scaled to each F. Every combination of the values in `vary`, such as a warmer sea, is a `case`
-    with a curve of its own. The other arguments are those of `ensemble`.
+    with a curve of its own. In a model of several stocks, `stock` names the one to sweep, and the
+    others keep their fishing. The other arguments are those of `ensemble`.
 
     The study's tables are `reference_points` (B0, MSY, F_MSY, B_MSY, F_ms and F_collapse), `curve`
     (a row per F) and `runs` (a row per F and replicate, with means over its last ten years).
@@ -56,11 +57,13 @@ def yield_curve(
     scenario = as_scenario(scenario)
     inputs = read_inputs(scenario)
     fishery = scenario._definition.fishery
-    pattern = _pattern(inputs)
+    prefix = _prefix_of(inputs, stock)
+    fishing_key = fishery.key.format(stock=stock)
+    pattern = _pattern(inputs, prefix, fishing_key)
     rates = _checked_rates(steps_up_to(*fishery.usual) if fishing is None else fishing)
     lists = treatments.grid({} if vary is None else vary)
     for key in lists:
-        if f"{key}.".startswith((f"{FISHING_KEY}.", "model.")) or key == "forcing":
+        if f"{key}.".startswith((f"{fishing_key}.", "model.")) or fishing_key.startswith(f"{key}."):
             raise InputError(
                 f"vary: a yield curve cannot vary '{key}'. Give the values of F as fishing, and "
                 "make a curve for each model or pattern by age."
@@ -76,18 +79,19 @@ def yield_curve(
     treatments.require_few_enough(len(cases) * len(rates) * replicates)
     resets = dict.fromkeys(fishery.resets)
     planned = [
-        {**case, **resets, FISHING_KEY: (rate * pattern).squeeze().tolist()}
+        {**case, **resets, fishing_key: (rate * pattern).squeeze().tolist()}
         for case in cases
         for rate in rates
     ]
-    arguments = {"fishing": rates, "vary": lists, "replicates": replicates}
+    arguments = {"fishing": rates, "stock": stock, "vary": lists, "replicates": replicates}
     where: dict[str, Any] = {"workers": workers, "client": client, "out": out, "force": force}
     with Runner("yield-curve", scenario, arguments, planned, **where, progress=progress) as runner:
         if runner.saved:
             return runner.saved
-        columns = Simulation(inputs, threads=1).log_columns["series"]
+        columns = Simulation(inputs, threads=1).log_columns[f"{prefix}series"]
         flows = [column["name"] for column in columns if column["is_flow"]]
-        batch = runner.run(planned, functools.partial(steady_state, flows), range(replicates))
+        reduce = functools.partial(steady_state, stock, flows)
+        batch = runner.run(planned, reduce, range(replicates))
         tables = _tables(scenario, batch, cases, rates)
         units = {
             **{name: unit for table in runner.units.values() for name, unit in table.items()},
@@ -99,9 +103,12 @@ def yield_curve(
         sizes += [f"{counted(len(rates), 'value')} of F", counted(replicates, "replicate")]
         return runner.finish(
             tables,
-            heading=f"Yield curve of {' × '.join(sizes)}",
+            heading=f"Yield curve{f' of {stock}' * bool(stock)}: {' × '.join(sizes)}",
             headlines=points.headlines(tables["reference_points"], list(lists)),
-            notes=[*points.notes(tables, list(lists)), *_assumptions(inputs, pattern)],
+            notes=[
+                *points.notes(tables, list(lists)),
+                *_assumptions(inputs, prefix, pattern, runner.units),
+            ],
             units=dict.fromkeys(tables, units),
             large_tables=[name for name in tables if name == "monthly"],
         )
@@ -133,22 +140,36 @@ def _checked_rates(fishing: Iterable[float]) -> list[float]:
     return sorted({0.0, *map(float, rates)})
 
 
-def _pattern(inputs: Inputs) -> NDArray[np.float64]:
+def _prefix_of(inputs: Inputs, stock: str | None) -> str:
+    """Return what the engine puts before the names of the swept stock's forcings and logs."""
+    fished = [name for name in inputs.forcing if name.rpartition("/")[2] == "fishing"]
+    stocks = [name.removesuffix("/fishing") for name in fished if "/" in name]
+    if not fished:
+        raise InputError(
+            f"a yield curve sweeps forcing.fishing, which the {inputs.scenario['model']} model "
+            "does not have. Vary its keys in an ensemble."
+        )
+    if stock is not None and not stocks:
+        raise InputError(f"stock is {stock!r}, but this model has only one. Leave it out.")
+    if stocks and stock not in stocks:
+        raise InputError(
+            f"this scenario has the stocks {', '.join(stocks)}. Name the one to sweep with --stock "
+            "(in Python, stock)."
+        )
+    return f"{stock}/" if stocks else ""
+
+
+def _pattern(inputs: Inputs, prefix: str, key: str) -> NDArray[np.float64]:
     """Return the fishing mortality by age at F = 1."""
     definition = inputs.scenario._definition
-    if "fishing" not in inputs.forcing:
-        raise InputError(
-            f"a yield curve sweeps {FISHING_KEY}, which the {definition.name} model does not "
-            "have. Choose a model of one fished stock, or vary its keys in an ensemble."
-        )
-    by_age = inputs.forcing["fishing"].values[: inputs.steps].mean(axis=0)
+    by_age = inputs.forcing[f"{prefix}fishing"].values[: inputs.steps].mean(axis=0)
     if len(by_age) == 1:
         return np.ones(1)
     ages = list(definition.fishery.reference_ages)
     level = by_age[ages].mean() if ages else by_age.max()
     if level == 0:
         raise InputError(
-            f"a yield curve scales the pattern by age of {FISHING_KEY}, but that is 0. Give it "
+            f"a yield curve scales the pattern by age of {key}, but that is 0. Give it "
             "the pattern, as a list by age, or as 1 to fish all ages alike."
         )
     return (by_age / level).round(12)
@@ -183,7 +204,9 @@ def _tables(
     return {"reference_points": reference_points, "curve": curve, **tables}
 
 
-def _assumptions(inputs: Inputs, pattern: NDArray[np.float64]) -> list[str]:
+def _assumptions(
+    inputs: Inputs, prefix: str, pattern: NDArray[np.float64], tables: Iterable[str]
+) -> list[str]:
     fishery = inputs.scenario._definition.fishery
     by_age = f" From age 0 on, each age gets {', '.join(f'{x:.2g}' for x in pattern)} times F."
     years = steady_years(inputs.scenario._config.years)
@@ -192,8 +215,12 @@ def _assumptions(inputs: Inputs, pattern: NDArray[np.float64]) -> list[str]:
         f"B is {fishery.biomass}. Figures are means over each run's last {years} years.",
         f"A stock has collapsed if {fishery.collapse.format(biomass=fishery.biomass)}.",
     ]
+    if "management" in tables:
+        notes.append("The rules in [management] apply, so the stock may meet less than each F.")
     dated = [
-        name for name, each in inputs.forcing.items() if not each.repeats and name != "fishing"
+        name
+        for name, each in inputs.forcing.items()
+        if not each.repeats and name != f"{prefix}fishing"
     ]
     if dated:
         notes.append(
