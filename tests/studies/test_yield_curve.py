@@ -100,6 +100,15 @@ def test_fishing_by_age_keeps_its_pattern_with_f_at_the_most_fished_age():
     assert "0, 0.25, 0.5, 1, 0.5 times F" in study.summary()
 
 
+def test_one_stock_of_a_community_is_swept_and_the_other_keeps_its_fishing():
+    scenario = sp.Scenario.load("adriatic-community").replace({"spin_up.years": 3, "years": 4})
+    with pytest.raises(sp.InputError, match="stocks anchovy, sardine"):
+        sp.yield_curve(scenario)
+    study = sp.yield_curve(scenario, stock="sardine", fishing=[0.78], replicates=1)
+    plain = sp.run(scenario).annual.query("species == 'sardine'")
+    assert study.curve["catch"].tolist() == pytest.approx([0, plain["catch"][-2:].mean()])
+
+
 def test_a_model_with_monthly_steps_gives_its_yearly_catch():
     scenario = sp.Scenario.load("baltic-smelt").replace({"years": 4, "spin_up.years": 0})
     study = sp.yield_curve(scenario, fishing=[0.3], replicates=1)

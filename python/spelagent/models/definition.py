@@ -61,7 +61,7 @@ class Fishery:
     key: str = "forcing.fishing"  # with {stock} in it, if the model has several
     meaning: str = "the fishing mortality of the most fished age"  # completes "F is ..."
     reference_ages: tuple[int, ...] = ()  # if given, F is their mean and not the highest
-    usual: tuple[float, float] = (2.0, 0.1)  # the default sweep's highest F and its step [1/y]
+    usual: tuple[float, float] = (3.0, 0.1)  # the default sweep's highest F and its step [1/y]
     resets: tuple[str, ...] = ()  # keys that go back to their defaults, as F replaces them
     biomass: str = "adult_biomass"  # the column behind B0 and B_MSY
     traits: str = "adult"  # the figure shows <traits>_condition, _weight and _length

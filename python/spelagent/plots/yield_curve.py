@@ -3,6 +3,8 @@
 The panels are those of Figures 3 and 4 of Haberle et al. (2023), as far as a model has them.
 """
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -45,7 +47,7 @@ def _title(column: str) -> str:
     return "Feeding level" if column == "f" else style.words(column)
 
 
-def _look(case: int) -> dict[str, str]:
+def _look(case: int) -> dict[str, Any]:
     round_, index = divmod(case, len(style.COLOURS))
     return {"color": style.COLOURS[index], "linestyle": LINES[round_ % len(LINES)]}
 
@@ -53,8 +55,8 @@ def _look(case: int) -> dict[str, str]:
 def _draw(panel: Axes, study: Study, x: str, y: str) -> None:
     unit = study.units["runs"][y]
     factor, shown_unit = style.scaled_unit(study.runs[y], unit.removesuffix("/y"))
-    for case, runs in study.runs.groupby("case"):
-        look = _look(case)
+    for case in study.runs["case"].unique():
+        look, runs = _look(case), study.runs[study.runs["case"] == case]
         curve = study.curve[(study.curve["case"] == case) & is_sustained(study.curve)]
         for rows, marker in ((runs[~runs["collapsed"]], "."), (runs[runs["collapsed"]], "x")):
             panel.plot(rows[x], rows[y] * factor, marker, color=look["color"], ms=4, alpha=0.4)
@@ -91,7 +93,7 @@ def _legend(figure: Figure, study: Study) -> None:
         label_of({key: row[key] for key in keys}) or "mean": _look(row["case"]) for row in cases
     }
     marks = {"a run": ".", "collapsed": "x", "not settled": "o", "MSY": "*"}
-    handles = [Line2D([], [], label=label, **look) for label, look in entries.items()]  # type: ignore[arg-type]
+    handles = [Line2D([], [], label=label, **look) for label, look in entries.items()]
     handles += [
         Line2D(
             [],

@@ -69,8 +69,8 @@ def condition_curve(study: Study, shares: pd.Series) -> pd.DataFrame:
             f"{LEAST_POINTS}, one of them 0. Make a yield curve with smaller steps of F, and give "
             "that in place of the scenario."
         )
-    ranks = curve[["simulated_condition", "simulated_stock"]].rank()
-    if not ranks.corr().iloc[0, 1] <= -LEAST_RANK_CORRELATION:
+    ranks = curve.rank()
+    if not ranks["simulated_condition"].corr(ranks["simulated_stock"]) <= -LEAST_RANK_CORRELATION:
         raise InputError(
             "in this scenario condition does not rise steadily as the stock shrinks, so it cannot "
             "tell the stock's size. Give a food-limited scenario, or a yield curve with a wider "

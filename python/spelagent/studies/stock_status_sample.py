@@ -120,4 +120,4 @@ def flagged_sample(
 
 
 def count_flags(flags: Any) -> dict[str, int]:
-    return {why: n for why, n in pd.Series(flags).value_counts().items() if why}
+    return {str(why): n for why, n in pd.Series(flags).value_counts().items() if why}

@@ -98,7 +98,7 @@ def stock_status(
             **{"date_column": date_column, "yield_curve": sweep.arguments},
         },
         tables,
-        {name: {column: units.get(column, "") for column in each} for name, each in tables.items()},
+        {name: {c: units.get(c, "") for c in each.columns} for name, each in tables.items()},
         (*sweep.warnings, *warnings),
         _heading=f"Stock status from the condition of {len(fish):,} of {len(rows):,} fish",
         _headlines=_headlines(status),

@@ -59,7 +59,7 @@ def _points(runs: pd.DataFrame, curve: pd.DataFrame, biomass: str) -> Iterator[d
     sustained, top = curve[is_sustained(curve)], curve.index.max()
     survivors = runs[~runs["collapsed"]].set_index("fishing").groupby("replicate")["catch"]
     f_ms = sustained.index.max()
-    f_msy = sustained["catch"].idxmax() if len(sustained) else math.nan
+    f_msy: Any = sustained["catch"].idxmax() if len(sustained) else math.nan
     f_collapse = curve.index[~is_sustained(curve)].min()
     first_collapses = runs[runs["collapsed"]].groupby("replicate")["fishing"].min()
 
@@ -83,7 +83,7 @@ def _points(runs: pd.DataFrame, curve: pd.DataFrame, biomass: str) -> Iterator[d
     yield point("F_collapse", f_collapse, first_collapses, f_ms, beyond)
 
 
-def _prefix(row: Mapping[str, Any], keys: Sequence[str]) -> str:
+def _prefix(row: Any, keys: Sequence[str]) -> str:
     return f"{label_of({key: row[key] for key in keys})}: " * bool(keys)
 
 

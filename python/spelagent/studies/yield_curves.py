@@ -193,8 +193,10 @@ def _tables(
     runs = tables["runs"]
     status = members.set_index("member").loc[runs["member"]]
     collapsed = pd.Series(status["died_out"].to_numpy())
-    for number, rows in runs.groupby("case"):
-        inputs = read_inputs(scenario.replace(cases[number]))
+    for number, changes in enumerate(cases):
+        if (rows := runs[runs["case"] == number]).empty:  # every member failed
+            continue
+        inputs = read_inputs(scenario.replace(changes))
         unfished = rows.loc[rows["fishing"] == 0, definition.fishery.biomass].mean()
         collapsed[rows.index] |= definition.collapsed(inputs, rows, unfished)
     runs.insert(labels.shape[1], "years_run", status["years_run"].to_numpy())

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from spelagent.errors import InputError, warn
 from spelagent.forcing import Forcing, Quantity, ResolvedForcing
 from spelagent.models.community.config import CommunityConfig, SharedForcings
-from spelagent.models.definition import Forcings, Headline, ModelDefinition, Resolver
+from spelagent.models.definition import Fishery, Forcings, Headline, ModelDefinition, Resolver
 from spelagent.models.pelagic.definition import Pelagic
 from spelagent.models.pelagic.founders import stock_initial
 from spelagent.models.pelagic.management import is_management, management_caveats
@@ -33,6 +33,7 @@ class Community(ModelDefinition[CommunityConfig]):
     schema = CommunityConfig
     other_names = Pelagic.other_names
     population_column = "species"
+    fishery = Fishery(key="stocks.{stock}.forcing.fishing")
 
     def complete(
         self, given: dict[str, Any], load_species: Callable[[str, str], Species]
