@@ -74,6 +74,8 @@ CASES = {
     "by length": Case({"options.selectivity": "length"}, shows=("juvenile_deaths_fished",)),
     "split of the ODD": Case({"options.catch_split": "odd"}),
     "both of those": Case({"options.catch_split": "odd", "options.selectivity": "length"}),
+    "minimum length": Case({"management.minimum_length": 14.1}, shows=("adult_deaths_fished",)),
+    "that, by length": Case({"management.minimum_length": 12.1, "options.selectivity": "length"}),
     "substeps": Case(anchovy({"options.substeps": 4}), food=1.5e12),
     "cohorts per day": Case({"options.cohorts_per_day": 7}, days=25),
     "egg survival": Case(egg_survival=(0.5, 0.0, 3.0), shows=("eggs_died",)),

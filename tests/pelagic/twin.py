@@ -78,6 +78,7 @@ class Day:
     options: object
     draws: object
     next_id: int
+    minimum_length: float = 0.0  # of landed fish
     recruits: float = 0.0
     deaths: list[Deaths] = field(default_factory=list)
     batches: list[Batch] = field(default_factory=list)
@@ -145,6 +146,8 @@ class Day:
 
     def fishing_mortality(self, a):
         p, by_age = self.p, self.environment.fishing
+        if self.length(a) < self.minimum_length:
+            return 0.0
         if self.options.selectivity == "length":
             excess = (self.length(a) - p.selectivity_length) / p.selectivity_width
             return max(by_age) / (1 + math.exp(-excess))
