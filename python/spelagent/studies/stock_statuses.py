@@ -85,12 +85,13 @@ def stock_status(
 
     tables = {"status": pd.DataFrame([status]), "sample": rows, "curve": curve}
     units = {"length": "cm", "weight": "g", "fishing": "1/y", "fish": "fish"}
-    files = {table.origin: hash_file(Path(sample))} if isinstance(sample, str | os.PathLike) else {}
+    file = str(Path(sample).expanduser()) if isinstance(sample, str | os.PathLike) else None
+    files = {file: hash_file(Path(file))} if file else {}
     study = Study(
         "stock-status",
         sweep.scenario,
         {
-            "sample": table.origin,
+            "sample": file or table.origin,
             **{"assessment": assessment, "threshold": float(threshold)},
             **{"min_length": float(min_length), "day_first": day_first, "decimal": decimal},
             **{"length_column": length_column, "length_unit": length_unit, "sheet": sheet},
@@ -204,7 +205,7 @@ def _verdict(status: dict[str, Any], curve: pd.DataFrame, threshold: float) -> l
     side = "below" if level == "high" else "above"
     lines = [f"Condition is {level}: it points to a stock {side} {share}."]
     if not status["is_clear"]:
-        lines.append(f"That is NOT clear, as the interval reaches across {100 * threshold:g} %.")
+        lines.append(f"The status is NOT clear: its interval reaches across {100 * threshold:g} %.")
     said = f"the assessment, which finds the stock's status {status['assessment']}"
     if status["agreement"] == "agree":
         lines.append(f"This AGREES with {said}.")
