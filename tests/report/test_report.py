@@ -206,6 +206,7 @@ STUDIES = {
         sp.calibrate,
         {"priors": {KEY: (0.5, 2)}, "observations": {"catch": CATCH}, "runs": 4},
     ),
+    "yield-curve": (sp.yield_curve, {"fishing": [0.5, 1], "replicates": 1}),
     "sensitivity": (sp.sensitivity, {"ranges": {KEY: (0, 2)}, "outputs": ["catch"], "samples": 2}),
 }
 
@@ -214,17 +215,32 @@ STUDIES = {
 @pytest.mark.parametrize("name", STUDIES)
 def test_the_page_is_enough_to_repeat_a_study(name, tmp_path, monkeypatch):
     function, arguments = STUDIES[name]
-    function(brief(), **arguments, workers=1, out="study")
+    function(brief({"years": 4}), **arguments, workers=1, out="study")
     study, page = sp.Study.load("study"), Page(sp.report("study"))
     page.assert_inert()
     assert ("script" in page.text) == (name == "designs")
     assert "not fitted to survey data" in page.text["warnings"]
-    assert "A multiplier on fishing mortality" in page.text["results"]
+    plain_words = "Unfished biomass, B0" if name == "yield-curve" else "A multiplier on fishing"
+    assert plain_words in page.text["results"]
     assert "Varied by the study" in page.text["assumptions"]
     again = sp.Study.load(repeat(page, tmp_path / "elsewhere", monkeypatch))
     assert again.arguments == study.arguments
     for table in study.tables:
         pd.testing.assert_frame_equal(again.tables[table], study.tables[table])
+
+
+@pytest.mark.usefixtures("no_plots")
+def test_a_stock_status_is_repeated_with_its_own_curve_and_sheet(tmp_path, monkeypatch):
+    pilchard = sp.Scenario.load("pilchard-condition").replace({"years": 4, "spin_up.years": 4})
+    curve = sp.yield_curve(pilchard, fishing=[0.5, 1, 2], replicates=1, workers=1)
+    lengths, file = pd.Series(range(140, 180)) / 10, tmp_path / "fish.xlsx"
+    weights = curve.curve["adult_condition"].mean() * lengths**3 / 100
+    pd.DataFrame({"length (cm)": lengths, "weight (g)": weights}).to_excel(file, sheet_name="May")
+    study = sp.stock_status(file, curve, sheet="May")
+    page = Page(sp.report(study))
+    assert "it points to a stock" in page.text["results"]
+    again = sp.Study.load(repeat(page, tmp_path / "elsewhere", monkeypatch, [file]))
+    pd.testing.assert_frame_equal(again.status, study.status)
 
 
 @pytest.mark.usefixtures("no_plots")

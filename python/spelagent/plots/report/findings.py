@@ -17,7 +17,9 @@ from spelagent.studies.treatments import label_of
 from spelagent.summary import SUMMARY_YEARS, notes_on
 
 YEARLY_COLUMNS = ("ssb", "adult_biomass", "catch", "recruits", "temperature")
-RAW_TABLES = ("members", "posterior", "fit", "generations")  # the plots show what these hold
+# The headlines and plots show what these hold.
+RAW_TABLES = ("fit", "generations", "members", "posterior", "reference_points", "runs", "sample")
+CURVE_COLUMNS = ("fishing", "share_collapsed", "settled")
 MOST_ROWS, MOST_COLUMNS = 60, 10
 
 
@@ -58,9 +60,10 @@ def findings_of_run(result: Result) -> Findings:
 
 def findings_of_study(study: Study) -> Findings:
     kind, explanation = wording.STUDIES.get(study.kind, (words(study.kind), ""))
+    trimmed = {name: _trimmed(table, study) for name, table in study.tables.items()}
     tables = [
         _table(words(name), table, study.units[name])
-        for name, table in study.tables.items()
+        for name, table in trimmed.items()
         if name not in (*RAW_TABLES, *study._large_tables)
         and 0 < len(table) <= MOST_ROWS
         and len(table.columns) <= MOST_COLUMNS
@@ -78,6 +81,15 @@ def findings_of_study(study: Study) -> Findings:
         arguments=study.arguments,
         varied=_varied_keys(study),
     )
+
+
+def _trimmed(table: pd.DataFrame, study: Study) -> pd.DataFrame:
+    """A curve over F has every output of its model, of which a reader needs a few."""
+    if "fishing" in table and len(table.columns) > MOST_COLUMNS:
+        stock = study.scenario._definition.stock_column
+        wanted = (*CURVE_COLUMNS, stock, *YEARLY_COLUMNS, *_varied_keys(study))
+        return table[[name for name in table if name in wanted]]
+    return table
 
 
 def _last_years(result: Result) -> Table:
@@ -123,19 +135,20 @@ def _table(title: str, table: pd.DataFrame, units: Mapping[str, str]) -> Table:
     table = table.loc[:, (table != "").any()]
     columns = [
         (
-            name if "." in name else words(name),
+            wording.sentence(wording.without_keys(name)) if "." in name else words(name),
             wording.unit_words(units.get(name, "")),
             name != "year" and table[name].dtype.kind in "iuf",
         )
-        for name in table
+        for name in table.columns
     ]
     rows = [list(map(wording.cell, row)) for row in table.itertuples(index=False)]
     return Table(title, columns, rows)
 
 
 def _varied_keys(study: Study) -> list[str]:
-    known = study.scenario.to_dict()
-    keys = [name for name in study.tables.get("members", ()) if name.partition(".")[0] in known]
+    known, members = study.scenario.to_dict(), study.tables.get("members", pd.DataFrame())
+    keys = [name for name in members.columns if name.partition(".")[0] in known]
+    keys += ["forcing.fishing"] * ("yield_curve" in study.arguments)
     if study.best:
         fitted = _differences(known, study.best.to_dict())
         keys += [key for key in fitted if not any(key.startswith(each) for each in keys)]

@@ -18,7 +18,9 @@ from spelagent.result import Result
 from spelagent.studies.study import Study
 from spelagent.versions import FORMAT_VERSION
 
-ALARM = re.compile(r"\b(DIED OUT|EDGE|FAILED|NOT|WARNING)\b")  # as summaries shout them
+ALARM = re.compile(
+    r"\b(DIED OUT|DISAGREES|EDGE|FAILED|NO ESTIMATE|NOT|WARNING)\b"
+)  # as summaries shout them
 MOST_TILES, LONGEST_TILE_LABEL = 12, 48
 HEADLINE_DIGITS = 3
 
@@ -37,8 +39,8 @@ def page_of(subject: Result | Study) -> str:
     values: dict[str, Any] = {
         "title": config.title or f"The {config.model} model",
         "found": found,
-        "warnings": [_calmly(_with_short_names(text, names)) for text in alarms],
-        "notes": [wording.unbroken(note) for note in found.notes if note not in alarms],
+        "warnings": [wording.prose(_with_short_names(text, names)) for text in alarms],
+        "notes": [wording.prose(note) for note in found.notes if note not in alarms],
         "headlines": list(map(_headline, found.headlines)),
         "has_tiles": _fit_in_tiles(found.headlines),
         "varied": {key: _meaning(key, settings) for key in found.varied if key in on_show},
@@ -83,15 +85,9 @@ def _with_short_names(text: str, names: dict[str, str]) -> str:
     return text
 
 
-def _calmly(alarm: str) -> str:
-    """On the page, its box does what the capitals do in a terminal."""
-    quiet = re.sub(r"(?<= )" + ALARM.pattern + r"(?=[ .])", lambda word: word[0].lower(), alarm)
-    return wording.unbroken(wording.sentence(quiet.removeprefix("WARNING: ")))
-
-
 def _headline(headline: Headline) -> tuple[str, str, str]:
     unit = "" if math.isnan(headline.value) else wording.unit_words(headline.unit)
-    label = wording.unbroken(wording.sentence(wording.without_keys(headline.label)))
+    label = wording.headline_label(headline.label)
     return label, wording.number(headline.value, HEADLINE_DIGITS), unit
 
 

@@ -4,6 +4,7 @@ import base64
 import io
 from dataclasses import dataclass
 
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
@@ -61,7 +62,7 @@ def _added_area(panel: Bbox, other: Bbox) -> float:
 
 
 def _cut(image: Image.Image, box: Bbox) -> Image.Image:
-    left, bottom, right, top = box.padded(MARGIN).extents.clip(0, image.size * 2)
+    left, bottom, right, top = np.clip(box.padded(MARGIN).extents, 0, image.size * 2)
     return image.crop((left, image.height - top, right, image.height - bottom))
 
 

@@ -4,13 +4,14 @@ import copy
 import pprint
 import re
 import shlex
+import textwrap
 from collections.abc import Iterator, Mapping
 from itertools import takewhile
-from pathlib import PurePosixPath
 from typing import Any
 
 from spelagent.scenario import Scenario
 from spelagent.schema import validate
+from spelagent.studies.study import FIGURES
 from spelagent.template import toml_value
 
 SCENARIO_FILE, OUT_FOLDER = "scenario.toml", "repeated"
@@ -18,7 +19,7 @@ LONGEST_COMMAND = 2000  # [characters]; some shells take little more
 
 # The option that stands for each argument of a study. One with any other is repeated in Python.
 OPTIONS = {name: f"--{name}" for name in ("accept", "keep", "method", "penalty", "replicates")}
-OPTIONS |= {name: f"--{name}" for name in ("catch", "runs", "samples", "ssb")}
+OPTIONS |= {name: f"--{name}" for name in ("catch", "fishing", "runs", "samples", "ssb")}
 OPTIONS |= {"outputs": "--output"}
 OPTIONS_BY_KEY = {
     "observations": "--observe",
@@ -30,10 +31,14 @@ OPTIONS_BY_KEY = {
 
 def short_names(paths: Mapping[str, Any]) -> dict[str, str]:
     """Return the files' paths from the folder that they share, which a reader need not see."""
-    parts = {path: PurePosixPath(path.replace("\\", "/")).parts for path in paths}
-    levels = zip(*(each[:-1] for each in parts.values()), strict=False)
+    parts = {path: re.split(r"[/\\]", path) for path in paths}
+    absolute = [each[:-1] for path, each in parts.items() if re.match(r"(\w:)?[/\\]", path)]
+    levels = zip(*absolute, strict=False)
     shared = len(list(takewhile(lambda folders: len(set(folders)) == 1, levels)))
-    names = {path: "/".join(each[shared:]) for path, each in parts.items()}
+    names = {
+        path: "/".join(each[shared:] if each[:-1] in absolute else each)
+        for path, each in parts.items()
+    }
     # A bare word would be taken for the name of something built in.
     return {path: name if "." in name else f"./{name}" for path, name in names.items()}
 
@@ -71,19 +76,28 @@ def command(kind: str, arguments: Mapping[str, Any]) -> str | None:
 
 def script(kind: str, arguments: Mapping[str, Any]) -> str:
     """Return the Python that repeats a study."""
-    lines = [
-        f"{name}={pprint.pformat(v, sort_dicts=False, compact=True)},"
-        for name, v in arguments.items()
-    ]
-    body = "\n".join([f"{SCENARIO_FILE!r},", *lines, f"out={OUT_FOLDER!r},"])
-    call = f"sp.{kind.replace('-', '_')}(\n    " + body.replace("\n", "\n    ") + "\n)"
-    gaps = "from math import inf, nan\n" * bool(re.search(r"\b(inf|nan)\b", body))
+    call = _call(kind.replace("-", "_"), {**arguments, "out": OUT_FOLDER})
+    gaps = "from math import inf, nan\n" * bool(re.search(r"\b(inf|nan)\b", call))
     return f"{gaps}import spelagent as sp\n\n{call}"
+
+
+def _call(function: str, arguments: Mapping[str, Any]) -> str:
+    """An argument that is named after a study holds those of the one that this one builds on."""
+    texts = {"scenario": repr(SCENARIO_FILE)}
+    for name, value in arguments.items():
+        if name.replace("_", "-") in FIGURES:
+            texts["scenario"] = _call(name, value)
+        elif value is not None:
+            texts[name] = pprint.pformat(value, sort_dicts=False, compact=True)
+    body = "".join(f"{name}={text},\n" for name, text in texts.items())
+    return f"sp.{function}(\n{textwrap.indent(body, '    ')})"
 
 
 def _options(name: str, value: Any) -> Iterator[tuple[str, str]]:
     if name in OPTIONS_BY_KEY:
         yield from ((OPTIONS_BY_KEY[name], f"{key}={_text(item)}") for key, item in value.items())
+    elif name == "fishing":
+        yield OPTIONS[name], ",".join(map(str, value))
     else:
         values = value if isinstance(value, list) else [value]
         yield from ((OPTIONS[name], _text(item)) for item in values)

@@ -25,6 +25,7 @@ UNITS = {
 }
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 LONGEST_LIST = 16
+SHOUTED = re.compile(r"(?<!\S)(DIED OUT|(DIS)?AGREES|EDGE|FAILED|NO ESTIMATE|NOT)(?=:? )")
 KEY_ENDINGS = {
     "scale = ": "× ",
     "offset = -": "−",
@@ -32,9 +33,18 @@ KEY_ENDINGS = {
     "scale": "multiplier",
     "offset": "shift",
 }
+REFERENCE_POINTS = {
+    "B0": "unfished biomass",
+    "MSY": "largest lasting catch",
+    "F_MSY": "fishing that gives MSY",
+    "B_MSY": "biomass at MSY",
+    "F_ms": "most fishing survived",
+    "F_collapse": "fishing at collapse",
+}
 ARGUMENTS = {
     "accept": "Runs kept",
     "designs": "Treatments",
+    "fishing": "Values of F, per year",
     "keep": "Extra tables",
     "ssb": "Assessed SSB",
     "vary": "Values tried",
@@ -70,7 +80,9 @@ STUDIES = {
     ),
     "stock-status": (
         "Stock status",
-        "The stock's size and the fishing on it are set against its reference points.",
+        "Where food is limited, fish are fatter when there are fewer of them. The sampled fishes' "
+        "condition was compared with that of simulated stocks of different sizes, to estimate how "
+        "much of the unfished stock is left.",
     ),
 }
 
@@ -79,6 +91,7 @@ TERMS = (
     ("Agent", r"agents?|super-individuals?", "One simulated animal, or a group of identical ones."),
     ("B0", r"B_?0", "The biomass at which the stock settles without fishing."),
     ("Biomass", r"[Bb]iomass", "The weight of all the animals together."),
+    ("Condition, K", r"[Cc]ondition K", "How heavy a fish is for its length: 100 × g ÷ cm³."),
     (
         "Feeding level, f",
         r"Feeding level",
@@ -124,9 +137,10 @@ def sentence(text: str) -> str:
     return text[0].upper() + text[1:] if is_word else text
 
 
-def unbroken(text: str) -> str:
-    """Keep a number and its sign on one line."""
-    return re.sub(r"(?<=\d) (?=%|°C)", "\N{NO-BREAK SPACE}", text)
+def prose(line: str) -> str:
+    """Return a line of a summary for the page, whose layout does what its capitals did."""
+    calm = SHOUTED.sub(lambda words: words[0].lower(), line.removeprefix("WARNING: "))
+    return re.sub(r"(?<=\d) (?=%|°C)", "\N{NO-BREAK SPACE}", sentence(calm))
 
 
 def without_keys(label: str) -> str:
@@ -140,17 +154,25 @@ def without_keys(label: str) -> str:
     return label
 
 
+def headline_label(label: str) -> str:
+    """Return a headline's label with its keys in words, and any reference point spelt out."""
+    point = rf"(^|: )({'|'.join(REFERENCE_POINTS)})\b"
+    spelt = re.sub(point, lambda m: f"{m[1]}{REFERENCE_POINTS[m[2]]}, {m[2]}", label)
+    return prose(without_keys(spelt))
+
+
 def argument(name: str, value: Any) -> tuple[str, str]:
     """Return one of a study's arguments in words, with a line for each key that it has."""
     if isinstance(value, Mapping):
-        text = "\n".join(f"{key}: {value_words(item)}" for key, item in value.items())
+        text = "\n".join(f"{key}: {value_words(item)}" for key, item in value.items() if item != {})
     else:
         text = value_words(value)
     return ARGUMENTS.get(name, name.replace("_", " ").capitalize()), text
 
 
 def unit_words(unit: str) -> str:
-    return UNITS.get(unit, unit)
+    amount = unit.removesuffix("/y")
+    return UNITS.get(unit, UNITS.get(amount, amount) + " per year" * (amount != unit))
 
 
 def number(value: float, digits: int = 6) -> str:
