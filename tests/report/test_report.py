@@ -309,6 +309,23 @@ def test_numbers_are_written_for_people(value, text):
     assert wording.number(value, 3) == text
 
 
+def test_keys_are_put_into_words_and_file_names_are_not():
+    label = "stocks.sardine.forcing.food.scale = 2, management.minimum_length = 9, forcing.csv"
+    assert wording.without_keys(label) == "sardine food × 2, minimum length = 9, forcing.csv"
+
+
+@pytest.mark.usefixtures("no_plots")
+def test_each_stock_of_a_community_has_its_own_parameters_and_rules():
+    changes = {"stocks.sardine.parameters.kappa": 0.88, "stocks.anchovy.management.quota": 3000}
+    scenario = sp.Scenario.load("adriatic-community").replace({"spin_up.years": 0, "years": 1})
+    text = Page(sp.report(sp.run(scenario.replace(changes), threads=1))).text
+    assert "Parameters: sardine" in text["changed-parameters"]
+    assert "0.88default: 0.883" in text["changed-parameters"]
+    assert "anchovy" not in text["changed-parameters"]
+    assert "3,000 tonnes" in text["assumptions"].partition("Management rules: anchovy")[2]
+    assert "2000anchovy" in text["results"]
+
+
 def test_files_of_one_name_stay_apart():
     paths = dict.fromkeys([r"C:\me\a\f.csv", r"C:\me\b\f.csv", r"C:\me\food"])
     assert list(repeating.short_names(paths).values()) == ["a/f.csv", "b/f.csv", "./food"]

@@ -13,7 +13,7 @@ from spelagent.scenario import Scenario
 from spelagent.schema import Section
 from spelagent.template import unit_of
 
-TOLD_ELSEWHERE = ("format_version", "model", "species", "title", "output")
+TOLD_ELSEWHERE = ("format_version", "model", "title", "output")
 HEADINGS = {
     "": "The run",
     "forcing": "Environment and fishing",
@@ -72,7 +72,7 @@ def settings_of(scenario: Scenario) -> list[Setting]:
         _without_parameters(scenario._given), lambda name, model: scenario._species[name]
     )
     settings = _walk(scenario._config, scenario._given, from_species, ())
-    return [setting for setting in settings if setting.path[0] not in TOLD_ELSEWHERE]
+    return [s for s in settings if s.path[0] not in TOLD_ELSEWHERE and s.path[-1] != "species"]
 
 
 def sort_out(settings: Sequence[Setting], varied: Sequence[str]) -> tuple[Groups, Groups, Groups]:

@@ -11,7 +11,7 @@ from matplotlib.transforms import Bbox
 from PIL import Image
 
 DPI = 180
-PAGE_WIDTH = 8.5  # [inches] of figure that fill the page
+PAGE_WIDTH, PHONE_WIDTH = 8.5, 4.0  # [inches] of figure that fill them
 MARGIN = 5  # [pixels] around a panel
 
 
@@ -32,11 +32,10 @@ def pictures_of(figure: Figure, title: str) -> tuple[Picture, list[Picture]]:
     image = Image.frombytes("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
     panels = _panels(figure)
     widest = max(box.width for box, _ in panels)
-    keys = [(legend.get_window_extent(), "Key to the plots") for legend in figure.legends]
-    parts = [
-        Picture(_png(_cut(image, box)), description, min(box.width / widest, 1))
-        for box, description in panels + keys
-    ]
+    parts = [Picture(_png(_cut(image, box)), name, box.width / widest) for box, name in panels]
+    for box in (legend.get_window_extent() for legend in figure.legends):
+        width = min(box.width / DPI / PHONE_WIDTH, 1)
+        parts.append(Picture(_png(_cut(image, box)), "Key to the plots", width))
     description = "Plots: " + "; ".join(name for _, name in panels)
     return Picture(_png(image), description, min(figure.get_figwidth() / PAGE_WIDTH, 1)), parts
 

@@ -19,7 +19,7 @@ LONGEST_COMMAND = 2000  # [characters]; some shells take little more
 
 # The option that stands for each argument of a study. One with any other is repeated in Python.
 OPTIONS = {name: f"--{name}" for name in ("accept", "keep", "method", "penalty", "replicates")}
-OPTIONS |= {name: f"--{name}" for name in ("catch", "fishing", "runs", "samples", "ssb")}
+OPTIONS |= {name: f"--{name}" for name in ("catch", "fishing", "runs", "samples", "ssb", "stock")}
 OPTIONS |= {"outputs": "--output"}
 OPTIONS_BY_KEY = {
     "observations": "--observe",

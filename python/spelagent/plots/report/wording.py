@@ -27,11 +27,11 @@ SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 LONGEST_LIST = 16
 SHOUTED = re.compile(r"(?<!\S)(DIED OUT|(DIS)?AGREES|EDGE|FAILED|NO ESTIMATE|NOT)(?=:? )")
 KEY_ENDINGS = {
-    "scale = ": "× ",
-    "offset = -": "−",
-    "offset = ": "+",
-    "scale": "multiplier",
-    "offset": "shift",
+    ".scale = ": " × ",
+    ".offset = -": " −",
+    ".offset = ": " +",
+    ".scale": " multiplier",
+    ".offset": " shift",
 }
 REFERENCE_POINTS = {
     "B0": "unfished biomass",
@@ -149,9 +149,14 @@ def without_keys(label: str) -> str:
     >>> without_keys("forcing.fishing.scale = 2, forcing.temperature.offset = 1.5")
     'fishing × 2, temperature +1.5'
     """
-    for ending, words in KEY_ENDINGS.items():
-        label = re.sub(rf"(?<![\w.])forcing\.(\w+)\.{ending}", rf"\1 {words}", label)
-    return label
+
+    def in_words(key: re.Match[str]) -> str:
+        owner, name, ending = key.groups("")
+        return f"{owner} {name.replace('_', ' ')}{KEY_ENDINGS.get(ending, '')}".lstrip()
+
+    endings = "|".join(map(re.escape, KEY_ENDINGS))
+    key = rf"(?<![\w.])(?:\w+\.([\w-]+)\.)?(?:forcing|management)\.(\w+)({endings}|(?= = ))"
+    return re.sub(key, in_words, label)
 
 
 def headline_label(label: str) -> str:
