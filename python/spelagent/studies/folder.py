@@ -47,7 +47,7 @@ def open_for_study(folder: Path, plan: Mapping[str, Any], force: bool) -> Study 
     elif os.path.isfile(folder / RECORD) and not force:  # noqa: PTH113
         _require_same_plan(folder, folder / RECORD, plan)
         return load_study(folder)
-    _require_room(folder, force or has_journal)
+    require_room_for_study(folder, force or has_journal)
     if has_journal and force:
         shutil.rmtree(unfinished)
     elif not has_journal and (unfinished.is_file() or any(unfinished.glob("[!.]*"))):
@@ -55,7 +55,7 @@ def open_for_study(folder: Path, plan: Mapping[str, Any], force: bool) -> Study 
     return None
 
 
-def _require_room(folder: Path, force: bool) -> None:
+def require_room_for_study(folder: Path, force: bool) -> None:
     """Raise now what saving would raise after the study."""
     require_writable(folder)
     if (folder / RUN_RECORD).exists():
@@ -84,7 +84,7 @@ def _require_same_plan(folder: Path, path: Path, plan: Mapping[str, Any]) -> Non
 
 
 def save_study(study: Study, folder: Path, force: bool) -> None:
-    _require_room(folder, force)
+    require_room_for_study(folder, force)
     earlier_files = files_listed_in(folder / RECORD)
     with staged_files(folder, last=RECORD, force=force) as stage:
         tables = {}
