@@ -135,3 +135,9 @@ def test_whole_forcings_can_be_varied(small):
 def test_bad_arguments_are_refused(small, arguments, message):
     with pytest.raises(sp.InputError, match=message):
         sp.ensemble(small, **arguments)
+
+
+def test_a_design_that_starts_with_a_spreadsheet_error_is_no_comment(small, tmp_path):
+    (tmp_path / "designs.csv").write_text(f"{F},years\n#DIV/0!,1\n2,1\n")
+    with pytest.warns(sp.InputWarning, match="1 of 2 members FAILED.*#DIV/0!"):
+        sp.ensemble(small, designs=tmp_path / "designs.csv")

@@ -15,7 +15,7 @@ _SAMPLE_LINES = 60
 _FITTING_HEADER = 0.4  # what it adds to the merit of a separator
 _MAX_LINE = 100_000  # [characters]
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)  # Excel's first line
-_COMMENT = re.compile(r'\s*"?(?:#(?!N/[AD]|NV\b)|%|//|!)+\s*')
+_COMMENT = re.compile(r'\s*"?(?:#(?!N/[AD]|NV\b|(?:DIV/0|VALUE|REF|NUM|NULL|NAME)[!?])|%|//|!)+\s*')
 _RULE = re.compile(r"[\s|:+]*[-=_*]{3}[-=_*\s|:+]*")
 _UNSPLIT = re.compile(r"^[^(\[]*[,;|](?![\d\s]|$)")  # a heading that is several headings
 _ONE_CELL = re.compile(r'"(?:[^"]|"")*"')
