@@ -11,7 +11,7 @@ from spelagent.models.community.config import CommunityConfig, SharedForcings
 from spelagent.models.definition import Fishery, Forcings, Headline, ModelDefinition, Resolver
 from spelagent.models.pelagic.definition import Pelagic
 from spelagent.models.pelagic.founders import stock_initial
-from spelagent.models.pelagic.management import is_management, management_caveats
+from spelagent.models.pelagic.management import is_management
 from spelagent.models.pelagic.stock import stock_forcing, stock_settings
 from spelagent.species import Species
 
@@ -69,7 +69,7 @@ class Community(ModelDefinition[CommunityConfig]):
 
             return own_or_shared
 
-        forcing = {}
+        forcing: dict[str, ResolvedForcing] = {}
         for name, stock in config.stocks.items():
             forcing |= _prefixed(f"{name}/", stock_forcing(stock, resolver_of(name)))
         for name, default in SharedForcings():
@@ -108,9 +108,6 @@ class Community(ModelDefinition[CommunityConfig]):
 
         return headlines(result)
 
-    def caveats(self, config: CommunityConfig) -> list[str]:
-        return management_caveats(stock.management for stock in config.stocks.values())
-
     def remarks(self, result: "Result") -> list[str]:
         from spelagent.models.community.summary import remarks
 
@@ -124,7 +121,7 @@ class Community(ModelDefinition[CommunityConfig]):
     def _of_each_stock(
         self, make: Callable[..., dict[str, Any]], config: CommunityConfig, forcing: Forcings
     ) -> dict[str, Any]:
-        values = {}
+        values: dict[str, Any] = {}
         for name, stock in config.stocks.items():
             with _naming(f"stocks.{name}"):
                 own = make(stock, _under(name, forcing), self.calendar(config))

@@ -9,7 +9,6 @@ from spelagent.models.pelagic.config import PelagicConfig
 from spelagent.models.pelagic.founders import stock_initial
 from spelagent.models.pelagic.management import (
     is_management,
-    management_caveats,
     management_remarks,
 )
 from spelagent.models.pelagic.stock import stock_forcing, stock_settings
@@ -101,9 +100,6 @@ class Pelagic(ModelDefinition[PelagicConfig]):
             "f": "Feeding level f",
         }
         return yearly_headlines(result, labels)
-
-    def caveats(self, config: PelagicConfig) -> list[str]:
-        return management_caveats([config.management])
 
     def remarks(self, result: "Result") -> list[str]:
         if "management" not in result.tables:

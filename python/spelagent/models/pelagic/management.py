@@ -3,7 +3,6 @@
 import datetime
 import re
 import zlib
-from collections.abc import Iterable
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, Self
 
@@ -101,12 +100,6 @@ def management_settings(rules: Management, species: str) -> dict[str, Any]:
 def is_management(name: str) -> bool:
     """Return whether one of the engine's settings or forcings comes from `[management]`."""
     return name.rpartition("/")[2].startswith(("management.", QUOTA.name))
-
-
-def management_caveats(of_stocks: Iterable[Management]) -> list[str]:
-    if not any(rules.has_rules() for rules in of_stocks):
-        return []
-    return ["Management rules apply from the start on, so the real F can be below the given one."]
 
 
 def management_remarks(rules: Management, seasons: "pd.DataFrame") -> list[str]:
