@@ -9,22 +9,27 @@ from pydantic import field_validator, model_validator
 from spelagent.forcing import Forcing
 from spelagent.models.config import Config
 from spelagent.models.pelagic.config import Forcings, StockConfig, Surroundings
-from spelagent.schema import Number, key
+from spelagent.schema import Number, Section, key
 
 MOST_STOCKS = 100
+
+
+def _without_keys_of(of_stock: type[Section], shared: type[Section], given: Any, table: str) -> Any:
+    """Return `given`, unless it has a key that belongs to one stock, in a `table` like this."""
+    for name in given if isinstance(given, Mapping) else ():
+        if name in of_stock.model_fields and name not in shared.model_fields:
+            raise ValueError(
+                f"each stock of a community has its own '{name}'. Say which stock is meant, as in "
+                f"{table}.{name}"
+            )
+    return given
 
 
 class SharedForcings(Surroundings):
     @model_validator(mode="before")
     @classmethod
     def _refuse_a_stocks_own(cls, given: Any) -> Any:
-        for name in given if isinstance(given, Mapping) else ():
-            if name in Forcings.model_fields and name not in cls.model_fields:
-                raise ValueError(
-                    f"each stock of a community has its own {name}. Say which species is meant, "
-                    f"as in stocks.sardine.forcing.{name}"
-                )
-        return given
+        return _without_keys_of(Forcings, cls, given, "stocks.sardine.forcing")
 
 
 class OwnForcings(Forcings):
@@ -51,13 +56,7 @@ class CommunityConfig(Config):
     @model_validator(mode="before")
     @classmethod
     def _refuse_a_stocks_own(cls, given: Any) -> Any:
-        for name in given if isinstance(given, Mapping) else ():
-            if name in StockConfig.model_fields and name not in cls.model_fields:
-                raise ValueError(
-                    f"each stock of a community has its own '{name}'. Say which species is "
-                    f"meant, as in stocks.sardine.{name}"
-                )
-        return given
+        return _without_keys_of(StockConfig, cls, given, "stocks.sardine")
 
     @field_validator("stocks")
     @classmethod
