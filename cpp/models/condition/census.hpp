@@ -1,6 +1,9 @@
 // The sums behind the day's outputs and tomorrow's food demand.
 #pragma once
 
+#include <algorithm>
+#include <array>
+
 #include "biology/fish.hpp"
 #include "models/condition/day.hpp"
 
@@ -38,40 +41,40 @@ class Terms {
     double inverse_E_m_;  // [cm³/J]
 };
 
-// Sums over the block, in which fish i counts n(i) times.
-template <Stage Of, class Count>
-SPEL_INLINE Sums sum_up(const Shoal& shoal, const Scratch<double>& inverse_L, const Count& n) {
-    const Terms terms(shoal.species);
-    return lane_sums<kSums>(0, group_ceil(shoal.size), [&](std::size_t i, double) SPEL_LAMBDA {
-        return terms.of<Of>(shoal.fish, shoal.first + i, inverse_L[i], n(i));
-    });
-}
-
 SPEL_INLINE void count_juveniles(const Shoal& shoal, const Scratch<double>& inverse_L) {
-    const double* const count = &shoal.fish.count[shoal.first];
+    const Fish& fish = shoal.fish;
+    const Terms terms(shoal.species);
     shoal.tally.all =
-        sum_up<kJuvenile>(shoal, inverse_L, [=](std::size_t i) SPEL_LAMBDA { return count[i]; });
+        lane_sums<kSums>(0, group_ceil(shoal.size), [&](std::size_t i, double) SPEL_LAMBDA {
+            const std::size_t row = shoal.first + i;
+            return terms.of<kJuvenile>(fish, row, inverse_L[i], fish.count[row]);
+        });
 }
 
 SPEL_INLINE void count_adults(const Shoal& shoal) {
     const Fish& fish = shoal.fish;
-    const double* const count = &fish.count[shoal.first];
-    Scratch<double> inverse_L, females;
+    const Terms terms(shoal.species);
+    Scratch<double> is_female;
     for_lanes(0, shoal.size, [&](std::size_t i) SPEL_LAMBDA {
-        const double n = count[i];
-        inverse_L[i] = 1.0 / fish.L[shoal.first + i];
-        females[i] = fish.sex[shoal.first + i] == kFemale ? n : 0.0;
+        is_female[i] = fish.sex[shoal.first + i] == kFemale ? 1.0 : 0.0;
     });
-    shoal.tally.all =
-        sum_up<kAdult>(shoal, inverse_L, [=](std::size_t i) SPEL_LAMBDA { return count[i]; });
-    shoal.tally.females =
-        sum_up<kAdult>(shoal, inverse_L, [&](std::size_t i) SPEL_LAMBDA { return females[i]; });
-    shoal.tally.puberty =
-        lane_sums<2>(0, group_ceil(shoal.size), [&](std::size_t i, double) SPEL_LAMBDA {
-            const double n = count[i];
-            const double age = fish.puberty_age[shoal.first + i];
-            return std::array{age > 0.0 ? n : 0.0, n * age};
+    // One pass for all adults, the females (whose feeding area is not needed) and puberty.
+    const auto sums =
+        lane_sums<2 * kSums + 1>(0, group_ceil(shoal.size), [&](std::size_t i, double) SPEL_LAMBDA {
+            const std::size_t row = shoal.first + i;
+            const double n = fish.count[row];
+            const Sums t = terms.of<kAdult>(fish, row, 1.0 / fish.L[row], n);
+            const double she = is_female[i];
+            const double age = fish.puberty_age[row];
+            // clang-format off
+        return std::array{t[0], t[1], t[2], t[3], t[4], t[5],
+                          she * t[0], she * t[1], she * t[2], she * t[3], she * t[4],
+                          n * math::min(age, 1.0), n * age};
+            // clang-format on
         });
+    std::copy_n(&sums[0], kSums, shoal.tally.all.begin());
+    std::copy_n(&sums[kSums], kFeedingArea, shoal.tally.females.begin());
+    std::copy_n(&sums[kSums + kFeedingArea], 2, shoal.tally.puberty.begin());
 }
 
 }  // namespace spelagent::condition

@@ -1,4 +1,4 @@
-// What the processes of a day work on: the day's conditions, and one block of a stage.
+// What the processes of a day work on: the day's conditions, and a run of one stage's rows.
 #pragma once
 
 #include <cstddef>
@@ -25,7 +25,7 @@ struct Day {
     Stream juvenile_deaths, adult_deaths;
 };
 
-// Fish i of the block is in row first + i.
+// Fish i of the shoal is in row first + i.
 struct Shoal {
     Fish& fish;
     const Parameters& species;

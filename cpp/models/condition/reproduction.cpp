@@ -9,6 +9,7 @@ namespace spelagent::condition {
 namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr double kLeastEnergy = 1e-100;  // keeps a division finite [J]
 
 // Days of the season from today on, or 0 out of season. It may span the new year.
 std::int64_t days_left(const Parameters& species, std::int32_t day_of_year) {
@@ -55,9 +56,7 @@ double Reproduction::spawn(const Day& day) {
     const auto days = static_cast<double>(days_left(species_, day.day_of_year));
     if (days == 0.0) return 0.0;
     const Rank last = last_paired();
-    const double shortest = -last.first;
-    const std::int64_t youngest = last.second;
-    const double shortest_if_younger = std::nextafter(shortest, kInfinity);
+    const double next_length = std::nextafter(-last.first, kInfinity);
     Fish& fish = adults_;
     if (days == 1.0) {
         for (std::size_t row = 0; row < fish.rows(); ++row) {
@@ -67,8 +66,11 @@ double Reproduction::spawn(const Day& day) {
 
     double eggs_spawned = 0.0;
     for_each_block_in_order([&](const Block& block) SPEL_LAMBDA {
-        const biology::FishParameters species = species_;  // a copy stays in registers
-        Scratch<double> for_eggs, energy;                  // [J]: what a mother spends, and one egg
+        const biology::FishParameters species = species_;  // copies stay in registers
+        const double shortest = -last.first;
+        const double shortest_if_younger = next_length;
+        const std::int64_t youngest = last.second;
+        Scratch<double> for_eggs, energy;  // [J]: what a mother spends, and one egg
         Scratch<double> eggs, hatchlings;
         Flags yields;
         const std::int64_t* const ids = &fish.id[block.first];
@@ -86,8 +88,11 @@ double Reproduction::spawn(const Day& day) {
                 biology::scaled_reserve(fish.E[row], L, species.rates.p_Am, species.rates.v));
         });
         for_lanes(0, block.size, [&](std::size_t i) SPEL_LAMBDA {
-            eggs[i] = math::floor(energy[i] > 0.0 ? for_eggs[i] / energy[i] : 0.0);
+            const double unrounded = for_eggs[i] / math::max(energy[i], kLeastEnergy);
+            eggs[i] = unrounded * (energy[i] > 0.0 ? 1.0 : 0.0);
         });
+        for_lanes(0, block.size,
+                  [&](std::size_t i) SPEL_LAMBDA { eggs[i] = math::floor(eggs[i]); });
         for_lanes(0, block.size, [&](std::size_t i) SPEL_LAMBDA {
             // The margin keeps a product that should be whole from rounding down.
             hatchlings[i] = (1.0 - species.egg_mortality) * eggs[i] + 1e-9;

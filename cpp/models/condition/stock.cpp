@@ -11,6 +11,11 @@ namespace {
 
 constexpr double kFounderScaledReserve = 0.8;
 
+// Rows that go through the day together: few enough for the first-level cache. Deaths are drawn
+// shoal by shoal, so changing this changes every seed's results.
+constexpr std::size_t kShoal = 512;
+static_assert(kBlock % kShoal == 0);
+
 void require_room(std::size_t living, double more) {
     if (static_cast<double>(living) + more <= static_cast<double>(kMostAgents)) return;
     throw InputError("the stock would pass the limit of " + std::to_string(kMostAgents) +
@@ -33,9 +38,13 @@ Stock::Stock(Engine& engine, const Parameters& species) : engine_(engine), speci
 
 template <class Processes>
 Tally Stock::for_each_shoal(Fish& fish, const Day& day, const Processes& processes) {
-    tallies_.resize(count_blocks(fish.rows()));
+    tallies_.resize((fish.rows() + kShoal - 1) / kShoal);
     for_each_block(engine_.hardware, fish.rows(), [&](const Block& block) SPEL_LAMBDA {
-        processes(Shoal{fish, species_, day, tallies_[block.index] = {}, block.first, block.size});
+        const std::size_t end = block.first + block.size;
+        for (std::size_t first = block.first; first < end; first += kShoal) {
+            Tally& tally = tallies_[first / kShoal] = {};
+            processes(Shoal{fish, species_, day, tally, first, math::min(kShoal, end - first)});
+        }
     });
     Tally total;
     for (const Tally& tally : tallies_) total.add(tally);
@@ -75,8 +84,8 @@ Totals Stock::live_a_day(const Day& day) {
 // Visits the rows that the last pass marked.
 template <class Handler>
 void Stock::for_moving_on(Fish& fish, const Handler& handle) {
-    for (std::size_t block = 0; block < tallies_.size(); ++block) {
-        for (std::size_t row = block * kBlock, left = tallies_[block].moving_on; left > 0; ++row) {
+    for (std::size_t shoal = 0; shoal < tallies_.size(); ++shoal) {
+        for (std::size_t row = shoal * kShoal, left = tallies_[shoal].moving_on; left > 0; ++row) {
             if (fish.fate[row] != static_cast<std::int32_t>(Fate::moves_on)) continue;
             handle(row);
             --left;

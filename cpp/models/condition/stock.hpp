@@ -43,7 +43,7 @@ class Stock {
     Reproduction reproduction_{adults, species_, engine_};
     double today_ = 0.0;          // the last step begun
     double next_fish_id_ = 0.0;   // a fish keeps its id from table to table
-    std::vector<Tally> tallies_;  // by block, of the last pass
+    std::vector<Tally> tallies_;  // by shoal, of the last pass
 };
 
 }  // namespace spelagent::condition
