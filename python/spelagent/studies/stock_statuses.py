@@ -206,6 +206,7 @@ def _verdict(status: dict[str, Any], curve: pd.DataFrame, threshold: float) -> l
     lines = [f"Condition is {level}: it points to a stock {side} {share}."]
     if not status["is_clear"]:
         lines.append(f"The status is NOT clear: its interval reaches across {100 * threshold:g} %.")
+        lines.append("Dated samples from more years and seasons would narrow the interval.")
     said = f"the assessment, which finds the stock's status {status['assessment']}"
     if status["agreement"] == "agree":
         lines.append(f"This AGREES with {said}.")
