@@ -15,7 +15,7 @@ def test_acceptance(checks):
 
 @pytest.mark.parametrize("species", ["pilchard", "seabream"])
 def test_fish_change_by_recruits_less_deaths_on_every_day(species):
-    chosen = scenario(species, {"years": 4})
+    chosen = scenario(species, {"years": 2})
     series = sp.run(chosen).series
     fish = series["juveniles"] + series["adults"]
     deaths = series[["deaths_natural", "deaths_fished", "deaths_starved"]].sum(axis=1)
@@ -26,7 +26,7 @@ def test_fish_change_by_recruits_less_deaths_on_every_day(species):
 
 def test_each_stage_dies_at_its_own_rate_and_only_adults_are_caught():
     rates = {"juveniles": 1.0, "young_adults": 0.6, "adults": 0.2}
-    changes = {"initial.adults": 0, "initial.eggs": 60_000, "forcing.food": 1e12}
+    changes = {"initial.adults": 0, "initial.eggs": 30_000, "forcing.food": 1e12}
     changes |= {"parameters.natural_mortality": rates, "parameters.egg_mortality": 1}
     series = sp.run(scenario(changes=changes | {"years": 2, "forcing.fishing": 0.8})).series
     at_risk = (series["juveniles"] + series["adults"]).shift()

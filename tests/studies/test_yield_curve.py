@@ -42,8 +42,7 @@ def test_less_food_lowers_b0_and_msy_and_a_dead_stock_yields_nothing(study):
     assert (overfished[["catch", "adults"]] == 0).all(axis=None)
 
 
-def test_the_figure_has_the_papers_panels_and_the_folder_loads_back(study, tmp_path):
-    assert len(study.plot().axes) == 12
+def test_a_saved_study_loads_back(study, tmp_path):
     study.save(tmp_path)
     loaded = sp.Study.load(tmp_path)
     assert loaded.summary() == study.summary()

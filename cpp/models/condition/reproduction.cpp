@@ -29,7 +29,8 @@ void Reproduction::for_each_block_in_order(const Kernel& kernel) {
 std::size_t Reproduction::count_females() const {
     std::uint32_t females = 0;
     for (std::size_t row = 0; row < adults_.rows(); ++row) {
-        females += (adults_.sex[row] == kFemale) & (adults_.fate[row] == Agents::kAlive);
+        const bool is_alive = adults_.fate[row] == Agents::kAlive;
+        females += (adults_.sex[row] == kFemale) & is_alive;
     }
     return females;
 }
@@ -129,9 +130,12 @@ double Reproduction::change_sex(const Day& day) {
         Flags may_change;
         for_lanes(0, block.size, [&](std::size_t i) SPEL_LAMBDA {
             const std::size_t row = block.first + i;
-            may_change[i] = (fish.fate[row] == Agents::kAlive) & (fish.sex[row] == kMale) &
-                            (fish.seasons[row] > 0) & (fish.spawned_on[row] <= spawned_by) &
-                            (stream(fish.id[row]).first <= top_bits);
+            const bool is_alive = fish.fate[row] == Agents::kAlive;
+            const bool is_male = fish.sex[row] == kMale;
+            const bool has_spawned = fish.seasons[row] > 0;
+            const bool is_old = fish.spawned_on[row] <= spawned_by;
+            const bool is_drawn = stream(fish.id[row]).first <= top_bits;
+            may_change[i] = is_alive & is_male & has_spawned & is_old & is_drawn;
         });
         for_flagged(may_change, 0, block.size, [&](std::size_t i) {
             const RandomBits bits = stream(fish.id[block.first + i]);
