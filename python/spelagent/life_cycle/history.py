@@ -2,7 +2,6 @@
 
 import math
 import os
-import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from spelagent.errors import InputError, InputWarning, suggest
+from spelagent.errors import InputError, suggest, warn
 from spelagent.io import amp, amp_parameters
 from spelagent.life_cycle.continuous import Life, Milestone, leanest_fertile_life
 from spelagent.life_cycle.derive import Conditions, fertile_life
@@ -124,7 +123,7 @@ def _read(species: str | os.PathLike[str]) -> tuple[str, dict[str, Any]]:
         entry = amp.read_amp(species)
         values = amp_parameters.primary_parameters(entry)
         for caution in amp_parameters.cautions(entry):
-            warnings.warn(f"{entry.path}: {caution}", InputWarning, stacklevel=3)
+            warn(f"{entry.path}: {caution}")
         return entry.species, values
     owners = {name: model for model in reversed(MODELS) for name in built_in_species(model)}
     name = os.fspath(species)

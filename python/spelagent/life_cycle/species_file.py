@@ -3,14 +3,13 @@
 import os
 import re
 import textwrap
-import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from spelagent.errors import InputError, InputWarning
+from spelagent.errors import InputError, warn
 from spelagent.io import amp_parameters
 from spelagent.io.amp import AmpEntry, read_amp
 from spelagent.io.staging import staged_file
@@ -49,7 +48,7 @@ def import_species(
     with staged_file(path, force=force) as staged:
         staged.write_text("\n".join(_lines(entry, species, blanks)) + "\n", "utf-8", "replace")
     for caution in amp_parameters.cautions(entry):
-        warnings.warn(f"{entry.path}: {caution}", InputWarning, stacklevel=2)
+        warn(f"{entry.path}: {caution}")
     return path
 
 

@@ -2,12 +2,11 @@
 
 import functools
 import math
-import warnings
 
 import numpy as np
 
 from spelagent.calendar import DAYS_PER_YEAR, Calendar
-from spelagent.errors import InputWarning
+from spelagent.errors import warn
 from spelagent.forcing import ResolvedForcing
 from spelagent.life_cycle.continuous import Life, temperature_factor
 from spelagent.models.deb import DebParameters
@@ -40,11 +39,9 @@ def warn_if_step_is_coarse(
     warmest = temperature_factor(species.T_A, float(in_season.max()))
     enough = math.ceil(warmest * max(turnover / SAFE_TURNOVER, growth / SAFE_GROWTH))
     step_name = "The daily step" if substeps == 1 else f"A step of 1/{substeps} day"
-    warnings.warn(
+    warn(
         f"{step_name} is too coarse for '{stock.species}' with these parameters: at the spawning "
-        f"season's mean of {usual:.1f} °C, {harm}. Set options.substeps to {enough} or more.",
-        InputWarning,
-        stacklevel=2,
+        f"season's mean of {usual:.1f} °C, {harm}. Set options.substeps to {enough} or more."
     )
 
 
