@@ -8,6 +8,13 @@ from pydantic_core import ErrorDetails
 
 from spelagent.errors import InputError, suggest
 
+_PLAINER_WORDS = {  # than pydantic's, by its type of error
+    "model_type": "a table of keys",
+    "tuple_type": "a list, in square brackets",
+    "int_from_float": "a whole number",
+    "date_from_datetime_parsing": "a date written as year-month-day, such as 1975-01-31",
+}
+
 
 def _plain_number(value: Any) -> Any:
     """Accept NumPy scalars; refuse text and booleans, which pydantic would take for numbers."""
@@ -79,6 +86,6 @@ def _explain(schema: type[Section], detail: ErrorDetails) -> str:
     found = repr(detail["input"])
     found = found if len(found) <= 60 else found[:57] + "..."
     expected = detail["msg"].replace("Input should", "it should", 1)
-    if detail["type"] == "model_type":
-        expected = "it should be a table of keys"
+    if detail["type"] in _PLAINER_WORDS:
+        expected = f"it should be {_PLAINER_WORDS[detail['type']]}"
     return f"'{dotted}'{meaning} is {found}, but {expected}."

@@ -130,6 +130,7 @@ STOCKS = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.filterwarnings("ignore:forcing.food:spelagent.InputWarning")
 @settings(max_examples=20)
 @given(STOCKS, st.integers(0, 400))
 def test_any_stock_balances_and_resumes_exactly(changes, first_steps):

@@ -100,7 +100,7 @@ def test_paths_are_relative_to_the_scenario_file(tmp_path, monkeypatch):
         ({"parameters.kappa": 1.5}, r"'parameters.kappa' \(.*\) is 1.5, but it should be less"),
         ({"parameters.kappa": float("nan")}, "finite"),
         ({"years": 0}, "greater than or equal to 1"),
-        ({"years": 2.5}, "fractional"),
+        ({"years": 2.5}, "whole number"),
         ({"years": True}, "expected a number"),
         ({"years": "3"}, "expected a number"),
         ({"years.first": 3}, "'years' is a value, not a table"),

@@ -54,7 +54,7 @@ def test_units(resolved, quantity, keys, expected):
         ("fishing", {"value": [0.1] * 5, "repeat": True}, "repeat has no effect"),
         ("fishing", {"text": "year,0,1,3,4\n2001,0.1,0.2,0.3,0.4\n"}, "no values for age 2"),
         ("temperature", {"value": 15, "source": "a.csv"}, "either value or source"),
-        ("temperature", {"scale": 2}, "either value or source"),
+        ("temperature", {"scale": 2}, "no value or source"),
         ("temperature", {"value": 15, "column": "t"}, "column has no effect"),
         ("temperature", {"value": "15"}, "expected a number"),
         ("temperature", {"value": float("nan")}, "expected a number"),

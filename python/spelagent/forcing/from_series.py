@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from spelagent.calendar import Calendar
+from spelagent.calendar import DAYS_PER_YEAR, Calendar
 from spelagent.errors import InputError
 from spelagent.forcing import plausible
 from spelagent.forcing.ages import match_ages
@@ -16,8 +16,6 @@ from spelagent.forcing.spec import Forcing
 from spelagent.forcing.units import Unit, parse_unit, to_engine, unknown_unit
 from spelagent.io.series import Series
 from spelagent.io.times import LEAP_DAY, Times
-
-_LEAST_FOOD_OF_A_STOCK = 1e4  # [J/d] the ration of a few fish
 
 
 def resolve_series(
@@ -61,6 +59,12 @@ def resolve_series(
         )
     if times.period == "year" and not is_constant and quantity.kind in ("temperature", "food"):
         remarks.append(f"{series.origin} has one value a year, so {quantity.name} has no seasons.")
+    if times.anchor == "start" and _counts_leap_days(len(timeline.values), calendar, steps):
+        remarks.append(
+            f"{series.origin} has no dates, and {len(timeline.values)} values for {steps} days. "
+            "Years have 365 days here, so each 29 February in it delays all later values by a "
+            "day. Give the dates too, or drop those days."
+        )
     dates = timeline.periods.words(timeline.first, timeline.first + len(timeline.values) - 1)
     if not bridger.is_dated:
         dates = "always" if is_constant else "repeats every year"
@@ -71,6 +75,14 @@ def resolve_series(
     return ResolvedForcing(
         quantity, values, timeline.repeats, f"{name}, {series.column}", dates, files
     )
+
+
+def _counts_leap_days(rows: int, calendar: Calendar, steps: int) -> bool:
+    """Whether there is a row for each day of the run by the real calendar, but not by ours."""
+    if calendar.steps_per_year != DAYS_PER_YEAR or rows <= steps:
+        return False
+    first, end = calendar.dates([0, steps]).astype("datetime64[D]")
+    return rows == int((end - first).astype(int))
 
 
 def _checked_entries(series: Series, spec: Forcing, quantity: Quantity, unit: Unit) -> Entries:
@@ -117,7 +129,7 @@ def _unit(series: Series, spec: Forcing, quantity: Quantity, remarks: list[str])
                 f"{where} is in {text}, which is taken to be carbon. Set unit, as in "
                 '"mgC/m3", to confirm it.'
             )
-        is_small = not (series.values > _LEAST_FOOD_OF_A_STOCK).any() and (series.values > 0).any()
+        is_small = plausible.is_too_little_for_a_stock(series.values)
         if not text and quantity.unit == "J" and is_small and spec.scale <= 1 and spec.source:
             raise InputError(
                 f"{where} is too small to be a stock's daily food in J, and looks like a "

@@ -139,6 +139,11 @@ class Bridger:
         if self.entries.times.anchor == "start":
             period = self.entries.times.period
             held = f"has no dates, so its {last - first + 1} {period}s are taken to be"
+            if last - first + 1 < self.periods.per_year:
+                advice += (
+                    ". Values by year or month need a column of years or months, and values by "
+                    "age a plain list"
+                )
         else:
             age = "" if self.series.ages is None else f" at age {self.series.ages[entry]}"
             held = f"has values{age} for"

@@ -10,6 +10,7 @@ _HIGH_FILL_VALUES = np.array([99.99, 999, 999.9, 999.99, 9999, 99999, 32767, 1e2
 _LOW_FILL_VALUES = np.array([-9, -9.99, -99, -99.9, -888, -8888, -32768, -1e34, -1e10])
 _FILL_VALUES = np.concatenate([_HIGH_FILL_VALUES, -_HIGH_FILL_VALUES, _LOW_FILL_VALUES])
 _FILL_RATIO = 50  # a 9999 this far above the median is not a measurement
+_LEAST_FOOD_OF_A_STOCK = 1e4  # [J/d] the ration of a few fish
 
 
 def out_of_range(values: NDArray[np.float64], quantity: Quantity) -> NDArray[np.bool_]:
@@ -25,6 +26,11 @@ def stray_fill_values(given: NDArray[np.float64]) -> NDArray[np.bool_]:
         high = np.flatnonzero(given > _FILL_RATIO * np.percentile(positive, 25))
         stray[high] = np.isclose(given[high, None], _HIGH_FILL_VALUES, rtol=1e-6).any(axis=1)
     return stray
+
+
+def is_too_little_for_a_stock(food: NDArray[np.float64]) -> bool:
+    """Whether there is some food, but so little that it is unlikely to be in J per day."""
+    return bool((food > 0).any() and not (food > _LEAST_FOOD_OF_A_STOCK).any())
 
 
 def explain_input(given: float, converted: float, quantity: Quantity, *, in_series: bool) -> str:

@@ -109,6 +109,11 @@ class Forcing(Section):
     def _expand_short_form(cls, given: Any) -> Any:
         if isinstance(given, str | os.PathLike):
             raise ValueError(f'expected a number or a table. Write {{ source = "{given}" }}')
+        if isinstance(given, Mapping) and given and all(str(name).isdigit() for name in given):
+            raise ValueError(
+                "years or ages cannot be keys. Give a list by age, or columns, as in "
+                "{ value = { year = [2001, 2002], F = [0.3, 0.4] } }"
+            )
         if not isinstance(given, Mapping | Forcing):
             return {"value": given}
         if (
@@ -121,7 +126,12 @@ class Forcing(Section):
 
     @model_validator(mode="after")
     def _check_combination(self) -> Self:
-        if (self.value is None) == (self.source is None):
+        if self.value is None and self.source is None:
+            raise ValueError(
+                "it has no value or source. Add one: an entry replaces the default as a whole, "
+                "which `spelagent init` shows"
+            )
+        if self.value is not None and self.source is not None:
             raise ValueError("give either value or source, and not both")
         if self.value is not None:
             is_table = isinstance(self.value, dict)

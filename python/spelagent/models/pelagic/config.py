@@ -52,6 +52,13 @@ class Initial(Section):
     )
 
     @model_validator(mode="after")
+    def _starts_somehow(self) -> Self:
+        ways = ("egg_masses", "juveniles", "adults", "numbers_at_age", "agents")
+        if self.model_fields_set.isdisjoint(ways):
+            raise ValueError(f"it starts no fish. Set one of {', '.join(ways)}")
+        return self
+
+    @model_validator(mode="after")
     def _within_the_limit(self) -> Self:
         agents = self.egg_masses + self.juveniles + self.adults
         if agents > MOST_AGENTS:

@@ -11,7 +11,7 @@ from spelagent.models.pelagic.management import (
     is_management,
     management_remarks,
 )
-from spelagent.models.pelagic.stock import stock_forcing, stock_settings
+from spelagent.models.pelagic.stock import stock_forcing, stock_settings, warn_of_mistaken_food
 from spelagent.summary import yearly_headlines
 
 if TYPE_CHECKING:
@@ -73,7 +73,10 @@ class Pelagic(ModelDefinition[PelagicConfig]):
     other_names: ClassVar = {"odd": TABLE_1_KEYS}
 
     def forcing(self, config: PelagicConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
-        return stock_forcing(config, resolve)
+        forcing = stock_forcing(config, resolve)
+        if config.options.fixed_f is None:
+            warn_of_mistaken_food(config.forcing.food, forcing["food"])
+        return forcing
 
     def settings(self, config: PelagicConfig, forcing: Forcings) -> dict[str, Any]:
         return stock_settings(config, forcing, self.calendar(config))

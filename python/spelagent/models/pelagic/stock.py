@@ -7,15 +7,17 @@ import numpy as np
 
 from spelagent import _core
 from spelagent.calendar import DAYS_PER_YEAR, Calendar
-from spelagent.forcing import Quantity, ResolvedForcing
+from spelagent.errors import warn
+from spelagent.forcing import Forcing, Quantity, ResolvedForcing, plausible
 from spelagent.models.definition import Forcings, Resolver, flat_settings
 from spelagent.models.pelagic import adriatic
-from spelagent.models.pelagic.config import StockConfig
+from spelagent.models.pelagic.config import ADRIATIC_FOOD_SHARE, StockConfig
 from spelagent.models.pelagic.management import QUOTA, management_settings
 from spelagent.models.pelagic.parameters import AGE_CLASSES
 from spelagent.models.pelagic.step_check import warn_if_step_is_coarse
 
 MOST_MORTALITY = 1000.0  # [1/y]
+SUSPECT_FOOD_SHARE = 0.1  # of the Adriatic's zooplankton, per day
 
 
 def stock_forcing(stock: StockConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
@@ -37,6 +39,22 @@ def stock_forcing(stock: StockConfig, resolve: Resolver) -> dict[str, ResolvedFo
     if stock.management.quota is not None:
         forcing[QUOTA.name] = resolve(stock.management.quota, QUOTA)
     return forcing
+
+
+def warn_of_mistaken_food(entry: Forcing, food: ResolvedForcing) -> None:
+    if entry.source == "adriatic" and entry.scale >= SUSPECT_FOOD_SHARE:
+        warn(
+            f"forcing.food: scale = {entry.scale:g} offers the stock {entry.scale:.0%} of the "
+            f"Adriatic's zooplankton each day, {entry.scale / ADRIATIC_FOOD_SHARE:g} times the "
+            f"published scale of {ADRIATIC_FOOD_SHARE}. For half the published food, set scale to "
+            f"{ADRIATIC_FOOD_SHARE / 2}."
+        )
+    elif not entry.source and not entry.unit and plausible.is_too_little_for_a_stock(food.values):
+        warn(
+            f"forcing.food: at most {food.values.max():g} J a day is too little for a whole stock. "
+            "For a feeding level, set options.fixed_f instead. For a concentration, set unit, such "
+            'as "J/L" ("J" if it really is).'
+        )
 
 
 def first_natural_mortality(forcing: Forcings) -> np.ndarray:

@@ -1,0 +1,65 @@
+"""Slips that would otherwise give a wrong run in silence, or a puzzling message."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import spelagent as sp
+
+
+def run(**keys):
+    return sp.run(sp.Scenario.from_dict({"model": "pelagic", "years": 1, **keys}))
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"forcing": {"food": 0.8}}, "options.fixed_f"),
+        ({"forcing": {"food": {"source": "adriatic"}}}, "200 times the published"),
+        ({"forcing": {"food": {"source": "adriatic", "scale": 0.5}}}, "100 times the published"),
+        ({"forcing": {"temperature": np.full(366, 15.0)}}, "29 February"),
+        ({"parameters": {"v": 0.08}}, "options.substeps"),
+    ],
+)
+def test_a_likely_slip_is_warned_of_and_kept_with_the_result(keys, message):
+    with pytest.warns(sp.InputWarning, match=message) as caught:
+        result = run(**keys)
+    assert list(result.warnings) == [str(caught[0].message)]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"forcing": {"food": {"value": 0.8, "unit": "J"}}},
+        {"forcing": {"food": 0}},
+        {"forcing": {"temperature": np.full(400, 15.0)}},
+        {"forcing": {"temperature": np.full(366, 15.0)}, "start": "2001-01-01"},
+    ],
+)
+def test_what_is_meant_is_not_warned_of(keys):
+    assert not run(**keys).warnings
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"initial": {"eggs_per_mass": 10**9}}, "starts no fish"),
+        ({"forcing": {"temperature": {"offset": 2}}}, "no value or source"),
+        ({"forcing": {"fishing": {2000: 0.3}}}, "cannot be keys"),
+        ({"forcing": {"fishing": {"2000": 0.3}}}, "cannot be keys"),
+        ({"forcing": {"fishing": pd.Series([0.3] * 5)}}, "by age a plain list"),
+        ({"forcing": {"temperature": [15] * 12}}, "column of years or months"),
+        ({"parameters": {"natural_mortality": 0.5}}, "a list, in square brackets"),
+        ({"start": "01/03/1975"}, "year-month-day"),
+        ({"spin_up": {"years": 0.5}}, "a whole number"),
+    ],
+)
+def test_a_refusal_says_what_to_write(keys, message):
+    with pytest.raises(sp.InputError, match=message):
+        run(**keys)
+
+
+def test_the_advised_columns_work():
+    keys = {"initial": {"adults": 5}, "start": "2001-01-01"}
+    by_year = run(forcing={"fishing": {"value": {"year": [2001, 2002], "F": [0.3, 0.4]}}}, **keys)
+    assert by_year.series.equals(run(forcing={"fishing": 0.3}, **keys).series)
