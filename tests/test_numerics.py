@@ -103,6 +103,7 @@ def test_large_binomials_are_within_a_millionth_of_the_cdf(low, high):
 
 
 @pytest.mark.parametrize("p", [0.5, 0.003, 1e-13, 1e-15])
+@pytest.mark.engine
 def test_a_binomial_of_1e15_has_its_mean_and_variance(p):
     drawn = binomial(1e15, p, random_bits(40_000))
     scores = (drawn - 1e15 * p) / np.sqrt(1e15 * p * (1 - p))
@@ -111,6 +112,7 @@ def test_a_binomial_of_1e15_has_its_mean_and_variance(p):
 
 
 @pytest.mark.parametrize(("n", "p"), [(0, 0.3), (7, 0), (7, 1), (1e15, 0), (1e15, 1), (5, 1e-300)])
+@pytest.mark.engine
 def test_certain_binomials(n, p):
     assert set(binomial(n, p, bits_into_the_tails(400))) == {round(n * p)}
 
@@ -122,6 +124,7 @@ def test_more_risk_never_gives_fewer_deaths_for_the_same_luck():
 
 
 @pytest.mark.parametrize("simd", _core.available_simd()[1:])
+@pytest.mark.engine
 def test_every_vector_path_draws_the_same_binomials(simd):
     bits = random_bits(50_001)
     n, p = binomials_of_variance(0.01, 1e9, len(bits))

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Sequence
 from string import ascii_lowercase
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -78,7 +79,7 @@ def legend(panel: Axes, columns: int = 4) -> None:
 
 def legend_below(figure: Figure, axes: Sequence[Axes], title: str = "") -> None:
     """Put one legend for these panels under the figure, which grows to make room."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for panel in axes:
         handles, labels = panel.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))

@@ -1,0 +1,43 @@
+site_name: spelagent
+theme: readthedocs
+validation:
+  omitted_files: warn
+  anchors: warn
+nav:
+  - Start: index.md
+  - Guides:
+      - guides/run-a-scenario.md
+      - guides/own-data.md
+      - guides/own-species.md
+      - guides/embed-and-resume.md
+      - guides/ensembles.md
+      - guides/clusters.md
+      - guides/calibration.md
+      - guides/recruitment.md
+      - guides/sensitivity.md
+      - guides/yield-curves.md
+      - guides/stock-status.md
+      - guides/harvest-rules.md
+      - guides/report.md
+  - Models:
+      - models/pelagic.md
+      - models/community.md
+      - models/condition.md
+      - models/mackerel.md
+      - models/urchin.md
+      - models/smelt.md
+  - Evidence:
+      - validation.md
+      - performance.md
+  - Reference:
+      - reference/scenario.md
+      - reference/commands.md
+      - reference/python.md
+      - reference/pelagic.md
+      - reference/community.md
+      - reference/condition.md
+      - reference/mackerel.md
+      - reference/urchin.md
+      - reference/smelt.md
+  - Development:
+      - architecture.md
