@@ -29,7 +29,7 @@ def warn_if_step_is_coarse(
     usual = float(in_season.mean())
     step = temperature_factor(species.T_A, usual) / substeps
     if turnover * step > MOST_TURNOVER:
-        harm = "a hatchling can spend more than its whole reserve in one step, and die of it"
+        harm = "a step mobilises more than a hatchling's whole reserve, and some cohorts may starve"
     elif growth * step > MOST_GROWTH:
         harm = "larvae grow so much in one step that adult lengths can be off by 10 % or more"
     else:
