@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import spelagent as sp
+from spelagent.cli.options import parse_value
 
 
 def run(**keys):
@@ -50,6 +51,7 @@ def test_what_is_meant_is_not_warned_of(keys):
         ({"forcing": {"fishing": pd.Series([0.3] * 5)}}, "by age a plain list"),
         ({"forcing": {"temperature": [15] * 12}}, "column of years or months"),
         ({"parameters": {"natural_mortality": 0.5}}, "a list, in square brackets"),
+        ({"forcing": {"fishing": "0,4"}}, "with a decimal point"),
         ({"start": "01/03/1975"}, "year-month-day"),
         ({"spin_up": {"years": 0.5}}, "a whole number"),
     ],
@@ -57,6 +59,13 @@ def test_what_is_meant_is_not_warned_of(keys):
 def test_a_refusal_says_what_to_write(keys, message):
     with pytest.raises(sp.InputError, match=message):
         run(**keys)
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"), [(".5", 0.5), ("[.1, -.2,1.5]", [0.1, -0.2, 1.5]), ("a/.5.csv", "a/.5.csv")]
+)
+def test_the_command_line_takes_decimals_without_their_zero(typed, meant):
+    assert parse_value(typed) == meant
 
 
 def test_the_advised_columns_work():

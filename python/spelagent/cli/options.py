@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -28,6 +29,8 @@ Quiet = Annotated[bool, typer.Option("--quiet", help="Print only errors and warn
 
 def parse_value(text: str) -> Any:
     """Read a value as TOML would; what TOML refuses is a word or a path without its quotes."""
+    if re.fullmatch(r"[-+.,\deE\[\] ]+", text):
+        text = re.sub(r"(?<![\d.])\.(?=\d)", "0.", text)  # TOML refuses .5
     try:
         parsed = tomllib.loads(f"value = {text}")
     except tomllib.TOMLDecodeError:

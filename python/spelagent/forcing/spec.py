@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
@@ -107,6 +108,11 @@ class Forcing(Section):
     @model_validator(mode="before")
     @classmethod
     def _expand_short_form(cls, given: Any) -> Any:
+        if isinstance(given, str) and re.fullmatch(r"[-+.,\d\[\] ]+", given):
+            raise ValueError(
+                f"found the text {given!r}. Write a number with a decimal point and no quotes, "
+                "or a list in square brackets"
+            )
         if isinstance(given, str | os.PathLike):
             raise ValueError(f'expected a number or a table. Write {{ source = "{given}" }}')
         if isinstance(given, Mapping) and given and all(str(name).isdigit() for name in given):
