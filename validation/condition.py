@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 import pandas as pd
+from spelagent.studies.member import member_seed
 from validation.check import Check, within
 
 import spelagent as sp
@@ -43,7 +44,9 @@ TRENDS = {
 }
 EVERY_F = [step / 10 for step in range(41)]
 # A seabream run costs most at low F, where no check needs fine steps, and little above collapse.
-SEABREAM_F = [0, 0.6, 1.2, 1.6, *EVERY_F[19:]]
+# Its rank correlations take evenly spaced F, so that no part of the range counts more.
+SEABREAM_EVEN_F = EVERY_F[::4]
+SEABREAM_F = sorted({*SEABREAM_EVEN_F, *EVERY_F[19:]})
 EDGE = 1e-9  # so that a value of F on the edge of its range counts as inside
 
 # Why a published figure is missed.
@@ -124,12 +127,13 @@ def sweep(species: str, capacity: str, food: str) -> sp.Study:
     return sp.yield_curve(scenario, fishing=fishing, replicates=SEEDS[capacity])
 
 
-def figures_of(runs: pd.DataFrame) -> dict[str, float]:
+def figures_of(runs: pd.DataFrame, even_f: list[float]) -> dict[str, float]:
     """Return the paper's figures from one seed's surviving runs."""
     runs = runs.set_index("fishing")
     unfished, last = runs.loc[0], runs.iloc[-1]
     smooth_catch = runs["catch"].reindex(EVERY_F).dropna().rolling(5, center=True).mean()
-    correlations = runs[list(TRENDS)].rank().corrwith(runs.index.to_series().rank())
+    even = runs[runs.index.isin(even_f)]
+    correlations = even[list(TRENDS)].rank().corrwith(even.index.to_series().rank())
     return {
         "F_ms": runs.index[-1],
         "lowest condition": runs["female_condition"].min(),
@@ -154,18 +158,23 @@ def figures_of(runs: pd.DataFrame) -> dict[str, float]:
 def medians(species: str, capacity: str, food: str) -> pd.Series:
     runs = sweep(species, capacity, food).runs
     by_seed = runs[~runs["collapsed"]].groupby("replicate")
-    return pd.DataFrame([figures_of(rows) for _, rows in by_seed]).median()
+    even_f = SEABREAM_EVEN_F if species == "seabream" else EVERY_F
+    return pd.DataFrame([figures_of(rows, even_f) for _, rows in by_seed]).median()
 
 
 def daily_sd_ratio(capacity: str) -> float:
-    """Return the SD of daily condition in the unfished stock over that at F_ms, for one seed."""
+    """Return the median SD of daily condition in the unfished stock over that at F_ms."""
     study = sweep("pilchard", capacity, "fixed")
-    surviving = study.runs.query("replicate == 0 and not collapsed")["fishing"]
-    unfished, fished = (
-        sp.run(study.scenario.replace({"forcing.fishing": rate})).series["female_condition"][-3650:]
-        for rate in (0, surviving.max())
-    )
-    return unfished.std() / fished.std()
+    f_ms = study.runs.query("not collapsed").groupby("replicate")["fishing"].max()
+
+    def daily_sd(replicate: int, rate: float) -> float:
+        seed = member_seed(study.scenario["seed"], replicate)
+        series = sp.run(study.scenario.replace({"seed": seed, "forcing.fishing": rate})).series
+        return series["female_condition"][-3650:].std()
+
+    sds = [(daily_sd(replicate, 0), daily_sd(replicate, rate)) for replicate, rate in f_ms.items()]
+    unfished, fished = np.median(sds, axis=0)
+    return unfished / fished
 
 
 def sweep_checks() -> list[Check]:
