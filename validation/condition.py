@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 import pandas as pd
-from spelagent.studies.member import member_seed
 from validation.check import Check, within
 
 import spelagent as sp
+from spelagent.studies.member import member_seed
 
 # Species: day and structural length [cm] at hatching, day and s_M at metamorphosis, day and
 # length [cm] at puberty, and length [cm], weight [g] and condition on day 730.
