@@ -20,7 +20,7 @@ RULES = {
         "forcing.fishing.scale": 3,
         "management.trigger_biomass": 300_000,
         "management.limit_biomass": 100_000,
-        "management.observation_sd": 0.2,
+        "management.observation_noise": 0.2,
     },
 }
 CLIMATES = {

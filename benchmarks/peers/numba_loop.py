@@ -31,7 +31,7 @@ Parameters = namedtuple(
     "Parameters",
     "p_Am v kappa p_M E_G k_J E_Hb E_Hj E_Hp T_A delta_M kappa_X kappa_R d_V w_E mu_E wet_to_dry "
     "E_0 E_0min e_pmin egg_mortality death_threshold thinning_divisor spawning_start spawning_end "
-    "spawning_start_noise fecundity fecundity_sd egg_energy_noise kappa_R_noise trait_noise "
+    "spawning_start_shift fecundity fecundity_sd egg_energy_noise kappa_R_noise trait_noise "
     "juvenile_fishing_length",
 )
 AGENT = np.dtype(
@@ -103,7 +103,7 @@ def grow(a: Agent, f: float, T_c: float, p: Parameters) -> bool:
 
 @inlined
 def in_season(day_of_year: int, p: Parameters, rng: Generator) -> bool:
-    noise, start = int(p.spawning_start_noise), p.spawning_start
+    noise, start = int(p.spawning_start_shift), p.spawning_start
     if abs(day_of_year - start) <= noise:  # on other days the shift cannot matter
         start += rng.integers(-noise, noise + 1)
     if p.spawning_start > p.spawning_end:

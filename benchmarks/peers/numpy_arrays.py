@@ -118,7 +118,7 @@ class Stock:
     def in_season(self, day_of_year: int) -> NDArray[np.int64]:
         """The adults that may spawn today."""
         p, adults = self.p, np.flatnonzero(self.agents.stage == ADULT)
-        noise, start = p.spawning_start_noise, np.full(len(adults), p.spawning_start)
+        noise, start = p.spawning_start_shift, np.full(len(adults), p.spawning_start)
         if abs(day_of_year - p.spawning_start) <= noise:  # on other days the shift cannot matter
             start += self.rng.integers(-noise, noise + 1, len(adults))
         begun, not_over = day_of_year >= start, day_of_year <= p.spawning_end

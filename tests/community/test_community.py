@@ -13,7 +13,7 @@ from core.support import assert_balanced, assert_same, assert_sound, refused
 from spelagent import _core
 
 SPECIES = ("anchovy", "sardine")
-RULES = {"quota": 500, "trigger_biomass": 30_000, "observation_sd": 0.3, "minimum_length": 12}
+RULES = {"quota": 500, "trigger_biomass": 30_000, "observation_noise": 0.3, "min_length": 12}
 RUN = {"years": 2, "seed": 7, "spin_up": {"years": 1}}
 
 

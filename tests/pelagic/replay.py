@@ -61,10 +61,10 @@ def twin_days(scenario, first_agents, environments):
         twin.Agent(**{name: row[COLUMNS.get(name, name)] for name in names})
         for row in first_agents.to_dict("records")
     ]
-    next_id, minimum_length = len(agents), scenario["management.minimum_length"]
+    next_id, min_length = len(agents), scenario["management.min_length"]
     for step, environment in enumerate(environments):
         draws = KeyedDraws(scenario["seed"], step)
-        day = twin.Day(agents, environment, p, options, draws, next_id, minimum_length).run()
+        day = twin.Day(agents, environment, p, options, draws, next_id, min_length).run()
         agents = day.agents
         next_id += sum(agent.id >= next_id for agent in agents)
         yield day

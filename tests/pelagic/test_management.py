@@ -20,9 +20,9 @@ ALL_RULES = {
     "quota": 600,
     "trigger_biomass": 20_000,
     "limit_biomass": 1000,
-    "observation_sd": 0.3,
+    "observation_noise": 0.3,
     "closed_season": ["02-01", "02-14"],
-    "minimum_length": 13,
+    "min_length": 13,
 }
 FEW_FISH = {"initial": {"adults": 6, "fish_per_agent": 8}, "spin_up.years": 0}
 
@@ -37,7 +37,7 @@ def seasons_of(scenario):
 
 def test_rules_that_never_bite_change_no_bit():
     free = sp.run(sardine())
-    loose = sp.run(managed(quota=1e9, trigger_biomass=1, minimum_length=0.01))
+    loose = sp.run(managed(quota=1e9, trigger_biomass=1, min_length=0.01))
     assert "management" not in free.tables
     for name in free.tables:
         assert_frame_equal(loose.table(name), free.table(name), check_exact=True)
@@ -143,7 +143,7 @@ def test_the_observation_error_is_log_normal_and_unbiased():
         "forcing.natural_mortality": 0,
         "forcing.egg_survival": 0,
     }
-    result = sp.run(managed(changes, trigger_biomass=1, observation_sd=0.5))
+    result = sp.run(managed(changes, trigger_biomass=1, observation_noise=0.5))
     seen = result.table("management")["observed_adult_biomass"].to_numpy()
     errors = np.log(seen[1:] / result.annual["adult_biomass"].to_numpy()[:-1])
     three_errors = 3 / np.sqrt(len(errors))
@@ -205,7 +205,7 @@ def test_the_spin_up_is_not_managed_and_so_is_shared():
     assert_same_state(sp.Model(free), sp.Model(ruled))
     prints = Fingerprints()
     assert prints.of_spin_up(read_inputs(free)) == prints.of_spin_up(read_inputs(ruled))
-    designs = [{"management": {"quota": 100}}, {"management": {"minimum_length": 15}}]
+    designs = [{"management": {"quota": 100}}, {"management": {"min_length": 15}}]
     study = sp.ensemble(free, designs=pd.DataFrame(designs), keep=["management"], workers=1)
     alone = [seasons_of(free.replace(changes))["catch"] for changes in designs]
     assert study.tables["management"]["catch"].tolist() == pd.concat(alone).tolist()
@@ -223,13 +223,13 @@ def test_a_managed_stock_can_start_from_numbers_at_age():
         ({"quota": "lots"}, r"management\.quota"),
         ({"qouta": 1}, "Did you mean 'quota'"),
         ({"limit_biomass": 5}, "no effect without trigger_biomass"),
-        ({"observation_sd": 0.2}, "no effect without trigger_biomass"),
+        ({"observation_noise": 0.2}, "no effect without trigger_biomass"),
         ({"limit_biomass": 5, "trigger_biomass": 5}, "must be below"),
         ({"closed_season": "08-01"}, "Give two days"),
         ({"closed_season": [200, 230]}, "month and day"),
         ({"closed_season": ["02-29", "03-10"]}, "365-day year"),
         ({"closed_season": ["15-08", "30-08"]}, "month and day"),
-        ({"minimum_length": -1}, "minimum_length"),
+        ({"min_length": -1}, "min_length"),
     ],
     ids=str,
 )

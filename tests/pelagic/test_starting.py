@@ -68,7 +68,7 @@ def test_numbers_at_age_keep_their_numbers_and_add_up_the_oldest():
 
 @pytest.mark.parametrize(("species", "f"), [("sardine", 1.0), ("sardine", 0.7), ("anchovy", 0.9)])
 def test_numbers_at_age_have_the_sizes_of_a_fish_grown_at_that_f(species, f):
-    initial = {"numbers_at_age": [1e9, 0, 0, 0, 0], "numbers_at_age_f": f}
+    initial = {"numbers_at_age": [1e9, 0, 0, 0, 0], "f": f}
     fish = founders(initial, species=species, start="2001-07-01", forcing={"temperature": 15.0})
     grown = one_fish(species, f, 15.0).set_index("age").loc[fish["age"]]
     assert len(fish) > 5

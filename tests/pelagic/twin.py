@@ -78,7 +78,7 @@ class Day:
     options: object
     draws: object
     next_id: int
-    minimum_length: float = 0.0  # of landed fish
+    min_length: float = 0.0  # of landed fish
     recruits: float = 0.0
     deaths: list[Deaths] = field(default_factory=list)
     batches: list[Batch] = field(default_factory=list)
@@ -146,7 +146,7 @@ class Day:
 
     def fishing_mortality(self, a):
         p, by_age = self.p, self.environment.fishing
-        if self.length(a) < self.minimum_length:
+        if self.length(a) < self.min_length:
             return 0.0
         if self.options.selectivity == "length":
             excess = (self.length(a) - p.selectivity_length) / p.selectivity_width
@@ -238,7 +238,7 @@ class Day:
 
     def in_season(self, a):
         p, today = self.p, self.environment.day_of_year
-        start = p.spawning_start + self.draws.season_shift(a.id, p.spawning_start_noise)  # eq. 32
+        start = p.spawning_start + self.draws.season_shift(a.id, p.spawning_start_shift)  # eq. 32
         end = p.spawning_end + (YEAR if p.spawning_start > p.spawning_end else 0)
         return any(start <= day <= end for day in (today - YEAR, today, today + YEAR))
 

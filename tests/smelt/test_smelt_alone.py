@@ -128,7 +128,7 @@ def test_richer_prey_make_larger_fish(baltic):
 
 @pytest.mark.parametrize(("steps", "choosing"), [(12, 1), (73, 12 / 73)])
 def test_fish_move_in_proportion_to_the_scores(patchy, steps, choosing):
-    model = sp.Model(patchy.replace({"initial.agents": 30_000, "options.steps_per_year": steps}))
+    model = sp.Model(patchy.replace({"initial.n_agents": 30_000, "options.steps_per_year": steps}))
     before = model.agents["patch"]
     model.step(1)
     score = 0.4 * np.array([0.2, 0.5, 1]) + 0.4 * np.array([0.5, 1, 1.5])
@@ -149,7 +149,7 @@ def test_the_tables_agree(patchy):
 
 def test_the_same_bits_on_every_path_and_thread_count(patchy, baltic, monkeypatch):
     for scenario in (baltic, patchy):
-        scenario = scenario.replace({"initial.agents": 9000, "years": 1})
+        scenario = scenario.replace({"initial.n_agents": 9000, "years": 1})
         expected = sp.run(scenario, threads=1)
         assert_same(expected, sp.run(scenario, threads=2))
         for path in _core.available_simd():

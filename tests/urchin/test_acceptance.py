@@ -39,13 +39,13 @@ def test_calibration_recovers_a_mortality():
     # With the usual 120 animals, luck would move density as much as mortality does.
     many = {"initial.numbers_at_age": [300] * 6, "options.max_individuals": 10**5}
     scenario = urchin.scenario(many | {"years": 4, "options.competition": False})
-    truth = sp.run(scenario.replace({"parameters.juvenile_mortality": 0.08})).annual
+    truth = sp.run(scenario.replace({"parameters.juvenile_death_chance": 0.08})).annual
     study = sp.calibrate(
         scenario,
-        priors={"parameters.juvenile_mortality": (0.0, 0.2)},
+        priors={"parameters.juvenile_death_chance": (0.0, 0.2)},
         observations={"density": truth[["year", "density"]][1:-1]},
         runs=60,
         accept=6,
         workers=1,
     )
-    assert study.best["parameters.juvenile_mortality"] == pytest.approx(0.08, abs=0.02)
+    assert study.best["parameters.juvenile_death_chance"] == pytest.approx(0.08, abs=0.02)

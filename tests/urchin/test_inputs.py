@@ -79,10 +79,10 @@ def test_a_shifted_series_is_not_silent(name, values, first, message, tmp_path):
         ({"parameters.gsi_threshold": 0.07}, "Write 7"),
         ({"parameters.heat_thresholds": [8, 9]}, "one for each threshold"),
         ({"parameters.heat_thresholds": [8, 8, 9, 10]}, "must rise"),
-        ({"parameters.heat_mortality": [10, 20, 30, 100]}, "heat_mortality"),
+        ({"parameters.heat_death_chance": [10, 20, 30, 100]}, "heat_death_chance"),
         ({f"parameters.E_H{stage}": 1e6 * n for n, stage in enumerate("bjp", 1)}, "no embryo"),
         ({"options.max_individuals": 100}, "120 animals"),
-        ({"initial.numbers_at_age_f": 1e-4}, "starved while they grew"),
+        ({"initial.f": 1e-4}, "starved while they grew"),
     ],
 )
 def test_bad_input_is_explained(changes, message):

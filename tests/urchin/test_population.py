@@ -7,7 +7,7 @@ from validation.urchin import ALONE, alone, scenario
 
 import spelagent as sp
 
-DEATHS = ["deaths_starved", "deaths_aged", "deaths_natural", "deaths_heat"]
+DEATHS = ["deaths_starved", "deaths_old_age", "deaths_natural", "deaths_heat"]
 
 
 def run(changes):

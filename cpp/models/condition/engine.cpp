@@ -20,7 +20,7 @@ class ConditionEngine final : public Engine {
           start_year_(settings.whole("start_year")),
           start_day_(settings.whole("start_day")),
           stops_when_steady_(settings.flag("stop_when_steady")),
-          least_days_(std::int64_t{settings.whole("least_years")} * kDaysPerYear) {
+          min_days_(std::int64_t{settings.whole("min_years")} * kDaysPerYear) {
         declare("temperature", temperature_);
         declare("food", food_);
         declare("fishing", fishing_);
@@ -54,8 +54,7 @@ class ConditionEngine final : public Engine {
         steady_state_.add(step, day.f);
         if (stock_.living() == 0) {
             stop("the population died out");
-        } else if (stops_when_steady_ && step + 1 >= least_days_ &&
-                   steady_state_.is_reached(step)) {
+        } else if (stops_when_steady_ && step + 1 >= min_days_ && steady_state_.is_reached(step)) {
             stop("it reached a steady state");
         }
     }
@@ -108,7 +107,7 @@ class ConditionEngine final : public Engine {
     Parameters species_;
     std::int64_t start_year_, start_day_;  // of step 0; the day counts from 0
     bool stops_when_steady_;
-    std::int64_t least_days_;
+    std::int64_t min_days_;
     Stock stock_{*this, species_};
     Forcing temperature_, food_, fishing_;
     Series series_;

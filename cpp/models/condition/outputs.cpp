@@ -2,10 +2,11 @@
 
 #include <algorithm>
 
+#include "biology/units.hpp"
+
 namespace spelagent::condition {
 namespace {
 
-constexpr double kTonnesPerGram = 1e-6;
 constexpr std::int32_t kDaysBetweenCounts = 30;
 
 void set(const Log::Row& row, const Series::Means& means, const Sums& sums) {

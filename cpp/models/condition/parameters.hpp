@@ -5,11 +5,10 @@
 #include <optional>
 
 #include "biology/fish.hpp"
+#include "biology/units.hpp"
 #include "core/values.hpp"
 
 namespace spelagent::condition {
-
-inline constexpr std::int32_t kDaysPerYear = 365;
 
 // Every use of random numbers. The codes key the draws, so changing one changes results.
 enum class Purpose : std::uint32_t {

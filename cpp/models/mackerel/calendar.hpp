@@ -5,11 +5,12 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "biology/units.hpp"
+
 namespace spelagent::mackerel {
 
 inline constexpr std::int32_t kDaysPerStep = 5;
 inline constexpr std::int32_t kStepsPerYear = 73;
-inline constexpr std::int32_t kDaysPerYear = 365;
 inline constexpr std::size_t kMonths = 12;
 inline constexpr std::array<std::int32_t, kMonths + 1> kMonthStarts{
     0, 6, 12, 18, 24, 30, 36, 43, 49, 55, 61, 67, kStepsPerYear};

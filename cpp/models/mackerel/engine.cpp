@@ -18,8 +18,10 @@ void derive_attributes(World& world) {
     using Row = std::size_t;
     Schools& fish = world.fish;
     const Sea& sea = world.sea;
-    fish.derive({"sex", "", "sexes alternate within a year class", {"female", "male"}},
-                [&](Row i) { return fish.is_female(i) ? 0.0 : 1.0; });
+    fish.derive({"sex", "", "sexes alternate within a year class", {"none", "female", "male"}},
+                [&](Row i) { return fish.is_female(i) ? 1.0 : 2.0; });
+    fish.derive({"reserve", "J", "energy that one fish stores as lipid"},
+                [&](Row i) { return 1000.0 * fish.E[i]; });
     fish.derive({"latitude", "°N", "of the centre of its cell"},
                 [&](Row i) { return sea.latitude.at(fish.cell[i]); });
     fish.derive({"longitude", "°E", "of the centre of its cell"},

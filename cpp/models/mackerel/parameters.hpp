@@ -7,6 +7,7 @@
 #include <limits>
 #include <vector>
 
+#include "biology/units.hpp"
 #include "core/math.hpp"
 #include "core/values.hpp"
 #include "models/mackerel/calendar.hpp"
@@ -16,7 +17,6 @@ namespace spelagent::mackerel {
 inline constexpr std::size_t kMortalityAges = 13;  // 0 to 11, and 12+
 inline constexpr std::int32_t kBatchesPerYear = 5;
 inline constexpr double kBoltzmann = 8.62e-5;  // [eV/K]
-inline constexpr double kGramsPerTonne = 1e6;
 
 // Every use of random numbers. The codes key the draws, so changing one changes results.
 enum class Purpose : std::uint32_t {

@@ -24,7 +24,7 @@ struct Schools : Agents {
     Column<double> M{*this, {"weight", "g", "wet weight of one fish, M"}, 1.0};
     Column<double> M_s{*this, {"structural_weight", "g", "weight without lipid and gonads"}, 1.0};
     Column<double> G{*this, {"gonad_weight", "g", "weight of the batch that is ripening"}};
-    Column<double> E{*this, {"reserve", "kJ", "energy that one fish stores as lipid"}};
+    Column<double> E{*this, {"_reserve", "kJ", "energy that one fish stores as lipid"}};
     Column<double> potential_fecundity{*this, {"potential_fecundity", "eggs", "most eggs that one fish could make this year"}};
     Column<double> E_keep{*this, {"_kept_reserve", "kJ", "reserve that is not spent on eggs"}};
     Column<std::int32_t> puberty_age{*this, {"_puberty_age", "d", "age at maturity; 0 if not known"}};

@@ -16,11 +16,11 @@ Fishery::Fishery(Engine& engine, const Settings& rules, const std::string& prefi
       trigger_biomass_(rules.has("trigger_biomass") ? std::optional(rules.number("trigger_biomass"))
                                                     : std::nullopt),
       limit_biomass_(rules.number("limit_biomass")),
-      observation_sd_(rules.number("observation_sd")),
+      observation_noise_(rules.number("observation_noise")),
       survey_(rules.whole("survey")),
       closed_from_(rules.whole("closed_from")),
       closed_days_(rules.whole("closed_days")),
-      minimum_length_(rules.number("minimum_length")) {
+      min_length_(rules.number("min_length")) {
     if (has_quota_) engine.declare(prefix + "quota", quota_);
     engine.declare(prefix + "management", seasons_);
     engine.declare(prefix + "last_adult_biomass", last_adult_biomass_);
@@ -72,7 +72,7 @@ bool Fishery::is_closed_season(std::int32_t day_of_year) const {
 // A log-normal error with a mean of 1. It is keyed by the year, and so holds all year.
 double Fishery::observe(std::int64_t year) const {
     const double z = normal(Stream(engine_.seed, year, Purpose::observation)(survey_).first);
-    return last_adult_biomass_ * math::exp(observation_sd_ * (z - 0.5 * observation_sd_));
+    return last_adult_biomass_ * math::exp(observation_noise_ * (z - 0.5 * observation_noise_));
 }
 
 // Draws are keyed, so a trial gives the very catch that the day will. On the day that would pass

@@ -39,7 +39,7 @@ class Fishery {
     void record_day(double catch_biomass, double adult_biomass);  // [t]
 
     // Today's minimum landing length, physical [cm]; 0 if there is none.
-    double minimum_length() const { return is_in_force() ? minimum_length_ : 0.0; }
+    double min_length() const { return is_in_force() ? min_length_ : 0.0; }
 
   private:
     bool is_in_force() const { return engine_.step >= 0; }  // the spin-up is not managed
@@ -52,10 +52,10 @@ class Fishery {
     Forcing quota_;                           // [t]
     std::optional<double> trigger_biomass_;   // [t]
     double limit_biomass_;                    // [t]
-    double observation_sd_;                   // of the logarithm [-]
+    double observation_noise_;                // of the logarithm [-]
     std::int32_t survey_;                     // keys the errors, so that species do not share them
     std::int32_t closed_from_, closed_days_;  // [day of year], [d]
-    double minimum_length_;                   // [cm]
+    double min_length_;                       // [cm]
 
     Seasons seasons_;
     double last_adult_biomass_ = 0.0;  // mean of the last calendar year [t]

@@ -5,12 +5,11 @@
 #include <string>
 #include <vector>
 
+#include "biology/units.hpp"
 #include "core/log.hpp"
 #include "models/pelagic/totals.hpp"
 
 namespace spelagent::pelagic {
-
-inline constexpr double kTonnesPerGram = 1e-6;
 
 using ByCause = std::array<Output, kCauses>;
 

@@ -6,11 +6,11 @@
 #include <optional>
 
 #include "biology/fish.hpp"
+#include "biology/units.hpp"
 #include "core/values.hpp"
 
 namespace spelagent::pelagic {
 
-inline constexpr std::int32_t kDaysPerYear = 365;
 inline constexpr std::size_t kAgeClasses = 5;  // 0, 1, 2, 3 and 4+
 
 // Every use of random numbers. The codes key the draws, so changing one changes results.
@@ -34,7 +34,7 @@ struct Parameters : biology::FishParameters {
     double thinning_divisor;  // c [-]
 
     std::int32_t spawning_start, spawning_end;  // [day of year]
-    std::int32_t spawning_start_noise;          // [d]
+    std::int32_t spawning_start_shift;          // [d]
     double fecundity, fecundity_sd;             // [eggs/g]
     double egg_energy_noise, kappa_R_noise;     // relative SDs [-]
 
@@ -57,7 +57,7 @@ struct Parameters : biology::FishParameters {
           thinning_divisor(s.number("thinning_divisor")),
           spawning_start(s.whole("spawning_start")),
           spawning_end(s.whole("spawning_end")),
-          spawning_start_noise(s.whole("spawning_start_noise")),
+          spawning_start_shift(s.whole("spawning_start_shift")),
           fecundity(s.number("fecundity")),
           fecundity_sd(s.number("fecundity_sd")),
           egg_energy_noise(s.number("egg_energy_noise")),

@@ -11,15 +11,15 @@ namespace {
 
 // The season starts up to this many days after the earliest possible start.
 std::int32_t longest_delay(const Parameters& species) {
-    return 2 * species.spawning_start_noise;
+    return 2 * species.spawning_start_shift;
 }
 
 // An agent is in season today if its start is delayed by no more than this; -1 if none is.
 std::int32_t delay_allowed(const Parameters& species, std::int32_t day_of_year) {
-    const std::int32_t earliest = species.spawning_start - species.spawning_start_noise;
+    const std::int32_t earliest = species.spawning_start - species.spawning_start_shift;
     const auto days = floor_mod(day_of_year - earliest, kDaysPerYear);
     const auto last = floor_mod(species.spawning_end - species.spawning_start, kDaysPerYear) +
-                      species.spawning_start_noise;
+                      species.spawning_start_shift;
     if (days + kDaysPerYear <= last) return longest_delay(species);  // last season still runs
     return days <= last ? static_cast<std::int32_t>(days) : -1;
 }

@@ -107,7 +107,7 @@ void Stock::prepare_day(double communal_f) {
     day_.deaths = engine_.stream(Purpose::deaths);
     day_.batch = engine_.stream(Purpose::batch);
     day_.readiness = engine_.stream(Purpose::readiness);
-    day_.shortest_fished = fishery_.minimum_length() * species_.delta_M;
+    day_.shortest_fished = fishery_.min_length() * species_.delta_M;
     const auto catch_at = [this](double effort) { return try_fishing(effort); };
     set_hazards(fishery_.plan_day(year(), day_.day_of_year, catch_at));
 }

@@ -102,7 +102,7 @@ inline Body recruit_body(const Parameters& species, RandomBits bits) {
     body.soma = body.full_soma = weight_of(species, body.length);
     body.max_length = species.max_length + species.max_length_sd * deviate(bits.first);
     body.max_soma = weight_of(species, body.max_length);
-    body.appetite = 1.0 + species.appetite_sd * deviate(bits.second);
+    body.appetite = 1.0 + species.appetite_noise * deviate(bits.second);
     return body;
 }
 

@@ -9,14 +9,14 @@
 
 namespace spelagent::smelt {
 
-enum Sex : std::int32_t { kFemale, kMale };
+enum Sex : std::int32_t { kFemale = 1, kMale };
 enum class Fate : std::int32_t { removed = 1, starved, old_age };
 
 struct Cohorts : Agents {
     // clang-format off
     Column<double> count{*this, {"count", "fish", "fish that the agent stands for"}};
     Column<std::int32_t> age{*this, {"_age", "steps", "steps since it recruited"}};
-    Column<std::int32_t> sex{*this, {"sex", "", "sex", {"female", "male"}}};
+    Column<std::int32_t> sex{*this, {"sex", "", "sex", {"none", "female", "male"}}};
     Column<std::int32_t> patch{*this, {"patch", "", "the patch that it is in, from 0"}};
     Column<double> length{*this, {"length", "cm", "physical length"}, 1.0};
     Column<double> soma{*this, {"soma_weight", "g", "wet weight without the gonad"}, 1.0};

@@ -162,7 +162,7 @@ Balance found_stock(Stock& stock, const Settings& initial, const std::vector<dou
     const Parameters& species = stock.species;
     Cohorts& fish = stock.fish;
     stock.cohort_size =
-        2.0 * std::max(1.0, math::round(initial.number("agents") / (2.0 * species.life_span)));
+        2.0 * std::max(1.0, math::round(initial.number("n_agents") / (2.0 * species.life_span)));
     const auto members = static_cast<std::size_t>(stock.cohort_size);
     const ReferenceCohort cohort(stock, initial, temperature, zooplankton_peak_day);
     const double hazard = cohort.hazard_for(initial.number("predation"), members);

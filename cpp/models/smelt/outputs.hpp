@@ -39,7 +39,7 @@ struct Series : Log {
     Output food = stock({"food", "t", "biomass of all prey; empty inside a food web"});
     Output f = stock({"f", "", "feeding level: food eaten over the maximum ration"});
     Output n_agents = stock({"n_agents", "", "super-individuals"});
-    Output spawning_day = stock({"spawning_day", "d", "day of the year of spawning; empty in other steps"});
+    Output spawning_day = stock({"spawning_day", "day of year", "when the fish spawned; empty in other steps"});
     Output match = stock({"match", "", "match of the larvae with the zooplankton's peak, from 0 to 1; empty in other steps"});
     Output eggs_spawned = flow({"eggs_spawned", "eggs", "eggs spawned"});
     Output recruits = flow({"recruits", "fish", "larvae that joined the stock"});

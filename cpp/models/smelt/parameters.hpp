@@ -4,13 +4,12 @@
 #include <cmath>
 #include <cstdint>
 
+#include "biology/units.hpp"
 #include "core/math.hpp"
 #include "core/values.hpp"
 
 namespace spelagent::smelt {
 
-inline constexpr double kDaysPerYear = 365.0;
-inline constexpr double kTonnesPerGram = 1e-6;
 inline constexpr double kSlack = 1e-9;  // for comparing times that rounding may have parted
 
 // Every use of random numbers. The codes key the draws, so changing one changes results.
@@ -28,7 +27,7 @@ struct Parameters {
     double assimilated_share;                              // of food, net of digestion [-]
     double q10, reference_temperature;                     // [-], [°C]
     double feeding_declines_from, feeding_stops_at;        // [°C]
-    double appetite_sd, prey_turnover;                     // [-], [1/y]
+    double appetite_noise, prey_turnover;                  // [-], [1/y]
 
     double length_coefficient, length_exponent;  // [cm], [-]
     double max_length, max_length_sd;            // [cm]
@@ -55,7 +54,7 @@ struct Parameters {
           reference_temperature(settings.number("reference_temperature")),
           feeding_declines_from(settings.number("feeding_declines_from")),
           feeding_stops_at(settings.number("feeding_stops_at")),
-          appetite_sd(settings.number("appetite_sd")),
+          appetite_noise(settings.number("appetite_noise")),
           prey_turnover(settings.number("prey_turnover")),
           length_coefficient(settings.number("length_coefficient")),
           length_exponent(settings.number("length_exponent")),
@@ -87,7 +86,7 @@ struct Clock {
     Clock(std::int32_t steps, const Parameters& species)
         : steps_per_year(steps),
           dt(1.0 / steps),
-          days(kDaysPerYear / steps),
+          days(static_cast<double>(kDaysPerYear) / steps),
           maturity_age(steps_to_reach(species.maturity_age)),
           life_span(steps_to_reach(species.life_span)) {}
 

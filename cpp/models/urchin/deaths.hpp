@@ -16,18 +16,19 @@ inline void die_of_starvation_or_age(Urchins& urchins, const Parameters& species
         if (urchins.E[row] <= 0.0) {
             urchins.kill(row, Fate::starved);
         } else if (uniform(draws(urchins.id[row]).first) < of_age) {
-            urchins.kill(row, Fate::aged);
+            urchins.kill(row, Fate::old_age);
         }
     });
 }
 
 // The chance of dying of heat in a month: that of the highest threshold passed.
-inline double heat_mortality(const Parameters& species, double temperature, double month_before) {
+inline double heat_death_chance(const Parameters& species, double temperature,
+                                double month_before) {
     const double felt =
         species.heat_needs_two_months ? math::min(temperature, month_before) : temperature;
     double chance = 0.0;
     for (std::size_t band = 0; band < species.heat_thresholds.size(); ++band) {
-        if (felt > species.heat_thresholds[band]) chance = species.heat_mortality[band];
+        if (felt > species.heat_thresholds[band]) chance = species.heat_death_chance[band];
     }
     return chance;
 }
@@ -36,8 +37,8 @@ inline void die_naturally_or_of_heat(Urchins& urchins, const Parameters& species
                                      const Stream& draws) {
     urchins.for_each_living([&](std::size_t row) {
         const RandomBits bits = draws(urchins.id[row]);
-        const double natural =
-            urchins.sex[row] == kJuvenile ? species.juvenile_mortality : species.adult_mortality;
+        const double natural = urchins.sex[row] == kJuvenile ? species.juvenile_death_chance
+                                                             : species.adult_death_chance;
         if (uniform(bits.first) < natural) {
             urchins.kill(row, Fate::natural);
         } else if (uniform(bits.second) < of_heat) {

@@ -30,8 +30,8 @@ class UrchinEngine final : public Engine {
 
     // Each age class is released a year after the one before, and all grow up without deaths.
     void start(const Settings& initial) override {
-        const double c = temperature_factor(species_, initial.number("numbers_at_age_temperature"));
-        const Month nursery{kOctober, c, initial.number("numbers_at_age_f")};
+        const double c = temperature_factor(species_, initial.number("temperature"));
+        const Month nursery{kOctober, c, initial.number("f")};
         const std::vector<double>& numbers = initial.array("numbers_at_age");
         for (std::size_t age = numbers.size(); age-- > 0;) {
             add_young(static_cast<std::size_t>(numbers[age]));
@@ -44,7 +44,7 @@ class UrchinEngine final : public Engine {
             if (urchins_.E[row] <= 0.0) {
                 throw InputError(
                     "the first animals starved while they grew to their starting ages. Raise "
-                    "initial.numbers_at_age_f or options.substeps, or check p_Am, v and p_M");
+                    "initial.f or options.substeps, or check p_Am, v and p_M");
             }
             urchins_.E_R[row] = 0.0;
             urchins_.gsi[row] = gonado_somatic_index(species_, nursery, urchins_.s[row]);
@@ -65,7 +65,7 @@ class UrchinEngine final : public Engine {
         reach_puberty(urchins_, species_, stream(Purpose::sex));
         const Breeding breeding = breed(urchins_, species_, month, stream(Purpose::brood_size));
         add_young(breeding.young);
-        const double of_heat = heat_mortality(species_, temperature, last_temperature_);
+        const double of_heat = heat_death_chance(species_, temperature, last_temperature_);
         die_naturally_or_of_heat(urchins_, species_, of_heat, stream(Purpose::deaths));
         last_temperature_ = temperature;
 

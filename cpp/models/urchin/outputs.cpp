@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "biology/units.hpp"
+
 namespace spelagent::urchin {
 namespace {
-
-constexpr double kTonnesPerGram = 1e-6;
 
 struct Sums {
     double count = 0.0, length = 0.0, weight = 0.0, reserve = 0.0, buffer = 0.0;
@@ -30,7 +30,7 @@ struct Census {
     std::array<Sums, 3> by_sex;
     std::array<double, kCauses> deaths{};
     double brooding = 0.0;
-    Mean gsi, age_at_puberty, new_adult_age, aged_death_age;
+    Mean gsi, age_at_puberty, new_adult_age, age_at_old_age_death;
 
     Census(const Urchins& urchins, const Parameters& species) {
         for (std::size_t row = urchins.first_row(); row < urchins.rows(); ++row) {
@@ -41,7 +41,8 @@ struct Census {
             }
             if (fate != Agents::kAlive) {
                 deaths[fate - 1] += 1.0;
-                if (static_cast<Fate>(fate) == Fate::aged) aged_death_age.add(urchins.age(row));
+                if (static_cast<Fate>(fate) == Fate::old_age)
+                    age_at_old_age_death.add(urchins.age(row));
                 continue;
             }
             by_sex[sex] =
@@ -94,7 +95,7 @@ Log::Row Series::record(const Urchins& urchins, const Parameters& species) {
     row[female_gsi] = census.gsi.value();
     row[age_at_puberty] = census.age_at_puberty.value();
     row[new_adult_age] = census.new_adult_age.value();
-    row[aged_death_age] = census.aged_death_age.value();
+    row[age_at_old_age_death] = census.age_at_old_age_death.value();
     return row;
 }
 

@@ -36,7 +36,7 @@ struct Series : Log {
     Output new_adults = flow({"new_adults", "1/m²", "juveniles that reached puberty"});
     std::array<Output, kCauses> deaths{  // in the order of Fate
         flow({"deaths_starved", "1/m²", "animals whose reserve ran out"}),
-        flow({"deaths_aged", "1/m²", "animals that died of ageing"}),
+        flow({"deaths_old_age", "1/m²", "animals that died of ageing"}),
         flow({"deaths_natural", "1/m²", "animals that died of background mortality"}),
         flow({"deaths_heat", "1/m²", "animals that died of heat"})};
     Means juvenile = means_of("juvenile");
@@ -46,7 +46,7 @@ struct Series : Log {
     Output female_gsi = stock({"female_gsi", "%", "mean gonado-somatic index of females"});
     Output age_at_puberty = stock({"age_at_puberty", "d", "mean age at puberty of the living adults"});
     Output new_adult_age = stock({"new_adult_age", "d", "mean age of the month's new adults"});
-    Output aged_death_age = stock({"aged_death_age", "d", "mean age of those that died of ageing in the month"});
+    Output age_at_old_age_death = stock({"age_at_old_age_death", "d", "mean age of those that died of ageing in the month"});
     // clang-format on
 
     // Adds the month's row, with all that follows from the living and the month's dead.

@@ -27,7 +27,7 @@ struct Parameters {
     double delta_M;           // structural length over test length [-]
     double y_VE;              // yield of structure on reserve [mol/mol]
     double reserve_weight;    // wet [g/J]
-    double cv;                // SD of the multiplier's logarithm [-]
+    double trait_noise;       // SD of the multiplier's logarithm [-]
 
     double h_a;           // Weibull ageing acceleration [1/d²]
     double s_G;           // Gompertz stress coefficient [-]
@@ -37,9 +37,9 @@ struct Parameters {
     double gsi_threshold;                // [%]
     double young_per_brood;
 
-    double juvenile_mortality, adult_mortality;  // chances in a month [-]
-    std::vector<double> heat_thresholds;         // rising [°C]
-    std::vector<double> heat_mortality;          // chance in a month, above each threshold [-]
+    double juvenile_death_chance, adult_death_chance;  // chances in a month [-]
+    std::vector<double> heat_thresholds;               // rising [°C]
+    std::vector<double> heat_death_chance;  // chance in a month, above each threshold [-]
     bool heat_needs_two_months;
 
     bool competition;
@@ -59,7 +59,7 @@ struct Parameters {
           delta_M(s.number("delta_M")),
           y_VE(s.number("mu_E") * s.number("d_V") / (s.number("w_V") * rates.E_G)),
           reserve_weight(s.number("w_E") / (s.number("mu_E") * s.number("d_V"))),
-          cv(s.number("cv")),
+          trait_noise(s.number("trait_noise")),
           h_a(s.number("h_a")),
           s_G(s.number("s_G")),
           ageing_check(s.number("ageing_check")),
@@ -67,10 +67,10 @@ struct Parameters {
           spawned_share(s.number("spawned_share")),
           gsi_threshold(s.number("gsi_threshold")),
           young_per_brood(s.number("eggs_per_brood") * s.number("brood_survival")),
-          juvenile_mortality(s.number("juvenile_mortality")),
-          adult_mortality(s.number("adult_mortality")),
+          juvenile_death_chance(s.number("juvenile_death_chance")),
+          adult_death_chance(s.number("adult_death_chance")),
           heat_thresholds(s.array("heat_thresholds")),
-          heat_mortality(s.array("heat_mortality", heat_thresholds.size())),
+          heat_death_chance(s.array("heat_death_chance", heat_thresholds.size())),
           heat_needs_two_months(s.flag("heat_needs_two_months")),
           competition(s.flag("competition")),
           carrying_capacity(s.number("carrying_capacity")),

@@ -4,7 +4,7 @@ namespace spelagent::urchin {
 
 void Urchins::add_young(const Parameters& species, std::size_t count, const Stream& multipliers) {
     for (std::size_t row = add(count); row < rows(); ++row) {
-        s[row] = math::exp(species.cv * normal(multipliers(id[row]).first));
+        s[row] = math::exp(species.trait_noise * normal(multipliers(id[row]).first));
         L[row] = species.L_j;
         E[row] = s[row] * species.E_m() * math::cube(species.L_j);
         E_H[row] = species.E_Hj;

@@ -11,12 +11,12 @@
 namespace spelagent::urchin {
 
 enum Sex : std::int32_t { kJuvenile, kFemale, kMale };
-enum class Fate : std::int32_t { starved = 1, aged, natural, heat };
+enum class Fate : std::int32_t { starved = 1, old_age, natural, heat };
 inline constexpr std::size_t kCauses = 4;
 
 struct Urchins : Agents {
     // The dead are removed after every month, so a row that is not alive died in this one.
-    Urchins() : Agents({"starved", "aged", "natural", "heat"}, kMostAgents) {}
+    Urchins() : Agents({"starved", "old_age", "natural", "heat"}, kMostAgents) {}
 
     // clang-format off
     Column<std::int32_t> sex{*this, {"sex", "", "drawn at puberty", {"none", "female", "male"}}};

@@ -24,7 +24,7 @@ LEGACY_ONLY = {
 }
 NEVER_USED = ("migration_temp_threshold", "migration_months")  # not by PyPath's own steps either
 DEFAULT_ONLY = (
-    "appetite_sd",
+    "appetite_noise",
     "feeding_declines_from",
     "feeding_stops_at",
     "full_gonad",

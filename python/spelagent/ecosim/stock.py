@@ -107,7 +107,7 @@ class Recipe:
                 "seed": self.seed,
                 "start": datetime.date(year, 1, 1),
                 "years": web.years if web else 1,
-                "initial": {"biomass": biomass * patches, "agents": agents, **rates},
+                "initial": {"biomass": biomass * patches, "n_agents": agents, **rates},
                 "parameters": self.parameters,
                 "options": {"steps_per_year": steps},
                 "forcing": rates | drivers,
@@ -219,7 +219,7 @@ class Stock:
             "energy_reserve": agents["gonad_weight"],
             "patch_idx": agents["patch"],
             "is_mature": agents["stage"].astype(bool),
-            "sex": agents["sex"],
+            "sex": agents["sex"] - 1,  # PyPath has 0 for females, and 1 for males
         }
 
     def _steps_in(self, dt: float) -> int:

@@ -88,7 +88,7 @@ def _variation(deb: DebParameters) -> dict[str, Any]:
     """Return the sardine's and anchovy's settings; those with a unit keep their proportion."""
     return {
         "thinning_divisor": 15.0,
-        "spawning_start_noise": 14,
+        "spawning_start_shift": 14,
         "egg_energy_noise": 0.1,
         "kappa_R_noise": 0.01,
         "trait_noise": 0.1,

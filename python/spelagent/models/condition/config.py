@@ -28,7 +28,7 @@ class Options(Section):
         "end before `years` once the 2-year mean of f is within 1 % of the 10-year mean",
         default=False,
     )
-    least_years: Whole = key("earliest such end", "y", default=25, ge=10, le=MOST_YEARS)
+    min_years: Whole = key("earliest such end", "y", default=25, ge=10, le=MOST_YEARS)
     substeps: Whole = key("Euler steps of the energy budget in a day", default=1, ge=1, le=10_000)
 
 

@@ -45,7 +45,7 @@ class Initial(Section):
     numbers_at_age: NumbersAtAge | None = key(
         "fish by age, as a list or an assessment table; ages from 4 on are added up", default=None
     )
-    numbers_at_age_f: Number = key("f at which those fish grew up", default=1.0, gt=0, le=1)
+    f: Number = key("f at which the fish of numbers_at_age grew up", default=1.0, gt=0, le=1)
     agents: TableEntry | None = key(
         "a table with stage, count and length, and optionally age, scaled_reserve and buffer",
         default=None,
@@ -63,6 +63,12 @@ class Initial(Section):
         agents = self.egg_masses + self.juveniles + self.adults
         if agents > MOST_AGENTS:
             raise ValueError(f"that makes {agents:,} agents, and the limit is {MOST_AGENTS:,}")
+        return self
+
+    @model_validator(mode="after")
+    def _f_has_an_effect(self) -> Self:
+        if self.f != 1 and self.numbers_at_age is None:
+            raise ValueError("f has no effect without numbers_at_age. Give those, or remove it")
         return self
 
 

@@ -77,8 +77,8 @@ def _founders_at_age(
         fish = [life[age_class] for life in lives if age_class in life]
         if number > 0 and not fish:
             raise InputError(
-                f"initial.numbers_at_age: at f = {stock.initial.numbers_at_age_f:g} no fish lives "
-                f"to be a juvenile or adult of age {age_class}. Raise initial.numbers_at_age_f."
+                f"initial.numbers_at_age: at f = {stock.initial.f:g} no fish lives "
+                f"to be a juvenile or adult of age {age_class}. Raise initial.f."
             )
         counts = np.diff(np.linspace(0, number, len(fish) + 1).round())
         founders += [row | {"count": n} for row, n in zip(fish, counts, strict=True) if n > 0]
@@ -91,7 +91,7 @@ def _one_life(
     """Grow a standard fish, and note it on the start's day of the year in each age class."""
     unmanaged = stock.model_copy(update={"management": Management()})
     settings = stock_settings(unmanaged, forcing, calendar) | {
-        "fixed_f": stock.initial.numbers_at_age_f,
+        "fixed_f": stock.initial.f,
         "inheritance": "none",
         **dict.fromkeys(["trait_noise", "thinning", "egg_mortality", "death_threshold"], 0),
         **dict.fromkeys(["fecundity", "fecundity_sd"], 0),

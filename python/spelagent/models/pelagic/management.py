@@ -35,13 +35,13 @@ class Management(Section):
     limit_biomass: Number = key(
         "hockey stick: the adult biomass at which F has fallen to 0", "t", default=0.0, ge=0
     )
-    observation_sd: Number = key(
+    observation_noise: Number = key(
         "hockey stick: SD of the log of the biomass that it sees", default=0.0, ge=0, le=3
     )
     closed_season: tuple[str, str] | None = key(
         'first and last day without fishing, as in ["08-01", "09-15"]', default=None
     )
-    minimum_length: Number = key("shorter fish are not caught", "cm", default=0.0, ge=0, le=1000)
+    min_length: Number = key("shorter fish are not caught", "cm", default=0.0, ge=0, le=1000)
 
     @field_validator("closed_season", mode="before")
     @classmethod
@@ -57,7 +57,7 @@ class Management(Section):
     @model_validator(mode="after")
     def _hockey_stick_is_whole(self) -> Self:
         if self.trigger_biomass is None:
-            for name in ("limit_biomass", "observation_sd"):
+            for name in ("limit_biomass", "observation_noise"):
                 if getattr(self, name) > 0:
                     raise ValueError(
                         f"{name} has no effect without trigger_biomass. Set that, or remove {name}"

@@ -36,7 +36,7 @@ class PelagicParameters(FishParameters):
 
     spawning_start: Whole = key("first day of the spawning season", "day of year", ge=1, le=365)
     spawning_end: Whole = key("last day of the spawning season", "day of year", ge=1, le=365)
-    spawning_start_noise: Whole = key("largest shift of the first day", "d", ge=0, le=182)
+    spawning_start_shift: Whole = key("largest shift of the first day", "d", ge=0, le=182)
     fecundity: Number = key("eggs per batch and gonad-free female weight", "1/g", ge=0, le=1e6)
     fecundity_sd: Number = key("standard deviation of fecundity", "1/g", ge=0, le=1e6)
     egg_energy_noise: Number = key("standard deviation of egg energy over E_0min", ge=0, le=1)

@@ -27,7 +27,7 @@ class Initial(Section):
     """The stock starts in balance with these conditions, which also set its recruitment."""
 
     biomass: Number = key("of all patches together", "t", default=2.0, ge=1e-9, le=MOST_TONNES)
-    agents: Whole = key(
+    n_agents: Whole = key(
         "about how many super-individuals; 500 for each patch is enough",
         default=500,
         ge=1,
@@ -88,9 +88,7 @@ class Forcings(Section):
         "water temperature", "°C", default_factory=lambda: Forcing(source="baltic")
     )
     food: Forcing = _constant("biomass of all prey in all patches", "t", 16.0)
-    zooplankton_peak_day: Forcing = _constant(
-        "day of the year on which the larvae's food peaks", "d", 120.0
-    )
+    zooplankton_peak_day: Forcing = _constant("when the larvae's food peaks", "day of year", 120.0)
     predation: Forcing = _constant("rate at which predators take the biomass", "1/y", PREDATION)
     natural_mortality: Forcing = _constant(
         "mortality besides predation, starvation and old age", "1/y", NATURAL_MORTALITY

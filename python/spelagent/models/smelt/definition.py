@@ -42,7 +42,7 @@ def quantities(steps_per_year: int) -> list[Quantity]:
     return [
         Quantity("temperature", "°C", -2.0, 40.0, "temperature", built_in=built_in),
         Quantity("food", "t", 0.0, MOST_TONNES),
-        Quantity("zooplankton_peak_day", "d", 0.0, 366.0),
+        Quantity("zooplankton_peak_day", "day of year", 0.0, 366.0),
         *(
             Quantity(name, "1/y", 0.0, HIGHEST_RATE, "rate")
             for name in ("predation", "natural_mortality", "fishing")

@@ -14,7 +14,7 @@ CUT_OFF = 2  # standard deviations, for the traits of recruits
 class SmeltParameters(Section):
     ration_coefficient: Number = key("maximum ration of a 1 g fish", "g/d", gt=0, le=100)
     ration_exponent: Number = key("power of weight in the maximum ration", gt=0, le=2)
-    appetite_sd: Number = key("relative spread of the maximum ration among fish", ge=0, le=0.4)
+    appetite_noise: Number = key("relative spread of the maximum ration among fish", ge=0, le=0.4)
     feeding_declines_from: Number = key("temperature above which appetite fades", "°C", ge=0, le=50)
     feeding_stops_at: Number = key("temperature at which feeding stops", "°C", ge=0, le=50)
     prey_turnover: Number = key("rate at which prey can be had, alone", "1/y", ge=0, le=1000)
@@ -39,8 +39,12 @@ class SmeltParameters(Section):
     fecundity_coefficient: Number = key("eggs of a ripe 1 g female", "eggs", gt=0, le=1e9)
     fecundity_exponent: Number = key("power of weight in fecundity", ge=0, le=3)
     spawning_temperature: Number = key("temperature that sets off spawning", "°C", ge=-5, le=50)
-    spawning_start: Number = key("earliest day of spawning", "d", ge=0, le=LAST_SPAWNING_DAY)
-    spawning_end: Number = key("day of spawning in a cold year", "d", ge=0, le=LAST_SPAWNING_DAY)
+    spawning_start: Number = key(
+        "earliest day of spawning", "day of year", ge=0, le=LAST_SPAWNING_DAY
+    )
+    spawning_end: Number = key(
+        "day of spawning in a cold year", "day of year", ge=0, le=LAST_SPAWNING_DAY
+    )
     larval_survival: Number = key("share of eggs that can recruit, at best", gt=0, le=1)
     larval_duration: Number = key("time from spawning to recruitment", "d", ge=0, le=365)
     match_width: Number = key("spread of the zooplankton's peak", "d", ge=0.1, le=1e6)

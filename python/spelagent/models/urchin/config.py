@@ -21,8 +21,8 @@ class Initial(Section):
         default=(20,) * 6,
         max_length=50,
     )
-    numbers_at_age_f: Number = key("f at which those animals grew up", default=1.0, gt=0, le=1)
-    numbers_at_age_temperature: Number = key(
+    f: Number = key("f at which those animals grew up", default=1.0, gt=0, le=1)
+    temperature: Number = key(
         "temperature at which they grew up", "°C", default=5.0, ge=COLDEST, le=WARMEST
     )
 

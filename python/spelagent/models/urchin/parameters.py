@@ -26,7 +26,7 @@ class UrchinParameters(DebParameters):
     w_V: Number = key("molar mass of structure", "g/mol", ge=1, le=1000)
     w_E: Number = key("molar mass of reserve", "g/mol", ge=1, le=1000)
     mu_E: Number = key("chemical potential of reserve", "J/mol", ge=1e3, le=1e8)
-    cv: Number = key("SD of the logarithm of each animal's multiplier on p_Am", ge=0, le=1)
+    trait_noise: Number = key("SD of the logarithm of each animal's multiplier on p_Am", ge=0, le=1)
     ageing_check: Number = key("chance that the hazard of ageing applies in a month", ge=0, le=1)
 
     female_share: Number = key("chance of becoming a female at puberty", ge=0, le=1)
@@ -35,16 +35,18 @@ class UrchinParameters(DebParameters):
     eggs_per_brood: Number = key("eggs that she broods", "eggs", ge=0, le=1000)
     brood_survival: Number = key("share of those that leave the pouch alive", ge=0, le=1)
 
-    juvenile_mortality: Number = key("a juvenile's monthly chance of background death", ge=0, le=1)
-    adult_mortality: Number = key("an adult's monthly chance of background death", ge=0, le=1)
+    juvenile_death_chance: Number = key(
+        "a juvenile's monthly chance of background death", ge=0, le=1
+    )
+    adult_death_chance: Number = key("an adult's monthly chance of background death", ge=0, le=1)
     carrying_capacity: Number = key(
         "density at which f equals the site's food level", "1/m²", ge=1e-3, le=1e9
     )
     heat_thresholds: tuple[Number, ...] = key("temperatures above which heat kills", "°C")
-    heat_mortality: Chances = key(
+    heat_death_chance: Chances = key(
         "monthly chance of death above each, for resistant and intermediate animals"
     )
-    vulnerable_heat_mortality: Chances = key("the same for vulnerable animals")
+    vulnerable_heat_death_chance: Chances = key("the same for vulnerable animals")
 
     rcp26_warming: Number = _warming("RCP 2.6", 1.1)
     rcp26_food_scale: Number = _food_scale("RCP 2.6", 0.9)
@@ -66,7 +68,7 @@ class UrchinParameters(DebParameters):
         thresholds = list(self.heat_thresholds)
         if any(low >= high for low, high in pairwise(thresholds)):
             raise ValueError(f"heat_thresholds must rise, but they are {thresholds}")
-        for name in ("heat_mortality", "vulnerable_heat_mortality"):
+        for name in ("heat_death_chance", "vulnerable_heat_death_chance"):
             if (count := len(getattr(self, name))) != len(thresholds):
                 raise ValueError(
                     f"{name} has {count} values and heat_thresholds has {len(thresholds)}. "

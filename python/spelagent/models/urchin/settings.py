@@ -20,9 +20,9 @@ def engine_settings(config: UrchinConfig) -> dict[str, Any]:
         "warming": warming,
         "food_scale": food_scale,
         "heat_needs_two_months": sensitivity != "intermediate",
-        "heat_mortality": species.vulnerable_heat_mortality
+        "heat_death_chance": species.vulnerable_heat_death_chance
         if sensitivity == "vulnerable"
-        else species.heat_mortality,
+        else species.heat_death_chance,
         "start_year": config.start.year,
     }
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 RUN_IN_YEARS = 10  # the ODD leaves these out
 DAYS_PER_MODEL_YEAR = 30.5 * MONTHS_PER_YEAR
 BARREN_FEBRUARIES = 3
-CAUSES = {"starved": "starvation", "aged": "ageing", "natural": "background", "heat": "heat"}
+CAUSES = {"starved": "starvation", "old_age": "ageing", "natural": "background", "heat": "heat"}
 
 
 def after_run_in(result: "Result") -> "pd.DataFrame":
@@ -49,7 +49,7 @@ def figures(months: "pd.DataFrame") -> dict[str, Headline]:
         "passing": Headline("Females that pass in February", 100 * passing, "%"),
         "puberty": Headline("Age at puberty", mean_age("new_adult_age", "new_adults"), "y"),
         "old_age": Headline(
-            "Age at death from ageing", mean_age("aged_death_age", "deaths_aged"), "y"
+            "Age at death from ageing", mean_age("age_at_old_age_death", "deaths_old_age"), "y"
         ),
     }
 
