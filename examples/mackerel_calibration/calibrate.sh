@@ -9,6 +9,6 @@ exec spelagent calibrate northeast-atlantic-mackerel --set years=22 \
     --prior parameters.h=0.5,2.5 \
     --prior parameters.c=0,1e-10 \
     --prior parameters.M_e=0.2,0.4 \
-    --observe ssb="$here/ssb.csv" \
-    --observe at_age.weight="$here/weight.csv" \
+    --observation ssb="$here/ssb.csv" \
+    --observation at_age.weight="$here/weight.csv" \
     --runs 2000 --accept 20 "$@"

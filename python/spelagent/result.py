@@ -28,10 +28,10 @@ if TYPE_CHECKING:
 class Result:
     """The tables of a run. `run`, `Model.result` and `Result.load` make one."""
 
-    scenario: Scenario
-    tables: Tables  # series, annual, and whatever else the model records
-    units: Mapping[str, Mapping[str, str]]  # by table, then by column
-    warnings: tuple[str, ...] = ()
+    scenario: Scenario  # the scenario that was run
+    tables: Tables  # every table by name: series, annual, and whatever else the model records
+    units: Mapping[str, Mapping[str, str]]  # the unit of each column, by table and then column
+    warnings: tuple[str, ...] = ()  # those that the inputs gave rise to
     stop_reason: str | None = None  # why the run ended before its `years`, if it did
     _spin_up_means: tuple[float, ...] = ()
     _file_hashes: Mapping[str, str] = field(default_factory=dict)

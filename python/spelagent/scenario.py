@@ -27,6 +27,8 @@ def built_in_scenarios() -> dict[str, Path]:
 class Scenario:
     """All that decides a run. Make one with `load` or `from_dict`, and vary it with `replace`.
 
+    Square brackets give the value of a dotted key, whether it was given or is a default.
+
     >>> scenario = Scenario.load("adriatic-sardine")
     >>> scenario.replace({"parameters.kappa": 0.85})["parameters.kappa"]
     0.85

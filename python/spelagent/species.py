@@ -35,6 +35,11 @@ def load_species(name_or_path: str | Path, model: str) -> Species:
             f"species '{name_or_path}' is neither built into the {model} model nor a file. "
             + suggest(str(name_or_path), built_in)
         )
+    return read_species(path)
+
+
+def read_species(path: Path) -> Species:
+    """Read a species file of any model."""
     values = read_toml(path)
     require_readable(values.get("format_version", FORMAT_VERSION), str(path))
     return validate(Species, values, str(path))

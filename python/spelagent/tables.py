@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from spelagent.calendar import Calendar
 
-WHOLE_COLUMNS = ("year", "age")
+WHOLE_COLUMNS = ("year", "quarter", "month", "age", "patch")
 
 
 @dataclass(frozen=True)

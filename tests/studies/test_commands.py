@@ -37,8 +37,8 @@ def test_ensemble(command, tmp_path):
 
 def test_calibrate(command, tmp_path, blank_figures):
     (tmp_path / "stock.csv").write_text("Year;SSB;Landings\n2000;9000,5;2500\n")
-    arguments = f"--prior {F}=lognormal(1,0.3) --runs 6 --observe catch=stock.csv:Landings"
-    arguments += " --observe adult_biomass=stock.csv:SSB"
+    arguments = f"--prior {F}=lognormal(1,0.3) --runs 6 --observation catch=stock.csv:Landings"
+    arguments += " --observation adult_biomass=stock.csv:SSB"
     assert command("calibrate", arguments).fit["observed"].tolist() == [2500, 9000.5]
     (tmp_path / "stock.csv").write_text("Year;SSB;Landings\n2000;9000;2500\n")
     assert "stock.csv" in command("calibrate", arguments, status=2)

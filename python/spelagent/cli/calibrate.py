@@ -18,7 +18,7 @@ def calibrate(
             "May be repeated.",
         ),
     ],
-    observe: Annotated[
+    observation: Annotated[
         list[str],
         typer.Option(
             metavar="OUTPUT=FILE[:COLUMN]",
@@ -47,7 +47,7 @@ def calibrate(
         calibration.calibrate,
         options.load_scenario(scenario, changes),
         priors=studies.by_key(prior, "--prior", studies.parse_prior),
-        observations=studies.by_key(observe, "--observe", studies.parse_observations),
+        observations=studies.by_key(observation, "--observation", studies.parse_observations),
         method=method,  # type: ignore[arg-type]
         runs=runs,
         accept=accept,

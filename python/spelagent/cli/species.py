@@ -32,10 +32,10 @@ def import_entry(
 ) -> None:
     """Write a species file from an Add-my-Pet entry of type std or abj."""
     from spelagent.life_cycle.species_file import blanks_in, import_species
-    from spelagent.species import load_species
+    from spelagent.species import read_species
 
     path = import_species(file, out, temperature=temperature, force=force)
-    blanks = blanks_in(load_species(path, "pelagic").parameters)
+    blanks = blanks_in(read_species(path).parameters)
     typer.echo(
         f"Wrote {path}. Fill in its lines under TO DO, which only you can supply:\n"
         f"  {', '.join(blanks)}\n"

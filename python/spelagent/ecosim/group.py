@@ -30,22 +30,14 @@ AGENTS_PER_PATCH = 500
 class SmeltIBM(IBMGroup):
     """A smelt stock that PyPath can drive. `attach` installs it in a food web.
 
-    Parameters
-    ----------
-    group_index : int
-        Its place in the web, counting from 1.
-    n_groups : int
-        The web's `NUM_GROUPS`, which includes the fleets.
-    params : dict, optional
-        Parameters to change, under PyPath's names or ours. `energy_content` [kJ/g] and
-        `handling_time` are one number, or one for each group index.
-    temperature, zoo_peak_day : optional
-        Water temperature [°C] and the day of the zooplankton's peak: a number, a value for each
-        step, a function of the years since the start, or whatever a scenario's forcing takes.
-    seed : int, optional
-        1 by default, and PyPath's 42 for `legacy`.
-    legacy : bool
-        Follow PyPath 0.3.0, faults included. `params` may then be PyPath's `SmeltParams`.
+    - `group_index`: its place in the web, counting from 1.
+    - `n_groups`: the web's `NUM_GROUPS`, which includes the fleets.
+    - `params`: a dict of parameters to change, under PyPath's names or ours. `energy_content`
+      [kJ/g] and `handling_time` are one number, or one for each group index.
+    - `temperature` [°C] and `zoo_peak_day`, the day of the zooplankton's peak: a number, a value
+      for each step, a function of the years since the start, or whatever a forcing takes.
+    - `seed`: 1 by default, and PyPath's 42 for `legacy`.
+    - `legacy`: follow PyPath 0.3.0, faults included. `params` may then be PyPath's `SmeltParams`.
     """
 
     def __init__(

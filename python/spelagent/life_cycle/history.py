@@ -16,7 +16,7 @@ from spelagent.life_cycle.derive import Conditions, fertile_life
 from spelagent.models import MODELS
 from spelagent.models.deb import FishParameters
 from spelagent.schema import validate
-from spelagent.species import built_in_species, load_species
+from spelagent.species import built_in_species, read_species
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,19 +34,19 @@ class LifeHistory:
     physical. Weights are wet [g], without gonads. Puberty is NaN if food is too scarce for it.
     """
 
-    name: str
-    temperature: float  # °C
+    name: str  # of the species
+    temperature: float  # of the water [°C]
     f: float  # scaled functional response
-    L_b: float  # at birth
-    L_j: float  # at metamorphosis
-    L_p: float  # at puberty
-    L_i: float  # ultimate
+    L_b: float  # length at birth
+    L_j: float  # length at metamorphosis
+    L_p: float  # length at puberty
+    L_i: float  # ultimate length
     s_M: float  # acceleration factor
-    A_b: float
-    A_j: float
-    A_p: float
-    E_0: float  # J, egg of a mother at f
-    E_0min: float  # J, egg of a mother at e_pmin
+    A_b: float  # age at birth
+    A_j: float  # age at metamorphosis
+    A_p: float  # age at puberty
+    E_0: float  # energy of an egg from a mother at f [J]
+    E_0min: float  # the same from a mother at e_pmin [J]
     e_pmin: float  # lowest f that allows puberty
     stages: pd.DataFrame = field(repr=False, compare=False)  # stage, age, L, length, weight
     growth: pd.DataFrame = field(repr=False, compare=False)  # age, L, length, weight
@@ -125,11 +125,11 @@ def _read(species: str | os.PathLike[str]) -> tuple[str, dict[str, Any]]:
         for caution in amp_parameters.cautions(entry):
             warn(f"{entry.path}: {caution}")
         return entry.species, values
-    owners = {name: model for model in reversed(MODELS) for name in built_in_species(model)}
+    files = {n: path for model in reversed(MODELS) for n, path in built_in_species(model).items()}
     name = os.fspath(species)
-    if name not in owners and not Path(name).suffix and not Path(name).is_file():
+    if name not in files and not Path(name).suffix and not Path(name).is_file():
         raise InputError(
-            f"'{name}' is neither a built-in species nor a file. {suggest(name, owners)}"
+            f"'{name}' is neither a built-in species nor a file. {suggest(name, files)}"
         )
-    file = load_species(name, owners.get(name, "pelagic"))
+    file = read_species(files.get(name, Path(name)))
     return file.name or Path(name).stem, file.parameters

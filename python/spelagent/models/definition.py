@@ -1,6 +1,7 @@
 """What a model tells the shared code. All else (commands, checkpoints, studies) follows."""
 
 import functools
+import importlib
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -79,6 +80,8 @@ class ModelDefinition(ABC, Generic[ConfigT]):
     # The column of `series` that says how large the population is. It tells whether the spin-up
     # settled and whether the population died out, and studies show it by default.
     stock_column: ClassVar[str] = "biomass"
+    # The columns of `annual` that sum up a run, with their labels.
+    headline_columns: ClassVar[Mapping[str, str]] = {"biomass": "Biomass"}
     # Other sets of column names, for `names=`: {set: {our name: its name}}.
     other_names: ClassVar[Mapping[str, Mapping[str, str]]] = {}
     # The column that tells apart the engine's populations, if it has several. It holds what
@@ -157,9 +160,11 @@ class ModelDefinition(ABC, Generic[ConfigT]):
         """Return which runs have collapsed, from their steady-state means and B0 [t]."""
         return runs[self.fishery.biomass] <= 0.1 * unfished
 
-    @abstractmethod
     def headlines(self, result: "Result") -> list[Headline]:
         """Return the few figures that sum up a run of at least one step."""
+        from spelagent.summary import yearly_headlines
+
+        return yearly_headlines(result, self.headline_columns)
 
     def caveats(self, config: ConfigT) -> list[str]:
         """Return what a reader of any run or study must know, such as that an input is made up."""
@@ -169,9 +174,9 @@ class ModelDefinition(ABC, Generic[ConfigT]):
         """Return what else a reader of this result must be told."""
         return []
 
-    @abstractmethod
     def plot(self, result: "Result") -> "Figure":
-        """Draw the overview figure."""
+        """Draw the overview figure, which is in `plots/<name>.py` so that it loads only now."""
+        return importlib.import_module(f"spelagent.plots.{self.name}").overview(result)
 
 
 def flat_settings(*sections: Any, prefix: str = "") -> dict[str, Any]:

@@ -29,16 +29,16 @@ SMALLEST_DOT, MEAN_DOT = 5.0, 12.0  # areas [points²]
 
 def animate_migration(
     scenario: Scenario | str | os.PathLike[str],
-    path: str | os.PathLike[str],
+    out: str | os.PathLike[str],
     *,
     year: int | None = None,
     force: bool = False,
 ) -> None:
-    """Run a mackerel scenario, and write one `year` of it (by default the last) as a GIF.
+    """Run a mackerel scenario, and write one `year` of it (by default the last) to the GIF `out`.
 
     Each frame is a five-day step, and each dot a super-individual. Only `force` replaces a file.
     """
-    scenario, path = as_scenario(scenario), Path(path)
+    scenario, path = as_scenario(scenario), Path(out)
     config = scenario._config
     if config.model != "mackerel":
         raise InputError(f"the {config.model} model has no map. Give a mackerel scenario.")

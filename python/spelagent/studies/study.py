@@ -34,11 +34,11 @@ class Study:
     """Many runs of a scenario. Each of its `tables` is also an attribute: `study.members`."""
 
     kind: str  # the command that makes such a study
-    scenario: Scenario
+    scenario: Scenario  # the scenario that its members start from
     arguments: Mapping[str, Any]  # those of the call that decide its outcome, as plain data
-    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    units: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by table, then column
-    warnings: tuple[str, ...] = ()
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # every table by name
+    units: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # as a result's `units`
+    warnings: tuple[str, ...] = ()  # of the inputs, and of members that failed
     best: Scenario | None = None  # the scenario that fits best, if the study is a fit
     _heading: str = ""  # what was run, in a line
     _headlines: tuple[Headline, ...] = ()

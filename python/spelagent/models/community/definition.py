@@ -17,7 +17,6 @@ from spelagent.species import Species
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
     from spelagent.result import Result
     from spelagent.tables import Log
@@ -112,11 +111,6 @@ class Community(ModelDefinition[CommunityConfig]):
         from spelagent.models.community.summary import remarks
 
         return remarks(result)
-
-    def plot(self, result: "Result") -> "Figure":
-        from spelagent.plots.community import overview
-
-        return overview(result)
 
     def _of_each_stock(
         self, make: Callable[..., dict[str, Any]], config: CommunityConfig, forcing: Forcings

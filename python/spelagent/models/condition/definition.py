@@ -1,7 +1,7 @@
 """The condition model, as the shared code sees it."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -14,19 +14,15 @@ from spelagent.models.condition.parameters import MOST_FOOD, MOST_MORTALITY
 from spelagent.models.definition import (
     Fishery,
     Forcings,
-    Headline,
     ModelDefinition,
     Resolver,
     flat_settings,
 )
-from spelagent.summary import yearly_headlines
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
     from spelagent.inputs import Inputs
-    from spelagent.result import Result
 
 
 class Condition(ModelDefinition[ConditionConfig]):
@@ -43,6 +39,15 @@ class Condition(ModelDefinition[ConditionConfig]):
         traits="female",
         collapse="its mean number of adults is below 10 % of the starting adults",
     )
+    headline_columns: ClassVar = {
+        "adults": "Adults",
+        "adult_biomass": "Adult biomass",
+        "catch": "Yearly catch",
+        "female_condition": "Female condition K",
+        "female_weight": "Female weight",
+        "age_at_puberty": "Age at puberty",
+        "f": "Feeding level f",
+    }
 
     def forcing(self, config: ConditionConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
         food = {"species": lambda: np.array([config.capacity.food])}
@@ -74,23 +79,6 @@ class Condition(ModelDefinition[ConditionConfig]):
 
     def collapsed(self, inputs: "Inputs", runs: "pd.DataFrame", unfished: float) -> "pd.Series":
         return runs["adults"] < 0.1 * inputs.initial["adults"]
-
-    def headlines(self, result: "Result") -> list[Headline]:
-        labels = {
-            "adults": "Adults",
-            "adult_biomass": "Adult biomass",
-            "catch": "Yearly catch",
-            "female_condition": "Female condition K",
-            "female_weight": "Female weight",
-            "age_at_puberty": "Age at puberty",
-            "f": "Feeding level f",
-        }
-        return yearly_headlines(result, labels)
-
-    def plot(self, result: "Result") -> "Figure":
-        from spelagent.plots.condition import overview
-
-        return overview(result)
 
 
 def _starting_adults(config: ConditionConfig, forcing: Forcings) -> int:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from spelagent.maps import Maps
 from spelagent.models.definition import (
     Fishery,
     Forcings,
-    Headline,
     ModelDefinition,
     Resolver,
     flat_settings,
@@ -23,11 +22,9 @@ from spelagent.models.mackerel.config import ASSESSMENT, STAND_IN, MackerelConfi
 from spelagent.models.mackerel.drivers import STEPS_PER_YEAR, mackerel_forcing
 from spelagent.models.mackerel.grid import grid_settings, load_grid
 from spelagent.models.mackerel.summer_maps import summer_maps
-from spelagent.summary import yearly_headlines
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
     from spelagent.result import Result
     from spelagent.simulation import Simulation
@@ -54,6 +51,13 @@ class Mackerel(ModelDefinition[MackerelConfig]):
         resets=("options.future_fishing",),
         biomass="ssb",
     )
+    headline_columns: ClassVar = {
+        "ssb": "Spawning biomass",
+        "summer_ssb": "Adult biomass in summer",
+        "catch": "Yearly catch",
+        "recruits": "Yearly recruits",
+        "adult_weight": "Adult weight",
+    }
 
     def calendar(self, config: MackerelConfig) -> Calendar:
         return Calendar(config.start, STEPS_PER_YEAR)
@@ -91,8 +95,6 @@ class Mackerel(ModelDefinition[MackerelConfig]):
         surveys = logs["annual"]
         for position, name in enumerate(surveys.names):
             tables["annual"].insert(2 + position, name, surveys.values[:, position])
-        tables["monthly"] = tables["monthly"].astype({"month": np.int64})
-        tables["juvenile_lengths"] = tables["juvenile_lengths"].astype({"quarter": np.int64})
         return tables
 
     def maps(self, simulation: "Simulation") -> Maps | None:
@@ -101,16 +103,6 @@ class Mackerel(ModelDefinition[MackerelConfig]):
         if not len(tonnes):
             return None
         return summer_maps(tonnes, config.start.year, config.title, stand_in_note(config))
-
-    def headlines(self, result: "Result") -> list[Headline]:
-        labels = {
-            "ssb": "Spawning biomass",
-            "summer_ssb": "Adult biomass in summer",
-            "catch": "Yearly catch",
-            "recruits": "Yearly recruits",
-            "adult_weight": "Adult weight",
-        }
-        return yearly_headlines(result, labels)
 
     def caveats(self, config: MackerelConfig) -> list[str]:
         return list(filter(None, [stand_in_note(config)]))
@@ -127,8 +119,3 @@ class Mackerel(ModelDefinition[MackerelConfig]):
             future = config.options.future_mean_fishing * fishing.scale + fishing.offset
             remarks.append(f"After {assessment.LAST_YEAR}, F at ages 4–8 is {future:.3g} a year.")
         return remarks
-
-    def plot(self, result: "Result") -> "Figure":
-        from spelagent.plots.mackerel import overview
-
-        return overview(result)

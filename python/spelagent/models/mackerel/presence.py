@@ -23,12 +23,12 @@ WORDS |= dict.fromkeys(("false", "no", "absent", "absence"), 0.0)
 class PresenceScore:
     """A cell counts as occupied where the modelled density is above `threshold`."""
 
-    threshold: float  # [t/km²]
+    threshold: float  # the best density to draw the line at [t/km²]
     sensitivity: float  # share of the survey's presences that are predicted
     specificity: float  # share of its absences that are predicted
     # The stations that were scored: year, latitude, longitude, presence, density and predicted.
     stations: pd.DataFrame = field(repr=False)
-    note: str = ""
+    note: str = ""  # what a reader must know, such as that the food is a stand-in
 
 
 def score_presence(

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from spelagent.forcing import ResolvedForcing
-from spelagent.models.definition import Forcings, Headline, ModelDefinition, Resolver
+from spelagent.models.definition import Forcings, ModelDefinition, Resolver
 from spelagent.models.pelagic.config import PelagicConfig
 from spelagent.models.pelagic.founders import stock_initial
 from spelagent.models.pelagic.management import (
@@ -12,11 +12,9 @@ from spelagent.models.pelagic.management import (
     management_remarks,
 )
 from spelagent.models.pelagic.stock import stock_forcing, stock_settings, warn_of_mistaken_food
-from spelagent.summary import yearly_headlines
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
     from spelagent.result import Result
     from spelagent.tables import Log
@@ -71,6 +69,14 @@ class Pelagic(ModelDefinition[PelagicConfig]):
     engine = "pelagic"
     schema = PelagicConfig
     other_names: ClassVar = {"odd": TABLE_1_KEYS}
+    headline_columns: ClassVar = {
+        "biomass": "Biomass",
+        "adult_biomass": "Adult biomass",
+        "catch": "Yearly catch",
+        "adult_length": "Adult length",
+        "adult_weight": "Adult weight",
+        "f": "Feeding level f",
+    }
 
     def forcing(self, config: PelagicConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
         forcing = stock_forcing(config, resolve)
@@ -93,23 +99,7 @@ class Pelagic(ModelDefinition[PelagicConfig]):
             del tables["management"]
         return tables
 
-    def headlines(self, result: "Result") -> list[Headline]:
-        labels = {
-            "biomass": "Biomass",
-            "adult_biomass": "Adult biomass",
-            "catch": "Yearly catch",
-            "adult_length": "Adult length",
-            "adult_weight": "Adult weight",
-            "f": "Feeding level f",
-        }
-        return yearly_headlines(result, labels)
-
     def remarks(self, result: "Result") -> list[str]:
         if "management" not in result.tables:
             return []
         return management_remarks(result.scenario._config.management, result.table("management"))
-
-    def plot(self, result: "Result") -> "Figure":
-        from spelagent.plots.pelagic import overview
-
-        return overview(result)

@@ -1,8 +1,7 @@
 """The smelt model, as the shared code sees it."""
 
 import functools
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,21 +11,12 @@ from spelagent.forcing import Quantity, ResolvedForcing
 from spelagent.models.definition import (
     Fishery,
     Forcings,
-    Headline,
     ModelDefinition,
     Resolver,
     flat_settings,
 )
 from spelagent.models.smelt.config import HIGHEST_RATE, MOST_TONNES, Prey, SmeltConfig
 from spelagent.models.smelt.landscape import landscape_settings
-from spelagent.summary import yearly_headlines
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.figure import Figure
-
-    from spelagent.result import Result
-    from spelagent.tables import Log
 
 
 def baltic_temperature(periods: int) -> NDArray[np.float64]:
@@ -58,6 +48,14 @@ class Smelt(ModelDefinition[SmeltConfig]):
     schema = SmeltConfig
     fixed_keys = ("options.steps_per_year", "parameters.life_span", "patches.count")
     fishery = Fishery(meaning="the fishing mortality of fish of every size")
+    headline_columns: ClassVar = {
+        "biomass": "Biomass",
+        "adult_biomass": "Adult biomass",
+        "catch": "Yearly catch",
+        "recruits": "Yearly recruits",
+        "adult_length": "Adult length",
+        "f": "Feeding level f",
+    }
 
     def calendar(self, config: SmeltConfig) -> Calendar:
         return Calendar(config.start, config.options.steps_per_year)
@@ -95,32 +93,10 @@ class Smelt(ModelDefinition[SmeltConfig]):
             "prey_energy_density": np.average(energy, weights=diet),
         }
 
-    def tables(self, config: SmeltConfig, logs: Mapping[str, "Log"]) -> dict[str, "pd.DataFrame"]:
-        tables = super().tables(config, logs)
-        if "by_patch" in tables:
-            tables["by_patch"] = tables["by_patch"].astype({"patch": np.int64})
-        return tables
-
-    def headlines(self, result: "Result") -> list[Headline]:
-        labels = {
-            "biomass": "Biomass",
-            "adult_biomass": "Adult biomass",
-            "catch": "Yearly catch",
-            "recruits": "Yearly recruits",
-            "adult_length": "Adult length",
-            "f": "Feeding level f",
-        }
-        return yearly_headlines(result, labels)
-
     def caveats(self, config: SmeltConfig) -> list[str]:
         if config.species != "smelt":
             return []
         return ["The built-in smelt is tuned to be believable, and not fitted to survey data."]
-
-    def plot(self, result: "Result") -> "Figure":
-        from spelagent.plots.smelt import overview
-
-        return overview(result)
 
 
 def _prey_qualities(config: SmeltConfig) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

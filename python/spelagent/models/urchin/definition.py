@@ -10,8 +10,6 @@ from spelagent.models.urchin.config import UrchinConfig
 from spelagent.models.urchin.settings import engine_settings
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from spelagent.result import Result
 
 
@@ -47,8 +45,3 @@ class Urchin(ModelDefinition[UrchinConfig]):
 
     def remarks(self, result: "Result") -> list[str]:
         return summary.remarks(result)
-
-    def plot(self, result: "Result") -> "Figure":
-        from spelagent.plots.urchin import overview
-
-        return overview(result)

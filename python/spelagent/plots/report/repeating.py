@@ -22,7 +22,7 @@ OPTIONS = {name: f"--{name}" for name in ("accept", "keep", "method", "penalty",
 OPTIONS |= {name: f"--{name}" for name in ("catch", "fishing", "runs", "samples", "ssb", "stock")}
 OPTIONS |= {"outputs": "--output"}
 OPTIONS_BY_KEY = {
-    "observations": "--observe",
+    "observations": "--observation",
     "priors": "--prior",
     "ranges": "--range",
     "vary": "--vary",
