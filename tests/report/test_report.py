@@ -310,8 +310,8 @@ def test_numbers_are_written_for_people(value, text):
 
 
 def test_keys_are_put_into_words_and_file_names_are_not():
-    label = "stocks.sardine.forcing.food.scale = 2, management.minimum_length = 9, forcing.csv"
-    assert wording.without_keys(label) == "sardine food × 2, minimum length = 9, forcing.csv"
+    label = "stocks.sardine.forcing.food.scale = 2, management.min_length = 9, forcing.csv"
+    assert wording.without_keys(label) == "sardine food × 2, min length = 9, forcing.csv"
 
 
 @pytest.mark.usefixtures("no_plots")

@@ -122,7 +122,7 @@ def test_units_are_converted(curve):
         (fish(0.8, count=9), {}, "9 usable fish"),
         (fish(0.8), {"assessment": "bad"}, '"good" or "poor"'),
         (fish(0.8), {"threshold": 50}, "between 0 and 1"),
-        (fish(0.8, haul=1), {"date_column": "haul"}, "holds no dates"),
+        (fish(0.8, haul=1), {"time_column": "haul"}, "holds no dates"),
     ],
 )
 def test_bad_input(curve, sample, keywords, message):

@@ -1,5 +1,6 @@
 """`spelagent stock-status`."""
 
+import functools
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -30,7 +31,7 @@ def stock_status(
     min_length: Annotated[float, _text("CM", "Leave out shorter fish, as juveniles.")] = 0.0,
     length_column: Annotated[str | None, _text("NAME", "The column of lengths.")] = None,
     weight_column: Annotated[str | None, _text("NAME", "The column of weights.")] = None,
-    date_column: Annotated[str | None, _text("NAME", "The column of dates.")] = None,
+    time_column: Annotated[str | None, _text("NAME", "The column of dates.")] = None,
     length_unit: Annotated[str | None, _text("cm|mm|m", "If the file does not say.")] = None,
     weight_unit: Annotated[str | None, _text("g|kg|mg", "If the file does not say.")] = None,
     day_first: Annotated[
@@ -41,6 +42,7 @@ def stock_status(
     changes: options.Changes = None,
     out: options.OutFolder = None,
     workers: studies.Workers = None,
+    scheduler: studies.Scheduler = None,
     force: options.Force = False,
     quiet: options.Quiet = False,
 ) -> None:
@@ -50,7 +52,8 @@ def stock_status(
     if changes and stock_statuses.is_study_folder(scenario):
         raise InputError(f"--set cannot change the finished study in {scenario}. Give a scenario.")
     folder = options.out_folder(out, str(sample), "-stock-status")
-    study = stock_statuses.stock_status(
+    study = functools.partial(
+        stock_statuses.stock_status,
         sample,
         options.load_scenario(scenario, changes) if changes else scenario,
         assessment=assessment,  # type: ignore[arg-type]
@@ -58,16 +61,11 @@ def stock_status(
         min_length=min_length,
         length_column=length_column,
         weight_column=weight_column,
-        date_column=date_column,
+        time_column=time_column,
         length_unit=length_unit,
         weight_unit=weight_unit,
         day_first=day_first,
         decimal=decimal,  # type: ignore[arg-type]
         sheet=sheet,
-        workers=workers,
-        out=folder,
-        force=force,
-        progress=not quiet,
     )
-    if not quiet:
-        typer.echo(f"{study.summary()}\nResults are in {folder}")
+    studies.run_study(study, folder, workers, scheduler, force, quiet)

@@ -41,13 +41,14 @@ def stock_status(
     min_length: float = 0.0,
     length_column: str | None = None,
     weight_column: str | None = None,
-    date_column: str | None = None,
+    time_column: str | None = None,
     length_unit: str | None = None,
     weight_unit: str | None = None,
     day_first: bool | None = None,
     decimal: Literal[".", ","] | None = None,
     sheet: str | None = None,
     workers: int | None = None,
+    client: Any = None,
     out: str | os.PathLike[str] | None = None,
     force: bool = False,
     progress: bool = False,
@@ -65,13 +66,13 @@ def stock_status(
     _check_arguments(assessment, threshold, min_length, decimal)
     table = read_table(sample, sheet=sheet, decimal=decimal, name="the sample")
     columns = {
-        **read_dates(table, date_column, day_first),
+        **read_dates(table, time_column, day_first),
         "length": read_measure(table, LENGTH, length_column, length_unit),
         "weight": read_measure(table, WEIGHT, weight_column, weight_unit),
     }
     if out is not None:
         folder.require_room_for_study(Path(out), force)
-    sweep = _yield_curve_of(scenario, workers, progress)
+    sweep = _yield_curve_of(scenario, workers, client, progress)
     typical = sweep.curve.loc[is_sustained(sweep.curve), CONDITION].median()
     if math.isnan(typical):
         raise InputError("the simulated stock collapsed even unfished. Give another scenario.")
@@ -96,7 +97,7 @@ def stock_status(
             **{"min_length": float(min_length), "day_first": day_first, "decimal": decimal},
             **{"length_column": length_column, "length_unit": length_unit, "sheet": sheet},
             **{"weight_column": weight_column, "weight_unit": weight_unit},
-            **{"date_column": date_column, "yield_curve": sweep.arguments},
+            **{"time_column": time_column, "yield_curve": sweep.arguments},
         },
         tables,
         {name: {c: units.get(c, "") for c in each.columns} for name, each in tables.items()},
@@ -127,7 +128,7 @@ def is_study_folder(source: Any) -> bool:
     return is_path and os.path.isfile(Path(source) / folder.RECORD)  # noqa: PTH113 (never fails)
 
 
-def _yield_curve_of(source: Any, workers: int | None, progress: bool) -> Study:
+def _yield_curve_of(source: Any, workers: int | None, client: Any, progress: bool) -> Study:
     if is_study_folder(source):
         source = Study.load(source)
     scenario = source.scenario if isinstance(source, Study) else as_scenario(source)
@@ -150,7 +151,7 @@ def _yield_curve_of(source: Any, workers: int | None, progress: bool) -> Study:
         return source
     highest = scenario._definition.fishery.usual[0]
     rates = steps_up_to(highest, highest / CURVE_STEPS)
-    return yield_curve(scenario, fishing=rates, workers=workers, progress=progress)
+    return yield_curve(scenario, fishing=rates, workers=workers, client=client, progress=progress)
 
 
 def _status(
@@ -172,7 +173,7 @@ def _status(
         "condition_high": mean + half_width,
         **stock,
         "level": level,
-        "is_clear": stock["relative_stock_high"] < threshold
+        "clear": stock["relative_stock_high"] < threshold
         or stock["relative_stock_low"] >= threshold,
         "assessment": assessment or "none",
         "agreement": agreement,
@@ -204,7 +205,7 @@ def _verdict(status: dict[str, Any], curve: pd.DataFrame, threshold: float) -> l
         ]
     side = "below" if level == "high" else "above"
     lines = [f"Condition is {level}: it points to a stock {side} {share}."]
-    if not status["is_clear"]:
+    if not status["clear"]:
         lines.append(f"The status is NOT clear: its interval reaches across {100 * threshold:g} %.")
         lines.append("Dated samples from more years and seasons would narrow the interval.")
     said = f"the assessment, which finds the stock's status {status['assessment']}"
