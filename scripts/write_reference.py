@@ -2,28 +2,41 @@
 
 import inspect
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, get_origin
+from typing import Any
 
-import typer.main
+import surface
 from pydantic.fields import FieldInfo
 
 import spelagent as sp
-from spelagent.cli import app
 from spelagent.forcing import Forcing
-from spelagent.inputs import read_inputs
-from spelagent.models import MODELS
 from spelagent.models.config import Config
-from spelagent.scenario import built_in_scenarios
-from spelagent.schema import Section, section_in
-from spelagent.simulation import Simulation
+from spelagent.schema import Section
 from spelagent.template import choices_of, toml_value, unit_of
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"
 NOTICE = "<!-- Written by scripts/write_reference.py. Edit the declarations, not this page. -->"
 KEY_HEADINGS = ("Key", "Default", "Unit", "Allowed", "Meaning")
+COLUMN_HEADINGS = ("Column", "Unit", "Meaning")
 BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
+# The columns that Python adds to the engine's.
+LABELS = {
+    "date": "first day of the step",
+    "year": "calendar year",
+    "days": "days of that year that were run",
+    "species": "name of the stock",
+}
+ONLY_IF = {"management": "`[management]` sets a rule", "by_patch": "there are several patches"}
+CONVENTIONS = """\
+- A name keeps its unit in every model: cm, g and J for one animal, wet tonnes for a stock. Only
+  `food` is each model's own, and the urchin counts by the square metre.
+- A year has 365 days, and `year` is the calendar year. `age` is in days for an agent and in whole
+  years in `at_age`; each model's page says from when it counts.
+- `fishing` and `natural_mortality` are rates per year. A `_chance` is a probability per step.
+- A `_sd` has the unit of its quantity, and a `_noise` is relative to it.
+- Symbols such as `p_Am` and `M_e` are those of Add-my-Pet or the model's paper, in their units.\
+"""
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -44,68 +57,93 @@ def allowed(field: FieldInfo) -> str:
     return ", ".join([f"`{choice}`" for choice in choices_of(field)] or bounds)
 
 
-def key_rows(schema: type[Section], prefix: str = "", values: Any = None) -> Iterator[list[str]]:
-    """`values` supplies the defaults that a species gives."""
-    for name, field in schema.model_fields.items():
-        inner, value = section_in(field.annotation), getattr(values, name, None)
-        if not field.is_required() and "parameters" not in prefix:
-            value = field.get_default(call_default_factory=True)
-        if inner and not issubclass(inner, Forcing):
-            is_named = get_origin(field.annotation) is dict
-            if is_named:
-                value = next(iter(getattr(values, name, {}).values()), None)
-            if value is None or is_named:
-                yield [f"`{prefix}{name}`", "", "", "", str(field.description)]
-            yield from key_rows(inner, f"{prefix}{name}.{'NAME.' * is_named}", value)
-        else:
-            default = "" if value is None or name == "model" else f"`{toml_value(value)}`"
-            yield [
-                f"`{prefix}{name}`",
-                default,
-                unit_of(field),
-                allowed(field),
-                str(field.description),
-            ]
+def key_rows(schema: type[Section], values: Any = None) -> list[list[str]]:
+    return [
+        [
+            f"`{key.name}`",
+            "" if key.default is None else f"`{toml_value(key.default)}`",
+            unit_of(key.field),
+            allowed(key.field),
+            str(key.field.description),
+        ]
+        for key in surface.keys(schema, values)
+    ]
 
 
-def column_table(columns: list[dict[str, Any]], last_heading: str, last: Any) -> str:
-    rows = []
-    for column in columns:
-        codes = ", ".join(f"{code} {label}" for code, label in enumerate(column["labels"]))
-        meaning = f"{column['meaning']} ({codes})" if codes else column["meaning"]
-        rows.append(
-            [f"`{column['name']}`", column["unit"], meaning, last(column)][: 3 + bool(last_heading)]
-        )
-    headings = ["Column", "Unit", "Meaning", last_heading][: 3 + bool(last_heading)]
-    return table(headings, [row for row in rows if not row[0].startswith("`_")])
+def column_rows(
+    units: Mapping[str, str], described: list[dict[str, Any]]
+) -> Iterator[tuple[list[str], dict[str, Any]]]:
+    """Yield a row for each column that a table really has, with the engine's description."""
+    by_name = {column["name"]: column for column in described}
+    for name, unit in units.items():
+        column = by_name.get(name, {})
+        meaning = column["meaning"] if column else LABELS[name]
+        codes = ", ".join(f"{code} {word}" for code, word in enumerate(column.get("labels", ())))
+        yield [f"`{name}`", unit, f"{meaning} ({codes})" if codes else meaning], column
 
 
-def model_page(model: str, scenario: sp.Scenario) -> str:
+def table_sections(model: sp.Model) -> Iterator[str]:
+    simulation, units = model._simulation, dict(model.result().units)
+    logs = {name.rpartition("/")[2]: log for name, log in simulation.log_columns.items()}
+    series, annual, agents = (units.pop(name) for name in ("series", "annual", "agents"))
+
+    yield "## `series`"
+    yield "A row per step."
+    yield table(
+        [*COLUMN_HEADINGS, "In `annual`"],
+        (
+            [*row, ("sum" if column["is_flow"] else "mean") if column else ""]
+            for row, column in column_rows(series, logs["series"])
+        ),
+    )
+    units = {"annual": {name: annual[name] for name in annual if name not in series}, **units}
+    for name, columns in units.items():
+        yield f"## `{name}`"
+        if name == "annual":
+            yield "A row per calendar year, with the columns of `series` but `date`, and these."
+        elif name in ONLY_IF:
+            yield f"A result has this table if {ONLY_IF[name]}."
+        yield table(COLUMN_HEADINGS, (row for row, _ in column_rows(columns, logs.get(name, []))))
+
+    yield "## `agents`"
+    yield (
+        "The snapshots that `output.agents_every` asks for. `model.agents[...]` has the engine's "
+        "own attributes, with codes in place of words."
+    )
+    attributes = next(iter(simulation.agent_columns.values()))
+    yield table(
+        [*COLUMN_HEADINGS, "In the engine"],
+        (
+            [*row, ("stored" if column["stored"] else "derived") if column else ""]
+            for row, column in column_rows(agents, attributes)
+        ),
+    )
+
+
+def map_sections(result: sp.Result) -> Iterator[str]:
+    if result._maps:
+        rows = []
+        for name, variable in result._maps.variables.items():
+            about = variable.attributes
+            meaning = about.get("long_name") or about.get("standard_name") or "the projection"
+            unit, axes = str(about.get("units", "")), ", ".join(variable.dimensions)
+            rows.append([f"`{name}`", unit, axes, str(meaning).replace("_", " ")])
+        yield "## `maps`"
+        yield table(["Variable", "Unit", "Dimensions", "Meaning"], rows)
+
+
+def model_page(name: str, scenario: sp.Scenario) -> str:
     config, definition = scenario._config, scenario._definition
-    shared = {row[0]: row for row in key_rows(Config)}
-    rows = [row for row in key_rows(definition.schema, values=config) if shared.get(row[0]) != row]
+    shared, model = key_rows(Config), surface.one_year_of(scenario)
     parts = [
-        f"# Reference: {model}",
-        f"{definition.description}. See [the model's page](../models/{model}.md), and the "
-        "[keys that all models have](scenario.md).",
+        f"# Reference: {name}",
+        f"{definition.description}. See [the model's page](../models/{name}.md), and the "
+        "[keys and conventions that all models have](scenario.md).",
         "## Scenario keys",
         f'Parameters that a species supplies show their values in "{config.title}".',
-        table(KEY_HEADINGS, rows),
+        table(KEY_HEADINGS, (r for r in key_rows(definition.schema, config) if r not in shared)),
     ]
-    engine = Simulation(read_inputs(scenario)).engine
-    logs = {name.rpartition("/")[2]: log for name, log in engine.describe_logs().items()}
-    series = logs.pop("series")
-    parts += [
-        "## `series` and `annual`",
-        "`series` starts with `date`, and `annual` with `year` and `days`.",
-        column_table(series, "In `annual`", lambda c: "sum" if c["is_flow"] else "mean"),
-    ]
-    for name, columns in logs.items():
-        if not name.startswith("_"):
-            parts += [f"## `{name}`", column_table(columns, "", lambda c: "")]
-    attributes = next(iter(engine.describe_agents().values()))
-    kept = column_table(attributes, "Kept", lambda c: "stored" if c["stored"] else "derived")
-    return "\n\n".join([*parts, "## Agents", kept])
+    return "\n\n".join([*parts, *table_sections(model), *map_sections(model.result())])
 
 
 def scenario_page() -> str:
@@ -117,16 +155,10 @@ def scenario_page() -> str:
             "## The keys of a forcing",
             "[Use your own data](../guides/own-data.md) shows them at work.",
             table(KEY_HEADINGS, key_rows(Forcing)),
+            "## Conventions of keys and columns",
+            CONVENTIONS,
         ]
     )
-
-
-def commands(command: Any, words: str) -> Iterator[tuple[str, Any]]:
-    for name, inner in getattr(command, "commands", {}).items():
-        if hasattr(inner, "commands"):
-            yield from commands(inner, f"{words} {name}")
-        else:
-            yield f"{words} {name}", inner
 
 
 def commands_page() -> str:
@@ -135,7 +167,7 @@ def commands_page() -> str:
         "Summaries go to standard output, and progress and warnings to standard error. Bad input "
         "prints a message and exits with status 2.",
     ]
-    for words, command in commands(typer.main.get_command(app), "spelagent"):
+    for words, command in surface.commands():
         rows = []
         for parameter in command.params:
             is_option = parameter.opts[0].startswith("-")
@@ -144,28 +176,14 @@ def commands_page() -> str:
                 if getattr(parameter, "is_flag", False)
                 else parameter.metavar or parameter.name.upper()
             )
-            usage = f"{parameter.opts[0]} {value}".strip() if is_option else value
+            flags = " / ".join([*parameter.opts, *parameter.secondary_opts])
+            usage = f"{flags} {value}".strip() if is_option else value
             meaning = " ".join((parameter.help or "").split())
             default = f" [default: {parameter.default}]" if parameter.default else ""
-            rows.append([f"`{usage.replace('|', ', ')}`", meaning + default])
+            rows.append([f"`{usage.replace('|', ' or ')}`", meaning + default])
         parts += [f"## `{words}`", inspect.cleandoc(command.help)]
         parts += [table(["Argument", "Meaning"], rows)] if rows else []
     return "\n\n".join(parts)
-
-
-def public_members(item: type) -> Iterator[tuple[str, Any]]:
-    for name in vars(item):
-        if not name.startswith("_") and name not in getattr(item, "__dataclass_fields__", {}):
-            yield name, getattr(item, name)
-
-
-def plain_signature(function: Any) -> str:
-    """Return the names and defaults of the arguments, which users' programs rely on."""
-    signature = inspect.signature(function)
-    parameters = [
-        p.replace(annotation=p.empty) for p in signature.parameters.values() if p.name != "self"
-    ]
-    return str(signature.replace(parameters=parameters, return_annotation=signature.empty))
 
 
 def described(item: Any) -> str:
@@ -175,29 +193,34 @@ def described(item: Any) -> str:
 
 
 def python_page() -> str:
-    parts = ["# Reference: Python", "After `import spelagent as sp`, these names are public."]
-    for name in sp.__all__:
-        item = getattr(sp, name)
-        parts.append(f"## `sp.{name}`")
-        if inspect.isfunction(item) or item is sp.Model:
-            parts.append(f"`sp.{name}{plain_signature(item)}`")
+    parts = [
+        "# Reference: Python",
+        "After `import spelagent as sp`, the names under `sp` are public, and so is what they "
+        "return. `spelagent.ecosim` couples the smelt to PyPath. All other modules are private.",
+    ]
+    for name, item in surface.python_names().items():
+        parts.append(f"## `{name}`")
+        if surface.is_called_by_users(item):
+            parts.append(f"`{name}{surface.signature(item)}`")
         parts.append(described(item))
-        if inspect.isclass(item):
-            for member, value in public_members(item):
-                call = plain_signature(value) if callable(value) else ""
-                parts.append(f"**`{name}.{member}{call}`**: {described(value)}")
+        if not inspect.isclass(item):
+            continue
+        if fields := surface.fields(item):
+            parts.append(table(["Attribute", "Meaning"], ([f"`{n}`", fields[n]] for n in fields)))
+        for member, value in surface.members(item).items():
+            call = surface.signature(value) if callable(value) else ""
+            parts.append(f"**`{item.__name__}.{member}{call}`**: {described(value)}")
     return "\n\n".join(parts)
 
 
 def pages() -> dict[str, str]:
-    scenarios = [sp.Scenario.load(name) for name in built_in_scenarios()]
-    of_model = {scenario["model"]: scenario for scenario in scenarios}
     texts = {"scenario": scenario_page(), "commands": commands_page(), "python": python_page()}
-    texts |= {model: model_page(model, of_model[model]) for model in MODELS}
+    texts |= {name: model_page(name, first) for name, first in surface.first_scenarios().items()}
     return {f"{name}.md": f"{NOTICE}\n\n{text}\n" for name, text in texts.items()}
 
 
 def main(arguments: list[str]) -> None:
+    FOLDER.mkdir(exist_ok=True)
     for name, text in pages().items():
         path = FOLDER / name
         if arguments != ["--check"]:

@@ -72,7 +72,7 @@ class _Generations:
         """Return the first `size` proposals within the tolerance, or fewer if the runs give out."""
         trials, first = self._trials, len(self._trials.members)
         accepted: dict[int, Any] = {}
-        rate = self.rows[-1]["accepted_share"] if self.rows else 1.0
+        rate = self.rows[-1]["share_accepted"] if self.rows else 1.0
         if self.rows and size / rate > self._runs - first:
             return []  # it would not be finished
         while len(accepted) < size and (left := self._runs - len(trials.members)):
@@ -96,7 +96,7 @@ class _Generations:
             {
                 "generation": len(self.rows) + 1,
                 "runs": len(self._trials.members),
-                "accepted_share": len(accepted) / tried,
+                "share_accepted": len(accepted) / tried,
                 "largest_distance": max(each.distance for each in accepted.values()),
                 "effective_size": 1 / float((self.weights**2).sum()),
             }
