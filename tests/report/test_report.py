@@ -65,7 +65,7 @@ def command(*arguments):
 
 
 def brief(changes=()):
-    short = {"years": 2, "initial.agents": 40}
+    short = {"years": 2, "initial.n_agents": 40}
     return sp.Scenario.load("baltic-smelt").replace(short | dict(changes))
 
 
