@@ -2,6 +2,8 @@
 # environment (.venv, or $SPELAGENT_VENV), and leaves that first on the PATH.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
+# Modules are compiled when first imported, not all on installing, so Python must keep them.
+unset PYTHONDONTWRITEBYTECODE
 
 install() {
   local venv=${SPELAGENT_VENV:-$PWD/.venv}

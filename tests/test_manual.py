@@ -2,15 +2,17 @@
 
 import doctest
 import re
+import runpy
 import shlex
 import sys
 import types
 from pathlib import Path
 
 import pytest
+import typer.main
 
 import spelagent as sp
-from spelagent.cli import main
+from spelagent.cli import app, main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -48,6 +50,35 @@ def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
             exec(compile(code, str(page), "exec"), vars(script))
         else:
             run_commands(code)
+
+
+def shown_commands():
+    """Those of `console` blocks, which need the reader's own files or minutes of time."""
+    texts = [
+        code
+        for page in PAGES
+        for _, language, code in BLOCK.findall(page.read_text("utf-8"))
+        if language == "console"
+    ]
+    texts += [script.read_text("utf-8") for script in (ROOT / "examples").rglob("*.sh")]
+    lines = "\n".join(texts).replace("\\\n", " ").replace('"$@"', "")
+    return re.findall(r"(?m)^(?:\$ |exec )?spelagent (.*)", lines)
+
+
+@pytest.mark.parametrize("line", shown_commands(), ids=lambda line: line.split()[0])
+def test_a_shown_command_has_real_names_and_flags(line):
+    words, command = shlex.split(line, comments=True), typer.main.get_command(app)
+    while hasattr(command, "commands"):
+        command = command.commands[words.pop(0)]
+    assert command.make_context("spelagent", words).args == []
+
+
+@pytest.mark.parametrize("name", ["warming_and_fishing", "smelt_in_a_food_web"])
+def test_an_example_script_runs(name, tmp_path, monkeypatch, capsys):
+    """The longer ones are run, shortened, by their models' tests."""
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(ROOT / "examples" / f"{name}.py"), run_name="__main__")
+    assert capsys.readouterr().out
 
 
 def test_the_examples_in_public_docstrings_hold(tmp_path, monkeypatch):

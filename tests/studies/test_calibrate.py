@@ -163,7 +163,7 @@ def yearly(**columns):
         ({"priors": {F: "loguniform(0, 1)"}}, "0 < low"),
         ({"priors": {F: "gaussian(0, 1)"}}, "no distribution"),
         ({"priors": {"parameters.kapa": (0.1, 1)}}, "Did you mean 'kappa'"),
-        ({"priors": {"initial.adults": (10, 30)}}, "integer"),
+        ({"priors": {"initial.adults": (10, 30)}}, "whole number"),
         ({"observations": {}}, "give observations"),
         ({"observations": {"cach": yearly(x=1)}}, "Did you mean 'catch'"),
         ({"observations": {"weight": yearly(x=1)}}, "at_age.weight"),

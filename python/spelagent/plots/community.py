@@ -27,7 +27,8 @@ def overview(result: Result) -> Figure:
 
     for name in config.stocks:
         days, years = (table[table["species"] == name] for table in (series, annual))
-        time, middle = style.decimal_years(days["date"]), years["year"] + 0.5
+        time, days = style.over_time(days, years)
+        middle = years["year"] + 0.5
         biomass.plot(time, days["biomass"] * to_biomass, linewidth=1, label=name)
         feeding.plot(middle, years["f"], ".-")
         catch.plot(middle, years["catch"] * to_catch, ".-")

@@ -11,30 +11,25 @@ def overview(result: Result) -> Figure:
     figure, axes = style.panels(titles, heading=result.scenario._config.title)
     stock, feeding, biomass, condition, catch, puberty = axes
     series, annual = result.series, result.annual
-    time = style.decimal_years(series["date"])
-    mid_year = annual["year"] + 0.5
+    time, shown = style.over_time(series, annual)
 
     sexes = ["females", "males"]
-    stock.stackplot(time, series[sexes].T, labels=sexes, colors=[style.GREEN, style.PINK], lw=0)
+    stock.stackplot(time, shown[sexes].T, labels=sexes, colors=[style.GREEN, style.PINK], lw=0)
     style.label(stock, "Year", "Number of adults")
 
-    factor, unit = style.mass_unit(series["biomass"])
-    stages = series[["adult_biomass", "juvenile_biomass"]].T * factor
-    biomass.stackplot(time, stages, labels=["adults", "juveniles"], linewidth=0)
-    style.label(biomass, "Year", f"Wet weight ({unit})")
+    style.stacked_biomass(biomass, time, shown)
 
     for panel, column, meaning in (
         (feeding, "f", "Functional response f (–)"),
         (condition, "female_condition", "Fulton's K (100·W/L³; g, cm)"),
         (puberty, "age_at_puberty", "Mean age at puberty (d)"),
     ):
-        panel.plot(time, series[column], color=style.SKY, linewidth=0.6, label="daily")
-        panel.plot(mid_year, annual[column], ".-", color=style.BLUE, label="yearly")
+        style.steps_and_years(panel, series, annual, column)
         style.label(panel, "Year", meaning)
     feeding.set_ylim(0, 1.03)
 
     factor, unit = style.mass_unit(annual["catch"])
-    catch.bar(mid_year, annual["catch"] * factor, color=style.RED)
+    style.yearly_bars(catch, annual["year"], annual["catch"] * factor, style.RED)
     catch.set_ylim(bottom=0)
     style.label(catch, "Year", f"Catch ({unit} per year)")
 

@@ -23,20 +23,16 @@ def overview(result: Result) -> Figure:
         titles, heading=result.scenario._config.title
     )
     series, annual = result.series, result.annual
-    time = style.decimal_years(series["date"])
+    time, shown = style.over_time(series, annual)
 
-    factor, unit = style.mass_unit(series["biomass"])
-    stages = [series["adult_biomass"] * factor, series["juvenile_biomass"] * factor]
-    biomass.stackplot(time, stages, labels=["adults", "juveniles"], linewidth=0)
-    style.label(biomass, "Year", f"Wet weight ({unit})")
+    style.stacked_biomass(biomass, time, shown)
 
-    feeding.plot(time, series["f"], color=style.SKY, linewidth=0.6, label="daily")
-    feeding.plot(annual["year"] + 0.5, annual["f"], ".-", color=style.BLUE, label="yearly mean")
+    style.steps_and_years(feeding, series, annual, "f")
     feeding.set_ylim(0, 1.03)
     style.label(feeding, "Year", "Functional response f (–)")
 
     factor, unit = style.mass_unit(annual["catch"])
-    catch.bar(annual["year"] + 0.5, annual["catch"] * factor, color=style.RED)
+    style.yearly_bars(catch, annual["year"], annual["catch"] * factor, style.RED)
     catch.set_ylim(bottom=0)
     style.label(catch, "Year", f"Catch ({unit} per year)")
 
@@ -44,7 +40,7 @@ def overview(result: Result) -> Figure:
     _length_at_age(length, result.at_age, last_years(annual)["year"])
 
     for stage in ("adult", "juvenile"):
-        condition.plot(time, series[f"{stage}_condition"], linewidth=0.7, label=f"{stage}s")
+        condition.plot(time, shown[f"{stage}_condition"], linewidth=0.7, label=f"{stage}s")
     style.label(condition, "Year", "Fulton's K (100·W/L³; g, cm)")
 
     for panel in (biomass, feeding, catch, deaths, condition):
@@ -64,7 +60,7 @@ def _deaths_by_cause(panel: Axes, annual: pd.DataFrame) -> None:
     below = np.zeros(len(annual))
     for cause, colour in CAUSES.items():
         height = tonnes[cause].to_numpy() * factor
-        panel.bar(annual["year"] + 0.5, height, bottom=below, color=colour, label=cause)
+        style.yearly_bars(panel, annual["year"], height, colour, below=below, label=cause)
         below = below + height
     panel.set_ylim(0, 1.05 * below.max() or 1)
     style.label(panel, "Year", f"Wet weight ({unit} per year)")

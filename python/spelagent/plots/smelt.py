@@ -1,5 +1,8 @@
 """The overview of a smelt run."""
 
+from collections.abc import Sequence
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -24,25 +27,21 @@ def overview(result: Result) -> Figure:
         titles, heading=result.scenario._config.title
     )
     series, annual = result.series, result.annual
-    time, mid_year = style.decimal_years(series["date"]), annual["year"] + 0.5
+    time, shown = style.over_time(series, annual)
 
-    factor, unit = style.mass_unit(series["biomass"])
-    stages = [series["adult_biomass"] * factor, series["juvenile_biomass"] * factor]
-    biomass.stackplot(time, stages, labels=["adults", "juveniles"], linewidth=0)
-    style.label(biomass, "Year", f"Wet weight ({unit})")
+    style.stacked_biomass(biomass, time, shown)
 
-    feeding.plot(time, series["f"], color=style.SKY, linewidth=0.6, label="each step")
-    feeding.plot(mid_year, annual["f"], ".-", color=style.BLUE, label="yearly mean")
+    style.steps_and_years(feeding, series, annual, "f")
     feeding.set_ylim(0, 1.03)
     style.label(feeding, "Year", "Share of maximum ration")
 
-    recruits.bar(mid_year, annual["recruits"] / 1000, color=style.BLUE)
+    style.yearly_bars(recruits, annual["year"], annual["recruits"] / 1000, style.BLUE)
     recruits.set_ylim(bottom=0)
     style.label(recruits, "Year", "Fish (thousands per year)")
 
     losses = {cause: annual[columns].sum(axis=1) for cause, (columns, _) in LOSSES.items()}
-    deaths.set_prop_cycle(color=[colour for _, colour in LOSSES.values()])
-    _stacked_bars(deaths, mid_year, pd.DataFrame(losses))
+    colours = [colour for _, colour in LOSSES.values()]
+    _stacked_bars(deaths, annual["year"], pd.DataFrame(losses), colours)
 
     years = last_years(annual)["year"]
     recent = result.at_age[result.at_age["year"].isin(years)].groupby("age")["length"].mean()
@@ -53,7 +52,7 @@ def overview(result: Result) -> Figure:
     if "by_patch" in result.tables:
         _patches(last, result.table("by_patch"))
     else:
-        _stacked_bars(last, mid_year, _diet(annual))
+        _stacked_bars(last, annual["year"], _diet(annual), style.COLOURS)
 
     for panel in (biomass, feeding, recruits, deaths, last):
         panel.set_xlim(annual["year"].iloc[0], annual["year"].iloc[-1] + 1)
@@ -63,11 +62,13 @@ def overview(result: Result) -> Figure:
     return figure
 
 
-def _stacked_bars(panel: Axes, mid_year: pd.Series, tonnes: pd.DataFrame) -> None:
+def _stacked_bars(
+    panel: Axes, years: pd.Series, tonnes: pd.DataFrame, colours: Sequence[str]
+) -> None:
     factor, unit = style.mass_unit(tonnes.sum(axis=1))
     below = np.zeros(len(tonnes))
-    for name, column in (tonnes * factor).items():
-        panel.bar(mid_year, column, bottom=below, label=name)
+    for (name, column), colour in zip((tonnes * factor).items(), cycle(colours)):
+        style.yearly_bars(panel, years, column, colour, below=below, label=name)
         below = below + column.to_numpy()
     panel.set_ylim(0, 1.05 * below.max() or 1)
     style.label(panel, "Year", f"Wet weight ({unit} per year)")

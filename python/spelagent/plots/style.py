@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +17,8 @@ from numpy.typing import ArrayLike, NDArray
 BLUE, ORANGE, GREEN, RED, SKY, PINK, YELLOW, GREY = COLOURS = (
     "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#F0E442", "#777777",
 )  # fmt: skip
+
+MOST_YEARS_IN_DETAIL = 100  # beyond this the seasons blur into a band, and take long to draw
 
 
 class NotebookFigure(Figure):
@@ -100,6 +103,58 @@ def legend_below(figure: Figure, axes: Sequence[Axes], title: str = "") -> None:
     )
     for text in drawn.get_texts():
         text.set_parse_math(False)
+
+
+def yearly_bars(
+    panel: Axes,
+    years: pd.Series,
+    height: ArrayLike,
+    colour: str,
+    *,
+    below: ArrayLike = 0,
+    label: str = "",
+) -> None:
+    """Draw a bar across each year. `Axes.bar` would take minutes over thousands of them."""
+    gap = 0.1 if len(years) <= MOST_YEARS_IN_DETAIL else 0.0
+    left, right = years.to_numpy() + gap, years.to_numpy() + 1 - gap
+    top = np.add(below, np.asarray(height, float))
+    bottom = np.broadcast_to(below, top.shape)
+    corners = np.array([[left, bottom], [left, top], [right, top], [right, bottom]])
+    bars = PolyCollection(
+        list(corners.transpose(2, 0, 1)),
+        facecolor=colour,
+        linewidth=0,
+        antialiased=gap > 0,
+        label=label,
+    )
+    bars.sticky_edges.y.append(0)
+    panel.add_collection(bars)
+    panel.autoscale_view()
+
+
+def over_time(
+    series: pd.DataFrame, annual: pd.DataFrame
+) -> tuple[NDArray[np.float64], pd.DataFrame]:
+    """Return the times [y] and the table to draw stocks from: each step, or a long run's years."""
+    if len(annual) > MOST_YEARS_IN_DETAIL:
+        return annual["year"].to_numpy() + 0.5, annual
+    return decimal_years(series["date"]), series
+
+
+def steps_and_years(panel: Axes, series: pd.DataFrame, annual: pd.DataFrame, column: str) -> None:
+    """Draw a column's yearly means, over its value in each step unless the run is long."""
+    time, shown = over_time(series, annual)
+    if shown is series:
+        panel.plot(time, series[column], color=SKY, linewidth=0.6, label="each step")
+    line = ".-" if shown is series else "-"
+    panel.plot(annual["year"] + 0.5, annual[column], line, color=BLUE, label="yearly mean")
+
+
+def stacked_biomass(panel: Axes, time: ArrayLike, table: pd.DataFrame) -> None:
+    factor, unit = mass_unit(table["biomass"])
+    stages = table[["adult_biomass", "juvenile_biomass"]].to_numpy().T * factor
+    panel.stackplot(time, stages, labels=["adults", "juveniles"], linewidth=0)
+    label(panel, "Year", f"Wet weight ({unit})")
 
 
 def decimal_years(dates: pd.Series) -> NDArray[np.float64]:
