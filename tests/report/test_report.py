@@ -231,7 +231,7 @@ def test_the_page_is_enough_to_repeat_a_study(name, tmp_path, monkeypatch):
 
 @pytest.mark.usefixtures("no_plots")
 def test_a_stock_status_is_repeated_with_its_own_curve_and_sheet(tmp_path, monkeypatch):
-    pilchard = sp.Scenario.load("pilchard-condition").replace({"years": 4, "spin_up.years": 4})
+    pilchard = sp.Scenario.load("pilchard-condition").replace({"years": 10})
     curve = sp.yield_curve(pilchard, fishing=[0.5, 1, 2], replicates=1, workers=1)
     lengths, file = pd.Series(range(140, 180)) / 10, tmp_path / "fish.xlsx"
     weights = curve.curve["adult_condition"].mean() * lengths**3 / 100
