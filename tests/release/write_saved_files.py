@@ -1,0 +1,95 @@
+"""Write the files of a new format version, once: `python -m tests.release.write_saved_files`.
+
+Every later release must open them, so they are never written again.
+"""
+
+import json
+import lzma
+import re
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+from unittest import mock
+
+from scripts import surface
+
+import spelagent as sp
+from spelagent.plots.style import NotebookFigure
+from spelagent.species import built_in_species
+from spelagent.template import commented_toml
+from spelagent.versions import FORMAT_VERSION
+
+FOLDER = Path(__file__).with_name(f"format-{FORMAT_VERSION}")
+STUDIES = ("ensemble", "calibrate-rejection", "yield-curve")
+FEW = {"egg_masses": 2, "juveniles": 3, "adults": 3}
+# The steps to take, and the keys that keep the files small.
+SMALL = {
+    "pelagic": (5, {"initial": FEW, "options.inheritance": "zoom"}),
+    "community": (5, {"stocks.sardine.initial": FEW, "stocks.anchovy.initial": FEW}),
+    "smelt": (7, {"initial.n_agents": 20}),
+    "urchin": (7, {"initial.numbers_at_age": [3, 3, 3, 3]}),
+    "condition": (20, {"initial.adults": 10}),
+    "mackerel": (50, {"options.n_cohort": 5, "forcing.temperature": 11, "forcing.food": 1}),
+}
+
+
+def with_every_key(scenario):
+    """Return what `spelagent init` writes, with the defaults uncommented and no comments."""
+    text = re.sub(r"(?m)^# (?=\w+ = (?!\.\.\.))", "", commented_toml(scenario))
+    return re.sub(r"(?m)^#.*\n| +# .*", "", text)
+
+
+def contents(tables):
+    """Return each table's columns and its number of rows."""
+    return {name: {"rows": len(rows), "columns": " ".join(rows)} for name, rows in tables.items()}
+
+
+def write_model(name, scenario, folder):
+    steps, changes = SMALL[name]
+    short = {"years": 1, "spin_up.years": 0, "output.agents_every": steps - 1}
+    scenario = scenario.replace(short | surface.EVERY_TABLE.get(name, {}) | changes)
+    (folder / f"{name}.toml").write_text(with_every_key(scenario), "utf-8")
+    model = sp.Model(scenario)
+    model.step(steps)
+    checkpoint = folder / f"{name}.ckpt"
+    model.save(checkpoint)
+    checkpoint.with_suffix(".ckpt.xz").write_bytes(lzma.compress(checkpoint.read_bytes()))
+    checkpoint.unlink()
+    result = model.result()
+    result.save(folder / name, format="parquet" if name == "urchin" else "csv")
+    return contents(result.tables)
+
+
+def write_all(folder):
+    listed = {
+        "results": {
+            name: write_model(name, scenario, folder)
+            for name, scenario in surface.first_scenarios().items()
+        },
+        "studies": {},
+    }
+    for name, study in surface.small_studies().items():
+        if name in STUDIES:
+            study.save(folder / name)
+            listed["studies"][name] = contents(study.tables)
+    shutil.copy(built_in_species("pelagic")["anchovy"], folder / "species.toml")
+    (folder / "contents.json").write_text(json.dumps(listed, indent=1) + "\n", "utf-8")
+
+
+def main():
+    if FOLDER.exists():
+        sys.exit(f"{FOLDER} exists, and is never written again. Raise FORMAT_VERSION.")
+    # Nothing reads the figures, and real ones would be most of the bytes.
+    dot = NotebookFigure((0.01, 0.01))
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        mock.patch.object(sp.Result, "plot", return_value=dot),
+        mock.patch.object(sp.Study, "plot", return_value=dot),
+    ):
+        write_all(Path(scratch))
+        shutil.copytree(scratch, FOLDER)
+
+
+if __name__ == "__main__":
+    main()
