@@ -55,7 +55,8 @@ __attribute__((flatten)) void run_baseline(const Kernel& kernel) {
 // Mark the kernel SPEL_LAMBDA and what it calls SPEL_INLINE; keep rare work out with SPEL_NOINLINE.
 template <class Kernel>
 void run_vectorised([[maybe_unused]] Simd simd, const Kernel& kernel) {
-#ifdef SPEL_X86_DISPATCH
+// A sanitized build vectorises nothing, so one copy of the kernel serves every path.
+#if defined(SPEL_X86_DISPATCH) && !defined(__SANITIZE_ADDRESS__)
     switch (simd) {
         case Simd::avx512:
             return run_avx512(kernel);
