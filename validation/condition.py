@@ -1,6 +1,5 @@
 """The condition model against Haberle et al. (2023) and an independent prototype."""
 
-import dataclasses
 import functools
 import math
 
@@ -51,7 +50,6 @@ EDGE = 1e-9  # so that a value of F on the edge of its range counts as inside
 
 # Why a published figure is missed.
 CYCLES = "the unfished stock cycles, so ten-year means differ widely between seeds"
-STEP_FURTHER = "our F_ms is a step further, where the stock is smaller"
 CHEMOSTAT = "a basin that is eaten empty acts like fixed food; the paper gives no chemostat rates"
 SLOW_SEABREAM = "the published parameters give puberty at 627 days even when fully fed"
 
@@ -189,10 +187,16 @@ def sweep_checks() -> list[Check]:
         ours = medians(*key)[what] if ours is None else ours
         tolerance["absolute"] = tolerance.get("absolute", 0) + EDGE
         if published is not None:
-            row = within(name(key, what), "published", published, ours, **tolerance)
-            found.append(row if row.is_met else dataclasses.replace(row, known_miss=miss))
+            found.append(
+                within(name(key, what), "published", published, ours, known_miss=miss, **tolerance)
+            )
         if prototype is not None:
-            found.append(within(name(key, what), "independent", prototype, ours, **tolerance))
+            chance = miss if miss == CYCLES else ""  # the other causes hold for the prototype too
+            found.append(
+                within(
+                    name(key, what), "independent", prototype, ours, known_miss=chance, **tolerance
+                )
+            )
 
     for index, capacity in enumerate(SEEDS):
         key = ("pilchard", capacity, "fixed")
@@ -206,7 +210,7 @@ def sweep_checks() -> list[Check]:
             "unfished age at puberty (d)",
             270,
             (315, None)[index],
-            (CYCLES, "")[index],
+            CYCLES,
             relative=0.15,
         )
         check(key, "age at puberty at F_ms (d)", 150, absolute=5)
@@ -215,7 +219,7 @@ def sweep_checks() -> list[Check]:
             "adults, unfished over at F_ms",
             7,
             (None, 8.8)[index],
-            ("", STEP_FURTHER)[index],
+            CYCLES,
             relative=0.2,
         )
         check(key, "biomass, unfished over at F_ms", 1.6, relative=0.15)

@@ -81,7 +81,7 @@ def published_checks() -> list[Check]:
     gsi = life["female_gsi"].groupby(life["date"].dt.month).last() / 100
     gsi_365 = gsi[5] * 365 / DAYS_PER_MODEL_YEAR  # it rises in proportion to time
     ageing = {"initial.numbers_at_age": [5000], "parameters.ageing_check": None, "years": 30}
-    life_span = figures(alone(ageing))["old_age"].value
+    life_span = figures(alone(ageing))["life_span"].value
     kind, length = "published", life["length"]
     return [
         within("test length at release [cm]", kind, 0.3252, released, relative=0.001),

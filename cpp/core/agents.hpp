@@ -65,6 +65,14 @@ class Agents {
         dead_.fetch_add(1, std::memory_order_relaxed);
     }
 
+    // Calls visit(row) for each living agent, one by one. Those that it adds are not visited.
+    template <class Visit>
+    void for_living(const Visit& visit) const {
+        for (std::size_t row = first_row_, end = rows_; row < end; ++row) {
+            if (fate[row] == kAlive) visit(row);
+        }
+    }
+
     // Row i becomes what row order[i] was. There must be no dead or blank rows.
     void reorder(const std::vector<std::size_t>& order);
 

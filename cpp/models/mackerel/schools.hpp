@@ -52,13 +52,6 @@ struct Schools : Agents {
     }
 
     template <class Visit>
-    void for_living(const Visit& visit) const {
-        for (std::size_t row = first_row(), end = rows(); row < end; ++row) {
-            if (is_alive(row)) visit(row);
-        }
-    }
-
-    template <class Visit>
     void for_adults(const Visit& visit) const {
         for_living([&](std::size_t row) {
             if (stage[row] == kAdult) visit(row);

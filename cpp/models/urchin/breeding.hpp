@@ -15,7 +15,7 @@ struct Breeding {
 };
 
 inline void reach_puberty(Urchins& urchins, const Parameters& species, const Stream& draws) {
-    urchins.for_each_living([&](std::size_t row) {
+    urchins.for_living([&](std::size_t row) {
         if (urchins.sex[row] != kJuvenile || urchins.E_H[row] < species.E_Hp) return;
         const bool is_female = uniform(draws(urchins.id[row]).first) < species.female_share;
         urchins.sex[row] = is_female ? kFemale : kMale;
@@ -44,7 +44,7 @@ inline Breeding breed(Urchins& urchins, const Parameters& species, const Month& 
     const double spawned_monthly = species.spawned_share / kMonthsPerSeason;
     const double young_monthly = species.young_per_brood / kMonthsPerSeason;
     Breeding outcome;
-    urchins.for_each_living([&](std::size_t row) {
+    urchins.for_living([&](std::size_t row) {
         if (urchins.sex[row] != kFemale) return;
         urchins.gsi[row] = gonado_somatic_index(species, month, urchins.s[row]);
         if (month.number == kFebruary) {

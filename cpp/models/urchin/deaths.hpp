@@ -10,7 +10,7 @@ namespace spelagent::urchin {
 
 inline void die_of_starvation_or_age(Urchins& urchins, const Parameters& species,
                                      const Stream& draws) {
-    urchins.for_each_living([&](std::size_t row) {
+    urchins.for_living([&](std::size_t row) {
         const double of_age =
             species.ageing_check * biology::death_probability(kDaysPerMonth * urchins.h[row]);
         if (urchins.E[row] <= 0.0) {
@@ -35,7 +35,7 @@ inline double heat_death_chance(const Parameters& species, double temperature,
 
 inline void die_naturally_or_of_heat(Urchins& urchins, const Parameters& species, double of_heat,
                                      const Stream& draws) {
-    urchins.for_each_living([&](std::size_t row) {
+    urchins.for_living([&](std::size_t row) {
         const RandomBits bits = draws(urchins.id[row]);
         const double natural = urchins.sex[row] == kJuvenile ? species.juvenile_death_chance
                                                              : species.adult_death_chance;

@@ -40,7 +40,7 @@ class UrchinEngine final : public Engine {
                 reach_puberty(urchins_, species_, stream(Purpose::sex));
             }
         }
-        urchins_.for_each_living([&](std::size_t row) {
+        urchins_.for_living([&](std::size_t row) {
             if (urchins_.E[row] <= 0.0) {
                 throw InputError(
                     "the first animals starved while they grew to their starting ages. Raise "
@@ -85,7 +85,7 @@ class UrchinEngine final : public Engine {
 
     void grow_all(const Month& month) {
         grow(urchins_, species_, month, hardware);
-        urchins_.for_each_living([&](std::size_t row) {
+        urchins_.for_living([&](std::size_t row) {
             if (!(urchins_.L[row] > 0.0 && urchins_.L[row] < kLongest)) {
                 throw InputError("the urchins grew beyond any real size. Check p_Am, v and p_M");
             }

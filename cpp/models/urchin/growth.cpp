@@ -69,7 +69,7 @@ void grow(Urchins& urchins, const Parameters& species, const Month& month,
             euler_step(urchins, block, species, month, days, kept);
         }
     });
-    urchins.for_each_living([&](std::size_t row) { ++urchins.months[row]; });
+    urchins.for_living([&](std::size_t row) { ++urchins.months[row]; });
 }
 
 }  // namespace spelagent::urchin

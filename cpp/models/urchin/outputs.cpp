@@ -105,7 +105,7 @@ void AtAge::add_month(const Urchins& urchins, const Parameters& species, std::in
         std::fill(sums.begin(), sums.end(), 0.0);
         for (std::size_t age_class = 0; age_class < kAgeClasses; ++age_class) add_row();
     }
-    urchins.for_each_living([&](std::size_t i) {
+    urchins.for_living([&](std::size_t i) {
         const auto years = static_cast<std::size_t>(urchins.months[i] / kMonthsPerYear);
         double* const sum = &sums[math::min(years, kAgeClasses - 1) * kYearSums];
         sum[kAnimals] += 1.0;

@@ -46,13 +46,6 @@ struct Urchins : Agents {
         return math::cube(L[row]) + species.reserve_weight * E[row];
     }
 
-    template <class Visit>
-    void for_each_living(const Visit& visit) const {
-        for (std::size_t row = first_row(); row < rows(); ++row) {
-            if (fate[row] == kAlive) visit(row);
-        }
-    }
-
     // Adds juveniles as they leave the brood pouch.
     void add_young(const Parameters& species, std::size_t count, const Stream& multipliers);
 

@@ -48,7 +48,7 @@ def figures(months: "pd.DataFrame") -> dict[str, Headline]:
         },
         "passing": Headline("Females that pass in February", 100 * passing, "%"),
         "puberty": Headline("Age at puberty", mean_age("new_adult_age", "new_adults"), "y"),
-        "old_age": Headline(
+        "life_span": Headline(
             "Age at death from ageing", mean_age("age_at_old_age_death", "deaths_old_age"), "y"
         ),
     }
