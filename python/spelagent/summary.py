@@ -54,6 +54,10 @@ def yearly_headlines(
     ]
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def period_of(years: "pd.Series") -> str:
     return "–".join(map(str, sorted({years.min(), years.max()})))
 

@@ -43,13 +43,14 @@ def check(scenario: options.ScenarioName, changes: options.Changes = None) -> No
     """Validate a scenario and its files, and show the forcing that a run would get."""
     from spelagent.inputs import read_inputs
     from spelagent.simulation import Simulation
+    from spelagent.summary import counted
 
     inputs = read_inputs(options.load_scenario(scenario, changes))
     Simulation(inputs)  # the engine has checks of its own
     config = inputs.scenario._config
     typer.echo(
-        f"{scenario} is valid: the {config.model} model, {config.years} years from "
-        f"{config.start}, after {config.spin_up.years} years of spin-up.\n"
+        f"{scenario} is valid: the {config.model} model, {counted(config.years, 'year')} from "
+        f"{config.start}, after {counted(config.spin_up.years, 'year')} of spin-up.\n"
     )
     rows = [("Forcing", "Unit", "Lowest", "Mean", "Highest", "Dates", "Source")]
     for name, forcing in inputs.forcing.items():

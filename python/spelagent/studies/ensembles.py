@@ -16,7 +16,7 @@ from spelagent.studies.runner import Batch, Runner
 from spelagent.studies.spread import varied_keys, yearly_values
 from spelagent.studies.study import Study
 from spelagent.studies.workers import whole_number
-from spelagent.summary import SUMMARY_YEARS, period_of
+from spelagent.summary import SUMMARY_YEARS, counted, period_of
 
 USUAL_TABLES = ("annual", "at_age")
 MOST_HEADLINES = 24
@@ -74,10 +74,6 @@ def ensemble(
             units=runner.units,
             large_tables=list(batch.tables),
         )
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _require_tables(example: Result, keep: Sequence[str]) -> None:

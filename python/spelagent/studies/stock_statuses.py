@@ -16,12 +16,12 @@ from spelagent.models.definition import Headline
 from spelagent.scenario import Scenario, as_scenario
 from spelagent.simulation import Simulation
 from spelagent.studies import folder, stock_status_curve, stock_status_sample
-from spelagent.studies.ensembles import counted
 from spelagent.studies.stock_status_sample import LENGTH, WEIGHT, read_dates, read_measure
 from spelagent.studies.study import Study
 from spelagent.studies.yield_curve_means import CONDITION
 from spelagent.studies.yield_curve_points import is_sustained
 from spelagent.studies.yield_curves import steps_up_to, yield_curve
+from spelagent.summary import counted
 
 CURVE_STEPS = 20  # of F, in a curve that is simulated here
 MOST_LINES_LISTED = 5

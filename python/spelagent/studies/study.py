@@ -68,7 +68,11 @@ class Study:
                 f"this release cannot draw a study of the kind '{self.kind}'. "
                 "Run: pip install --upgrade spelagent"
             )
-        return importlib.import_module(FIGURES[self.kind]).overview(self)
+        figure = importlib.import_module(FIGURES[self.kind]).overview(self)
+        if caveats := self.scenario._definition.caveats(self.scenario._config):
+            heading = "\n".join(filter(None, [figure.get_suptitle(), *caveats]))
+            figure.suptitle(heading, fontsize=10, parse_math=False, wrap=True)
+        return figure
 
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write the tables, figure, summary and `study.json`. Only `force` replaces a study."""

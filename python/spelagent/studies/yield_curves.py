@@ -16,12 +16,12 @@ from spelagent.scenario import Scenario, as_scenario
 from spelagent.simulation import Simulation
 from spelagent.studies import treatments
 from spelagent.studies import yield_curve_points as points
-from spelagent.studies.ensembles import counted
 from spelagent.studies.runner import Batch, Runner
 from spelagent.studies.study import Study
 from spelagent.studies.treatments import Treatment
 from spelagent.studies.workers import whole_number
 from spelagent.studies.yield_curve_means import LEAST_YEARS, steady_state, steady_years
+from spelagent.summary import counted
 
 MOST_FISHING = 100.0  # [1/y]
 MOST_POINTS = 10_000

@@ -12,7 +12,7 @@ from spelagent.models.definition import Fishery, Forcings, Headline, ModelDefini
 from spelagent.models.pelagic.definition import Pelagic
 from spelagent.models.pelagic.founders import stock_initial
 from spelagent.models.pelagic.management import is_management
-from spelagent.models.pelagic.stock import stock_forcing, stock_settings
+from spelagent.models.pelagic.stock import stock_forcing, stock_settings, warn_of_mistaken_food
 from spelagent.species import Species
 
 if TYPE_CHECKING:
@@ -71,6 +71,8 @@ class Community(ModelDefinition[CommunityConfig]):
         forcing: dict[str, ResolvedForcing] = {}
         for name, stock in config.stocks.items():
             forcing |= _prefixed(f"{name}/", stock_forcing(stock, resolver_of(name)))
+        if "food" in shared:
+            warn_of_mistaken_food(config.forcing.food, shared["food"])
         for name, default in SharedForcings():
             if name not in shared and getattr(config.forcing, name) != default:
                 warn(f"forcing.{name} has no effect, since every stock has its own.")
