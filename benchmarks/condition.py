@@ -1,5 +1,6 @@
 """The condition model's throughput, and the time of the paper's pilchard sweep."""
 
+import math
 import time
 
 from benchmarks.measurement import Measurement, best_times
@@ -28,7 +29,7 @@ def throughput(species: str, capacity: str, years: int) -> float:
 
 
 def measure() -> list[Measurement]:
-    target = TARGET if simd_path() == "avx512" else 0
+    target = TARGET if simd_path() == "avx512" else -math.inf
     rows = [
         Measurement(
             f"Condition model, {species} at {capacity} capacity, one core",

@@ -167,6 +167,17 @@ def test_a_shared_forcing_that_no_stock_takes_is_pointed_out():
         sp.Model(community(sardine=stock(forcing={"food": 1e12})))
 
 
+def test_shared_food_that_is_likely_a_slip_is_pointed_out():
+    with pytest.warns(sp.InputWarning, match="200 times the published"):
+        sp.Model(community({"forcing.food": {"source": "adriatic"}}))
+
+
+def test_an_extinction_that_the_step_may_have_caused_names_its_stock():
+    summary = sp.run(community({"forcing.temperature": 18.0}, anchovy={}, sardine={})).summary()
+    assert "anchovy: at 18.0 °C one step" in summary
+    assert "sardine: at" not in summary
+
+
 def test_an_ensemble_keeps_the_species_apart(tmp_path):
     key = "stocks.sardine.forcing.fishing.scale"
     study = sp.ensemble(community(), vary={key: [0, 1]}, workers=1, out=tmp_path / "study")

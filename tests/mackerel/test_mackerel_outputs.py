@@ -58,6 +58,9 @@ def test_only_the_stand_in_is_labelled_as_one(short, short_result):
     for result, is_labelled in ((short_result, True), (fed, False)):
         assert ("stand-in" in result.summary()) == is_labelled
         assert ("stand-in" in result.plot().get_suptitle()) == is_labelled
+    study = sp.ensemble(short, workers=1)
+    assert "stand-in" in study.summary()
+    assert "stand-in" in study.plot().get_suptitle()
 
 
 def test_the_animation_has_a_frame_for_each_step(short, tmp_path):

@@ -41,6 +41,17 @@ def test_what_is_meant_is_not_warned_of(keys):
     assert not run(**keys).warnings
 
 
+def test_an_extinction_that_the_step_may_have_caused_says_so():
+    keys = {"species": "anchovy", "forcing": {"temperature": 18.0}}
+    assert "options.substeps = 3" in run(**keys).summary()
+    finer = run(**keys, options={"substeps": 3})
+    assert not finer.died_out
+    assert "substeps" not in finer.summary()
+    unfed = run(species="anchovy", forcing={"food": 0})
+    assert unfed.died_out
+    assert "substeps" not in unfed.summary()
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [

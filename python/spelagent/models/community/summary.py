@@ -2,6 +2,7 @@
 
 from spelagent.models.definition import Headline
 from spelagent.models.pelagic.management import management_remarks
+from spelagent.models.pelagic.step_check import doubts_on_extinction
 from spelagent.result import Result
 from spelagent.summary import SETTLED_WITHIN, SETTLING_YEARS, drift, yearly_headlines
 
@@ -20,8 +21,13 @@ def headlines(result: Result) -> list[Headline]:
 
 def remarks(result: Result) -> list[str]:
     """The total can stand still while one stock replaces another, so each is looked at too."""
-    notes = []
-    for name, stock in result.scenario._config.stocks.items():
+    config, notes = result.scenario._config, []
+    for name, stock in config.stocks.items():
+        series = result.series[result.series["species"] == name]
+        own = []
+        if len(series) and series["n_agents"].iloc[-1] == 0:
+            calendar = result.scenario._definition.calendar(config)
+            own += doubts_on_extinction(stock, series["temperature"].to_numpy(), calendar)
         annual = result.annual[result.annual["species"] == name]
         biomass = annual.loc[annual["days"] == annual["days"].max(), "biomass"].tolist()
         change = drift(biomass) if len(biomass) >= 2 * SETTLING_YEARS and biomass[-1] else None
@@ -32,6 +38,6 @@ def remarks(result: Result) -> list[str]:
             )
         if "management" in result.tables:
             seasons = result.table("management")
-            own = management_remarks(stock.management, seasons[seasons["species"] == name])
-            notes += [f"{name}: {remark[0].lower()}{remark[1:]}" for remark in own]
+            own += management_remarks(stock.management, seasons[seasons["species"] == name])
+        notes += [f"{name}: {remark[0].lower()}{remark[1:]}" for remark in own]
     return notes

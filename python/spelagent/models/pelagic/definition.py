@@ -7,10 +7,8 @@ from spelagent.forcing import ResolvedForcing
 from spelagent.models.definition import Forcings, ModelDefinition, Resolver
 from spelagent.models.pelagic.config import PelagicConfig
 from spelagent.models.pelagic.founders import stock_initial
-from spelagent.models.pelagic.management import (
-    is_management,
-    management_remarks,
-)
+from spelagent.models.pelagic.management import is_management, management_remarks
+from spelagent.models.pelagic.step_check import doubts_on_extinction
 from spelagent.models.pelagic.stock import stock_forcing, stock_settings, warn_of_mistaken_food
 
 if TYPE_CHECKING:
@@ -100,6 +98,10 @@ class Pelagic(ModelDefinition[PelagicConfig]):
         return tables
 
     def remarks(self, result: "Result") -> list[str]:
-        if "management" not in result.tables:
-            return []
-        return management_remarks(result.scenario._config.management, result.table("management"))
+        config, notes = result.scenario._config, []
+        if result.died_out:
+            temperatures = result.series["temperature"].to_numpy()
+            notes += doubts_on_extinction(config, temperatures, self.calendar(config))
+        if "management" in result.tables:
+            notes += management_remarks(config.management, result.table("management"))
+        return notes

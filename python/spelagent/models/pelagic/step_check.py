@@ -1,4 +1,4 @@
-"""A warning for species whose young change too much within one Euler step."""
+"""Warnings for species whose young change too much within one Euler step."""
 
 import functools
 import math
@@ -43,6 +43,22 @@ def warn_if_step_is_coarse(
         f"{step_name} is too coarse for '{stock.species}' with these parameters: at the spawning "
         f"season's mean of {usual:.1f} °C, {harm}. Set options.substeps to {enough} or more."
     )
+
+
+def doubts_on_extinction(
+    stock: StockConfig, temperatures: np.ndarray, calendar: Calendar
+) -> list[str]:
+    """Say so if the step itself may be what killed a stock, as even a published species' can."""
+    species, substeps = stock.parameters, stock.options.substeps
+    usual = float(_in_spawning_season(temperatures, species, calendar).mean())
+    turnover = _fastest_rates(species)[0] * temperature_factor(species.T_A, usual)
+    if turnover / substeps <= MOST_TURNOVER:
+        return []
+    return [
+        f"At {usual:.1f} °C one step mobilises more than a hatchling's whole reserve, which can "
+        "starve every cohort however well fed. Before you trust the extinction, run again with "
+        f"options.substeps = {math.ceil(turnover / SAFE_TURNOVER)}."
+    ]
 
 
 @functools.lru_cache(maxsize=64)
