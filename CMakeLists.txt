@@ -47,6 +47,9 @@ else()
     # These passes turn selects back into branches, and short vector loops into slow memsets.
     target_compile_options(_core PRIVATE
       -fno-thread-jumps -fno-split-paths -fno-tree-loop-distribute-patterns)
+  else()
+    # Vector loops join conditions with & and | on purpose: && and || would branch.
+    target_compile_options(_core PRIVATE -Wno-bitwise-instead-of-logical)
   endif()
 endif()
 if(OpenMP_CXX_FOUND)
