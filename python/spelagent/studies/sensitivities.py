@@ -101,7 +101,9 @@ class _Design:
     def __init__(self, method: str, keys: list[str], samples: int, seed: int) -> None:
         self._method, self._keys, self._samples = method, keys, samples
         self._seed = seed % (2**32 - 1) + 1  # SALib takes 0 for no seed
-        self._problem = {"num_vars": len(keys), "names": keys, "bounds": [[0, 1]] * len(keys)}
+        # SALib 1.5.1, the last for NumPy 1, gives Sobol's names to pandas 3, which refuses a list.
+        names = np.array(keys) if method == "sobol" else keys
+        self._problem = {"num_vars": len(keys), "names": names, "bounds": [[0, 1]] * len(keys)}
         self._options: dict[str, Any] = (
             {"num_levels": MORRIS_LEVELS} if method == "morris" else {"calc_second_order": False}
         )

@@ -31,8 +31,9 @@ def yearly_values(
     is_whole = annual["days"] >= DAYS_PER_YEAR
     annual = annual[is_whole] if is_whole.any() else annual
     label = scenario._definition.population_column
-    is_split = label in annual and label not in members
-    groups = dict(list(annual.groupby(label, sort=False))) if is_split else {"": annual}
+    groups = {"": annual}
+    if label in annual and label not in members:
+        groups = dict(list(annual.groupby(label, sort=False, observed=True)))
     has_ended = members["died_out"] & (members["stop_reason"] != "")
     by_population = {}
     for population, rows in groups.items():
