@@ -1,12 +1,10 @@
 """Ensembles: how two workers compare with two processes, and the memory of 10,000 members."""
 
 import multiprocessing
-import resource
-import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 
-from benchmarks.measurement import Measurement, best_times
+from benchmarks.measurement import Measurement, best_times, peak_bytes
 
 import spelagent as sp
 
@@ -38,7 +36,7 @@ def two_workers() -> Measurement:
 
 def many_members() -> Measurement:
     with _processes(1) as pool:
-        peak = pool.submit(_peak_bytes).result()
+        peak = pool.submit(_peak_of_many_members).result()
     what = f"Peak memory of an ensemble of {SHORT_MEMBERS:,} one-year members"
     return Measurement(what, peak / 1e6, "MB", at_most=1000)
 
@@ -52,11 +50,9 @@ def _run_alone(scenario: sp.Scenario, members: int) -> None:
         sp.run(scenario.replace({"seed": seed}), threads=1)
 
 
-def _peak_bytes() -> int:
+def _peak_of_many_members() -> int:
     scenario = sp.Scenario.load("adriatic-sardine").replace({"years": 1, "spin_up.years": 0})
     vary = {"forcing.temperature.offset": [step / 50 for step in range(100)]}
     with tempfile.TemporaryDirectory() as out:
         sp.ensemble(scenario, vary=vary, replicates=SHORT_MEMBERS // 100, workers=2, out=out)
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
+    return peak_bytes()

@@ -1,9 +1,11 @@
 """One row of the benchmark table. Each benchmark has `measure() -> list[Measurement]`."""
 
 import math
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -29,3 +31,12 @@ def best_times(*jobs: Callable[[], object], rounds: int = 3) -> list[float]:
             job()
             best[index] = min(best[index], time.perf_counter() - began)
     return best
+
+
+def peak_bytes() -> int:
+    """Return the most memory that this process has held."""
+    if sys.platform == "linux":  # its getrusage would count the parent's peak too
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

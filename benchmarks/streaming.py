@@ -5,12 +5,11 @@ and several gigabytes of the temporary folder, so `measure` records fewer attrib
 """
 
 import multiprocessing
-import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from benchmarks.measurement import Measurement
+from benchmarks.measurement import Measurement, peak_bytes
 
 import spelagent as sp
 
@@ -37,15 +36,7 @@ def _stream(years: int, columns: list[str] | None) -> tuple[float, str]:
         result = sp.run(sp.Scenario.load("adriatic-sardine").replace(changes), out=folder)
         size = (Path(folder) / "agents.parquet").stat().st_size
     rows = len(result.tables.held["agents"])
-    return _peak_bytes() / 1e6, f"{rows:,} rows, {size / 1e6:,.0f} MB on disk"
-
-
-def _peak_bytes() -> int:
-    if sys.platform == "linux":  # its getrusage would count the parent's peak too
-        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak_bytes() / 1e6, f"{rows:,} rows, {size / 1e6:,.0f} MB on disk"
 
 
 if __name__ == "__main__":
