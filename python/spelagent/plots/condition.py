@@ -14,7 +14,7 @@ def overview(result: Result) -> Figure:
     time, shown = style.over_time(series, annual)
 
     sexes = ["females", "males"]
-    stock.stackplot(time, shown[sexes].T, labels=sexes, colors=[style.GREEN, style.PINK], lw=0)
+    stock.stackplot(time, shown[sexes].T, labels=sexes, colors=[style.RED, style.BLUE], lw=0)
     style.label(stock, "Year", "Number of adults")
 
     style.stacked_biomass(biomass, time, shown)

@@ -42,7 +42,7 @@ def overview(study: Study) -> Figure:
         else:
             for number, rows in values.groupby(level="treatment"):
                 _draw(panel, rows * factor, _colour(number, len(labels)), labels.get(number, ""))
-        panel.set_ylim(bottom=0)
+        style.start_at_zero(panel)
         style.label(panel, "Year", unit)
     has_bands = len(members) > min(len(labels), MOST_TREATMENTS)
     style.legend_below(figure, axes, "Median and 95 % band of the members" * has_bands)

@@ -87,7 +87,7 @@ def _spawning_biomass(panel: Axes, annual: pd.DataFrame, share: float) -> None:
     panel.plot(annual["year"], annual["ssb"] * factor, ".-", markersize=3, label="model")
     if len(target):
         panel.plot(target * factor, "o", color=style.RED, markersize=4, label="assessed")
-    panel.set_ylim(bottom=0)
+    style.start_at_zero(panel)
     panel.set_ylabel(f"SSB ({unit})")
 
 
@@ -105,5 +105,5 @@ def _weight_at_age(panel: Axes, at_age: pd.DataFrame) -> None:
         assessment.TARGET_AGES, assessment.TARGET_WEIGHTS, "o", color=style.RED, markersize=4,
         label="assessed, 2005–2016",
     )  # fmt: skip
-    panel.set_ylim(bottom=0)
+    style.start_at_zero(panel)
     style.label(panel, "Age (years)", "Mean weight (g)")

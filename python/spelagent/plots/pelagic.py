@@ -75,6 +75,6 @@ def _length_at_age(panel: Axes, at_age: pd.DataFrame, years: pd.Series) -> None:
     )  # fmt: skip
     recent = at_age[at_age["year"].isin(years)].groupby("age")["length"].mean()
     panel.plot(ages, recent, "o-", color=style.BLUE, markersize=4, label=period_of(years))
-    panel.set_ylim(bottom=0)
+    style.start_at_zero(panel)
     style.label(panel, "Age class (years)", "Mean length (cm)")
     panel.set_xticks(ages, [*map(str, ages[:-1]), f"{ages[-1]}+"])

@@ -19,7 +19,7 @@ def overview(study: Study) -> Figure:
         factor = draw_fit(panel, rows, "With deviations")
         before = rows["before"] * factor
         panel.plot(rows["year"], before, "--", color=style.GREY, lw=1, label="Without deviations")
-        panel.set_ylim(bottom=0)
+        style.start_at_zero(panel)
     panel, multipliers = axes[-1], study.deviations["multiplier"]
     panel.bar(study.deviations["year"], multipliers - 1, bottom=1, color=style.GREEN)
     panel.axhline(1, color="black", linewidth=0.6)

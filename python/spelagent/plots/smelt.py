@@ -46,7 +46,7 @@ def overview(result: Result) -> Figure:
     years = last_years(annual)["year"]
     recent = result.at_age[result.at_age["year"].isin(years)].groupby("age")["length"].mean()
     length.plot(recent, "o-", markersize=4, label=period_of(years))
-    length.set_ylim(bottom=0)
+    style.start_at_zero(length)
     style.label(length, "Age class (years)", "Mean length (cm)")
 
     if "by_patch" in result.tables:
@@ -91,5 +91,5 @@ def _patches(panel: Axes, by_patch: pd.DataFrame) -> None:
     for patch, column in tonnes.items():
         look = {"label": f"patch {patch}"} if few else {"color": style.BLUE, "alpha": 0.4}
         panel.plot(tonnes.index + 0.5, column * factor, ".-", markersize=3, linewidth=1, **look)
-    panel.set_ylim(bottom=0)
+    style.start_at_zero(panel)
     style.label(panel, "Year", f"Mean biomass ({unit})")

@@ -65,6 +65,12 @@ def label(panel: Axes, x: str, y: str) -> None:
         panel.ticklabel_format(axis="x", useOffset=False)
 
 
+def start_at_zero(panel: Axes) -> None:
+    """Extend the y axis to 0, leaving room above the data even if they hardly vary."""
+    top, highest = panel.get_ylim()[1], panel.dataLim.ymax
+    panel.set_ylim(0, max(top, 1.05 * highest) if np.isfinite(highest) else top)
+
+
 def legend(panel: Axes, columns: int = 4) -> None:
     """Put the legend above the panel, on the right, where it hides no data."""
     panel.legend(
@@ -168,6 +174,10 @@ def words(name: str) -> str:
 
 def scaled_unit(values: ArrayLike, unit: str) -> tuple[float, str]:
     """Return the factor and the unit in which to show a column."""
+    largest = np.nanmax(np.asarray(values, float), initial=0)
+    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if unit == "fish" and largest >= size:
+            return 1 / size, f"{word} fish"
     return mass_unit(values) if unit == "t" else (1.0, unit)
 
 

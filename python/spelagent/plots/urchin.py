@@ -44,7 +44,7 @@ def overview(result: Result) -> Figure:
             if (stage, name) != ("juvenile", "buffer"):  # which is always empty
                 values = shown[f"{stage}_{name}"]
                 panel.plot(time, values, color=colour, linewidth=0.8, label=f"{stage}s")
-        panel.set_ylim(bottom=0)
+        style.start_at_zero(panel)
         style.label(panel, x_label, y_label)
 
     for panel in axes:

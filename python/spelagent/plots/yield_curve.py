@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
@@ -59,7 +60,8 @@ def _draw(panel: Axes, study: Study, x: str, y: str) -> None:
         look, runs = _look(case), study.runs[study.runs["case"] == case]
         curve = study.curve[(study.curve["case"] == case) & is_sustained(study.curve)]
         for rows, marker in ((runs[~runs["collapsed"]], "."), (runs[runs["collapsed"]], "x")):
-            panel.plot(rows[x], rows[y] * factor, marker, color=look["color"], ms=4, alpha=0.4)
+            (dots,) = panel.plot(rows[x], rows[y] * factor, marker, color=look["color"], ms=4)
+            dots.set(alpha=0.4, clip_on=False, in_layout=False)  # a collapse lies on the axis
         panel.plot(curve[x], curve[y] * factor, **look, linewidth=1.3)
         drifting = curve[~curve["settled"]]
         panel.plot(drifting[x], drifting[y] * factor, "o", color=look["color"], mfc="white", ms=5)
@@ -68,17 +70,24 @@ def _draw(panel: Axes, study: Study, x: str, y: str) -> None:
             panel.plot(msy["F_MSY"], msy["MSY"] * factor, "*", color=look["color"], mec="k", ms=11)
     if x == "adults":
         panel.set_xscale("log", nonpositive="mask")
-        if study.runs[x].max() < 1e6:
-            panel.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
-            panel.xaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
-        panel.xaxis.set_minor_formatter(NullFormatter())
+        _tick_counts(panel.xaxis, study.runs[x])
     if y == "adults" and (study.runs[y] > 0).any():
         panel.set_yscale("log", nonpositive="mask")
+        _tick_counts(panel.yaxis, study.runs[y])
     elif unit.startswith("t"):
-        panel.set_ylim(bottom=0)
+        style.start_at_zero(panel)
     x_label = "Fishing mortality F (per year)" if x == "fishing" else "Number of adults"
     per_year = " per year" * unit.endswith("/y")
     style.label(panel, x_label, f"{_title(y)} ({shown_unit or '–'}{per_year})")
+
+
+def _tick_counts(axis: Axis, counts: pd.Series) -> None:
+    """Label a logarithmic axis in plain numbers, and often enough for a narrow range."""
+    spread = counts.max() / counts[counts > 0].min()
+    subs = range(1, 10) if spread < 4 else (1, 3) if spread < 1e3 else (1,)
+    axis.set_major_locator(LogLocator(subs=subs))
+    axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def _values(study: Study, case: int) -> pd.Series:
