@@ -23,7 +23,7 @@ ALONE = {
     "parameters.trait_noise": 0,
     "parameters.female_share": 1,
     "parameters.gsi_threshold": 100,
-    "parameters.ageing_check": 0,
+    "parameters.ageing_chance": 0,
     "parameters.juvenile_death_chance": 0,
     "parameters.adult_death_chance": 0,
     "years": 6,
@@ -80,7 +80,7 @@ def published_checks() -> list[Check]:
     released = sp.Model(scenario(ALONE)).agents["length"][0]
     gsi = life["female_gsi"].groupby(life["date"].dt.month).last() / 100
     gsi_365 = gsi[5] * 365 / DAYS_PER_MODEL_YEAR  # it rises in proportion to time
-    ageing = {"initial.numbers_at_age": [5000], "parameters.ageing_check": None, "years": 30}
+    ageing = {"initial.numbers_at_age": [5000], "parameters.ageing_chance": None, "years": 30}
     life_span = figures(alone(ageing))["life_span"].value
     kind, length = "published", life["length"]
     return [

@@ -39,6 +39,11 @@ class Calendar:
         """Return the calendar year in which each step begins."""
         return self.start.year + self.days(steps) // DAYS_PER_YEAR
 
+    def last_day(self, steps: int) -> np.datetime64:
+        """Return the last day that this many steps cover."""
+        daily = Calendar(self.start)
+        return daily.dates([self.days(steps) - self.start_day - 1])[0].astype("datetime64[D]")
+
     def dates(self, steps: ArrayLike) -> NDArray[np.datetime64]:
         """Return the date on which each step begins, in seconds, which reach far beyond 2262."""
         offsets, day_of_year = np.divmod(self.days(steps), DAYS_PER_YEAR)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from spelagent.calendar import Calendar
-from spelagent.errors import noting_warnings
+from spelagent.errors import noting_warnings, warn
 from spelagent.forcing import Forcing, Quantity, ResolvedForcing, resolve
 from spelagent.scenario import PATH_KEYS, Scenario
 
@@ -65,9 +65,15 @@ def read_inputs(
             is_same = recipe and recipe == resolved.recipe and _is_alike(quantity, resolved)
             if is_same and (resolved.repeats or len(resolved.values) >= steps):
                 return resolved
-        return dataclasses.replace(read(entry, quantity, calendar, steps), recipe=recipe)
+        resolved = read(entry, quantity, calendar, steps)
+        scale, offset = f" × {entry.scale:g}", f" {entry.offset:+g}"
+        source = resolved.source + scale * (entry.scale != 1) + offset * (entry.offset != 0)
+        return dataclasses.replace(resolved, source=source, recipe=recipe)
 
     with noting_warnings() as warnings:
+        for dotted, condition in definition.idle_keys(config).items():
+            if scenario._differs_from_default(dotted):
+                warn(f"{dotted} has no effect unless {condition}.")
         forcing = definition.forcing(config, resolve_entry)
         settings = definition.settings(config, forcing)
         initial = {} if continuing else definition.initial(config, forcing)

@@ -1,12 +1,13 @@
 """A scenario: all that decides a run, validated and immutable."""
 
 import copy
+import functools
 import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from spelagent.errors import InputError, suggest
+from spelagent.errors import InputError, suggest, warn
 from spelagent.io.text import read_toml
 from spelagent.models import MODELS, definition_of
 from spelagent.models.definition import ModelDefinition
@@ -83,8 +84,10 @@ class Scenario:
             *parents, last = str(dotted).split(".")
             table = _table_at(given, self._config, parents, dotted)
             if value is not None:
-                rival = RIVAL_KEYS.get(last)
-                if rival and ".".join([*parents, rival]) not in changes:
+                entry, rival = ".".join(parents), RIVAL_KEYS.get(last)
+                if rival and f"{entry}.{rival}" not in changes:
+                    if f"{entry}.scale" not in changes:
+                        _warn_of_inherited_scale(entry, table, value)
                     table.pop(rival, None)
                 table.update(_with_absolute_paths({last: value}, folders))
             elif last in table:
@@ -129,6 +132,17 @@ class Scenario:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Scenario._from_record, (self._record(),)
+
+    def _differs_from_default(self, dotted: str) -> bool:
+        *parents, last = dotted.split(".")
+        if last not in functools.reduce(
+            lambda table, part: table.get(part, {}), parents, self._given
+        ):
+            return False
+        try:
+            return self.replace({dotted: None})[dotted] != self[dotted]
+        except InputError:  # it has no default
+            return False
 
     def _record(self) -> dict[str, Any]:
         """Return plain data from which `_from_record` rebuilds this, without reading any file."""
@@ -185,6 +199,17 @@ class Scenario:
 def as_scenario(scenario: "Scenario | str | os.PathLike[str]") -> Scenario:
     """Return a scenario itself, or load the one that a name or path stands for."""
     return scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)
+
+
+def _warn_of_inherited_scale(entry: str, table: Mapping[str, Any], new_input: Any) -> None:
+    """A built-in's scale, such as the stock's share of the plankton, seldom suits other values."""
+    source, scale = table.get("source"), table.get("scale", 1)
+    is_built_in = isinstance(source, str) and not Path(source).is_absolute()
+    if is_built_in and scale != 1 and not (isinstance(new_input, str) and new_input == source):
+        warn(
+            f"{entry} keeps the scale of the built-in '{source}', so your values are multiplied "
+            f"by {scale}. Set {entry}.scale too: to 1 to use them as they are."
+        )
 
 
 def _with_absolute_paths(values: Mapping[str, Any], folders: list[Path]) -> dict[str, Any]:

@@ -118,7 +118,7 @@ def summary_text(result: "Result") -> str:
     config = result.scenario._config
     lines = [config.title or f"The {config.model} model"]
     if not result.series.empty:
-        first, last = result.series["date"].iloc[[0, -1]]
-        lines[0] += f", {first.date()} to {last.date()}"
+        calendar = result.scenario._definition.calendar(config)
+        lines[0] += f", {config.start} to {calendar.last_day(result.series['date'].nunique())}"
         lines += headline_lines(result.scenario._definition.headlines(result))
     return "\n".join(lines + notes_on(result))

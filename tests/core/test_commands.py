@@ -1,9 +1,10 @@
 import json
 
+import pandas as pd
 import pytest
 
 import spelagent as sp
-from core.support import BUILT_IN, assert_same, contents, sardine, sardine_arguments
+from core.support import BUILT_IN, assert_same, contents, sardine, sardine_arguments, short
 from spelagent import _core
 from spelagent.simulation import Simulation
 
@@ -123,3 +124,25 @@ def test_info_shows_the_vector_path_in_use(command, monkeypatch):
     assert "Vector path  baseline " in command("info").out
     monkeypatch.setenv("SPELAGENT_SIMD", "sse9")
     assert command("info").status == 2
+
+
+def test_a_run_names_its_changes_and_an_outdated_report(command):
+    arguments = ["run", *sardine_arguments({"seed": 3}), "--out", "out", "--force"]
+    _, out, _ = command(*arguments)
+    assert "seed=3" in out
+    assert "report" not in out
+    assert command("report", "out").status == 0
+    assert "report.html is of earlier results" in command(*arguments)[1]
+
+
+def test_check_shows_a_forcings_scale_and_offset(command):
+    _, out, _ = command("check", *sardine_arguments({"forcing.temperature.offset": 2}))
+    assert "adriatic × 0.005\n" in out
+    assert "adriatic +2\n" in out
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_a_summary_ends_on_the_last_day_of_the_last_step(name):
+    scenario = short(name, {"years": 1, "spin_up.years": 0})
+    last = pd.Timestamp(scenario["start"]) + pd.DateOffset(years=1, days=-1)
+    assert sp.run(scenario).summary().splitlines()[0].endswith(f" to {last.date()}")

@@ -138,3 +138,11 @@ def test_things_that_are_not_scenarios_are_explained(tmp_path):
         sp.Scenario.from_dict("model = 'pelagic'")
     with refused("dotted keys"):
         sardine().replace("years=3")
+
+
+def test_new_values_that_inherit_a_built_ins_scale_are_warned_of():
+    with pytest.warns(sp.InputWarning, match="multiplied by 0.005"):
+        assert sardine({"forcing.food.value": 3e13})["forcing.food.scale"] == 0.005
+    assert sardine({"forcing.food.value": 3e13, "forcing.food.scale": 1})["forcing.food.scale"] == 1
+    assert sardine({"forcing.food": 3e13})["forcing.food.scale"] == 1
+    assert sardine({"forcing.food.source": "adriatic"}) == sardine()

@@ -172,3 +172,9 @@ def test_the_step_is_judged_in_the_spawning_season():
 def test_the_published_species_need_no_substeps(species, changes, recwarn):
     sp.Model(scenario(species, **changes))
     assert not recwarn
+
+
+@pytest.mark.parametrize("name", ["smelt", "mackerel", "abatus-cordatus"])
+def test_a_built_in_species_that_is_no_deb_fish_is_refused_by_name(name):
+    with pytest.raises(sp.InputError, match="built-in fish with a Dynamic Energy Budget"):
+        sp.life_history(name)

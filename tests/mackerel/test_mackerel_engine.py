@@ -50,7 +50,7 @@ def test_numbers_balance(short_result):
     alive = series[["larvae", "juveniles", "adults"]].sum(axis=1)
     deaths = series.filter(regex="^deaths_").sum(axis=1)
     entries = series["eggs"].shift() + series["forced_recruits"]
-    assert (series[["deaths_eaten", "deaths_fished", "eggs"]].sum() > 0).all()
+    assert (series[["deaths_predation", "deaths_fished", "eggs"]].sum() > 0).all()
     np.testing.assert_allclose((alive + deaths)[1:], (alive.shift() + entries)[1:], rtol=1e-12)
 
 

@@ -101,7 +101,7 @@ def test_a_year_of_fishing_adds_up_to_f(built_in):
 def test_crowding_and_cannibalism_matter(short, short_result):
     alone = sp.run(short.replace({"parameters.c": 0, "parameters.cannibalism": 0})).annual
     assert (alone["f"] > short_result.annual["f"]).all()
-    assert alone["deaths_eaten"].sum() == 0 < short_result.annual["deaths_eaten"].sum()
+    assert alone["deaths_predation"].sum() == 0 < short_result.annual["deaths_predation"].sum()
 
 
 def test_forced_and_ricker_recruits_replace_eggs(short):

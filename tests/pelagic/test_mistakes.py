@@ -52,6 +52,14 @@ def test_an_extinction_that_the_step_may_have_caused_says_so():
     assert "substeps" not in unfed.summary()
 
 
+def test_a_catch_that_the_death_threshold_lowers_says_so():
+    keys = {"years": 4, "initial": {"adults": 50}, "forcing": {"fishing": 1.0}}
+    published, lower = run(**keys), run(**keys, parameters={"death_threshold": 1e-6})
+    assert published.annual["catch"].sum() < lower.annual["catch"].sum()
+    assert "death_threshold" in published.summary()
+    assert "death_threshold" not in lower.summary()
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [

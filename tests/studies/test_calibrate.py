@@ -183,3 +183,11 @@ def yearly(**columns):
 def test_bad_arguments_are_refused(small, observed, arguments, message):
     with pytest.raises(sp.InputError, match=message):
         sp.calibrate(small, **{"priors": PRIORS, "observations": observed, "runs": 4} | arguments)
+
+
+def test_observations_under_another_name(small, truth):
+    arguments, catches = {"priors": {F: (1, 3)}, "runs": 4}, truth.annual[["year", "catch"]]
+    with pytest.warns(sp.InputWarning, match="'catch' is taken for biomass"):
+        sp.calibrate(small, observations={"biomass": catches}, **arguments)
+    with pytest.raises(sp.InputError, match="spawning biomass is 'adult_biomass'"):
+        sp.calibrate(small, observations={"ssb": catches}, **arguments)

@@ -145,3 +145,13 @@ def test_damaged_and_newer_folders_are_explained(small, tmp_path):
         (tmp_path / "study.json").write_text(text)
         with pytest.raises(sp.InputError, match=message):
             sp.Study.load(tmp_path)
+
+
+def test_a_run_never_writes_into_a_study(small, tmp_path, blank_figures):
+    sp.ensemble(small, replicates=2, out=tmp_path)
+    before = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+    with pytest.raises(sp.InputError, match="holds a study"):
+        sp.run(small, out=tmp_path, force=True)
+    with pytest.raises(sp.InputError, match="holds a study"):
+        sp.run(small).save(tmp_path, force=True)
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before

@@ -95,7 +95,8 @@ def bounds():
         for limit in field.metadata:
             for side in ("ge", "le"):
                 if hasattr(limit, side):
-                    yield {f"parameters.{name}": getattr(limit, side)}
+                    used = {"options.projection": name[:5]} if name.startswith("rcp") else {}
+                    yield {f"parameters.{name}": getattr(limit, side), **used}
 
 
 EXTREMES = [
@@ -104,7 +105,7 @@ EXTREMES = [
     {"forcing.temperature": -3.0},
     {"initial.numbers_at_age": []},
     {"initial.numbers_at_age": [], "spin_up.years": 2},
-    {"parameters.s_G": 10, "parameters.h_a": 1, "parameters.ageing_check": 0},
+    {"parameters.s_G": 10, "parameters.h_a": 1, "parameters.ageing_chance": 0},
 ]
 
 

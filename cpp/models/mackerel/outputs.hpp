@@ -30,7 +30,7 @@ struct Series : Log {
     Output natural = flow({"deaths_natural", "fish", "background deaths, those of larvae included"});
     Output fished = flow({"deaths_fished", "fish", "fish caught"});
     Output starved = flow({"deaths_starved", "fish", "fish whose reserve ran out"});
-    Output eaten = flow({"deaths_eaten", "fish", "hatchlings eaten by other mackerel"});
+    Output eaten = flow({"deaths_predation", "fish", "hatchlings eaten by other mackerel"});
     Output removed = flow({"deaths_removed", "fish", "fish in agents that reached the life span or fell below one fish"});
     Output agents_starved = flow({"agents_starved", "", "super-individuals that starved"});
     Output adult_length = stock({"adult_length", "cm", "mean length of adults"});

@@ -12,7 +12,7 @@ inline void die_of_starvation_or_age(Urchins& urchins, const Parameters& species
                                      const Stream& draws) {
     urchins.for_living([&](std::size_t row) {
         const double of_age =
-            species.ageing_check * biology::death_probability(kDaysPerMonth * urchins.h[row]);
+            species.ageing_chance * biology::death_probability(kDaysPerMonth * urchins.h[row]);
         if (urchins.E[row] <= 0.0) {
             urchins.kill(row, Fate::starved);
         } else if (uniform(draws(urchins.id[row]).first) < of_age) {

@@ -31,7 +31,7 @@ struct Parameters {
 
     double h_a;           // Weibull ageing acceleration [1/d²]
     double s_G;           // Gompertz stress coefficient [-]
-    double ageing_check;  // chance that the hazard applies in a month [-]
+    double ageing_chance;  // chance that the hazard applies in a month [-]
 
     double female_share, spawned_share;  // [-]
     double gsi_threshold;                // [%]
@@ -62,7 +62,7 @@ struct Parameters {
           trait_noise(s.number("trait_noise")),
           h_a(s.number("h_a")),
           s_G(s.number("s_G")),
-          ageing_check(s.number("ageing_check")),
+          ageing_chance(s.number("ageing_chance")),
           female_share(s.number("female_share")),
           spawned_share(s.number("spawned_share")),
           gsi_threshold(s.number("gsi_threshold")),

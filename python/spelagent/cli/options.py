@@ -53,5 +53,14 @@ def load_scenario(name: str, changes: list[str] | None) -> "Scenario":
     return scenario.replace({key: parse_value(text) for key, text in pairs}) if pairs else scenario
 
 
+def echo_outcome(summary: str, folder: Path) -> None:
+    from spelagent.io.result_folder import FIGURE, REPORT
+
+    typer.echo(f"{summary}\nResults are in {folder}")
+    report, figure = folder / REPORT, folder / FIGURE
+    if report.exists() and figure.exists() and report.stat().st_mtime < figure.stat().st_mtime:
+        typer.echo(f"{report} is of earlier results. Renew it: spelagent report {folder} --force")
+
+
 def out_folder(out: Path | None, scenario_name: str, suffix: str = "") -> Path:
     return out or Path("results") / (Path(scenario_name).stem + suffix)

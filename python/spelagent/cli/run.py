@@ -59,7 +59,8 @@ def run(
             typer.echo(f"Interrupted. {way_on}" if can_resume else "Interrupted.", err=True)
             raise typer.Exit(KILLED_BY + signal.SIGINT) from None
     if not quiet:
-        typer.echo(f"{result.summary()}\nResults are in {folder}")
+        changed = f"\nChanged from {scenario}: {', '.join(changes)}" if changes else ""
+        options.echo_outcome(result.summary() + changed, folder)
 
 
 @contextmanager

@@ -36,7 +36,7 @@ def run_study(
     with _connected(scheduler) as client:
         done = study(workers=workers, client=client, out=folder, force=force, progress=not quiet)
     if not quiet:
-        typer.echo(f"{done.summary()}\nResults are in {folder}")
+        options.echo_outcome(done.summary(), folder)
 
 
 def by_key(assignments: list[str] | None, option: str, parse: Callable[[str], Any]) -> dict:

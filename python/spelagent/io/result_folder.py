@@ -16,14 +16,24 @@ from spelagent.scenario import Scenario
 from spelagent.versions import FORMAT_VERSION, require_readable
 
 RECORD = "run.json"
+STUDY_RECORD = "study.json"
+STUDY_JOURNAL, STUDY_PLAN = "unfinished", "plan.json"  # a folder while a study runs, and its label
 FIGURE = "overview.png"
 MAPS = "maps.nc"
+REPORT = "report.html"
+
+
+def holds_a_study(folder: Path) -> bool:
+    marks = (folder / STUDY_RECORD, folder / STUDY_JOURNAL / STUDY_PLAN)
+    return any(map(os.path.exists, marks))
 
 
 def require_room_for_result(folder: Path, tables: Iterable[str], format: str, force: bool) -> None:
     """Raise now what saving would raise after the run."""
     if format not in FORMATS:
         raise InputError(f"there is no format '{format}'. {suggest(str(format), FORMATS)}")
+    if holds_a_study(folder):
+        raise InputError(f"{folder} holds a study. Choose another folder.")
     names = [RECORD, FIGURE, *(_file_of(table, format) for table in tables)]
     refuse_to_overwrite([folder / name for name in names], force)
     require_writable(folder)

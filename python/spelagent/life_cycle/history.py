@@ -118,6 +118,12 @@ def life_history(
     )
 
 
+def _built_in_fish() -> dict[str, Path]:
+    files = {n: path for model in reversed(MODELS) for n, path in built_in_species(model).items()}
+    needed = {name for name, key in FishParameters.model_fields.items() if key.is_required()}
+    return {n: path for n, path in files.items() if needed <= read_species(path).parameters.keys()}
+
+
 def _read(species: str | os.PathLike[str]) -> tuple[str, dict[str, Any]]:
     if Path(species).suffix.lower() in amp.SUFFIXES:
         entry = amp.read_amp(species)
@@ -125,11 +131,12 @@ def _read(species: str | os.PathLike[str]) -> tuple[str, dict[str, Any]]:
         for caution in amp_parameters.cautions(entry):
             warn(f"{entry.path}: {caution}")
         return entry.species, values
-    files = {n: path for model in reversed(MODELS) for n, path in built_in_species(model).items()}
+    files = _built_in_fish()
     name = os.fspath(species)
     if name not in files and not Path(name).suffix and not Path(name).is_file():
         raise InputError(
-            f"'{name}' is neither a built-in species nor a file. {suggest(name, files)}"
+            f"'{name}' is neither a file nor a built-in fish with a Dynamic Energy Budget. "
+            + suggest(name, files)
         )
     file = read_species(files.get(name, Path(name)))
     return file.name or Path(name).stem, file.parameters

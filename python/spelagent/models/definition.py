@@ -75,6 +75,7 @@ class ModelDefinition(ABC, Generic[ConfigT]):
     name: ClassVar[str]  # the scenario's `model`
     description: ClassVar[str]  # one line
     credit: ClassVar[str] = ""  # whose work it follows, as reports cite it
+    main_limit: ClassVar[str] = ""  # a sentence that every report on it shows
     engine: ClassVar[str]  # its folder under cpp/models
     schema: type[ConfigT]
     # The column of `series` that says how large the population is. It tells whether the spin-up
@@ -109,6 +110,10 @@ class ModelDefinition(ABC, Generic[ConfigT]):
             for dotted in (*FIXED_AT_THE_START, *self.fixed_keys)
             if dotted.partition(".")[0] in values
         }
+
+    def idle_keys(self, config: ConfigT) -> dict[str, str]:
+        """Return the dotted keys that this scenario does not use, and when each would count."""
+        return {}
 
     def calendar(self, config: ConfigT) -> Calendar:
         return Calendar(config.start, DAYS_PER_YEAR)
@@ -177,6 +182,16 @@ class ModelDefinition(ABC, Generic[ConfigT]):
     def plot(self, result: "Result") -> "Figure":
         """Draw the overview figure, which is in `plots/<name>.py` so that it loads only now."""
         return importlib.import_module(f"spelagent.plots.{self.name}").overview(result)
+
+
+def idle_parameters(*rules: tuple[bool, str, str]) -> dict[str, str]:
+    """Return `idle_keys` from rules of: whether a condition holds, its wording, names it rules."""
+    return {
+        f"parameters.{name}": condition
+        for holds, condition, names in rules
+        if not holds
+        for name in names.split()
+    }
 
 
 def flat_settings(*sections: Any, prefix: str = "") -> dict[str, Any]:

@@ -49,8 +49,9 @@ def calibrate(
 
     "rejection" makes `runs` runs from the priors and keeps the `accept` nearest: by default 1 %,
     and at least 20. "smc" spends up to `runs` on ever nearer generations of `accept`: by default
-    5 %, and at least 20. The study has the tables `estimates`, `posterior`, `fit` and `members`,
-    and the scenario of the nearest run as `best`. The other arguments are those of `ensemble`.
+    5 %, and at least 20. Neither default is more than half of `runs`. The study has the tables
+    `estimates`, `posterior`, `fit` and `members`, and the scenario of the nearest run as `best`.
+    The other arguments are those of `ensemble`.
     """
     scenario = as_scenario(scenario)
     if method not in METHODS:

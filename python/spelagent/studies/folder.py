@@ -10,7 +10,14 @@ from typing import Any
 
 from spelagent.errors import InputError
 from spelagent.io.output_tables import read_listed, write_listed
-from spelagent.io.result_folder import FIGURE, files_listed_in
+from spelagent.io.result_folder import (
+    FIGURE,
+    STUDY_JOURNAL,
+    STUDY_PLAN,
+    STUDY_RECORD,
+    files_listed_in,
+    holds_a_study,
+)
 from spelagent.io.result_folder import RECORD as RUN_RECORD
 from spelagent.io.staging import refuse_to_overwrite, require_writable, staged_files
 from spelagent.io.text import read_text
@@ -19,10 +26,7 @@ from spelagent.scenario import Scenario
 from spelagent.studies.study import Study
 from spelagent.versions import FORMAT_VERSION, require_readable
 
-RECORD = "study.json"
 SUMMARY, SCENARIO, BEST = "summary.txt", "scenario.toml", "best.toml"
-UNFINISHED = "unfinished"  # the journal's folder, while the study runs
-PLAN = "plan.json"  # in there: which study it belongs to
 DECISIVE = ("package_version", "kind", "scenario", "arguments", "input_files")  # of a plan
 
 
@@ -40,12 +44,12 @@ def plan_of(study: Study) -> dict[str, Any]:
 
 def open_for_study(folder: Path, plan: Mapping[str, Any], force: bool) -> Study | None:
     """Refuse a folder that holds something else. Return the study, if it is there and finished."""
-    unfinished = folder / UNFINISHED
-    has_journal = os.path.isfile(unfinished / PLAN)  # noqa: PTH113 (never fails)
+    unfinished = folder / STUDY_JOURNAL
+    has_journal = os.path.isfile(unfinished / STUDY_PLAN)  # noqa: PTH113 (never fails)
     if has_journal and not force:
-        _require_same_plan(folder, unfinished / PLAN, plan)
-    elif os.path.isfile(folder / RECORD) and not force:  # noqa: PTH113
-        _require_same_plan(folder, folder / RECORD, plan)
+        _require_same_plan(folder, unfinished / STUDY_PLAN, plan)
+    elif os.path.isfile(folder / STUDY_RECORD) and not force:  # noqa: PTH113
+        _require_same_plan(folder, folder / STUDY_RECORD, plan)
         return load_study(folder)
     require_room_for_study(folder, force or has_journal)
     if has_journal and force:
@@ -60,11 +64,10 @@ def require_room_for_study(folder: Path, force: bool) -> None:
     require_writable(folder)
     if (folder / RUN_RECORD).exists():
         raise InputError(f"{folder} holds the result of a single run. Choose another folder.")
-    is_a_study = (folder / RECORD).exists() or (folder / UNFINISHED / PLAN).exists()
     for path in (folder / SCENARIO, folder / BEST):
-        if path.exists() and not is_a_study:  # even with force: it may be the user's own
+        if path.exists() and not holds_a_study(folder):  # even with force: it may be the user's own
             raise InputError(f"a study would replace {path}. Choose another folder.")
-    names = (RECORD, FIGURE, SUMMARY, "members.csv")
+    names = (STUDY_RECORD, FIGURE, SUMMARY, "members.csv")
     refuse_to_overwrite([folder / name for name in names], force)
 
 
@@ -85,8 +88,8 @@ def _require_same_plan(folder: Path, path: Path, plan: Mapping[str, Any]) -> Non
 
 def save_study(study: Study, folder: Path, force: bool) -> None:
     require_room_for_study(folder, force)
-    earlier_files = files_listed_in(folder / RECORD)
-    with staged_files(folder, last=RECORD, force=force) as stage:
+    earlier_files = files_listed_in(folder / STUDY_RECORD)
+    with staged_files(folder, last=STUDY_RECORD, force=force) as stage:
         tables = {}
         for name, table in study.tables.items():
             file = f"{name}.{'parquet' if name in study._large_tables else 'csv'}"
@@ -107,17 +110,19 @@ def save_study(study: Study, folder: Path, force: bool) -> None:
             "tables": tables,
             "files": files,
         }
-        (stage / RECORD).write_text(json.dumps(record, indent=1, ensure_ascii=False), "utf-8")
+        (stage / STUDY_RECORD).write_text(json.dumps(record, indent=1, ensure_ascii=False), "utf-8")
     for outdated in set(earlier_files) - set(files):
         (folder / outdated).unlink(missing_ok=True)
 
 
 def load_study(folder: Path) -> Study:
-    path = folder / RECORD
+    path = folder / STUDY_RECORD
     if not path.is_file():
-        if (folder / UNFINISHED / PLAN).is_file():
+        if (folder / STUDY_JOURNAL / STUDY_PLAN).is_file():
             raise InputError(f"the study in {folder} is unfinished. Run it again to resume it.")
-        raise InputError(f"{folder} has no {RECORD}. Give the folder that a study was saved to.")
+        raise InputError(
+            f"{folder} has no {STUDY_RECORD}. Give the folder that a study was saved to."
+        )
     record = _read_record(path)
     try:
         listed = record["tables"].items()

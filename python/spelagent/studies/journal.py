@@ -12,9 +12,10 @@ import pandas as pd
 
 from spelagent.errors import InputError
 from spelagent.io.output_tables import read_written_table, write_table
+from spelagent.io.result_folder import STUDY_JOURNAL, STUDY_PLAN
 from spelagent.io.staging import staged_file, staged_files
 from spelagent.studies.fingerprint import Fingerprints
-from spelagent.studies.folder import DECISIVE, PLAN, UNFINISHED
+from spelagent.studies.folder import DECISIVE
 from spelagent.studies.member import Outcome
 
 WRITE_EVERY = 1.0  # [s]
@@ -34,12 +35,12 @@ class Journal:
     def __init__(self, study_folder: Path | None, plan: Mapping[str, Any]) -> None:
         self.units: dict[str, dict[str, str]] = {}  # of the tables of members' results
         self.finished: set[int] = set()
-        self._folder, self._plan = study_folder and study_folder / UNFINISHED, plan
+        self._folder, self._plan = study_folder and study_folder / STUDY_JOURNAL, plan
         self._digest = Fingerprints().of([plan[name] for name in DECISIVE]).hex()[:12]
         self._parts: list[Part] = []
         self._unwritten: dict[int, Outcome] = {}
         self._written_at = time.monotonic()
-        self.is_resumed = bool(self._folder and (self._folder / PLAN).exists())
+        self.is_resumed = bool(self._folder and (self._folder / STUDY_PLAN).exists())
         for listing in self._folder.glob(f"{self._digest}-*.json") if self._folder else ():
             self._read_part(listing)
 
@@ -86,8 +87,8 @@ class Journal:
         self.finished.update(part[STATUS]["member"].tolist())
 
     def _write_part(self, folder: Path, part: Part) -> None:
-        if not (folder / PLAN).exists():
-            with staged_file(folder / PLAN, force=True) as path:
+        if not (folder / STUDY_PLAN).exists():
+            with staged_file(folder / STUDY_PLAN, force=True) as path:
                 path.write_text(json.dumps(self._plan), "utf-8")
         stem = f"{self._digest}-{secrets.token_hex(6)}"
         with staged_files(folder, last=f"{stem}.json", force=True) as stage:

@@ -22,6 +22,7 @@ from spelagent.summary import last_years
 
 Floats = NDArray[np.float64]
 
+AXES = {"year", "age", "days"}
 UNIT_NAMES = {"tonnes": "t", "tonne": "t", "tons": "t", "grams": "g", "days": "d"}
 
 
@@ -88,6 +89,10 @@ def read_observations(
     output = find_output(name, origin, example)
     table = entry.read(origin).where(entry.where or {})
     column = entry.column or table.find(output.column, usual_column or output.column)
+    if column is None:
+        others = (other for other in example.units[output.table] if other not in AXES)
+        for heading in filter(None, map(table.find, others)):
+            warn(f"{origin}: the column '{heading}' is taken for {name}. Set column to confirm it.")
     if output.is_by_age:
         read: Any = read_at_age(table, column)
         axes = {"age": read.ages} if read.years is None else {"year": read.years, "age": read.ages}

@@ -38,7 +38,9 @@ def find_output(name: str, origin: str, example: Result) -> Output:
     if column not in known:
         elsewhere = [f"{other}.{column}" for other in yearly if column in yearly[other]]
         way_out = suggest(column, known)
-        if elsewhere and column not in rows:
+        if column.lower() == "ssb" and "ssb" not in known and "adult_biomass" in known:
+            way_out = "This model's spawning biomass is 'adult_biomass'."
+        elif elsewhere and column not in rows:
             way_out = f"Did you mean '{elsewhere[0]}'?"
         raise InputError(f"{origin}: the table '{table}' has no output '{column}'. {way_out}")
     if label in rows:

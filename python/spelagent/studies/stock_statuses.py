@@ -11,6 +11,7 @@ import pandas as pd
 
 from spelagent.errors import InputError, noting_warnings, warn
 from spelagent.inputs import hash_file, read_inputs
+from spelagent.io.result_folder import STUDY_RECORD
 from spelagent.io.tables import read_table
 from spelagent.models.definition import Headline
 from spelagent.scenario import Scenario, as_scenario
@@ -125,7 +126,7 @@ def _check_arguments(assessment: Any, threshold: Any, min_length: Any, decimal: 
 
 def is_study_folder(source: Any) -> bool:
     is_path = isinstance(source, str | os.PathLike)
-    return is_path and os.path.isfile(Path(source) / folder.RECORD)  # noqa: PTH113 (never fails)
+    return is_path and os.path.isfile(Path(source) / STUDY_RECORD)  # noqa: PTH113 (never fails)
 
 
 def _yield_curve_of(source: Any, workers: int | None, client: Any, progress: bool) -> Study:

@@ -12,7 +12,12 @@ from spelagent.models.definition import Fishery, Forcings, Headline, ModelDefini
 from spelagent.models.pelagic.definition import Pelagic
 from spelagent.models.pelagic.founders import stock_initial
 from spelagent.models.pelagic.management import is_management
-from spelagent.models.pelagic.stock import stock_forcing, stock_settings, warn_of_mistaken_food
+from spelagent.models.pelagic.stock import (
+    stock_forcing,
+    stock_idle_keys,
+    stock_settings,
+    warn_of_mistaken_food,
+)
 from spelagent.species import Species
 
 if TYPE_CHECKING:
@@ -28,6 +33,7 @@ class Community(ModelDefinition[CommunityConfig]):
     name = "community"
     description = "Several SPelAgent stocks that compete for food"
     credit = Pelagic.credit
+    main_limit = Pelagic.main_limit
     engine = "pelagic"
     schema = CommunityConfig
     other_names = Pelagic.other_names
@@ -52,6 +58,13 @@ class Community(ModelDefinition[CommunityConfig]):
             values = stock.model_dump(mode="json", include={"species", "initial"})
             fixed |= _prefixed(f"stocks.{name}.", values)
         return fixed
+
+    def idle_keys(self, config: CommunityConfig) -> dict[str, str]:
+        return {
+            f"stocks.{name}.{dotted}": f"that stock's {condition}"
+            for name, stock in config.stocks.items()
+            for dotted, condition in stock_idle_keys(stock).items()
+        }
 
     def forcing(self, config: CommunityConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
         shared: dict[str, ResolvedForcing] = {}

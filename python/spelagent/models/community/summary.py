@@ -3,6 +3,7 @@
 from spelagent.models.definition import Headline
 from spelagent.models.pelagic.management import management_remarks
 from spelagent.models.pelagic.step_check import doubts_on_extinction
+from spelagent.models.pelagic.stock import doubts_on_catch
 from spelagent.result import Result
 from spelagent.summary import SETTLED_WITHIN, SETTLING_YEARS, drift, yearly_headlines
 
@@ -24,11 +25,11 @@ def remarks(result: Result) -> list[str]:
     config, notes = result.scenario._config, []
     for name, stock in config.stocks.items():
         series = result.series[result.series["species"] == name]
-        own = []
+        annual = result.annual[result.annual["species"] == name]
+        own = doubts_on_catch(annual)
         if len(series) and series["n_agents"].iloc[-1] == 0:
             calendar = result.scenario._definition.calendar(config)
             own += doubts_on_extinction(stock, series["temperature"].to_numpy(), calendar)
-        annual = result.annual[result.annual["species"] == name]
         biomass = annual.loc[annual["days"] == annual["days"].max(), "biomass"].tolist()
         change = drift(biomass) if len(biomass) >= 2 * SETTLING_YEARS and biomass[-1] else None
         if change and abs(change) > SETTLED_WITHIN:

@@ -17,12 +17,14 @@ from spelagent.models.definition import (
     ModelDefinition,
     Resolver,
     flat_settings,
+    idle_parameters,
 )
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from spelagent.inputs import Inputs
+    from spelagent.result import Result
 
 
 class Condition(ModelDefinition[ConditionConfig]):
@@ -48,6 +50,18 @@ class Condition(ModelDefinition[ConditionConfig]):
         "age_at_puberty": "Age at puberty",
         "f": "Feeding level f",
     }
+
+    def idle_keys(self, config: ConditionConfig) -> dict[str, str]:
+        supply, capacity = config.options.food_supply, config.options.capacity
+        return idle_parameters(
+            (
+                supply == "chemostat",
+                'options.food_supply is "chemostat"',
+                "chemostat_rate chemostat_ceiling",
+            ),
+            (capacity == "low", 'options.capacity is "low"', "low_capacity"),
+            (capacity == "high", 'options.capacity is "high"', "high_capacity"),
+        )
 
     def forcing(self, config: ConditionConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
         food = {"species": lambda: np.array([config.capacity.food])}
@@ -76,6 +90,11 @@ class Condition(ModelDefinition[ConditionConfig]):
             "female_share": species.starting_female_share,
             "life_span": species.life_span,
         }
+
+    def remarks(self, result: "Result") -> list[str]:
+        if result.settled is False and not result.scenario._config.spin_up.fishing:
+            return ["An unfished stock of this model can cycle for good, however long the spin-up."]
+        return []
 
     def collapsed(self, inputs: "Inputs", runs: "pd.DataFrame", unfished: float) -> "pd.Series":
         return runs["adults"] < 0.1 * inputs.initial["adults"]

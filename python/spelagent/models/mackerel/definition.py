@@ -16,6 +16,7 @@ from spelagent.models.definition import (
     ModelDefinition,
     Resolver,
     flat_settings,
+    idle_parameters,
 )
 from spelagent.models.mackerel import assessment
 from spelagent.models.mackerel.config import ASSESSMENT, STAND_IN, MackerelConfig
@@ -58,6 +59,12 @@ class Mackerel(ModelDefinition[MackerelConfig]):
         "recruits": "Yearly recruits",
         "adult_weight": "Adult weight",
     }
+
+    def idle_keys(self, config: MackerelConfig) -> dict[str, str]:
+        is_ricker = config.options.recruitment == "ricker"
+        return idle_parameters(
+            (is_ricker, 'options.recruitment is "ricker"', "ricker_a ricker_b ricker_c")
+        )
 
     def calendar(self, config: MackerelConfig) -> Calendar:
         return Calendar(config.start, STEPS_PER_YEAR)

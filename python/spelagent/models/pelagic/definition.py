@@ -9,7 +9,13 @@ from spelagent.models.pelagic.config import PelagicConfig
 from spelagent.models.pelagic.founders import stock_initial
 from spelagent.models.pelagic.management import is_management, management_remarks
 from spelagent.models.pelagic.step_check import doubts_on_extinction
-from spelagent.models.pelagic.stock import stock_forcing, stock_settings, warn_of_mistaken_food
+from spelagent.models.pelagic.stock import (
+    doubts_on_catch,
+    stock_forcing,
+    stock_idle_keys,
+    stock_settings,
+    warn_of_mistaken_food,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,6 +70,10 @@ class Pelagic(ModelDefinition[PelagicConfig]):
     name = "pelagic"
     description = "SPelAgent: sardine or anchovy as super-individuals"
     credit = "Donati (2025), SPelAgent – Model Overview – ODD protocol"
+    main_limit = (
+        "Base advice on these figures only if the model was calibrated to the stock. With its "
+        "published parameters it follows the assessed Adriatic sardine poorly."
+    )
     engine = "pelagic"
     schema = PelagicConfig
     other_names: ClassVar = {"odd": TABLE_1_KEYS}
@@ -75,6 +85,9 @@ class Pelagic(ModelDefinition[PelagicConfig]):
         "adult_weight": "Adult weight",
         "f": "Feeding level f",
     }
+
+    def idle_keys(self, config: PelagicConfig) -> dict[str, str]:
+        return stock_idle_keys(config)
 
     def forcing(self, config: PelagicConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
         forcing = stock_forcing(config, resolve)
@@ -98,7 +111,7 @@ class Pelagic(ModelDefinition[PelagicConfig]):
         return tables
 
     def remarks(self, result: "Result") -> list[str]:
-        config, notes = result.scenario._config, []
+        config, notes = result.scenario._config, doubts_on_catch(result.annual)
         if result.died_out:
             temperatures = result.series["temperature"].to_numpy()
             notes += doubts_on_extinction(config, temperatures, self.calendar(config))

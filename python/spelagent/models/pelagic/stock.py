@@ -1,7 +1,7 @@
 """From the keys of one stock to what the engine takes."""
 
 import functools
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,15 +9,45 @@ from spelagent import _core
 from spelagent.calendar import DAYS_PER_YEAR, Calendar
 from spelagent.errors import warn
 from spelagent.forcing import Forcing, Quantity, ResolvedForcing, plausible
-from spelagent.models.definition import Forcings, Resolver, flat_settings
+from spelagent.models.definition import Forcings, Resolver, flat_settings, idle_parameters
 from spelagent.models.pelagic import adriatic
 from spelagent.models.pelagic.config import ADRIATIC_FOOD_SHARE, StockConfig
 from spelagent.models.pelagic.management import QUOTA, management_settings
 from spelagent.models.pelagic.parameters import AGE_CLASSES
 from spelagent.models.pelagic.step_check import warn_if_step_is_coarse
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+NOTABLE_REMOVALS = 0.1  # of the catch
 MOST_MORTALITY = 1000.0  # [1/y]
 SUSPECT_FOOD_SHARE = 0.1  # of the Adriatic's zooplankton, per day
+
+
+def stock_idle_keys(stock: StockConfig) -> dict[str, str]:
+    selectivity, inheritance = stock.options.selectivity, stock.options.inheritance
+    return idle_parameters(
+        (selectivity == "age", 'options.selectivity is "age"', "juvenile_fishing_length"),
+        (
+            selectivity == "length",
+            'options.selectivity is "length"',
+            "selectivity_length selectivity_width",
+        ),
+        (inheritance == "none", 'options.inheritance is "none"', "trait_noise"),
+        (inheritance != "none", "options.inheritance is set", "segregation_variance"),
+        (inheritance == "zoom", 'options.inheritance is "zoom"', "zoom_sd p_M_zoom_sd"),
+        (
+            inheritance == "independent",
+            'options.inheritance is "independent"',
+            "p_Am_sd p_M_sd E_Hp_sd",
+        ),
+        (stock.options.thinning, "options.thinning is true", "thinning_divisor"),
+        (
+            stock.forcing.natural_mortality.source == "species",
+            'forcing.natural_mortality has the source "species"',
+            "natural_mortality",
+        ),
+    )
 
 
 def stock_forcing(stock: StockConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
@@ -55,6 +85,19 @@ def warn_of_mistaken_food(entry: Forcing, food: ResolvedForcing) -> None:
             "For a feeding level, set options.fixed_f instead. For a concentration, set unit, such "
             'as "J/L" ("J" if it really is).'
         )
+
+
+def doubts_on_catch(annual: "pd.DataFrame") -> list[str]:
+    """Point out when the death threshold takes many adults that the fishery could have had."""
+    from spelagent.summary import format_number, last_years
+
+    removed, catch = last_years(annual)[["adult_deaths_removed_biomass", "catch"]].mean()
+    if not 0 < NOTABLE_REMOVALS * catch < removed:
+        return []
+    return [
+        f"The death threshold removes {format_number(removed)} t of adults a year uncaught. "
+        "Lower parameters.death_threshold to see how much that takes from the catch."
+    ]
 
 
 def first_natural_mortality(forcing: Forcings) -> np.ndarray:

@@ -4,7 +4,14 @@ from typing import TYPE_CHECKING, Any
 
 from spelagent.calendar import MONTHS_PER_YEAR, Calendar
 from spelagent.forcing import ResolvedForcing
-from spelagent.models.definition import Forcings, Headline, ModelDefinition, Resolver, flat_settings
+from spelagent.models.definition import (
+    Forcings,
+    Headline,
+    ModelDefinition,
+    Resolver,
+    flat_settings,
+    idle_parameters,
+)
 from spelagent.models.urchin import site, summary
 from spelagent.models.urchin.config import UrchinConfig
 from spelagent.models.urchin.settings import engine_settings
@@ -20,6 +27,26 @@ class Urchin(ModelDefinition[UrchinConfig]):
     engine = "urchin"
     schema = UrchinConfig
     stock_column = "density"
+
+    def idle_keys(self, config: UrchinConfig) -> dict[str, str]:
+        projection, is_vulnerable = (
+            config.options.projection,
+            config.options.sensitivity == "vulnerable",
+        )
+        return idle_parameters(
+            (
+                projection == "rcp26",
+                'options.projection is "rcp26"',
+                "rcp26_warming rcp26_food_scale",
+            ),
+            (
+                projection == "rcp85",
+                'options.projection is "rcp85"',
+                "rcp85_warming rcp85_food_scale",
+            ),
+            (is_vulnerable, 'options.sensitivity is "vulnerable"', "vulnerable_heat_death_chance"),
+            (config.options.competition, "options.competition is true", "carrying_capacity"),
+        )
 
     def calendar(self, config: UrchinConfig) -> Calendar:
         return Calendar(config.start, MONTHS_PER_YEAR)

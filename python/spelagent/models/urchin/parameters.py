@@ -27,7 +27,7 @@ class UrchinParameters(DebParameters):
     w_E: Number = key("molar mass of reserve", "g/mol", ge=1, le=1000)
     mu_E: Number = key("chemical potential of reserve", "J/mol", ge=1e3, le=1e8)
     trait_noise: Number = key("SD of the logarithm of each animal's multiplier on p_Am", ge=0, le=1)
-    ageing_check: Number = key("chance that the hazard of ageing applies in a month", ge=0, le=1)
+    ageing_chance: Number = key("chance that the hazard of ageing applies in a month", ge=0, le=1)
 
     female_share: Number = key("chance of becoming a female at puberty", ge=0, le=1)
     gsi_threshold: Number = key("GSI that a female needs in February to breed", "%", ge=0, le=100)

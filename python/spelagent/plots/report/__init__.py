@@ -5,15 +5,12 @@ from pathlib import Path
 
 from spelagent.errors import InputError
 from spelagent.io.result_folder import RECORD as RUN_RECORD
+from spelagent.io.result_folder import REPORT, STUDY_JOURNAL, STUDY_RECORD
 from spelagent.io.staging import refuse_to_overwrite, staged_file
 from spelagent.io.unfinished import UNFINISHED as UNFINISHED_RUN
 from spelagent.plots.report.page import page_of
 from spelagent.result import Result
-from spelagent.studies.folder import RECORD as STUDY_RECORD
-from spelagent.studies.folder import UNFINISHED as UNFINISHED_STUDY
 from spelagent.studies.study import Study
-
-REPORT = "report.html"
 
 
 def report(
@@ -54,7 +51,7 @@ def _load(folder: Path) -> Result | Study:
         return Study.load(folder)
     if RUN_RECORD in names:
         return Result.load(folder)
-    if names & {UNFINISHED_RUN, UNFINISHED_STUDY}:
+    if names & {UNFINISHED_RUN, STUDY_JOURNAL}:
         raise InputError(f"the run or study in {folder} is unfinished. Resume it first.")
     raise InputError(
         f"{folder} has neither {RUN_RECORD} nor {STUDY_RECORD}. Give the folder that a run or a "

@@ -34,6 +34,8 @@ def page_of(subject: Result | Study) -> str:
     parameters, shown, rest = sort_out(settings, found.varied)
     caveats = scenario._definition.caveats(subject.scenario._config)
     alarms = [*filter(ALARM.search, found.notes), *caveats, *subject.warnings]
+    if limit := scenario._definition.main_limit:
+        alarms.append(limit)
     on_show = repr([found.headlines, found.tables])  # the keys that need explaining
     command = repeating.command(found.command, arguments)
     values: dict[str, Any] = {
