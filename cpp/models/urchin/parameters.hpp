@@ -29,8 +29,8 @@ struct Parameters {
     double reserve_weight;    // wet [g/J]
     double trait_noise;       // SD of the multiplier's logarithm [-]
 
-    double h_a;           // Weibull ageing acceleration [1/d²]
-    double s_G;           // Gompertz stress coefficient [-]
+    double h_a;            // Weibull ageing acceleration [1/d²]
+    double s_G;            // Gompertz stress coefficient [-]
     double ageing_chance;  // chance that the hazard applies in a month [-]
 
     double female_share, spawned_share;  // [-]
