@@ -15,6 +15,7 @@ nav:
       - guides/own-processes.md
       - guides/ensembles.md
       - guides/clusters.md
+      - guides/fit-stock.md
       - guides/calibration.md
       - guides/recruitment.md
       - guides/sensitivity.md

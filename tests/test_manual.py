@@ -5,61 +5,32 @@ import re
 import runpy
 import shlex
 import sys
-import types
-from pathlib import Path
 
 import pytest
 import typer.main
+from scripts.manual import PAGES, ROOT, blocks_in, pictures_in, run_blocks
 
 import spelagent as sp
-from spelagent.cli import app, main
-
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"(?ms)^(<!-- [^\n]* -->\n+)?```(\w+)\n(.*?)^```")
+from spelagent.cli import app
 
 
-def examples_in(page):
-    """Yield the language, the code, and the file that a comment says it is, if any."""
-    for comment, language, code in BLOCK.findall(page.read_text("utf-8")):
-        file = re.match(r"<!-- file: (\S+)", comment)
-        if "not run" not in comment and (file or language in ("python", "sh")):
-            yield language, code, file and file[1]
-
-
-def run_commands(code):
-    for line in code.replace("\\\n", " ").splitlines():
-        if line.startswith("spelagent "):
-            with pytest.raises(SystemExit) as ended:
-                main(shlex.split(line, comments=True)[1:])
-            assert ended.value.code == 0, line
+def blocks_to_test(page):
+    return [block.shortened() for block in blocks_in(page) if block.is_tested]
 
 
 @pytest.mark.filterwarnings("default::spelagent.InputWarning")  # some pages show one
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if any(examples_in(page))], ids=lambda page: page.stem
-)
+@pytest.mark.parametrize("page", list(filter(blocks_to_test, PAGES)), ids=lambda page: page.stem)
 def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    script = types.ModuleType("manual_page")
-    monkeypatch.setitem(sys.modules, script.__name__, script)
-    for language, code, file in examples_in(page):
-        if file:
-            Path(file).write_text(code, "utf-8")
-        elif language == "python":
-            exec(compile(code, str(page), "exec"), vars(script))
-        else:
-            run_commands(code)
+    run_blocks(blocks_to_test(page), page)
+    if not any(block.is_only_for_a_figure for block in blocks_in(page)):
+        assert [saved for saved, _ in pictures_in(page) if not saved.exists()] == []
 
 
 def shown_commands():
     """Those of `console` blocks, which need the reader's own files or minutes of time."""
-    texts = [
-        code
-        for page in PAGES
-        for _, language, code in BLOCK.findall(page.read_text("utf-8"))
-        if language == "console"
-    ]
+    blocks = [block for page in PAGES for block in blocks_in(page)]
+    texts = [block.code for block in blocks if block.language == "console"]
     texts += [script.read_text("utf-8") for script in (ROOT / "examples").rglob("*.sh")]
     lines = "\n".join(texts).replace("\\\n", " ").replace('"$@"', "")
     return re.findall(r"(?m)^(?:\$ |exec )?spelagent (.*)", lines)
