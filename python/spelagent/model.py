@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from spelagent.base.arguments import as_whole
 from spelagent.base.calendar import Calendar
 from spelagent.base.errors import InputError, explaining_memory_errors, suggest, warn
 from spelagent.base.progress import progress_bar
+from spelagent.base.r_session import shown
 from spelagent.simulation.config import LAST_YEAR, MOST_YEARS
 from spelagent.simulation.inputs import read_inputs
 from spelagent.simulation.processes.process import Processes
@@ -34,7 +36,6 @@ from spelagent.storage.checkpoint import (
 if TYPE_CHECKING:
     from spelagent.result import Result
 
-WHOLE_NUMBERS = (int, np.integer)
 PLAIN_NUMBERS = (float, np.float64, int)  # these are checked without NumPy, which is slow
 
 
@@ -154,8 +155,9 @@ class Model:
         In a community it holds for every stock, or for those named: `fishing={"sardine": 0.4}`.
         A model that has stopped for good (see `stop_reason`) takes no more steps.
         """
-        if not isinstance(steps, WHOLE_NUMBERS) or steps < 0:
-            raise InputError(f"steps is {steps!r}. Give a whole number, 0 or more.")
+        count = steps if type(steps) is int else as_whole(steps)
+        if count is None or count < 0:
+            raise InputError(f"steps is {shown(steps)}. Give a whole number, 0 or more.")
         if self._populations_with:
             forcing = self._by_population(forcing)
         held = {name: self._checked(name, value) for name, value in forcing.items()}
@@ -164,11 +166,11 @@ class Model:
             if simulation.schedule is not None:
                 self._require_no_process()
             first = simulation.engine.step()
-            end = first + int(steps)
+            end = first + count
             if end > self._surely_covered:
                 self._require_cover(end, held)
             try:
-                simulation.advance(int(steps), held, None, self)
+                simulation.advance(count, held, None, self)
             except MemoryError:
                 with explaining_memory_errors():  # entered only now, as it costs a microsecond
                     raise

@@ -1,9 +1,9 @@
 """Which vector path and how many threads a run uses. Neither changes a result."""
 
-import operator
 import os
 
 from spelagent._core import available_simd, available_threads
+from spelagent.base.arguments import whole_number
 from spelagent.base.errors import InputError
 
 MOST_THREADS = 1024
@@ -25,6 +25,4 @@ def thread_count(threads: int | None) -> int:
     """Return `threads` if it is usable; for None, every core or `OMP_NUM_THREADS`."""
     if threads is None:
         return available_threads()
-    if not hasattr(threads, "__index__") or not 1 <= threads <= MOST_THREADS:
-        raise InputError(f"threads is {threads!r}. Give a whole number from 1 to {MOST_THREADS}.")
-    return operator.index(threads)
+    return whole_number("threads", threads, 1, MOST_THREADS)

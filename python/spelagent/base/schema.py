@@ -1,12 +1,16 @@
 """Building blocks of scenario and species schemas, and their error messages."""
 
+import functools
 from collections.abc import Mapping
-from typing import Annotated, Any, TypeVar, get_args
+from types import NoneType, UnionType
+from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
+from spelagent.base.arguments import is_single, keyed
 from spelagent.base.errors import InputError, suggest
+from spelagent.base.r_session import is_r_integer_na, shown
 
 _PLAINER_WORDS = {  # than pydantic's, by its type of error
     "model_type": "a table of keys",
@@ -22,8 +26,8 @@ def _plain_number(value: Any) -> Any:
         return value
     if getattr(value, "ndim", None) == 0:
         value = value.item()
-    if isinstance(value, bool | str):
-        raise ValueError(f"expected a number, found {value!r}")
+    if isinstance(value, bool | str) or is_r_integer_na(value):
+        raise ValueError(f"expected a number, found {shown(value)}")
     return value
 
 
@@ -35,6 +39,27 @@ class Section(BaseModel):
     """A table of a scenario or species file: immutable, finite, and closed to unknown keys."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _list_single_values(cls, given: Any) -> Any:
+        """A key that holds any number of values takes one without brackets, as R sends it."""
+        if not isinstance(given, dict):
+            return keyed(given)
+        for name in _list_keys(cls):
+            if given.get(name) is not None and is_single(given[name]):
+                given = given | {name: [given[name]]}
+        return given
+
+
+@functools.cache
+def _list_keys(section: type[Section]) -> list[str]:
+    def is_list(annotation: Any) -> bool:
+        if get_origin(annotation) in (Union, UnionType):
+            return all(is_list(each) for each in get_args(annotation) if each is not NoneType)
+        return get_origin(annotation) is tuple and get_args(annotation)[-1] is ...
+
+    return [name for name, field in section.model_fields.items() if is_list(field.annotation)]
 
 
 def key(meaning: str, unit: str = "", **field: Any) -> Any:

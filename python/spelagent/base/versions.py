@@ -1,5 +1,6 @@
 """The package's version, and the format version that every saved file carries."""
 
+from spelagent.base.arguments import as_whole
 from spelagent.base.errors import InputError
 
 __version__ = "0.1.0"
@@ -8,10 +9,11 @@ FORMAT_VERSION = 2  # simulation/migrations.py says how it differs from the earl
 
 def require_readable(version: object, origin: str) -> None:
     """Refuse a file whose format this release does not know."""
-    if isinstance(version, bool) or not isinstance(version, int) or version < 1:
+    whole = as_whole(version)
+    if whole is None or whole < 1:
         raise InputError(f"{origin}: format_version is {version!r}, but should be 1 or more.")
-    if version > FORMAT_VERSION:
+    if whole > FORMAT_VERSION:
         raise InputError(
-            f"{origin} has format version {version}, and this release reads up to "
+            f"{origin} has format version {whole}, and this release reads up to "
             f"{FORMAT_VERSION}. Run: pip install --upgrade spelagent"
         )

@@ -1,7 +1,6 @@
 """Checks of what a caller passes to a group."""
 
 import math
-import operator
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -9,14 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from spelagent.base.arguments import whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, suggest
-
-
-def whole(name: str, value: Any, low: int, high: int, advice: str = "") -> int:
-    if isinstance(value, bool) or not hasattr(value, "__index__") or not low <= value <= high:
-        raise InputError(f"{name} is {value!r}. Give a whole number from {low} to {high}{advice}.")
-    return operator.index(value)
 
 
 def number(name: str, value: Any, low: float = 0.0, high: float = math.inf) -> float:
@@ -51,7 +45,7 @@ def refuse_unknown_keys(name: str, keys: Iterable[Any], known: list[str]) -> Non
 
 def survey(context: Any) -> dict[str, Any]:
     """Return a `SpatialContext` as the engine takes it."""
-    patches = whole("spatial_context.n_patches", context.n_patches, 1, 100_000)
+    patches = whole_number("spatial_context.n_patches", context.n_patches, 1, 100_000)
     shape = np.shape(context.adjacency)
     if shape != (patches, patches):
         raise InputError(

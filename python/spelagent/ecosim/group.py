@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from spelagent._core import MOST_AGENTS
+from spelagent.base.arguments import whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
-from spelagent.ecosim.arguments import Call, amounts, number, whole
+from spelagent.ecosim.arguments import Call, amounts, number
 from spelagent.ecosim.coupling import Coupling
 from spelagent.ecosim.interface import (
     IBMGroup,
@@ -53,9 +54,9 @@ class SmeltIBM(IBMGroup):
     ) -> None:
         require_known_pypath()
         # The base's __init__ is skipped: it would also assign a list of individuals.
-        self.n_groups = n_groups = whole("n_groups", n_groups, 1, 100_000)
+        self.n_groups = n_groups = whole_number("n_groups", n_groups, 1, 100_000)
         advice = ": groups count from 1, since 0 is Outside"
-        self.group_index = whole("group_index", group_index, 1, n_groups, advice)
+        self.group_index = whole_number("group_index", group_index, 1, n_groups, advice)
         params = {} if params is None else params
         drivers = {"temperature": temperature, "zooplankton_peak_day": zoo_peak_day}
         if legacy and any(driver is not None for driver in drivers.values()):
@@ -64,7 +65,7 @@ class SmeltIBM(IBMGroup):
                 "PyPath does. Leave them out here."
             )
         if seed is not None:
-            seed = whole("seed", seed, 0, 2**63 - 1)
+            seed = whole_number("seed", seed, 0, 2**63 - 1)
         self._recipe = (
             LegacyRecipe(n_groups, params, seed)
             if legacy
@@ -86,7 +87,7 @@ class SmeltIBM(IBMGroup):
         and `fishing_mortality`. A legacy group takes none.
         """
         biomass = number("biomass", biomass, 1e-9, MOST_TONNES)
-        agents = whole("n_super_individuals", n_super_individuals, 1, MOST_AGENTS // 2)
+        agents = whole_number("n_super_individuals", n_super_individuals, 1, MOST_AGENTS // 2)
         if isinstance(self._recipe, Recipe):
             self._stock = Stock(self._recipe, biomass, agents, Start.from_params(params or {}))
         elif params:

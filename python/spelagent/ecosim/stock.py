@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spelagent._core import Engine
+from spelagent.base.arguments import whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR, MONTHS_PER_YEAR
 from spelagent.base.errors import InputError
-from spelagent.ecosim.arguments import Call, Outcome, number, refuse_unknown_keys, survey, whole
+from spelagent.ecosim.arguments import Call, Outcome, number, refuse_unknown_keys, survey
 from spelagent.ecosim.names import take_by_prey, under_our_names
 from spelagent.model import Model
 from spelagent.models.smelt.config import FISHING, NATURAL_MORTALITY, PREDATION
@@ -77,8 +78,8 @@ class Recipe:
         Scenario.from_dict({"model": "smelt", "parameters": self.parameters})  # to fail early
 
     def scenario(self, biomass: float, agents: int, start: Start, web: Web | None) -> Scenario:
-        patches = whole("params['n_patches']", start.n_patches, 1, 100_000)
-        year = whole("params['start_year']", start.start_year, 1, LAST_YEAR - 1)
+        patches = whole_number("params['n_patches']", start.n_patches, 1, 100_000)
+        year = whole_number("params['start_year']", start.start_year, 1, LAST_YEAR - 1)
         steps = start.steps_per_year
         rates = {
             "predation": start.predation_mortality,

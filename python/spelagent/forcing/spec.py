@@ -9,7 +9,9 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, StrictBool, model_validator
 
+from spelagent.base.arguments import as_columns
 from spelagent.base.errors import InputError
+from spelagent.base.r_session import is_r_integer_na, shown
 from spelagent.base.schema import Number, Section, Whole, key
 from spelagent.readers.limits import check_size
 from spelagent.readers.tables import frames
@@ -26,9 +28,10 @@ def _is_data(given: Any) -> bool:
 
 def _number(given: Any) -> float:
     given = given.item() if getattr(given, "ndim", None) == 0 else given
-    if isinstance(given, bool) or not isinstance(given, int | float) or not abs(given) < 1e308:
+    is_number = isinstance(given, int | float) and not isinstance(given, bool)
+    if not is_number or is_r_integer_na(given) or not abs(given) < 1e308:
         advice = ' For a file or a built-in, write { source = "..." }'
-        found = f"expected a number, found {repr(given)[:60]}."
+        found = f"expected a number, found {shown(given)[:60]}."
         raise ValueError(found + advice if isinstance(given, str) else found)
     return float(given)
 
@@ -54,6 +57,7 @@ def _plain_value(given: Any) -> Any:
     if frames.is_pandas(given):
         return frames.frame_columns(given, "the data")
     if isinstance(given, Mapping):
+        given = as_columns(given)
         if not all(isinstance(cells, list | tuple) or _is_data(cells) for cells in given.values()):
             raise ValueError("expected columns, as in { year = [2001, 2002], F = [0.3, 0.4] }")
         return {str(name): frames.plain_cells(cells) for name, cells in given.items()}

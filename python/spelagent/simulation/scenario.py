@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from spelagent.base.arguments import keyed
 from spelagent.base.calendar import Calendar
 from spelagent.base.dotted_keys import nested, require_key, table_at, value_at, without_completions
 from spelagent.base.errors import InputError, suggest, warn
@@ -77,6 +78,7 @@ class Scenario:
 
         A relative path is looked for beside the scenario's file, then in the current folder.
         """
+        changes = keyed(changes)
         if not isinstance(changes, Mapping):
             raise InputError(f'expected dotted keys, as in {{"years": 3}}, but found {changes!r}.')
         given = _copy_of_tables(self._given)

@@ -8,6 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from spelagent.base.arguments import listed, whole_number
 from spelagent.base.errors import InputError, suggest
 from spelagent.base.signatures import with_keywords_of
 from spelagent.base.words import counted
@@ -21,7 +22,6 @@ from spelagent.studies import early_stops
 from spelagent.studies.execution import branches, treatments
 from spelagent.studies.execution.member import Columns
 from spelagent.studies.execution.runner import Batch, Runner
-from spelagent.studies.execution.workers import whole_number
 from spelagent.studies.spread import varied_keys, yearly_values
 from spelagent.studies.study import Study
 
@@ -66,7 +66,7 @@ def ensemble(
     planned = treatments.crossed(rows or [{}], lists)
     labels = [each.pop(treatments.LABEL) for each in planned if treatments.LABEL in each]
     replicates = whole_number("replicates", replicates, 1, treatments.MOST_MEMBERS)
-    keep = [keep] if isinstance(keep, str) else list(keep)
+    keep = listed(keep)
     arguments: dict[str, Any] = {
         "vary": lists,
         "designs": rows,

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from spelagent.base.arguments import listed, whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, import_extra, suggest, warn
 from spelagent.base.notes import caution
@@ -22,7 +23,6 @@ from spelagent.studies import early_stops
 from spelagent.studies.execution.member import Columns
 from spelagent.studies.execution.runner import Runner
 from spelagent.studies.execution.treatments import MOST_MEMBERS, require_few_enough
-from spelagent.studies.execution.workers import whole_number
 from spelagent.studies.output_names import Output, columns_of, find_output, is_recent, mean_of_known
 from spelagent.studies.priors import read_priors, treatments_at, typical_treatments
 from spelagent.studies.spread import BAND
@@ -64,7 +64,7 @@ def sensitivity(
         )
     replicates = whole_number("replicates", replicates, 1, MOST_MEMBERS)
     require_few_enough(samples * (len(priors) + 1) * replicates)
-    names = list(dict.fromkeys([outputs] if isinstance(outputs, str) else outputs))
+    names = list(dict.fromkeys(listed(outputs)))
     arguments: dict[str, Any] = {"ranges": priors, "outputs": names, "method": method}
     arguments |= {"samples": samples, "replicates": replicates}
     design = _Design(method, list(priors), samples, scenario["seed"])

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from spelagent._core import MOST_AGENTS
+from spelagent.base.arguments import as_whole
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.schema import Number, Section, Whole, key
 from spelagent.forcing import Forcing
@@ -49,6 +50,8 @@ class NumbersAtAge(TableEntry):
 def _as_table(numbers: Any, first_age: int) -> Any:
     if isinstance(numbers, np.ndarray):
         numbers = numbers.tolist()
+    if isinstance(numbers, int | float):
+        numbers = [numbers]
     if not isinstance(numbers, list | tuple):
         return numbers
     return {"value": {"age": [first_age + k for k in range(len(numbers))], "numbers": [*numbers]}}
@@ -180,9 +183,10 @@ class StockConfig(Section):
         ages, initial = given.get("ages"), given.get("initial")
         if not (isinstance(ages, Mapping) and isinstance(initial, Mapping)):
             return given
-        if "numbers_at_age" not in initial or not isinstance(ages.get("first"), int | float):
+        first = as_whole(ages.get("first"))
+        if "numbers_at_age" not in initial or first is None:
             return given
-        numbers = _as_table(initial["numbers_at_age"], ages["first"])
+        numbers = _as_table(initial["numbers_at_age"], first)
         return {**given, "initial": {**initial, "numbers_at_age": numbers}}
 
     @model_validator(mode="after")

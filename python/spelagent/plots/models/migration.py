@@ -8,6 +8,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from spelagent.base.arguments import whole_number
 from spelagent.base.errors import InputError
 from spelagent.model import Model
 from spelagent.models.mackerel.definition import stand_in_note
@@ -43,7 +44,7 @@ def animate_migration(
     if config.model != "mackerel":
         raise InputError(f"the {config.model} model has no map. Give a mackerel scenario.")
     years = range(config.start.year, config.start.year + config.years)
-    year = years[-1] if year is None else year
+    year = years[-1] if year is None else whole_number("year", year, 1, 9999)
     if year not in years:
         raise InputError(f"year is {year!r}, but the run spans {years[0]} to {years[-1]}.")
     if path.suffix.lower() != ".gif":

@@ -7,6 +7,7 @@ from itertools import chain, zip_longest
 from pathlib import Path
 from typing import Any
 
+from spelagent.base.arguments import as_columns
 from spelagent.base.errors import InputError
 from spelagent.readers.limits import check_size
 from spelagent.readers.tables import frames
@@ -42,7 +43,7 @@ def read_table(
     elif frames.is_pandas(source):
         table = _from_columns(frames.frame_columns(source, name), name, is_file=False)
     elif isinstance(source, Mapping):
-        columns = {str(key): frames.plain_cells(cells) for key, cells in source.items()}
+        columns = {str(key): frames.plain_cells(cells) for key, cells in as_columns(source).items()}
         table = _from_columns(columns, name, is_file=False)
     else:
         raise InputError(f"{name} should be a file or a DataFrame, not {type(source).__name__}.")

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from spelagent.base.errors import InputError, import_extra, suggest
+from spelagent.base.r_session import is_r_integer_na
 from spelagent.readers.limits import MAX_CELLS, MAX_FILE_BYTES, check_size
 from spelagent.readers.text.numbers import Cell, as_text
 
@@ -30,6 +31,8 @@ def plain_cell(value: Any) -> Cell:
         return str(value).strip()
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
+    if is_r_integer_na(value):
+        return ""
     if isinstance(value, numbers.Integral) and abs(int(value)) < 2**63:
         return int(value)
     if isinstance(value, float | np.floating):
@@ -45,7 +48,7 @@ def plain_cells(values: Iterable[Any]) -> tuple[Cell, ...]:
     kinds = set(map(type, cells))
     if kinds == {str} or (kinds == {float} and math.isfinite(sum(cells))):
         return cells
-    if kinds == {int} and max(map(abs, cells)) < 2**63:
+    if kinds == {int} and max(map(abs, cells)) < 2**63 and not is_r_integer_na(min(cells)):
         return cells
     return tuple(map(plain_cell, cells))
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import model_validator
 
+from spelagent.base.arguments import as_columns
 from spelagent.base.schema import Section, key
 from spelagent.readers.tables import frames
 
@@ -26,6 +27,8 @@ class TableEntry(Section):
     def _expand_short_form(cls, given: Any) -> Any:
         if isinstance(given, str | os.PathLike):
             raise ValueError(f'expected a table. Write {{ source = "{given}" }}')
+        if isinstance(given, Mapping) and isinstance(given.get("value"), Mapping):
+            return {**given, "value": as_columns(given["value"])}
         return (
             {"value": frames.frame_columns(given, "the data")} if frames.is_pandas(given) else given
         )

@@ -10,12 +10,15 @@ import hashlib
 import itertools
 import sys
 import sysconfig
+import uuid
 from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
+
+from spelagent.base.r_session import is_r_function
 
 MOST_DEPTH = 30
 PLAIN = (type(None), bool, int, float, complex, str, bytes, range, PurePath, np.generic)
@@ -33,6 +36,8 @@ def _parts(value: Any, within: tuple[int, ...]) -> Iterator[str | bytes]:
     """`within` holds the ids of all that led here, so that a circle ends."""
     if isinstance(value, PLAIN):
         yield repr(value)
+    elif is_r_function(value):  # its code cannot be seen from here, so it equals no other
+        yield uuid.uuid4().hex
     elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
         yield from (f"{value.dtype}{value.shape}", value.tobytes())
     elif isinstance(value, set | frozenset):  # whose order changes from one Python to the next

@@ -3,10 +3,11 @@
 import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from numbers import Integral
 from typing import Any
 
+from spelagent.base.arguments import as_whole
 from spelagent.base.errors import InputError
+from spelagent.base.r_session import is_r_function
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,10 @@ class Process:
                 f"a process is {self.function!r}. Give a function of the model, as in "
                 "processes=[predation], without calling it."
             )
-        if isinstance(self.every, bool) or not isinstance(self.every, Integral) or self.every < 1:
+        every = as_whole(self.every)
+        if every is None or every < 1:
             raise InputError(f"every is {self.every!r}. Give a whole number of steps, 1 or more.")
+        object.__setattr__(self, "every", every)
         if not isinstance(self.spin_up, bool):
             raise InputError(f"spin_up is {self.spin_up!r}. Give True or False.")
         for key, text in (("name", self.name), ("version", self.version)):
@@ -43,6 +46,8 @@ Processes = Sequence[Process | Callable[[Any], object]]
 
 def named_processes(given: Processes | None) -> dict[str, Process]:
     """Return the processes by name. Namesakes, such as lambdas, are numbered."""
+    if isinstance(given, Process) or callable(given):
+        given = [given]
     if given is not None and (isinstance(given, str) or not isinstance(given, Sequence)):
         raise InputError(f"processes is {given!r}. Give a list, as in processes=[predation].")
     named: dict[str, Process] = {}
@@ -54,6 +59,8 @@ def named_processes(given: Processes | None) -> dict[str, Process]:
 
 
 def _name_of(function: object) -> str:
+    if is_r_function(function):
+        return "R function"
     if isinstance(function, functools.partial):
         return _name_of(function.func)
     return str(getattr(function, "__name__", type(function).__name__))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from spelagent.base.errors import InputError
+from spelagent.base.r_session import is_in_r
 from spelagent.simulation.processes.identity import identity_of
 from spelagent.simulation.processes.process import Processes, named_processes
 
@@ -85,7 +86,10 @@ def difference(saved: Sequence[Record], given: Sequence[Record]) -> str | None:
         return f"it had {_listed(saved)}, and is now given {_listed(given)}"
     for old, new in zip(saved, given, strict=True):
         if old["identity"] != new["identity"]:
-            return f"the code of '{old['name']}' has changed, or a value that it uses"
+            change = f"the code of '{old['name']}' has changed, or a value that it uses"
+            if is_in_r():
+                change += " (an R function is recognised only if its Process has a version)"
+            return change
     return None
 
 

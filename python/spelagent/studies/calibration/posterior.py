@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from spelagent.base.arguments import whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, suggest, warn
 from spelagent.base.notes import caution
@@ -19,7 +20,6 @@ from spelagent.studies.calibration import smc
 from spelagent.studies.calibration.trials import Trials
 from spelagent.studies.execution.runner import Runner
 from spelagent.studies.execution.treatments import MOST_MEMBERS
-from spelagent.studies.execution.workers import whole_number
 from spelagent.studies.observations import fit_table, read_entry, read_observations
 from spelagent.studies.priors import read_priors, typical_treatments
 from spelagent.studies.spread import BAND

@@ -1,12 +1,13 @@
 """The arguments of an evaluation, checked."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
+from spelagent.base.arguments import listed, whole_number
 from spelagent.base.errors import InputError, suggest
 from spelagent.models.pelagic.management import MOST_TONNES
 from spelagent.simulation.scenario import Scenario, config_of
@@ -16,7 +17,6 @@ from spelagent.studies.evaluation.rules import Rule, read_rules
 from spelagent.studies.evaluation.search import SCAN_RULE, TUNED
 from spelagent.studies.evaluation.stock.futures import Changes, read_futures
 from spelagent.studies.execution.treatments import MOST_MEMBERS, require_few_enough
-from spelagent.studies.execution.workers import whole_number
 
 MOST_YEARS, LONGEST_LAG = 500, 10
 USUAL_SCAN = (
@@ -133,17 +133,16 @@ def _number(name: str, value: Any, low: float, high: float, expected: str = "") 
 def _rates(scan: Any, max_f: float) -> list[float]:
     if scan is None or isinstance(scan, bool):
         return [float(f) for f in USUAL_SCAN if f <= max_f] if scan else []
-    if isinstance(scan, str | Mapping) or not isinstance(scan, Iterable):
+    if isinstance(scan, str | Mapping):
         raise InputError(f"scan is {scan!r}. Give True, or a list of values of F.")
-    return sorted({_number("an F of the scan", f, 0, max_f) for f in scan})
+    return sorted({_number("an F of the scan", f, 0, max_f) for f in listed(scan)})
 
 
 def _names_to_tune(tune: Any, rules: Mapping[str, Rule]) -> list[str]:
     with_f = [name for name, rule in rules.items() if rule.f]
     if tune is None or isinstance(tune, bool):
         return with_f if tune else []
-    is_one = isinstance(tune, str) or not isinstance(tune, Iterable)
-    names = list(dict.fromkeys(map(str, [tune] if is_one else tune)))
+    names = list(dict.fromkeys(map(str, listed(tune))))
     for name in names:
         if name not in rules:
             raise InputError(f"tune: there is no rule '{name}'. {suggest(name, rules)}")

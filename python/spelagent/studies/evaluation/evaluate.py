@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from spelagent.base.arguments import whole_number
 from spelagent.base.signatures import with_keywords_of
 from spelagent.base.words import counted
 from spelagent.model import Model
@@ -21,6 +22,7 @@ from spelagent.studies.evaluation.stock.source import read_source
 from spelagent.studies.evaluation.stock.start import HISTORY_COLUMNS, start_of
 from spelagent.studies.evaluation.trials import Case, Trials
 from spelagent.studies.execution import branches
+from spelagent.studies.execution.r_thread import workers_for
 from spelagent.studies.execution.runner import Runner
 from spelagent.studies.study import Study
 
@@ -71,6 +73,10 @@ def evaluate(
     errors = (advice_error, advice_rho, implementation_error)
     design = read_design(rules, futures, blim, years, replicates, lag, errors, max_f, tune, scan)
     design.require_forecast_for(source.scenario)
+    functions = [rule.function for rule in design.rules.values() if rule.function]
+    running["workers"] = workers_for(functions, running["workers"], running["client"])
+    replicates, years, lag = design.replicates, design.years, design.lag
+    seed = None if seed is None else whole_number("seed", seed, 0, 2**63 - 1)
     changes = {"options.scheme": scheme} | ({} if seed is None else {"seed": seed})
     scenario = source.scenario.replace(changes)
     arguments = source.as_arguments() | design.as_arguments()

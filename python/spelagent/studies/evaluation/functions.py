@@ -3,11 +3,14 @@
 import functools
 import hashlib
 import types
+import uuid
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from spelagent.base.r_session import is_r_function
 
 DEEPEST = 6  # levels of functions and objects that one function refers to
 
@@ -15,13 +18,16 @@ DEEPEST = 6  # levels of functions and objects that one function refers to
 def described(function: Callable[..., Any]) -> str:
     """Return its name, and a digest of its code and of the values that the code refers to."""
     digest = hashlib.sha256(repr(_outline(function, DEEPEST)).encode()).hexdigest()[:12]
-    return f"{getattr(function, '__name__', type(function).__name__)} ({digest})"
+    name = getattr(function, "__name__", type(function).__name__)
+    return f"{'R function' if is_r_function(function) else name} ({digest})"
 
 
 def _outline(value: Any, depth: int) -> Any:
     """Return what decides a value, without memory addresses, which differ between runs."""
     if value is None or isinstance(value, str | bytes | int | float | np.generic):
         return value
+    if is_r_function(value):  # its code cannot be seen from here, so it equals no other
+        return uuid.uuid4().hex
     if isinstance(value, np.ndarray | pd.Series | pd.DataFrame):
         return np.asarray(value).tolist()
     if isinstance(value, set | frozenset):

@@ -19,7 +19,7 @@ from spelagent.readers.text.files import existing_file
 from spelagent.result import Result, result_of
 from spelagent.simulation.headlines import Headline
 from spelagent.simulation.inputs import hash_file
-from spelagent.simulation.processes.process import Processes
+from spelagent.simulation.processes.process import Processes, named_processes
 from spelagent.simulation.processes.schedule import own_copy
 from spelagent.simulation.recording.history import process_note
 from spelagent.simulation.scenario import Scenario, calendar_of, config_of, definition_of
@@ -31,6 +31,7 @@ from spelagent.studies.execution.fingerprint import Fingerprints
 from spelagent.studies.execution.journal import RAN, STATUS, Journal, Part, rows_of
 from spelagent.studies.execution.member import Reducer, member_seed
 from spelagent.studies.execution.preparation import Preparation
+from spelagent.studies.execution.r_thread import workers_for
 from spelagent.studies.execution.schedule import Member, Schedule
 from spelagent.studies.execution.treatments import (
     Treatment,
@@ -92,7 +93,8 @@ class Runner:
         self._inputs = [*study_folder.inputs_of(self._study), *also_reads]
         self._out: OutputFolder | None = None
         self._force, self._progress = force, progress
-        self._workers = choose_workers(workers, client)
+        functions = [each.function for each in named_processes(processes).values()]
+        self._workers = choose_workers(workers_for(functions, workers, client), client)
         self._members: list[pd.DataFrame] = []
         self._cleanup = ExitStack()
 

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spelagent.base.arguments import keyed, listed
 from spelagent.base.errors import InputError
 from spelagent.readers.tables import frames
 from spelagent.readers.text.numbers import as_text
@@ -27,12 +28,13 @@ TEXT_KEYS = (LABEL, "title", "source", "sheet", "column", "time_column", "variab
 
 def grid(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
     """Return each key's values as a list."""
+    vary = keyed(vary)
     if not isinstance(vary, Mapping):
         raise InputError(f'vary is {vary!r}. Give values by key, as in {{"years": [10, 20]}}.')
     lists = {}
     for key, values in vary.items():
-        is_list = isinstance(values, Iterable) and not isinstance(values, str | Mapping | set)
-        lists[str(key)] = [_scalar(key, value) for value in values] if is_list else []
+        tried = [] if isinstance(values, Mapping | set) else listed(values)
+        lists[str(key)] = [_scalar(key, value) for value in tried]
         if not lists[str(key)]:
             raise InputError(f"vary: '{key}' is {values!r}. Give a list of the values to try.")
     return lists

@@ -1,14 +1,15 @@
 """Where members run: on threads of this process, or on a dask cluster."""
 
-import operator
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Protocol
 
+from spelagent.base.arguments import whole_number
 from spelagent.base.errors import InputError
 from spelagent.base.hardware import MOST_THREADS, simd_path, thread_count
 from spelagent.studies.execution.cluster import TASKS_PER_THREAD, Cluster
+from spelagent.studies.execution.r_thread import CallingThread
 
 
 class Workers(Protocol):
@@ -51,7 +52,7 @@ class Threads:
             raise InterruptedError
 
 
-def choose_workers(workers: int | None, client: Any) -> Workers:
+def choose_workers(workers: int | CallingThread | None, client: Any) -> Workers:
     """Return the dask `client` if there is one, or else `workers` threads: by default, all."""
     if client is not None:
         if workers is not None:
@@ -60,11 +61,6 @@ def choose_workers(workers: int | None, client: Any) -> Workers:
     if workers is None:
         workers = thread_count(None)
     simd_path()  # a wrong SPELAGENT_SIMD is one error, and not one for each member
+    if isinstance(workers, CallingThread):
+        return workers
     return Threads(whole_number("workers", workers, 1, MOST_THREADS))
-
-
-def whole_number(name: str, value: Any, lowest: int, highest: int) -> int:
-    """Return an argument that counts something."""
-    if isinstance(value, bool) or not hasattr(value, "__index__") or not lowest <= value <= highest:
-        raise InputError(f"{name} is {value!r}. Give a whole number from {lowest} to {highest:,}.")
-    return operator.index(value)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from spelagent.base.arguments import whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar, day_of_year
 from spelagent.base.errors import InputError
@@ -20,7 +21,6 @@ from spelagent.models.pelagic.parameters import PelagicParameters
 from spelagent.models.pelagic.stock import FOOD, TEMPERATURE
 from spelagent.readers.assessments.assessment import AT_AGE, Assessment
 from spelagent.simulation.species import built_in_species, load_species
-from spelagent.studies.execution.workers import whole_number
 from spelagent.studies.stock_fit.setting import LEAST_YEARS, Setting
 
 LONGEST_SEASON = 330  # [d]; a year class needs a break before the next

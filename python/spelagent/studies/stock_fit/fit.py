@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from spelagent.base.arguments import as_whole, whole_number
 from spelagent.base.errors import InputError, warning_once
 from spelagent.base.hardware import MOST_THREADS, thread_count
 from spelagent.base.notes import merged
@@ -21,7 +22,6 @@ from spelagent.simulation.inputs import hash_file
 from spelagent.storage import study_folder
 from spelagent.storage.folder_names import STUDY_RECORD
 from spelagent.studies.execution.treatments import plain
-from spelagent.studies.execution.workers import whole_number
 from spelagent.studies.stock_fit import tables, verdict
 from spelagent.studies.stock_fit.arguments import setting_of
 from spelagent.studies.stock_fit.crowding import Map
@@ -110,6 +110,9 @@ def _read(source: Any, given: dict[str, Any]) -> tuple[Setting, Study]:
     hashes = {str(file.absolute()): hash_file(file) for file in files}
     if not isinstance(source, str | os.PathLike):
         source = f"the tables with the digest {_digest(assessment)}"
+    # Whole numbers are recorded as such, also if they came as floats.
+    given |= {name: as_whole(given[name]) for name in ("first_year", "last_year", "offset", "seed")}
+    given["fbar"] = None if given["fbar"] is None else setting.fbar
     arguments = plain({"assessment": source, **given})
     scenario = History(setting, max(setting.possible_offsets())).scenario
     return setting, Study("fit-stock", scenario, arguments, _file_hashes=hashes)

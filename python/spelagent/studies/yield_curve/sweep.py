@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from spelagent.base.arguments import listed, whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
 from spelagent.base.notes import caution
@@ -20,7 +21,6 @@ from spelagent.simulation.scenario import Scenario, as_scenario, config_of, defi
 from spelagent.simulation.time_loop import Simulation
 from spelagent.studies.execution import treatments
 from spelagent.studies.execution.runner import Batch, Runner
-from spelagent.studies.execution.workers import whole_number
 from spelagent.studies.study import Study
 from spelagent.studies.yield_curve import reference_points
 from spelagent.studies.yield_curve.steady_means import LEAST_YEARS, steady_state, steady_years
@@ -136,8 +136,7 @@ def steps_up_to(highest: float, step: float, lowest: float = 0.0) -> list[float]
 
 
 def _checked_rates(fishing: Iterable[float]) -> list[float]:
-    is_list = isinstance(fishing, Iterable) and not isinstance(fishing, str | Mapping)
-    rates: list[Any] = list(fishing) if is_list else []
+    rates = [] if isinstance(fishing, str | Mapping) else listed(fishing)
     for rate in rates:
         if isinstance(rate, bool) or not (
             isinstance(rate, Real) and 0 <= float(rate) <= MOST_FISHING

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from spelagent.base.arguments import keyed
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import InputError
 from spelagent.base.schema import Number, Section, Whole, key, validate
@@ -63,7 +64,7 @@ def read_futures(given: Any) -> dict[str, Changes]:
     given = DEFAULT_FUTURES if given is None else given
     if not (given and isinstance(given, Mapping)):
         raise InputError(f"futures is {given!r}. Give them by name, as in {DEFAULT_FUTURES}.")
-    return {str(name): _changes_of(str(name), keys) for name, keys in given.items()}
+    return {str(name): _changes_of(str(name), keyed(keys)) for name, keys in given.items()}
 
 
 def _changes_of(name: str, given: Any) -> Changes:

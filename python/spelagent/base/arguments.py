@@ -1,0 +1,57 @@
+"""Arguments as callers write them. In R every number is a float, and a list of one is a scalar."""
+
+import operator
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+from spelagent.base.errors import InputError
+from spelagent.base.r_session import shown
+
+LARGEST_EXACT_FLOAT = 2**53  # above it, a float may be the rounding of another whole number
+
+
+def as_whole(value: Any) -> int | None:
+    """Return 2 for 2 or 2.0, and None for all that is no whole number, such as 2.5 or True."""
+    if getattr(value, "ndim", None) == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return None
+    if hasattr(value, "__index__"):
+        return operator.index(value)
+    number = float(value)
+    return int(number) if number.is_integer() and abs(number) <= LARGEST_EXACT_FLOAT else None
+
+
+def whole_number(name: str, value: Any, lowest: int, highest: int, advice: str = "") -> int:
+    """Return an argument that counts something."""
+    whole = as_whole(value)
+    if whole is None or not lowest <= whole <= highest:
+        raise InputError(
+            f"{name} is {shown(value)}. Give a whole number from {lowest} to {highest:,}{advice}."
+        )
+    return whole
+
+
+def is_single(value: Any) -> bool:
+    """Whether it is one value, such as a number, a word or a date, and no collection of them."""
+    is_collection = isinstance(value, Iterable) and getattr(value, "ndim", None) != 0
+    return isinstance(value, str) or not is_collection
+
+
+def listed(values: Any) -> list[Any]:
+    """Return the values as a list. One value is a list of one, and None an empty list."""
+    if values is None:
+        return []
+    return [values] if is_single(values) else list(values)
+
+
+def keyed(values: Any) -> Any:
+    """Return an empty mapping for an empty list, since R has one `list()` for both."""
+    return {} if isinstance(values, list) and not values else values
+
+
+def as_columns(table: Mapping[Any, Any]) -> dict[Any, Any]:
+    """Return columns as lists, if they come from a table of one row, whose cells are scalars."""
+    is_one_row = all(map(is_single, table.values()))
+    return {name: [cells] if is_one_row else cells for name, cells in table.items()}
