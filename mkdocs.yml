@@ -24,6 +24,7 @@ nav:
       - guides/harvest-rules.md
       - guides/evaluate.md
       - guides/report.md
+      - guides/r.md
       - guides/your-files.md
   - Models:
       - models/pelagic.md

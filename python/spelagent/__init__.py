@@ -14,6 +14,8 @@ from spelagent.base.errors import InputError, InputWarning
 from spelagent.base.versions import __version__ as __version__
 
 if TYPE_CHECKING:
+    from spelagent.exports.r_tables import to_r
+    from spelagent.exports.writing import export
     from spelagent.model import Model
     from spelagent.models.life_cycle.history import life_history
     from spelagent.plots.models.migration import animate_migration
@@ -48,6 +50,7 @@ __all__ = [
     "calibrate",
     "ensemble",
     "evaluate",
+    "export",
     "fit_recruitment",
     "fit_stock",
     "import_species",
@@ -57,6 +60,7 @@ __all__ = [
     "score_presence",
     "sensitivity",
     "stock_status",
+    "to_r",
     "yield_curve",
 ]
 
@@ -71,6 +75,7 @@ _HOMES = {
     "calibrate": "studies.calibration.posterior",
     "ensemble": "studies.ensemble",
     "evaluate": "studies.evaluation.evaluate",
+    "export": "exports.writing",
     "import_species": "storage.species_import",
     "life_history": "models.life_cycle.history",
     "fit_recruitment": "studies.recruitment.fit",
@@ -80,6 +85,7 @@ _HOMES = {
     "score_presence": "studies.mackerel_presence",
     "sensitivity": "studies.sensitivity",
     "stock_status": "studies.stock_status.estimate",
+    "to_r": "exports.r_tables",
     "yield_curve": "studies.yield_curve.sweep",
 }
 

@@ -8,6 +8,7 @@ import typer
 from spelagent.base.errors import InputError, InputWarning, explaining_memory_errors
 from spelagent.cli import (
     evaluate,
+    export,
     fit_stock,
     options,
     report,
@@ -33,6 +34,7 @@ app.command("evaluate")(evaluate.evaluate)
 app.command("fit-recruitment")(study_commands.fit_recruitment)
 app.command("sensitivity")(study_commands.sensitivity)
 app.command("report")(report.report)
+app.command("export")(export.export)
 app.command("yield-curve")(study_commands.yield_curve)
 app.command("stock-status")(study_commands.stock_status)
 app.command("list")(scenarios.list_built_in)

@@ -40,7 +40,7 @@ def report(
         folder, subject = Path(), source
     else:
         folder = Path(source)
-        subject = _load(folder)
+        subject = load_saved(folder)
     path = folder / REPORT if out is None else Path(out)
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path} is no name for a web page. Give a file that ends in .html.")
@@ -52,7 +52,7 @@ def report(
     return path
 
 
-def _load(folder: Path) -> Result | Study:
+def load_saved(folder: Path) -> Result | Study:
     finish_killed_save(folder)
     advice = "Give the folder that a run or a study was saved to"
     try:

@@ -27,11 +27,13 @@ class OutputFolder:
     record: str  # the name of the file that lists the others
     inputs: Sequence[Path]  # of the present command
     force: bool
+    has_figure: bool = True
 
     def require_room(self, names: Iterable[str]) -> None:
         """Raise now what saving these files, the figure and the record would raise."""
         ours = files_listed_in(self.path / self.record)
-        names = list(dict.fromkeys([self.record, *names, FIGURE, *ours]))
+        figure = [FIGURE] if self.has_figure else []
+        names = list(dict.fromkeys([self.record, *names, *figure, *ours]))
         staging.refuse_inputs([self.path / name for name in names], self.inputs)
         present = [self.path / name for name in names if os.path.lexists(self.path / name)]
         for path in present:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from spelagent.base.calendar import day_of_year
+from spelagent.base.calendar import DAYS_PER_YEAR, day_of_year
 from spelagent.base.schema import Number, Section, Whole, key
 
 MOST_FISH = 10**15  # in one agent; a stock may have 4.5e15
@@ -137,3 +137,12 @@ class Lengths(Section):
         ge=0.05,
         le=1000,
     )
+
+
+def ssb_and_recruitment_days(stock: Any) -> tuple[int, int]:
+    """Return the days from 1 January until the SSB is counted, and until the first age recruits."""
+    opens, closes, ages = stock.parameters.spawning_start, stock.parameters.spawning_end, stock.ages
+    middle = (opens - 1 + (closes - opens) % DAYS_PER_YEAR // 2) % DAYS_PER_YEAR + 1
+    counted = (day_of_year(stock.ssb.day) if stock.ssb.day else middle) - 1
+    recruited = max((ages.first + ages.offset) * DAYS_PER_YEAR, closes - 1 + SETTLING_DAYS)
+    return counted, recruited % DAYS_PER_YEAR

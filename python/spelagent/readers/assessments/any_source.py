@@ -9,6 +9,7 @@ from spelagent.base.errors import InputError, warn
 from spelagent.readers.assessments import separate_files
 from spelagent.readers.assessments.assembly import assemble
 from spelagent.readers.assessments.assessment import Assessment
+from spelagent.readers.assessments.exported import add_export_record
 from spelagent.readers.assessments.flstock import read_flstock
 from spelagent.readers.assessments.quantities import Contents
 from spelagent.readers.assessments.r_objects import R_SUFFIXES, is_r_file
@@ -41,6 +42,8 @@ def read_assessment(source: Any, *, name: str | None = None) -> Assessment:
     if isinstance(source, str | os.PathLike):
         path = Path(source)
         contents = _read_folder(path, name) if path.is_dir() else _read_file(path, name)
+        contents.name = contents.name or name
+        add_export_record(contents, path if path.is_dir() else path.parent)
     elif isinstance(source, Mapping) and not any(role(str(key)) == "year" for key in source):
         contents = separate_files.read_mapping(source)
     else:

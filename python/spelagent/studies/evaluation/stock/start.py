@@ -9,7 +9,7 @@ import pandas as pd
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import InputError
-from spelagent.models.pelagic.assessed_keys import SETTLING_DAYS
+from spelagent.models.pelagic.assessed_keys import ssb_and_recruitment_days
 from spelagent.models.pelagic.yield_sweep import SELECTIVITY_YEARS
 from spelagent.result import Result, result_of
 from spelagent.simulation.inputs import Inputs, read_inputs
@@ -140,15 +140,7 @@ def _selectivity(
 def _before_spawning(inputs: Inputs) -> Floats:
     """Return the share of each age's year that has passed when the engine counts SSB."""
     config = config_of(inputs.scenario)
-    opens, closes, ages = (
-        config.parameters.spawning_start,
-        config.parameters.spawning_end,
-        config.ages,
-    )
-    middle = (opens - 1 + (closes - opens) % DAYS_PER_YEAR // 2) % DAYS_PER_YEAR + 1
-    counted = (inputs.settings.get("ssb.day") or middle) - 1  # [d] after 1 January
-    recruited = max((ages.first + ages.offset) * DAYS_PER_YEAR, closes - 1 + SETTLING_DAYS)
-    recruited %= DAYS_PER_YEAR
-    shares = np.full(len(ages.listed), counted / DAYS_PER_YEAR)
+    counted, recruited = ssb_and_recruitment_days(config)
+    shares = np.full(len(config.ages.listed), counted / DAYS_PER_YEAR)
     shares[0] = (counted - recruited) / (DAYS_PER_YEAR - recruited)
     return np.where(shares < 0, np.nan, shares)

@@ -1,0 +1,28 @@
+"""The record beside a stock that `export` wrote, with what its layouts have no place for."""
+
+import json
+from pathlib import Path
+
+from spelagent.base.errors import InputError
+from spelagent.readers.assessments.quantities import Contents
+from spelagent.readers.text.files import read_text
+
+EXPORT_RECORD = "export.json"
+
+
+def add_export_record(contents: Contents, folder: Path) -> None:
+    """Add the name, the ages of Fbar and the plus group, if a record lists the files read."""
+    path = folder / EXPORT_RECORD
+    if not path.is_file():
+        return
+    try:
+        record = json.loads(read_text(path))
+        if not {file.name for file in contents.files} <= set(record["files"]):
+            return
+        first, last = map(int, record["fbar"])
+        plus_group, name = int(record["plus_group"]), str(record["name"])
+    except (InputError, ValueError, KeyError, TypeError):
+        return  # another program's file; the user is then asked for the ages of Fbar
+    contents.fbar, contents.plus_group = contents.fbar or (first, last), plus_group
+    contents.name = contents.name or name
+    contents.files.append(path)
