@@ -75,7 +75,7 @@ def test_a_catch_that_the_death_threshold_lowers_says_so():
         ({"forcing": {"fishing": {"2000": 0.3}}}, "cannot be keys"),
         ({"forcing": {"fishing": pd.Series([0.3] * 5)}}, "by age a plain list"),
         ({"forcing": {"temperature": [15] * 12}}, "column of years or months"),
-        ({"parameters": {"natural_mortality": 0.5}}, "a list, in square brackets"),
+        ({"ages": {"fbar": 2}}, "a list, in square brackets"),
         ({"forcing": {"fishing": "0,4"}}, "with a decimal point"),
         ({"start": "01/03/1975"}, "year-month-day"),
         ({"spin_up": {"years": 0.5}}, "a whole number"),

@@ -48,10 +48,15 @@ stopifnot(calls == 8, is_plain(members), !members$failed, members$seed[2] > 2^31
 days <- data.frame(
   date = as.Date("1969-12-30") + 0:399, site = factor("north"), degrees = c(10L, NA, 12L, rep(15L, 397))
 )
-has_numpy <- !inherits(try(reticulate::r_to_py(days), silent = TRUE), "try-error")
-for (table in c(list(as.list(days)), if (has_numpy) list(days))) {
+for (table in list(days, as.list(days))) {
   entry <- list(value = table, column = "degrees", where = list(site = "north"))
   series <- sp$to_r(sp$run(short$replace(list(forcing.temperature = entry))), "series")
   stopifnot(identical(series$temperature[1:4], c(10, 11, 12, 15)))
 }
-cat("R checks passed in", Sys.getenv("TZ"), if (has_numpy) "with bare data frames too", "\n")
+assessment <- read.csv(file.path(dirname(sp$`__file__`), "data/assessments/simulated-example.csv"), check.names = FALSE)
+fit <- sp$fit_stock(
+  assessment, spawning = c("04-01", "06-30"), temperature = 10, fbar = c(2, 4), last_year = 2000,
+  skill = FALSE, out = "fit"
+)
+stopifnot(all(vapply(sp$to_r(sp$Study$load("fit")), is_plain, TRUE)))
+cat("R checks passed in", Sys.getenv("TZ"), "\n")

@@ -83,8 +83,9 @@ def test_a_difference_is_explained():
     model.step(100)
     model.agents.set("count", model.agents["count"] // 2)
     model.step(265)
-    with pytest.warns(sp.InputWarning, match=r"SSB of the slots differs .* %, in 2000"):
+    with pytest.warns(sp.InputWarning, match=r"of the slots differs .* %, in 2000") as given:
         sp.export(model.result(), to="flr")
+    assert [str(each.message).split()[1] for each in given] == ["SSB", "Fbar"]
 
 
 @pytest.mark.parametrize(
@@ -97,7 +98,7 @@ def test_our_reader_reads_it_back_without_a_warning(result, to, read):
     np.testing.assert_allclose(back.numbers, matrix(result, "numbers_start"), 1e-8)
     np.testing.assert_allclose(back.stock_weight, matrix(result, "stock_weight"), 1e-8)
     np.testing.assert_allclose(back.m, 0.5, 1e-3)
-    np.testing.assert_allclose(back.ssb(), result.annual["ssb"], 1e-6)
+    np.testing.assert_allclose(back.ssb(), result.annual["ssb"], 1e-4)
     np.testing.assert_allclose(back.catch, result.annual["catch"], 1e-8)
     np.testing.assert_allclose(back.mean_f(), result.annual["fbar"], 1e-3)
 

@@ -118,7 +118,7 @@ def test_whole_forcings_can_be_varied(small):
     ("arguments", "message"),
     [
         ({"vary": {"forcing.fishin.scale": [1, 2]}}, "Did you mean 'fishing'"),
-        ({"vary": {F: 2}}, "Give a list"),
+        ({"vary": {F: {"low": 2}}}, "Give a list"),
         ({"vary": {F: []}}, "Give a list"),
         ({"vary": {"seed": [1, 2]}}, "Use replicates"),
         ({"vary": {F: [1]}, "designs": {F: [1]}}, "in both"),

@@ -126,7 +126,7 @@ def test_a_stock_that_is_dead_after_its_spin_up_has_no_msy():
     ("scenario", "arguments", "message"),
     [
         (PILCHARD, {"fishing": [0]}, "some above 0"),
-        (PILCHARD, {"fishing": 2}, "Give a list"),
+        (PILCHARD, {"fishing": "2"}, "Give a list"),
         (PILCHARD, {"fishing": [1, -1]}, "holds -1"),
         (PILCHARD, {"fishing": [np.nan]}, "holds nan"),
         (PILCHARD, {"vary": {"forcing.fishing.scale": [1]}}, "cannot vary"),
