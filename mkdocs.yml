@@ -36,6 +36,7 @@ nav:
       - models/smelt.md
   - Evidence:
       - validation.md
+      - validation-checks.md
       - performance.md
   - Reference:
       - reference/scenario.md

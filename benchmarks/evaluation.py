@@ -9,7 +9,8 @@ import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 from benchmarks.measurement import Measurement, peak_bytes
-from validation.evaluation import REAL_DATA, fitted
+from validation.evaluation import fitted
+from validation.real_data import REAL_DATA
 
 import spelagent as sp
 

@@ -5,7 +5,16 @@ import math
 
 import numpy as np
 import pandas as pd
-from validation.check import Check, within
+from validation.check import (
+    Check,
+    Measured,
+    error_of_difference,
+    exactly,
+    to_digits,
+    within,
+    within_chance,
+)
+from validation.reasons import Cause, Why
 
 import spelagent as sp
 from spelagent.studies.execution.member import member_seed
@@ -47,11 +56,22 @@ EVERY_F = [step / 10 for step in range(41)]
 SEABREAM_EVEN_F = EVERY_F[::4]
 SEABREAM_F = sorted({*SEABREAM_EVEN_F, *EVERY_F[19:]})
 EDGE = 1e-9  # so that a value of F on the edge of its range counts as inside
-
-# Why a published figure is missed.
-CYCLES = "the unfished stock cycles, so ten-year means differ widely between seeds"
-CHEMOSTAT = "a basin that is eaten empty acts like fixed food; the paper gives no chemostat rates"
-SLOW_SEABREAM = "the published parameters give puberty at 627 days even when fully fed"
+# A sweep's figure: the reason for its margin, and the relative and the absolute margin. The
+# comments give the range of the prototype's ten seeds for the pilchard at low capacity.
+TOLERANCES = {
+    "F_ms": (Why.F_STEPS, 0, 0.2),  # 3.4–3.8
+    "F of peak yield": (Why.F_STEPS, 0, 0.2),  # 2.8–3.3
+    "lowest condition": (Why.SEED_RANGE, 0, 0.02),  # 0.553–0.571
+    "condition at F_ms": (Why.SEED_RANGE, 0, 0.02),  # 0.919–0.943
+    "lowest weight (g)": (Why.SEED_RANGE, 0.15, 0),  # 8.2–10.6
+    "weight at F_ms (g)": (Why.SEED_RANGE, 0.1, 0),  # 54–60
+    "unfished age at puberty (d)": (Why.SEED_RANGE, 0.15, 0),  # 240–354
+    "age at puberty at F_ms (d)": (Why.ROUND_FIGURE, 0, 5),  # 149–151
+    "adults, unfished over at F_ms": (Why.SEED_RANGE, 0.2, 0),  # 4.8–8.8
+    "biomass, unfished over at F_ms": (Why.SEED_RANGE, 0.15, 0),  # 1.33–1.68
+    "biomass, at F = 2.5 over unfished": (Why.GUARD, 0.15, 0),  # the paper says "stagnates"
+    "unfished condition": (Why.GUARD, 0, 0.02),  # the seabream's, whose range is not known
+}
 
 
 def lone_fish(species: str) -> sp.Scenario:
@@ -94,22 +114,24 @@ def one_fish_checks() -> list[Check]:
             "condition on day 730": life["condition"][730],
         }
         for (what, value), figure in zip(ours.items(), expected, strict=True):
-            margin = 0 if what.startswith("day") else 1e-3
-            found.append(
-                within(f"One {species}: {what}", "independent", figure, value, relative=margin)
-            )
+            name = f"One {species}: {what}"
+            if what.startswith("day"):
+                found.append(exactly(name, "independent", figure, value))
+            else:
+                digits = 4 if what.startswith("structural") else 5
+                found.append(to_digits(name, "independent", figure, value, digits))
     return found
 
 
 def quick_checks() -> list[Check]:
     curve = sp.yield_curve("pilchard-condition", fishing=[0, 3], replicates=10).curve
     return [
-        within(
+        within_chance(
             f"Pilchard at F = {point['fishing']:g}, mean of 10 seeds: {what}",
             "independent",
             mean,
             factor * point[column],
-            absolute=1.2 * sd,
+            error_of_difference(sd, 10, 30),
         )
         for index, point in enumerate(curve.to_dict("records"))
         for column, (what, factor, *figures) in QUICK.items()
@@ -176,81 +198,92 @@ def daily_sd_ratio(capacity: str) -> float:
 
 
 def sweep_checks() -> list[Check]:
-    found: list[Check] = []
-
-    def name(key: tuple[str, str, str], what: str) -> str:
-        species, capacity, food = key
-        return f"{species.capitalize()}, {capacity}{', chemostat' * (food != 'fixed')}: {what}"
-
-    def check(key, what, published, prototype=None, miss="", ours=None, **tolerance):
-        """Where the paper has no figure, or is missed for a known reason, the prototype counts."""
-        ours = medians(*key)[what] if ours is None else ours
-        tolerance["absolute"] = tolerance.get("absolute", 0) + EDGE
-        if published is not None:
-            found.append(
-                within(name(key, what), "published", published, ours, known_miss=miss, **tolerance)
-            )
-        if prototype is not None:
-            chance = miss if miss == CYCLES else ""  # the other causes hold for the prototype too
-            found.append(
-                within(
-                    name(key, what), "independent", prototype, ours, known_miss=chance, **tolerance
-                )
-            )
-
-    for index, capacity in enumerate(SEEDS):
-        key = ("pilchard", capacity, "fixed")
-        check(key, "F_ms", (3.6, 3.7)[index], absolute=0.2)
-        check(key, "lowest condition", 0.56, absolute=0.02)
-        check(key, "condition at F_ms", (0.93, 0.94)[index], absolute=0.02)
-        check(key, "lowest weight (g)", 9, relative=0.15)
-        check(key, "weight at F_ms (g)", 56, relative=0.1)
-        check(
-            key,
-            "unfished age at puberty (d)",
-            270,
-            (315, None)[index],
-            CYCLES,
-            relative=0.15,
-        )
-        check(key, "age at puberty at F_ms (d)", 150, absolute=5)
-        check(
-            key,
-            "adults, unfished over at F_ms",
-            7,
-            (None, 8.8)[index],
-            CYCLES,
-            relative=0.2,
-        )
-        check(key, "biomass, unfished over at F_ms", 1.6, relative=0.15)
-        check(key, "biomass, at F = 2.5 over unfished", 1, relative=0.15)
-        check(key, "F of peak yield", (3.0, 3.1)[index], absolute=0.2)
-        what = name(key, "SD of daily condition, unfished over at F_ms")
-        found.append(Check(what, "published", "above 1", daily_sd_ratio(capacity), 1, np.inf))
-
-        key = ("pilchard", capacity, "chemostat")
-        check(key, "lowest condition", 0.56, absolute=0.02)
-        check(key, "condition at F_ms", (0.93, 0.94)[index], absolute=0.02)
-        check(key, "F_ms", None, (3.7, 3.9)[index], absolute=0.2)
-        check(key, "F of peak yield", 2.7, (3.0, 3.2)[index], CHEMOSTAT, absolute=0.2)
-
-        key = ("seabream", capacity, "fixed")
-        check(key, "F_ms", (2.8, 3.0)[index], absolute=0.2)
-        peak = medians(*key)["F of peak yield"]
-        found.append(Check(name(key, "F of peak yield"), "published", "2.3–2.6", peak, 2.1, 2.8))
-        check(key, "unfished condition", None, 1.522, absolute=0.02)
-        check(key, "condition at F_ms", None, (1.625, 1.622)[index], absolute=0.02)
-        what = "age at puberty at F_ms (d)"
-        ratio = medians(*key)[what] / medians("pilchard", capacity, "fixed")[what]
-        what = "age at puberty at F_ms over the pilchard's"
-        check(key, what, 2, (4.3, 4.2)[index], SLOW_SEABREAM, ratio, relative=0.25)
-
-    what = "weakest rank correlation with F, in the expected direction"
-    return found + [
-        Check(name(key, what), "published", "at least 0.7", medians(*key)[what], 0.7, 1)
-        for key in SCENARIOS
+    return [
+        *(row for capacity in SEEDS for row in fixed_food_checks(capacity)),
+        *(row for capacity in SEEDS for row in chemostat_checks(capacity)),
+        *(row for capacity in SEEDS for row in seabream_checks(capacity)),
+        *map(trend_check, SCENARIOS),
     ]
 
 
-def checks() -> list[Check]:
-    return [*one_fish_checks(), *quick_checks(), *sweep_checks()]
+def name_of(key: tuple[str, str, str], what: str) -> str:
+    species, capacity, food = key
+    chemostat = ", chemostat" if food == "chemostat" else ""
+    return f"{species.capitalize()}, {capacity} capacity{chemostat}: {what}"
+
+
+def compare(key, what, kind, expected, miss=None) -> Check:
+    """Compare a median with the paper's figure, or the prototype's: one, or one by capacity."""
+    if isinstance(expected, dict):
+        expected = expected[key[1]]
+    why, relative, absolute = TOLERANCES[what]
+    return within(
+        name_of(key, what), kind, expected, medians(*key)[what], why,
+        relative=relative, absolute=absolute + EDGE, known_miss=miss,
+    )  # fmt: skip
+
+
+def fixed_food_checks(capacity: str) -> list[Check]:
+    key = ("pilchard", capacity, "fixed")
+    puberty, adults = "unfished age at puberty (d)", "adults, unfished over at F_ms"
+    published = {
+        "F_ms": {"low": 3.6, "high": 3.7},
+        "lowest condition": 0.56,
+        "condition at F_ms": {"low": 0.93, "high": 0.94},
+        "lowest weight (g)": 9,
+        "weight at F_ms (g)": 56,
+        puberty: 270,
+        "age at puberty at F_ms (d)": 150,
+        adults: 7,
+        "biomass, unfished over at F_ms": 1.6,
+        "biomass, at F = 2.5 over unfished": 1,
+        "F of peak yield": {"low": 3.0, "high": 3.1},
+    }
+    rows = [
+        compare(key, what, "published", figure, Cause.CYCLES if what in (puberty, adults) else None)
+        for what, figure in published.items()
+    ]
+    what = name_of(key, "SD of daily condition, unfished over at F_ms")
+    ratio = daily_sd_ratio(capacity)
+    rows.append(Check(what, "published", "above 1", ratio, 1, np.inf, Why.OWN_RANGE))
+    # The figure of the paper that the prototype missed at this capacity.
+    what, prototype = (puberty, 315) if capacity == "low" else (adults, 8.8)
+    return [*rows, compare(key, what, "independent", prototype, Cause.CYCLES)]
+
+
+def chemostat_checks(capacity: str) -> list[Check]:
+    key = ("pilchard", capacity, "chemostat")
+    return [
+        compare(key, "lowest condition", "published", 0.56),
+        compare(key, "condition at F_ms", "published", {"low": 0.93, "high": 0.94}),
+        compare(key, "F of peak yield", "published", 2.7, Cause.CHEMOSTAT),
+        compare(key, "F of peak yield", "independent", {"low": 3.0, "high": 3.2}),
+        compare(key, "F_ms", "independent", {"low": 3.7, "high": 3.9}),
+    ]
+
+
+def seabream_checks(capacity: str) -> list[Check]:
+    key, puberty = ("seabream", capacity, "fixed"), "age at puberty at F_ms (d)"
+    ratio = medians(*key)[puberty] / medians("pilchard", capacity, "fixed")[puberty]
+    what, prototype = name_of(key, "age at puberty over the pilchard's"), {"low": 4.3, "high": 4.2}
+    # The paper's text puts the peak at 2.6, and its figure's caption at 2.3 and 2.4.
+    peak = name_of(key, "F of peak yield"), "published", "2.3–2.6", medians(*key)["F of peak yield"]
+    slow = Cause.SLOW_SEABREAM
+    return [
+        compare(key, "F_ms", "published", {"low": 2.8, "high": 3.0}),
+        Check(*peak, 2.3, 2.6, Why.OWN_RANGE),
+        within(what, "published", 2, ratio, Why.ROUND_FIGURE, absolute=0.5, known_miss=slow),
+        within(what, "independent", prototype[capacity], ratio, Why.SEED_RANGE, absolute=0.1),
+        compare(key, "unfished condition", "independent", 1.522),
+        compare(key, "condition at F_ms", "independent", {"low": 1.625, "high": 1.622}),
+    ]
+
+
+def trend_check(key: tuple[str, str, str]) -> Check:
+    """The paper gives the directions. That 0.7 is a clear trend is our judgement."""
+    what = "weakest rank correlation with F, in the expected direction"
+    return Check(name_of(key, what), "published", "above 0", medians(*key)[what], 0.7, 1, Why.GUARD)
+
+
+def measure() -> Measured:
+    return Measured([*one_fish_checks(), *quick_checks(), *sweep_checks()])

@@ -12,8 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
-from validation.check import Check, within
-from validation.pelagic import REAL_DATA
+from validation.check import Check, Measured, within
+from validation.real_data import REAL_DATA
+from validation.reasons import Cause, Why
 
 import spelagent as sp
 from spelagent.base.words import format_number
@@ -137,8 +138,9 @@ def case_checks(case: Case, scheme: str, expected: dict[str, float]) -> dict[str
             "independent",
             expected[column],
             ours[column],
+            Why.AIM,
             relative=LIMITS[scheme],
-            known_miss=case.known_miss,
+            known_miss=Cause.OF_THE_CASE if case.known_miss else None,
         )
         for column in COLUMNS
     }
@@ -151,10 +153,9 @@ def _cell(check: Check, expected: float) -> str:
     return difference if check.is_met else f"**{difference}**"
 
 
-def section() -> tuple[str, list[Check]]:
-    """Return the page's section, and the checks behind it."""
+def measure() -> Measured:
     cases = [case for case in CASES if case.species in BUILT_IN or REAL_DATA.is_dir()]
-    checks, rows, causes = [], [], {}
+    checks, rows, missed = [], [], []
     for case in cases:
         expected = reference(case)
         for place, scheme in enumerate(LIMITS):
@@ -164,20 +165,11 @@ def section() -> tuple[str, list[Check]]:
             rows.append("| " + " | ".join([*lead, scheme, *cells]) + " |")
             checks += found.values()
             if not all(check.is_met for check in found.values()):
-                causes[case.name] = case.known_miss or "The cause is not known."
-    lines = [
-        "## convergence\n",
-        f"[The accurate and fast schemes](models/schemes.md) meet "
-        f"{sum(check.is_met for check in checks)} of {len(checks)} checks against the reference, "
-        'which is `"published"` with `substeps = 64` and `death_threshold = 1e-6`. The figures are '
-        f"differences from it in %, in means of the last {LAST_YEARS} of {YEARS} years over "
-        f"{len(SEEDS)} seeds. The limit is {100 * LIMITS['accurate']:g} % for accurate and "
-        f"{100 * LIMITS['fast']:g} % for fast, and misses are in bold. F × 1 is the Adriatic mean, "
-        "and °C are added to the Adriatic's temperature.\n",
+                missed.append(case.name)
+    table = [
         f"| Case | Reference biomass, t | Scheme | {' | '.join(COLUMNS.values())} |",
         "|---|--:|---|" + "--:|" * len(COLUMNS),
         *rows,
     ]
-    if causes:
-        lines += ["", *(f"- **{name}:** {cause}" for name, cause in causes.items())]
-    return "\n".join(lines) + "\n", checks
+    setting = {"years": YEARS, "last_years": LAST_YEARS, "seeds": len(SEEDS), "limits": LIMITS}
+    return Measured(checks, {"table": table, "missed": missed, "reference": REFERENCE, **setting})

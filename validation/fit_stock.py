@@ -2,13 +2,13 @@
 
 import time
 import warnings
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from validation import made_up_stocks
-from validation.check import Check
-from validation.pelagic import REAL_DATA
+from validation.check import Check, Measured
+from validation.real_data import REAL_DATA
+from validation.reasons import Cause, Why
 from validation.simulated_stock import TRUTH, simulated_assessment
 
 import spelagent as sp
@@ -27,28 +27,26 @@ STOCKS = {  # the folder, the spawning season and the temperature
 }
 FISHING = (0.15, 0.25, 0.35, 0.5, 0.7, 1.0, 1.4)
 SIMULATIONS = 10
-INTRODUCTION = """\
-[`fit_stock`](guides/fit-stock.md) on five assessed stocks, all from the sardine template and with
-constant food. The Adriatic assessments are the GFCM's, and the others ICES's of 2021. The seasons
-and temperatures outside the Adriatic are our assumptions. In brackets is the rival: constant
-weights for a log RMSE, and the standard forecast for a MASE. Lower is better, and a MASE above 1
-loses to forecasting no change. The recruits, M and F come from the assessment, so the match to its
-SSB tests only the weights, and how well its own numbers follow from those rates. The CPU times
-are from a busy two-core machine.
-"""
+# The MASE of SSB, by years ahead, of a standard forecast that was worked out apart from the fit.
+SEPARATE_FORECAST = {
+    "Adriatic sardine": {1: 0.78, 3: 0.77},
+    "Adriatic anchovy": {1: 0.97, 3: 0.76},
+    "Baltic sprat": {1: 0.69, 3: 0.99},
+    "Biscay sardine": {1: 0.47, 3: 0.79},
+    "North Sea herring": {1: 0.58, 3: 0.69},
+}
+RMSE_AIM, MASE_AIM = 0.03, 0.1  # the most by which we meant to trail a rival
 
 
-@dataclass(frozen=True)
-class Measured:
-    column: dict[str, str]  # of the table of stocks
-    checks: list[Check]
+def measure() -> Measured:
+    with warnings.catch_warnings(action="ignore", category=sp.InputWarning):
+        stocks = {stock: real_stock(stock) for stock in STOCKS} if REAL_DATA.is_dir() else {}
+        checks = [check for each in stocks.values() for check in each.checks]
+        figures = {stock: each.figures for stock, each in stocks.items()}
+        return Measured([*checks, *recovery(), *other_fish()], figures)
 
 
-def at_most(what: str, expected: float, ours: float, most: float) -> Check:
-    return Check(what, "published", f"{expected:.3f}", ours, -np.inf, round(most, 3))
-
-
-def measure(stock: str) -> Measured:
+def real_stock(stock: str) -> Measured:
     folder, spawning, temperature = STOCKS[stock]
 
     def fit_of(**more) -> sp.Study:
@@ -64,42 +62,53 @@ def measure(stock: str) -> Measured:
     run = sp.run(fit.best).annual
     assert np.array_equal(run["ssb"], fit.fit.query("output == 'ssb'")["best"])
 
-    def errors(outputs) -> tuple[float, float]:
-        return log_rmse(fit.fit, outputs), log_rmse(fit.fit, outputs, "constant_weights")
-
     value, scope = (table.set_index("name")["value"] for table in (fit.estimates, fit.scope))
-    feeding = f"{value['feeding_level']:.2f}" if scope["food_has_signal"] else "ample"
     msy, ssb_moves, msy_moves = _moves(fit.best, reseeded)
-    column = {
-        "Years": f"{scope['first_year']:.0f}–{scope['last_year']:.0f}",
-        "z, k": f"{value['z']:.2f}, {value['k']:.2f}",
-        "Feeding level": feeding,
-        "Recruitment curve": fit.best["recruitment.form"],
-        "Log RMSE of SSB": "{:.3f} ({:.3f})".format(*errors("ssb")),
-        "Log RMSE of catch": "{:.3f} ({:.3f})".format(*errors("catch")),
-        "Log RMSE of weights": "{:.3f} ({:.3f})".format(*errors(KINDS)),
+    figures = {
+        "years": f"{scope['first_year']:.0f}–{scope['last_year']:.0f}",
+        "z": value["z"],
+        "k": value["k"],
+        "feeding_level": value["feeding_level"] if scope["food_has_signal"] else None,
+        "curve": fit.best["recruitment.form"],
+        "msy": msy,
+        "cpu_seconds": {"fit": fitting, "skill": both - fitting},
     }
+    for name, outputs in {"ssb": "ssb", "catch": "catch", "weights": KINDS}.items():
+        rival = log_rmse(fit.fit, outputs, "constant_weights")
+        figures[f"rmse_{name}"] = {"ours": log_rmse(fit.fit, outputs), "rival": rival}
     for row in fit.skill.itertuples():
-        output = "SSB" if row.output == "ssb" else "weights"
-        column[f"MASE of {output}, {row.horizon} y"] = f"{row.mase:.2f} ({row.mase_standard:.2f})"
-    column["MSY among seven values of F [thousand t]"] = f"{msy / 1000:.0f}"
-    column["CPU seconds: fit, skill test"] = f"{fitting:.0f}, {both - fitting:.0f}"
+        name = "ssb" if row.output == "ssb" else "weights"
+        figures[f"mase_{name}_{row.horizon}"] = {"ours": row.mase, "rival": row.mase_standard}
 
-    ours, constant = errors("ssb")
-    most = 0.15 if stock == "Baltic sprat" else constant + 0.03
+    what, ratio = f"{stock}: total catch ÷ Baranov's", catch_ratio(fit.fit)
     checks = [
-        at_most(f"{stock}: log RMSE of SSB, beside constant weights", constant, ours, most),
-        Check(
-            f"{stock}: total catch ÷ Baranov's", "published", "1", catch_ratio(fit.fit), 0.9, 1.1
-        ),
+        *_against_rivals(stock, figures),
+        Check(what, "observed", 1.0, ratio, 0.9, 1.1, Why.AIM),
     ]
-    for row in fit.skill.query("output == 'ssb'").itertuples():
-        what = f"{stock}: MASE of SSB at {row.horizon} y, beside the standard forecast"
-        checks.append(at_most(what, row.mase_standard, row.mase, row.mase_standard + 0.1))
     for name, moves in (("any year's SSB", ssb_moves), ("MSY", msy_moves)):
         what = f"{stock}: change of {name} with the seed and food's unit, or the scheme [%]"
-        checks.append(Check(what, "independent", "0", 100 * moves, -np.inf, 5))
-    return Measured(column, checks)
+        checks.append(Check(what, "independent", 0, 100 * moves, 0, 5, Why.AIM))
+    return Measured(checks, figures)
+
+
+def _against_rivals(stock: str, figures: dict) -> list[Check]:
+    def check(what: str, rival: float, ours: float, most: float, miss=None) -> Check:
+        return Check(f"{stock}: {what}", "observed", round(rival, 3), ours, 0, most, Why.AIM, miss)
+
+    ours, rival = figures["rmse_ssb"].values()
+    # The sprat's weights fell as the stock grew, so there an energy budget should win clearly.
+    most = 0.15 if stock == "Baltic sprat" else rival + RMSE_AIM
+    checks = [check("log RMSE of SSB, beside constant weights", rival, ours, most)]
+    for horizon, separate in SEPARATE_FORECAST[stock].items():
+        ours, rival = figures[f"mase_ssb_{horizon}"].values()
+        what = f"MASE of SSB at {horizon} y, beside the"
+        # The cause is known only where the standard forecast with our recruits trails as well.
+        miss = Cause.OTHER_FORECAST if rival > separate + MASE_AIM else None
+        checks += [
+            check(f"{what} standard forecast", rival, ours, rival + MASE_AIM),
+            check(f"{what} separate forecast", separate, ours, separate + MASE_AIM, miss),
+        ]
+    return checks
 
 
 def _moves(best: sp.Scenario, reseeded: sp.Scenario) -> tuple[float, float, float]:
@@ -122,10 +131,11 @@ def recovery() -> list[Check]:
         rows = pd.DataFrame([fit.estimates.set_index("name").loc[name] for fit in fits])
         covered = ((rows["low"] <= truth) & (truth <= rows["high"])).sum()
         what = f"Of {SIMULATIONS} simulated stocks, those with the true {name} in its interval"
-        # Intervals that hold 95 % would fall below this once in a hundred times.
-        checks.append(Check(what, "independent", "9.5", covered, 8, np.inf))
+        checks.append(Check(what, "independent", "8–10", covered, 8, 10, Why.BINOMIAL))
         error = 100 * (rows["value"] / truth - 1).abs().max()
-        checks.append(Check(f"Their largest error in {name} [%]", "independent", "0", error, 0, 25))
+        width = 100 * (rows["high"] - rows["low"]).mean() / truth
+        what = f"Of {SIMULATIONS} simulated stocks, the largest error in {name} [%]"
+        checks.append(Check(what, "independent", 0, error, 0, width, Why.INTERVAL))
     return checks
 
 
@@ -145,27 +155,12 @@ def other_fish() -> list[Check]:
         fit = sp.fit_stock(table, **stock.arguments, skill=False).fit
         constant = log_rmse(fit, "ssb", "constant_weights")
         what = f"Made-up {name}: log RMSE of SSB, beside constant weights"
-        most = round(constant + 0.03, 3)
-        checks.append(Check(what, "independent", f"{constant:.3g}", log_rmse(fit, "ssb"), 0, most))
+        ours, rival = log_rmse(fit, "ssb"), f"{constant:.3g} or less"
+        checks.append(Check(what, "independent", rival, ours, 0, constant + RMSE_AIM, Why.AIM))
     fits = [
         sp.fit_stock(whiting.table(seed=seed), **whiting.arguments, skill=False)
         for seed in range(SIMULATIONS)
     ]
     found = sum(fit.scope.set_index("name")["value"]["food_has_signal"] for fit in fits)
     what = f"Of {SIMULATIONS} made-up stocks without crowding, those in which it is found"
-    return [*checks, Check(what, "independent", "0.5", found, 0, 2)]
-
-
-def table_of(stocks: dict[str, Measured]) -> str:
-    table = pd.DataFrame({stock: each.column for stock, each in stocks.items()})
-    rows = [("", *table.columns), ("---", *["--:"] * len(stocks)), *table.itertuples()]
-    return "\n".join("| " + " | ".join(row) + " |" for row in rows)
-
-
-def opening_and_checks() -> tuple[str, list[Check]]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", sp.InputWarning)
-        stocks = {stock: measure(stock) for stock in STOCKS}
-        checks = [check for each in stocks.values() for check in each.checks]
-        opening = f"{INTRODUCTION}\n{table_of(stocks)}\n\n"
-        return opening, [*checks, *recovery(), *other_fish()]
+    return [*checks, Check(what, "independent", "0–2", found, 0, 2, Why.BINOMIAL)]

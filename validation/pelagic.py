@@ -1,15 +1,16 @@
-"""The published scheme against the ODD's Table 4 and against an independent implementation."""
+"""The published scheme against an assessment, the ODD's Table 4 and a second implementation."""
 
+import functools
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from tests.pelagic.populations import POPULATIONS
-from validation.check import Check, within
+from validation.check import Check, Measured, exactly, to_digits, within
+from validation.real_data import REAL_DATA
+from validation.reasons import Why
 
 import spelagent as sp
-
-# These files may not be redistributed. Without them, their checks are left out.
-REAL_DATA = Path(__file__).parents[2] / "shared" / "data"
 
 TABLE_4 = {  # Donati (2025)
     "sardine": {"L_b": 0.02794, "L_j": 0.06301, "L_p": 1.19937, "s_M": 2.25531},
@@ -34,9 +35,27 @@ REAL_FORCING = {  # [t], the means of four seeds
 }
 
 
-def checks() -> list[Check]:
-    real = real_forcing_checks(REAL_DATA) if REAL_DATA.is_dir() else []
-    return table_4_checks() + one_fish_checks() + population_checks() + real
+def measure() -> Measured:
+    checks = table_4_checks() + one_fish_checks() + population_checks()
+    if not REAL_DATA.is_dir():
+        return Measured(checks)
+    return Measured(checks + real_forcing_checks(REAL_DATA), hindcast(REAL_DATA))
+
+
+def hindcast(data: Path) -> dict[str, float]:
+    """Compare the sardine, with its published parameters, with the GFCM's assessment."""
+    result = real_run(data)
+    annual = result.annual.set_index("year")
+    summary = pd.read_csv(data / "user-files" / "sardine_gsa17-18_summary.csv", index_col="Year")
+    ours, assessed = annual["adult_biomass"], summary["SSB"][annual.index]
+    at_age = pd.read_csv(data / "stocks" / "adriatic-sardine" / "at_age.csv")
+    return {
+        "correlation": ours.corr(assessed),
+        "log_rmse": np.sqrt(np.mean(np.log(ours / assessed) ** 2)),
+        "constant_log_rmse": np.log(assessed).std(ddof=0),
+        "catch_weight": result.at_age.query("age == 1")["catch_weight"].mean(),  # [g]
+        "observed_catch_weight": 1000 * at_age.query("age == 1")["catch_wt"].mean(),
+    }
 
 
 def table_4_checks() -> list[Check]:
@@ -45,7 +64,8 @@ def table_4_checks() -> list[Check]:
         ours = milestones(one_fish(species, f=1.0, temperature=20.0, substeps=1000))
         for name, expected in published.items():
             what = f"{species.capitalize()}, Table 4: {LABELS.get(name, name)}"
-            rows.append(within(what, "published", expected, ours[name], relative=0.01))
+            why = Why.PRINTED_PARAMETERS
+            rows.append(within(what, "published", expected, ours[name], why, relative=0.01))
     return rows
 
 
@@ -54,13 +74,16 @@ def one_fish_checks() -> list[Check]:
     for (species, f, temperature), figures in LIVES.items():
         who = f"One {species} at f = {f:g} and {temperature:g} °C"
         life = one_fish(species, f, temperature)
-        rows.append(within(f"{who}: days lived", "independent", 365, len(life)))
+        rows.append(exactly(f"{who}: days lived", "independent", 365, len(life)))
         if len(life) < 365:
             continue
         ours = milestones(life)
         for name, expected in zip(MILESTONES, figures, strict=True):
-            what, tolerance = f"{who}: {LABELS.get(name, name)}", 0 if "day" in name else 1e-5
-            rows.append(within(what, "independent", expected, ours[name], relative=tolerance))
+            what = f"{who}: {LABELS.get(name, name)}"
+            if name.endswith("day"):
+                rows.append(exactly(what, "independent", expected, ours[name]))
+            else:
+                rows.append(to_digits(what, "independent", expected, ours[name], 6))
     return rows
 
 
@@ -69,18 +92,24 @@ def population_checks() -> list[Check]:
 
 
 def real_forcing_checks(data: Path) -> list[Check]:
-    annual = sp.run(real_forcing(data)).annual.set_index("year")
+    annual = real_run(data).annual.set_index("year")
     return [
         within(
             f"Sardine under real forcing: {column} in {year} [t]",
             "independent",
             expected,
             annual.loc[year, column],
+            Why.SEED_SPREAD,
             relative=0.06,
         )
         for column, by_year in REAL_FORCING.items()
         for year, expected in by_year.items()
     ]
+
+
+@functools.cache
+def real_run(data: Path) -> sp.Result:
+    return sp.run(real_forcing(data))
 
 
 def real_forcing(data: Path) -> sp.Scenario:

@@ -4,6 +4,7 @@ import numpy as np
 import pypath
 from validation import smelt_web as web
 from validation.check import Check, within
+from validation.reasons import Why
 
 from spelagent.ecosim import SmeltIBM
 
@@ -83,9 +84,23 @@ def legacy_checks():
         "super-individuals": (728, len(group.individuals)),
     }
     return [
-        Check(f"Legacy: relative gap to PyPath, {name}", "independent", "0", ours, 0, TOLERANCE)
+        Check(
+            f"Legacy: relative gap to PyPath, {name}",
+            "independent",
+            0,
+            ours,
+            0,
+            TOLERANCE,
+            Why.ROUNDING_ERROR,
+        )
         for name, ours in gaps.items()
     ] + [
-        within(f"Legacy: {name} after one step", "independent", *values, relative=TOLERANCE)
+        within(
+            f"Legacy: {name} after one step",
+            "independent",
+            *values,
+            Why.ROUNDING_ERROR,
+            relative=TOLERANCE,
+        )
         for name, values in figures.items()
     ]

@@ -11,6 +11,7 @@ from importlib.resources import files
 
 import numpy as np
 from validation.check import within
+from validation.reasons import Why
 
 import spelagent as sp
 
@@ -32,8 +33,8 @@ class Population:
         for column, expected in zip(COLUMNS, self.means, strict=True):
             found = float(np.mean(np.asarray(series[column])[-LAST_DAYS:]))
             what = f"{self.name}: mean {column}{COLUMNS[column]}"
-            tolerance = 0.05 if column == "n_agents" else 0.02
-            yield within(what, "independent", expected, found, relative=tolerance)
+            why, tolerance = (Why.GUARD, 0.05) if column == "n_agents" else (Why.SEED_SPREAD, 0.02)
+            yield within(what, "independent", expected, found, why, relative=tolerance)
 
     def misses(self, series: Mapping):
         return [check for check in self.checks(series) if not check.is_met]
