@@ -133,7 +133,8 @@ def python_names() -> dict[str, Any]:
 
 
 def is_called_by_users(item: Any) -> bool:
-    return inspect.isfunction(item) or item in (sp.Model, ecosim.SmeltIBM)
+    is_of_ecosim = getattr(item, "__module__", "").startswith("spelagent.ecosim.")
+    return inspect.isfunction(item) or item is sp.Model or is_of_ecosim
 
 
 def fields(kind: type) -> dict[str, str]:
@@ -153,7 +154,10 @@ def fields(kind: type) -> dict[str, str]:
 
 def _with_our_bases(kind: type) -> list[type]:
     return [
-        each for each in reversed(kind.__mro__) if each is kind or dataclasses.is_dataclass(each)
+        each
+        for each in reversed(kind.__mro__)
+        if each is kind
+        or (dataclasses.is_dataclass(each) and each.__module__.startswith("spelagent."))
     ]
 
 

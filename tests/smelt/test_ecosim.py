@@ -110,7 +110,7 @@ def test_a_bad_call_is_explained_and_changes_nothing(legacy, changes, message):
         (lambda: SmeltIBM(4, 8, {"q_10": 2}), "Did you mean 'q10'"),
         (lambda: SmeltIBM(4, 8, {"ra": -1}), "respiration_coefficient"),
         (lambda: SmeltIBM(4, 8, {"max_age": 8, "life_span": 9}), "twice"),
-        (lambda: SmeltIBM(4, 8, pypath.SmeltParams.baltic_defaults()), "only legacy=True"),
+        (lambda: SmeltIBM(4, 8, [2.3]), "Give a SmeltParams, or a dict"),
         (lambda: SmeltIBM(4, 8, {"full_gonad": 0.3}, legacy=True), "does not use"),
         (lambda: SmeltIBM(4, 8, temperature=9, legacy=True), "only from env_forcing"),
         (lambda: SmeltIBM(4, 8).get_aggregate_biomass(), "no fish yet"),

@@ -212,3 +212,8 @@ def test_results_are_drawn_and_saved(baltic, patchy, tmp_path):
 def test_bad_input_is_explained(baltic, changes, message):
     with pytest.raises(sp.InputError, match=message):
         sp.run(baltic.replace(changes))
+
+
+def test_a_spread_of_k_without_its_mean_is_pointed_out(baltic):
+    with pytest.warns(sp.InputWarning, match="unless initial.vbgf_k_mean is given"):
+        sp.Model(baltic.replace({"initial.vbgf_k_sd": 0.1}))

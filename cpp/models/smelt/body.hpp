@@ -21,6 +21,26 @@ inline double weight_of(const Parameters& species, double length) {  // [g]
     return math::pow(length / species.length_coefficient, 1.0 / species.length_exponent);
 }
 
+inline double recruit_weight(const Parameters& species) {  // [g]
+    return species.recruit_weight > 0.0 ? species.recruit_weight
+                                        : weight_of(species, species.recruit_length);
+}
+
+// A fish whose length fits `full_soma` starves at a reserve of 0, and has a full gonad at 1.
+inline double weight_with_reserve(const Parameters& species, double full_soma, double reserve) {
+    return full_soma * (kStarvedBelow + reserve * (1.0 + species.full_gonad - kStarvedBelow));
+}
+
+inline double fecundity(const Parameters& species, double grams) {  // of a ripe female [eggs]
+    return species.fecundity_coefficient * math::pow(grams, species.fecundity_exponent);
+}
+
+// Cushing's match of larvae that need food on `day` with the zooplankton's peak, at most 1.
+inline double match_of(const Parameters& species, double day, double peak_day) {
+    const double z = (day - peak_day) / species.match_width;
+    return math::exp(-0.5 * z * z);
+}
+
 inline double metabolic_factor(const Parameters& species, double temperature) {
     return math::pow(species.q10, (temperature - species.reference_temperature) / 10.0);
 }
@@ -53,6 +73,13 @@ struct Body {
     SPEL_INLINE double weight() const { return soma + gonad; }
     SPEL_INLINE double condition() const { return soma / full_soma; }
 
+    // The weight that it can lose before it starves, as a share of the most that it can have.
+    double reserve(const Parameters& species) const {
+        const double empty = weight_with_reserve(species, full_soma, 0.0);
+        const double full = weight_with_reserve(species, full_soma, 1.0);
+        return math::clip((weight() - empty) / (full - empty), 0.0, 1.0);
+    }
+
     SPEL_INLINE double max_ration(const Parameters& species, const Pace& pace) const {  // [g]
         return appetite * pace.ration * math::pow(soma, species.ration_exponent);
     }
@@ -79,8 +106,8 @@ struct Body {
 
     // Those of a female, in proportion to how full her gonad is.
     double eggs(const Parameters& species) const {
-        return species.fecundity_coefficient * math::pow(soma, species.fecundity_exponent) *
-               math::min(1.0, gonad / (species.full_gonad * soma));
+        if (reserve(species) < species.spawning_reserve) return 0.0;
+        return fecundity(species, soma) * math::min(1.0, gonad / (species.full_gonad * soma));
     }
 
     SPEL_INLINE double selectivity(const Parameters& species) const {
@@ -99,7 +126,8 @@ inline Body recruit_body(const Parameters& species, RandomBits bits) {
     };
     Body body{};
     body.length = species.recruit_length;
-    body.soma = body.full_soma = weight_of(species, body.length);
+    body.soma = recruit_weight(species);
+    body.full_soma = weight_of(species, body.length);
     body.max_length = species.max_length + species.max_length_sd * deviate(bits.first);
     body.max_soma = weight_of(species, body.max_length);
     body.appetite = 1.0 + species.appetite_noise * deviate(bits.second);

@@ -66,6 +66,7 @@ class SmeltEngine final : public Engine {
         }
         if (function == "take_flows") return take_flows(arguments);
         if (function == "report") return report();
+        if (function == "reserves") return reserves();
         if (function == "yearly_demand") return yearly_demand(arguments.number("temperature"));
         if (function == "balance") {
             return {{"predation_hazard", std::vector{balance_.predation_hazard}},
@@ -167,6 +168,14 @@ class SmeltEngine final : public Engine {
         return {{"biomass", biomass}, {"owed", stock_.owed}, {"eaten", stock_.eaten}};
     }
 
+    Arrays reserves() const {
+        std::vector<double> values;
+        stock_.fish.for_living([&](std::size_t row) {
+            values.push_back(stock_.fish.body(row).reserve(stock_.species));
+        });
+        return {{"values", values}};
+    }
+
     Arrays yearly_demand(double temperature) {
         find_demand(stock_, Pace(stock_.species, temperature, kDaysPerYear));
         return {{"demand", of_patches(&Patch::demand)}};
@@ -192,6 +201,7 @@ class SmeltEngine final : public Engine {
 }  // namespace
 
 std::unique_ptr<Engine> make_engine(const Settings& settings) {
+    if (settings.has("formulas")) return make_formula_engine(settings);
     if (settings.has("legacy")) return make_legacy_engine(settings);
     return std::make_unique<SmeltEngine>(settings);
 }

@@ -131,6 +131,26 @@ class ReferenceCohort {
     std::size_t first_step_ = 0;  // of the year, after the one in which it recruited
 };
 
+// Gives the first fish von Bertalanffy lengths, each with a growth coefficient of its own [1/y].
+// They keep their gonad's share of their weight.
+void resize_by_age(Stock& stock, double mean, double sd) {
+    constexpr double kSlowest = 0.05;  // that the spread can make a fish [1/y]
+    Cohorts& fish = stock.fish;
+    const Stream draws = stock.engine.stream(Purpose::founder_growth);
+    stock.in_order([&](std::size_t row) {
+        const double rate =
+            std::max(std::min(kSlowest, mean), mean + sd * normal(draws(fish.id[row]).first));
+        const double years = fish.age[row] * stock.clock.dt;
+        Body body = fish.body(row);
+        const double gonad_share = body.gonad / body.soma;
+        body.length =
+            std::max(stock.species.recruit_length, -body.max_length * math::expm1(-rate * years));
+        body.soma = body.full_soma = weight_of(stock.species, body.length);
+        body.gonad = gonad_share * body.soma;
+        fish.set_size(row, body);
+    });
+}
+
 // Puts the oldest first, deals them to the patches in pairs, and gives each patch `tonnes`.
 void settle(Stock& stock, double tonnes) {
     Cohorts& fish = stock.fish;
@@ -195,6 +215,9 @@ Balance found_stock(Stock& stock, const Settings& initial, const std::vector<dou
     stock.max_recruits = recruits * survivors / (cohort.match * survivors - 1.0);
     if (initial.has("consumption_rate")) {
         stock.ration_scale = initial.number("consumption_rate") / (sums.ration / sums.biomass);
+    }
+    if (initial.has("vbgf_k_mean")) {
+        resize_by_age(stock, initial.number("vbgf_k_mean"), initial.number("vbgf_k_sd"));
     }
     settle(stock, tonnes / static_cast<double>(stock.patches.size()));
     return {hazard, recruits, cohort.match};

@@ -31,6 +31,7 @@ class Landscape {
         food_ = map.array("food", patches);
         list_moves(map.array("origins"), map.array("destinations", map.array("origins").size()));
 
+        scores_.resize(reachable_.size());
         cumulative_.resize(reachable_.size());
         for (std::size_t from = 0; from < patches; ++from) {
             double total = 0.0;
@@ -38,7 +39,8 @@ class Landscape {
                 const std::size_t to = reachable_[link];
                 const double score = habitat_weight_ * habitat.at(to) + food_weight_ * food_[to] +
                                      predator_weight_ / (1.0 + predators[to]);
-                cumulative_[link] = total += to == from ? inertia_ * score : score;
+                scores_[link] = to == from ? inertia_ * score : score;
+                cumulative_[link] = total += scores_[link];
             }
         }
     }
@@ -59,6 +61,15 @@ class Landscape {
             chosen += cumulative_[link] <= chance * total ? 1 : 0;
         }
         return static_cast<std::int32_t>(total > 0.0 ? reachable_[chosen] : from);
+    }
+
+    // Writes the chance of each `destination` into `by_patch`, which starts as zeros.
+    void list_chances(std::size_t from, double* by_patch) const {
+        const double total = cumulative_[first_.at(from + 1) - 1];
+        by_patch[from] = 1.0;
+        for (std::size_t link = first_[from]; link < first_[from + 1] && total > 0.0; ++link) {
+            by_patch[reachable_[link]] = scores_[link] / total;
+        }
     }
 
   private:
@@ -84,7 +95,7 @@ class Landscape {
 
     double habitat_weight_, food_weight_, predator_weight_;
     double inertia_;  // multiplies the score of the patch that a fish is in
-    std::vector<double> food_, cumulative_;
+    std::vector<double> food_, scores_, cumulative_;
     std::vector<std::size_t> first_, reachable_;  // patch k's moves begin at first_[k]
 };
 

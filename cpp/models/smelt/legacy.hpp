@@ -9,4 +9,7 @@ namespace spelagent::smelt {
 
 std::unique_ptr<Engine> make_legacy_engine(const Settings& settings);
 
+// Has no fish, and only answers calls for the formulas.
+std::unique_ptr<Engine> make_formula_engine(const Settings& settings);
+
 }  // namespace spelagent::smelt

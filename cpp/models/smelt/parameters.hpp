@@ -18,6 +18,7 @@ enum class Purpose : std::uint32_t {
     recruit_traits = 1,
     recruit_patches = 2,
     movement = 3,  // whether it chooses; where it goes
+    founder_growth = 4,
 };
 
 struct Parameters {
@@ -38,6 +39,8 @@ struct Parameters {
     double spawning_temperature, spawning_start, spawning_end;  // [°C], [d], [d]
     double larval_survival, larval_duration, match_width;       // [-], [d], [d]
     double recruit_length;                                      // [cm]
+    double recruit_weight;    // 0 for the weight that fits the length [g]
+    double spawning_reserve;  // the least with which a female lays eggs [-]
 
     double predation_length, predation_width;  // [cm], [-]
 
@@ -73,6 +76,8 @@ struct Parameters {
           larval_duration(settings.number("larval_duration")),
           match_width(settings.number("match_width")),
           recruit_length(settings.number("recruit_length")),
+          recruit_weight(settings.number("recruit_weight", 0.0)),
+          spawning_reserve(settings.number("maturity_energy_threshold", 0.0)),
           predation_length(settings.number("predation_length")),
           predation_width(settings.number("predation_width")) {}
 };

@@ -27,7 +27,7 @@ inline void spawn(Stock& stock, double zooplankton_peak_day) {
     const double survivors = species.larval_survival * eggs;
     const double match = stock.season.match(species, zooplankton_peak_day);
     stock.larvae = std::min(match * survivors / (1.0 + survivors / stock.max_recruits),
-                            shed / weight_of(species, species.recruit_length));
+                            shed / recruit_weight(species));
 
     stock.ledger[stock.series.spawning_day] = stock.season.spawning_day;
     stock.ledger[stock.series.match] = match;

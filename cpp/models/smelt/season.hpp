@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "core/math.hpp"
-#include "models/smelt/parameters.hpp"
+#include "models/smelt/body.hpp"
 
 namespace spelagent::smelt {
 
@@ -50,10 +50,8 @@ struct Season {
                (step_of_year + 1) * clock.days >= recruitment_day(species) - kSlack;
     }
 
-    // Cushing's match of the larvae with the zooplankton's peak, at most 1.
     double match(const Parameters& species, double peak_day) const {
-        const double z = (recruitment_day(species) - peak_day) / species.match_width;
-        return math::exp(-0.5 * z * z);
+        return match_of(species, recruitment_day(species), peak_day);
     }
 };
 

@@ -1,6 +1,7 @@
 """Checks of what a caller passes to a group."""
 
 import math
+import reprlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,9 @@ from scipy import sparse
 from spelagent.base.arguments import whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, suggest
+
+LEAST_POSITIVE = 1e-12
+TEMPERATURES = (-50, 100)  # [°C]
 
 
 def number(name: str, value: Any, low: float = 0.0, high: float = math.inf) -> float:
@@ -37,19 +41,74 @@ def amounts(name: str, values: Any, length: int, each: str) -> Floats:
     return array
 
 
+def numbers(name: str, values: Any, low: float = -math.inf, high: float = math.inf) -> Floats:
+    """Return a finite number, or an array of them, as an array."""
+    array = _as_array(name, values, "iuf", "a number, or an array of numbers")
+    bounds = f", from {low:g} to {high:g}" if high < math.inf else f", {low:g} or more"
+    fits = np.isfinite(array) & (array >= low) & (array <= high)
+    _require(name, array, fits, "a finite number" + (bounds if low > -math.inf else ""))
+    return array
+
+
+def whole_numbers(name: str, values: Any, low: int, high: int) -> Floats:
+    array = _as_array(name, values, "iuf", "a whole number, or an array of them")
+    fits = (array == np.floor(array)) & (array >= low) & (array <= high)
+    _require(name, array, fits, f"a whole number from {low} to {high}")
+    return array
+
+
+def flags(name: str, values: Any) -> Floats:
+    array = _as_array(name, values, "biuf", "True or False, or an array of them")
+    _require(name, array, (array == 0) | (array == 1), "True or False")
+    return array
+
+
+def temperatures(name: str, values: Any) -> Floats:
+    return numbers(name, values, *TEMPERATURES)
+
+
+def broadcast(arrays: dict[str, Floats]) -> tuple[dict[str, Floats], tuple[int, ...]]:
+    """Return the arrays in the one shape that fits them all, and that shape."""
+    try:
+        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
+        raise InputError(
+            f"these shapes do not fit together: {shapes}. Give arrays of one length, or single "
+            "numbers."
+        ) from None
+    return {name: np.broadcast_to(array, shape) for name, array in arrays.items()}, shape
+
+
+def _as_array(name: str, values: Any, kinds: str, expected: str) -> Floats:
+    try:
+        array = np.asarray(values)
+    except ValueError:  # rows of unequal length
+        array = np.array(None)
+    if array.dtype.kind not in kinds or np.ma.is_masked(values):
+        raise InputError(f"{name} is {reprlib.repr(values)}. Give {expected}.")
+    return array.astype(float)
+
+
+def _require(name: str, array: Floats, fits: Any, expected: str) -> None:
+    if not fits.all():
+        index = np.argwhere(~fits)[0].tolist()
+        raise InputError(f"{name}{index or ''} is {array[tuple(index)]:g}. Give {expected}.")
+
+
 def refuse_unknown_keys(name: str, keys: Iterable[Any], known: list[str]) -> None:
     for key in keys:
         if key not in known:
             raise InputError(f"{name} has the unknown key {key!r}. {suggest(str(key), known)}")
 
 
-def survey(context: Any) -> dict[str, Any]:
+def survey(context: Any, label: str = "spatial_context.") -> dict[str, Any]:
     """Return a `SpatialContext` as the engine takes it."""
-    patches = whole_number("spatial_context.n_patches", context.n_patches, 1, 100_000)
+    patches = whole_number(f"{label}n_patches", context.n_patches, 1, 100_000)
     shape = np.shape(context.adjacency)
     if shape != (patches, patches):
         raise InputError(
-            f"spatial_context.adjacency has the shape {shape}, but there are {patches} patches. "
+            f"{label}adjacency has the shape {shape}, but there are {patches} patches. "
             f"Give a {patches} × {patches} matrix."
         )
     adjacency = context.adjacency
@@ -57,14 +116,14 @@ def survey(context: Any) -> dict[str, Any]:
         adjacency = sparse.csr_array(adjacency)
     if not adjacency.data.min(initial=0) >= 0:
         raise InputError(
-            "spatial_context.adjacency has a negative or NaN entry. Give 1 where two patches "
+            f"{label}adjacency has a negative or NaN entry. Give 1 where two patches "
             "touch, and 0 elsewhere."
         )
     touches = adjacency.data > 0
     fields = {"habitat": "habitat_quality", "food": "food_density", "predators": "predator_density"}
     origins = np.arange(patches).repeat(adjacency.indptr[1:] - adjacency.indptr[:-1])
     return {"origins": origins[touches], "destinations": adjacency.indices[touches]} | {
-        name: amounts(f"spatial_context.{field}", getattr(context, field), patches, "patch")
+        name: amounts(label + field, getattr(context, field), patches, "patch")
         for name, field in fields.items()
     }
 

@@ -9,7 +9,8 @@ from spelagent.base.errors import InputError, import_extra, warn
 from spelagent.ecosim.coupling import Coupling
 from spelagent.ecosim.group import AGENTS_PER_PATCH, SmeltIBM
 from spelagent.ecosim.interface import require_known_pypath
-from spelagent.ecosim.stock import Recipe, Start, Stock, Web
+from spelagent.ecosim.recipe import Recipe, Start, Web
+from spelagent.ecosim.stock import Stock
 
 PLAUSIBLE_RATION_SCALES = (0.5, 2.0)
 PATCHES_MARK = "_spelagent_patches"  # on a scenario whose starting biomass we have multiplied
@@ -41,7 +42,8 @@ def attach(
             "the result of pypath.rsim_scenario, then a spelagent.ecosim.SmeltIBM."
         )
     params, index = scenario.params, group.group_index
-    if not isinstance(group._recipe, Recipe):
+    recipe = group._recipe_in_force()
+    if not isinstance(recipe, Recipe):
         raise InputError(
             "a legacy group is not attached. As in PyPath, call its initialize_from_ecosim and "
             f"set scenario.params.ibm_groups = {{{index}: group}}."
@@ -59,12 +61,12 @@ def attach(
         fishing_mortality=params.FishQ[params.FishFrom == index].sum(),
     )
     agents = AGENTS_PER_PATCH * patches if n_super_individuals is None else n_super_individuals
-    stock = Stock(group._recipe, biomass, agents, start, web)
+    stock = Stock(recipe, biomass, agents, start, web)
     consumption_rate = sum(web.diet.values()) / biomass
     _warn_of_a_strange_ration(stock, consumption_rate)
 
     coupling = Coupling(stock, params, index, consumption_rate, is_spatial=ecospace is not None)
-    group._stock, group._stepper = stock, coupling
+    group._begin(recipe, stock, coupling)
     params.ibm_groups = {**getattr(params, "ibm_groups", {}), index: group}
     params.MONTHLY_M0_ADJUST = False
     params.NoIntegrate[index] = 0

@@ -1,6 +1,5 @@
 """PyPath 0.3.0's own smelt, faults included. It advances at every call."""
 
-import dataclasses
 from typing import Any
 
 import numpy as np
@@ -8,21 +7,41 @@ from numpy.typing import NDArray
 
 from spelagent._core import Engine
 from spelagent.base.arrays import Floats
-from spelagent.base.errors import InputError
+from spelagent.base.errors import InputError, warn
 from spelagent.base.hardware import simd_path
-from spelagent.ecosim.arguments import Call, Outcome, number, survey
-from spelagent.ecosim.names import take_by_prey, under_our_names
+from spelagent.ecosim.arguments import (
+    LEAST_POSITIVE,
+    TEMPERATURES,
+    Call,
+    Outcome,
+    number,
+    numbers,
+    survey,
+    whole_numbers,
+)
+from spelagent.ecosim.individuals import FIELDS, Columns
+from spelagent.ecosim.names import (
+    BOUNDS,
+    MIGRATION,
+    PYPATH_VALUES,
+    checked,
+    profitability,
+    take_by_prey,
+    take_migration,
+    under_our_names,
+    under_pypath_names,
+)
+from spelagent.models.smelt.branching import FISH
 from spelagent.simulation.scenario import Scenario
 
 SEED = 42
-PYPATH_VALUES = {"length_coefficient": 0.55, "max_length_sd": 3.0, "maturity_age": 2.0}
-LEGACY_ONLY = {
-    "vbgf_k_mean": 0.3,  # [1/y]
-    "vbgf_k_sd": 0.05,
-    "recruit_weight": 0.5,  # [g]
-    "maturity_energy_threshold": 0.5,
+FORCING = {"temperature": 10, "month": 6, "zoo_peak_day": 120}
+# The engine's columns, by the fields of PyPath's `SuperIndividual`.
+COLUMNS = {name: name for name in FIELDS} | {
+    "n_represented": "count",
+    "energy_reserve": "reserve",
+    "patch_idx": "patch",
 }
-NEVER_USED = ("migration_temp_threshold", "migration_months")  # not by PyPath's own steps either
 DEFAULT_ONLY = (
     "appetite_noise",
     "feeding_declines_from",
@@ -40,16 +59,38 @@ class LegacyRecipe:
 
     def __init__(self, n_groups: int, params: Any, seed: int | None) -> None:
         self.n_groups, self.seed = n_groups, SEED if seed is None else seed
-        given = under_our_names(_flattened(params), also=LEGACY_ONLY)
+        given = under_our_names(params)
         if unused := [name for name in DEFAULT_ONLY if name in given]:
             raise InputError(f"params has {unused[0]}, which legacy=True does not use. Remove it.")
-        energy, handling_time = take_by_prey(given, n_groups)
-        self.profitability = energy / np.where(handling_time > 0, handling_time, np.inf)
-        values = LEGACY_ONLY | PYPATH_VALUES | given
-        # PyPath puts a floor under its maximum lengths, so their spread may be as wide as it likes.
-        own = {name: number(name, values.pop(name)) for name in (*LEGACY_ONLY, "max_length_sd")}
-        checked = Scenario.from_dict({"model": "smelt", "parameters": values})["parameters"]
-        self.settings: dict[str, Any] = checked | own | {"legacy": True}
+        self.energy, self.handling_time = take_by_prey(given, n_groups)
+        self.profitability = profitability(self.energy, self.handling_time)
+        self.migration = take_migration(given)
+        values = under_pypath_names(PYPATH_VALUES | given)
+        # PyPath takes values that the default model could not start from.
+        theirs = {name: checked(name, values.pop(name)) for name in BOUNDS if name in values}
+        ours = Scenario.from_dict({"model": "smelt", "parameters": values})["parameters"]
+        self.settings: dict[str, Any] = ours | under_our_names(theirs) | {"legacy": True}
+        if self.settings["larval_duration"] != ours["larval_duration"]:
+            warn("larval_duration_days has no effect with legacy=True, as it has none in PyPath.")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Earlier releases kept only the ratio of energy to handling time, and no migration.
+        self.energy, self.handling_time = state["profitability"], np.ones(state["n_groups"])
+        self.migration = MIGRATION
+        vars(self).update(state)
+
+    def values(self) -> dict[str, Any]:
+        """Return every parameter that is in force, under our names."""
+        by_prey = {"energy_content": self.energy.copy(), "handling_time": self.handling_time.copy()}
+        left_out = (*DEFAULT_ONLY, "legacy")
+        used = {name: value for name, value in self.settings.items() if name not in left_out}
+        return used | by_prey | self.migration
+
+    def with_params(self, params: Any) -> "LegacyRecipe":
+        return LegacyRecipe(self.n_groups, params, self.seed)
+
+    def with_changes(self, changes: dict[str, Any]) -> "LegacyRecipe":
+        return self.with_params(self.values() | changes)
 
     def new_engine(self) -> Engine:
         engine = Engine("smelt", self.settings, self.seed)
@@ -71,8 +112,8 @@ class LegacyStock:
         return vars(self) | {"_engine": self._engine.save()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _engine=state["_recipe"].new_engine())
-        self._engine.restore(state["_engine"], "")
+        vars(self).update(state)
+        self._restart(state["_engine"])
 
     def compute_step(self, call: Call) -> Outcome:
         landscape = None if call.context is None else survey(call.context)
@@ -83,13 +124,16 @@ class LegacyStock:
             )
         # PyPath's result depends on the order in which a set gives up the indices.
         prey = list(set(np.flatnonzero(call.prey).tolist()))
-        forcing = {"temperature": 10, "month": 6, "zoo_peak_day": 120} | dict(call.forcing)
+        forcing = FORCING | dict(call.forcing)
+        if len(forcing) > len(FORCING) and "Ftime" not in forcing:  # Ecosim passes keys of its own
+            unused = ", ".join(repr(key) for key in forcing if key not in FORCING)
+            warn(f"env_forcing has {unused}, but a legacy group reads only {', '.join(FORCING)}.")
         inputs = {
             "available": call.prey[prey],
             "weights": call.prey[prey] * self._recipe.profitability[prey],
             "predation": call.predation,
             "dt": call.dt,
-            "temperature": number("temperature", forcing["temperature"], -50, 100),
+            "temperature": number("temperature", forcing["temperature"], *TEMPERATURES),
             "month": number("month", forcing["month"]),
             "zooplankton_peak_day": number("zoo_peak_day", forcing["zoo_peak_day"]),
         }
@@ -112,10 +156,31 @@ class LegacyStock:
 
     def columns(self) -> dict[str, NDArray[Any]]:
         """Return the agents under the names of PyPath's `SuperIndividual`."""
-        renamed = {"n_represented": "count", "energy_reserve": "reserve", "patch_idx": "patch"}
-        names = renamed | {name: name for name in ("id", "weight", "length", "age", "sex")}
-        columns = {theirs: self._column(ours) for theirs, ours in names.items()}
+        columns = {theirs: self._column(ours) for theirs, ours in COLUMNS.items()}
         return columns | {"is_mature": self._column("is_mature").astype(bool)}
+
+    def replace_fish(self, wanted: Columns) -> Columns:
+        """Take these fish in place of the present ones. No field follows from another."""
+        numbers("individuals.weight", wanted["weight"], LEAST_POSITIVE)
+        whole_numbers("individuals.patch_idx", wanted["patch_idx"], 0, 99_999)
+        state = self._engine.save()
+        for theirs, ours in COLUMNS.items():
+            state[FISH + ours] = wanted[theirs].astype(state[FISH + ours].dtype)
+        state[FISH + "fate"] = np.zeros(len(wanted["id"]), np.int32)
+        state[FISH + "_first_row"][0] = 0
+        self._restart(state)
+        self._patches = int(wanted["patch_idx"].max(initial=0)) + 1
+        self.biomass = float(self._tonnes().sum())
+        return {}
+
+    def follow(self, before: LegacyRecipe, after: LegacyRecipe) -> None:
+        """Go on under other parameters."""
+        self._recipe = after
+        self._restart(self._engine.save())
+
+    def _restart(self, state: Columns) -> None:
+        self._engine = self._recipe.new_engine()
+        self._engine.restore(state, "")
 
     def _column(self, name: str) -> NDArray[Any]:
         return self._engine.attribute("agents", name)
@@ -134,21 +199,12 @@ class LegacyStock:
         weight = (length / values["length_coefficient"]) ** (1 / values["length_exponent"])
         weight = weight.clip(0.1)
         survival = np.exp(-0.5 * age)
+        scale = biomass * 1e6 / (survival @ weight) if agents else 0.0
         return {
-            "count": survival * (biomass * 1e6 / (survival @ weight)),
+            "count": survival * scale,
             "weight": weight,
             "length": length,
             "age": age,
             "is_mature": age >= values["maturity_age"],
             "sex": sex,
         }
-
-
-def _flattened(params: Any) -> Any:
-    """Return PyPath's `SmeltParams` as one dict, and anything else as it is."""
-    if not dataclasses.is_dataclass(params) or isinstance(params, type):
-        return params
-    flat: dict[str, Any] = {}
-    for name, value in dataclasses.asdict(params).items():
-        flat |= value if isinstance(value, dict) else {name: value}
-    return {name: value for name, value in flat.items() if name not in NEVER_USED}

@@ -1,7 +1,6 @@
 """The default model behind a group."""
 
 import dataclasses
-import datetime
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,109 +8,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spelagent._core import Engine
-from spelagent.base.arguments import whole_number
 from spelagent.base.arrays import Floats
-from spelagent.base.calendar import DAYS_PER_YEAR, MONTHS_PER_YEAR
 from spelagent.base.errors import InputError
-from spelagent.ecosim.arguments import Call, Outcome, number, refuse_unknown_keys, survey
-from spelagent.ecosim.names import take_by_prey, under_our_names
+from spelagent.ecosim.arguments import Call, Outcome, refuse_unknown_keys, survey
+from spelagent.ecosim.editing import edited, pypath_columns
+from spelagent.ecosim.individuals import Columns
+from spelagent.ecosim.recipe import SLACK, Recipe, Start, Web
 from spelagent.model import Model
-from spelagent.models.smelt.config import FISHING, NATURAL_MORTALITY, PREDATION
 from spelagent.models.smelt.landscape import relative
-from spelagent.simulation.config import LAST_YEAR
 from spelagent.simulation.inputs import read_inputs
-from spelagent.simulation.scenario import Scenario
 from spelagent.simulation.time_loop import Simulation
 
-STEPS_PER_YEAR = (12, 73, 365)
-SLACK = 1e-9  # for times that rounding may have parted
 ENV_FORCING = {
     "temperature": "temperature",
     "zoo_peak_day": "zooplankton_peak_day",
     "fishing_mortality": "fishing",
 }
 CAUSES = ("predation", "natural", "starved", "old_age", "fished", "removed")
-
-
-@dataclasses.dataclass(frozen=True)
-class Start:
-    """The conditions in which the stock starts. Rates are per year."""
-
-    n_patches: int = 1
-    dt: float = 1 / MONTHS_PER_YEAR
-    start_year: int = 2000
-    predation_mortality: float = PREDATION
-    other_mortality: float = NATURAL_MORTALITY
-    fishing_mortality: float = FISHING
-
-    @classmethod
-    def from_params(cls, params: Mapping[str, Any]) -> "Start":
-        refuse_unknown_keys("params", params, [field.name for field in dataclasses.fields(cls)])
-        return cls(**params)
-
-    @property
-    def steps_per_year(self) -> int:
-        for steps in STEPS_PER_YEAR:
-            if abs(number("params['dt']", self.dt) * steps - 1) < SLACK:
-                return steps
-        raise InputError(f"params['dt'] is {self.dt:g}. Give 1/12, 1/73 or 1/365.")
-
-
-@dataclasses.dataclass(frozen=True)
-class Web:
-    """What a food web adds to the start."""
-
-    diet: dict[int, float]  # by group index [t/y]
-    years: int
-
-
-class Recipe:
-    """What a group is told before it has any fish."""
-
-    def __init__(
-        self, n_groups: int, params: Any, seed: int | None, drivers: Mapping[str, Any]
-    ) -> None:
-        self.n_groups, self.seed = n_groups, 1 if seed is None else seed
-        self.parameters = under_our_names(params)
-        self.energy, self.handling_time = take_by_prey(self.parameters, n_groups)
-        self.drivers = {name: given for name, given in drivers.items() if given is not None}
-        Scenario.from_dict({"model": "smelt", "parameters": self.parameters})  # to fail early
-
-    def scenario(self, biomass: float, agents: int, start: Start, web: Web | None) -> Scenario:
-        patches = whole_number("params['n_patches']", start.n_patches, 1, 100_000)
-        year = whole_number("params['start_year']", start.start_year, 1, LAST_YEAR - 1)
-        steps = start.steps_per_year
-        rates = {
-            "predation": start.predation_mortality,
-            "natural_mortality": start.other_mortality,
-            "fishing": start.fishing_mortality,
-        }
-        # Of a function, the scenario needs only the first year. Later steps are held one by one.
-        drivers = {
-            name: {"value": [given((k + 0.5) / steps) for k in range(steps)], "repeat": True}
-            if callable(given)
-            else given
-            for name, given in self.drivers.items()
-        }
-        prey = {
-            f"group_{j}": {"energy_density": self.energy[j], "handling_time": self.handling_time[j]}
-            for j in (web.diet if web else range(self.n_groups))
-        }
-        return Scenario.from_dict(
-            {
-                "model": "smelt",
-                "title": "Smelt in an Ecosim food web" if web else "Smelt as a PyPath group",
-                "seed": self.seed,
-                "start": datetime.date(year, 1, 1),
-                "years": web.years if web else 1,
-                "initial": {"biomass": biomass * patches, "n_agents": agents, **rates},
-                "parameters": self.parameters,
-                "options": {"steps_per_year": steps},
-                "forcing": rates | drivers,
-                "prey": prey,
-                "patches": {"count": patches},
-            }
-        )
 
 
 class Stock:
@@ -121,7 +34,7 @@ class Stock:
         self, recipe: Recipe, biomass: float, agents: int, start: Start, web: Web | None = None
     ) -> None:
         inputs = read_inputs(recipe.scenario(biomass, agents, start, web))
-        self.prey = list(web.diet if web else range(recipe.n_groups))  # their group indices
+        self.prey = list(web.diet if web else recipe.edible)  # their group indices
         if web:
             diet = list(web.diet.values())
             in_the_web = {
@@ -156,10 +69,13 @@ class Stock:
             )
         steps = self._steps_in(call.dt)
         held = self._read_forcing(call.forcing)
-        held |= {"food": float(call.prey.sum()), "predation": call.predation}
-        held |= zip(self._shares, call.prey.tolist(), strict=True)
+        prey = call.prey[self.prey]
+        held |= {"food": float(prey.sum()), "predation": call.predation}
+        held |= zip(self._shares, prey.tolist(), strict=True)
         self.survey(call.context)
-        return self.advance(steps, held)
+        outcome = self.advance(steps, held)
+        by_patch = None if call.context is None else self.patch_biomass.copy()
+        return dataclasses.replace(outcome, patch_biomass=by_patch)
 
     def survey(self, context: Any) -> None:
         """Take in the patches' habitat, food and predators."""
@@ -187,8 +103,7 @@ class Stock:
             deaths += sum(latest[f"deaths_{cause}"] for cause in CAUSES)
             recruits += latest["recruits"]
         self.eaten = eaten
-        by_patch = self.patch_biomass.copy() if self.patches > 1 else None
-        return Outcome(self.biomass, eaten.copy(), deaths, recruits, by_patch)
+        return Outcome(self.biomass, eaten.copy(), deaths, recruits)
 
     def yearly_demand(self) -> float:
         """Return what the fish could eat in a year at the next step's temperature [t]."""
@@ -205,18 +120,26 @@ class Stock:
 
     def columns(self) -> dict[str, NDArray[Any]]:
         """Return the agents under the names of PyPath's `SuperIndividual`."""
-        agents = self.model.agents
-        return {
-            "id": agents["id"],
-            "n_represented": agents["count"],
-            "weight": agents["weight"],
-            "length": agents["length"],
-            "age": agents["age"] / DAYS_PER_YEAR,
-            "energy_reserve": agents["gonad_weight"],
-            "patch_idx": agents["patch"],
-            "is_mature": agents["stage"].astype(bool),
-            "sex": agents["sex"] - 1,  # PyPath has 0 for females, and 1 for males
-        }
+        return pypath_columns(self.model)
+
+    def replace_fish(self, wanted: Columns) -> Columns:
+        """Take these fish in place of the present ones. Return the fields that follow from that."""
+        self.model, following = edited(self.model, wanted)
+        self.patch_biomass = self.engine.call("report", {})["biomass"]
+        return following
+
+    def follow(self, before: Recipe, after: Recipe) -> None:
+        """Go on under other parameters, which also reach the living fish."""
+        if before.edible != after.edible:
+            raise InputError(
+                "params changes which prey have an energy_content or handling_time of 0, but the "
+                "group's prey are fixed once it has fish. Put it back, or start new fish."
+            )
+        values = {"parameters": after.parameters_in_force()}
+        values |= {f"prey.{name}": kind for name, kind in after.prey(self.prey).items()}
+        self.model = self.model.branch(
+            {f"{table}.{key}": value for table in values for key, value in values[table].items()}
+        )
 
     def _steps_in(self, dt: float) -> int:
         steps = round(dt * self.steps_per_year)

@@ -36,6 +36,14 @@ class Initial(Section):
         "other natural mortality that they met", "1/y", default=NATURAL_MORTALITY, ge=0, le=20
     )
     fishing: Number = key("fishing mortality that they met", "1/y", default=FISHING, ge=0, le=20)
+    vbgf_k_mean: Number | None = key(
+        "von Bertalanffy K that gives them their lengths, in place of growth at f",
+        "1/y",
+        default=None,
+        gt=0,
+        le=100,
+    )
+    vbgf_k_sd: Number = key("its standard deviation among fish", "1/y", default=0.05, ge=0, le=100)
 
 
 class Options(Section):

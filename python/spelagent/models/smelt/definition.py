@@ -61,6 +61,11 @@ class Smelt(ModelDefinition[SmeltConfig]):
     def calendar(self, config: SmeltConfig) -> Calendar:
         return Calendar(config.start, config.options.steps_per_year)
 
+    def idle_keys(self, config: SmeltConfig) -> dict[str, str]:
+        if config.initial.vbgf_k_mean is None:
+            return {"initial.vbgf_k_sd": "initial.vbgf_k_mean is given"}
+        return {}
+
     def adapt_state(self, before: SmeltConfig, after: SmeltConfig, state: Arrays) -> Arrays:
         return adapted_state(before, after, state)
 

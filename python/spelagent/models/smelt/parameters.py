@@ -49,6 +49,19 @@ class SmeltParameters(Section):
     larval_duration: Number = key("time from spawning to recruitment", "d", ge=0, le=365)
     match_width: Number = key("spread of the zooplankton's peak", "d", ge=0.1, le=1e6)
     recruit_length: Number = key("length at recruitment", "cm", ge=0.1, le=1000)
+    recruit_weight: Number | None = key(
+        "weight at recruitment; by default it fits recruit_length",
+        "g",
+        default=None,
+        ge=1e-6,
+        le=1e6,
+    )
+    maturity_energy_threshold: Number = key(
+        "least reserve with which a female lays eggs: 0 is starving, and 1 a full gonad",
+        default=0.0,
+        ge=0,
+        le=1,
+    )
 
     predation_length: Number = key("length that predators like best", "cm", ge=0.1, le=1000)
     predation_width: Number = key("spread of their liking, in log length", ge=0.01, le=100)
@@ -70,6 +83,13 @@ class SmeltParameters(Section):
                 f"max_length less {CUT_OFF} max_length_sd is {shortest:g} cm, but must be above "
                 f"recruit_length, {self.recruit_length:g} cm"
             )
+        if self.recruit_weight is not None:
+            fitting = self.length_coefficient * self.recruit_weight**self.length_exponent
+            if fitting >= shortest:
+                raise ValueError(
+                    f"recruit_weight fits a fish of {fitting:.3g} cm, but some fish stop growing "
+                    f"at {shortest:g} cm"
+                )
         if self.spawning_start > self.spawning_end:
             raise ValueError("spawning_start must not be after spawning_end")
         if self.spawning_end + self.larval_duration > DAYS_PER_YEAR:
