@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "core/math.hpp"
+
 namespace spelagent {
 namespace {
 
@@ -17,7 +19,7 @@ std::vector<std::string> fates(std::vector<std::string> causes) {
 
 AnyColumn::AnyColumn(Agents& agents, Description description, Storage storage)
     : description_(std::move(description)), storage_(storage) {
-    if (storage == Storage::always) agents.columns_.push_back(this);
+    if (storage != Storage::on_demand) agents.columns_.push_back(this);
     agents.attributes_.push_back({description_, this, {}});
 }
 
@@ -263,7 +265,12 @@ void Agents::restore(const Arrays& state, const std::string& prefix) {
         if (attribute.column != nullptr && is_saved) use(*attribute.column);
     }
     for (AnyColumn* column : columns_) {
-        column->restore(state, prefix + column->description().name, rows);
+        const std::string name = prefix + column->description().name;
+        if (column->is_optional() && state.count(name) == 0) {
+            for (std::size_t row = 0; row < rows; ++row) column->set_number(row, math::kNaN);
+        } else {
+            column->restore(state, name, rows);
+        }
     }
     next_id_ = saved<std::int64_t>(state, prefix + "_next_id", 1)[0];
     first_row_ = static_cast<std::size_t>(saved<std::int64_t>(state, prefix + "_first_row", 1)[0]);

@@ -23,7 +23,8 @@ struct Rows {
 };
 
 // A column `on_demand` takes no memory until it is set, and reads as its blank value until then.
-enum class Storage { always, on_demand };
+// An `optional` column of doubles is one that older checkpoints lack. Their agents get NaN.
+enum class Storage { always, on_demand, optional };
 
 // What Agents needs of a column, whatever its type.
 class AnyColumn {
@@ -36,6 +37,7 @@ class AnyColumn {
     const Description& description() const { return description_; }
     const std::shared_ptr<void>& buffer() const { return buffer_; }
     bool is_on_demand() const { return storage_ == Storage::on_demand; }
+    bool is_optional() const { return storage_ == Storage::optional; }
     bool is_used() const { return !is_on_demand() || buffer_ != nullptr; }
 
     virtual Array empty_array() const = 0;

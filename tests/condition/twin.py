@@ -198,4 +198,5 @@ class Twin:
             "biomass": row["juvenile_biomass"] + row["adult_biomass"],
             "n_agents": row["juveniles"] + row["adults"] + row["egg_masses"],
             "age_at_puberty": mean(ages),
+            "female_buffer": mean([fish.E_R for fish in groups["female"]]),
         }

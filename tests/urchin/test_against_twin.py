@@ -39,6 +39,20 @@ def live_a_month(animals, p, s_M, temperature, f, is_spawning, substeps):
     return animals.assign(**dict(zip(STATE, (E, L, E_H, E_R, q, h), strict=True)), starved=starved)
 
 
+def assert_mean_rates(month, rates, sexes):
+    """`sexes` are those of the animals that lived through the month."""
+    groups = {
+        "juvenile": sexes == "none",
+        "adult": sexes != "none",
+        "male": sexes == "male",
+        "female": sexes == "female",
+    }
+    for group, belongs in groups.items():
+        means = rates.loc[sexes.index[belongs], ["length", "reserve", "buffer"]].mean()
+        ours = [getattr(month, f"{group}_{name}_rate") for name in means.index]
+        np.testing.assert_allclose(ours, means, 1e-8, 1e-12)
+
+
 @pytest.mark.parametrize("substeps", [1, 10])
 def test_every_animal_follows_the_equations_through_feast_and_famine(substeps):
     chosen = scenario(
@@ -61,6 +75,9 @@ def test_every_animal_follows_the_equations_through_feast_and_famine(substeps):
         after = after.set_index("id")
         is_spawning = before["brooding"].to_numpy() & (month.date.month in (3, 4, 5))
         twin = live_a_month(before, p, s_M, month.temperature, month.f, is_spawning, substeps)
+        rates = (twin[STATE] - before[STATE]) / 30.5
+        rates["length"] = rates["structural_length"] / p.delta_M
+        assert_mean_rates(month, rates, after.loc[twin.index].query("fate == 'alive'")["sex"])
         if is_spawning.any():
             twin.loc[is_spawning, "buffer"] -= 0.52 / 3 * february["buffer"]
         assert after.loc[twin.index, "fate"].eq("starved").equals(twin["starved"])

@@ -71,7 +71,7 @@ SPEL_INLINE void count_adults(const Shoal& shoal) {
     });
     // One pass for all adults, the females (whose feeding area is not needed) and puberty.
     const auto sums =
-        lane_sums<2 * kSums + 1>(0, group_ceil(shoal.size), [&](std::size_t i, double) SPEL_LAMBDA {
+        lane_sums<2 * kSums + 2>(0, group_ceil(shoal.size), [&](std::size_t i, double) SPEL_LAMBDA {
             const std::size_t row = shoal.first + i;
             const double n = fish.count[row];
             const Sums t = terms.of<kAdult>(fish, row, 1.0 / fish.L[row], n);
@@ -80,12 +80,13 @@ SPEL_INLINE void count_adults(const Shoal& shoal) {
             // clang-format off
         return std::array{t[0], t[1], t[2], t[3], t[4], t[5],
                           she * t[0], she * t[1], she * t[2], she * t[3], she * t[4],
-                          n * math::min(age, 1.0), n * age};
+                          n * math::min(age, 1.0), n * age, she * n * fish.E_R[row]};
             // clang-format on
         });
     std::copy_n(&sums[0], kSums, shoal.tally.all.begin());
     std::copy_n(&sums[kSums], kFeedingArea, shoal.tally.females.begin());
     std::copy_n(&sums[kSums + kFeedingArea], 2, shoal.tally.puberty.begin());
+    shoal.tally.female_buffer = sums.back();
     apply_feeding_factors(shoal);
 }
 

@@ -60,6 +60,7 @@ Log::Row Series::record(const Totals& totals) {
     set(row, adult, old.all);
     set(row, female, old.females);
     row[age_at_puberty] = math::mean_of(old.puberty[1], old.puberty[0]);
+    row[female_buffer] = math::mean_of(old.female_buffer, old.females[kCount]);
     return row;
 }
 

@@ -50,6 +50,7 @@ struct Series : Log {
     Means adult = means("adult", "adults");
     Means female = means("female", "adult females");
     Output age_at_puberty = stock({"age_at_puberty", "d", "mean age at puberty of the living adults, without the starting ones"});
+    Output female_buffer = stock({"female_buffer", "J", "mean energy that an adult female holds for reproduction, E_R"});
     // clang-format on
 
     // Adds the day's row, with all that follows from the totals.

@@ -28,6 +28,7 @@ void add_to(std::array<double, N>& sums, const std::array<double, N>& more) {
 struct Tally {
     Sums all{}, females{};
     std::array<double, 2> puberty{};       // adults whose age at puberty is known; its sum [d]
+    double female_buffer = 0.0;            // [J]
     std::array<double, kCauses> deaths{};  // [fish]
     double catch_weight = 0.0;             // [g]
     double unfed_area = 0.0;               // feeding area of those that died before the meal [cm²]
@@ -37,6 +38,7 @@ struct Tally {
         add_to(all, more.all);
         add_to(females, more.females);
         add_to(puberty, more.puberty);
+        female_buffer += more.female_buffer;
         add_to(deaths, more.deaths);
         catch_weight += more.catch_weight;
         unfed_area += more.unfed_area;

@@ -28,7 +28,7 @@ inline constexpr std::int32_t kMaturing = 5;
 inline constexpr Season kSpawningMigration{6, 23};
 inline constexpr std::int32_t kFecunditySet = 11;
 inline constexpr Season kRipening{13, 21};
-inline constexpr Season kBatches{14, 22};    // every second step
+inline constexpr Season kBatches{14, 22};    // five fall on every second step
 inline constexpr Season kNorthward{15, 21};  // every third step
 inline constexpr Season kFeeding{23, 54};
 inline constexpr Season kFeedingMigration{24, 54};

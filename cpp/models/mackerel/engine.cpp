@@ -29,6 +29,15 @@ void derive_attributes(World& world) {
                 [&](Row i) { return sea.longitude.at(fish.cell[i]); });
     fish.derive({"age_at_puberty", "d", "NaN before maturity, and for fish that started as adults"},
                 [&](Row i) { return fish.puberty_age[i] > 0 ? fish.puberty_age[i] : math::kNaN; });
+    fish.derive(
+        {"length_at_puberty", "cm", "length at maturity; NaN before it, and for starting adults"},
+        [&](Row i) { return fish.puberty_length[i] > 0.0 ? fish.puberty_length[i] : math::kNaN; });
+    fish.derive(
+        {"realised_fecundity", "",
+         "share of potential_fecundity released in its latest season; NaN before its first"},
+        [&](Row i) { return math::mean_of(fish.eggs_released[i], fish.potential_fecundity[i]); });
+    fish.derive({"batches_spawned", "", "batches released in its latest season"},
+                [&](Row i) { return fish.batches[i]; });
 }
 
 // One step of one fish with a half-full reserve, to set beside a calculation by hand.

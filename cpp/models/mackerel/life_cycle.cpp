@@ -134,6 +134,7 @@ void change_stages(World& world) {
             (goes_by_age ? fish.age[row] >= kForcedMaturityAge : L >= species.L_mat)) {
             stage = kAdult;
             fish.puberty_age[row] = fish.age[row];
+            fish.puberty_length[row] = L;
         }
     });
 }

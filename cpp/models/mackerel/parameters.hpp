@@ -15,8 +15,7 @@
 namespace spelagent::mackerel {
 
 inline constexpr std::size_t kMortalityAges = 13;  // 0 to 11, and 12+
-inline constexpr std::int32_t kBatchesPerYear = 5;
-inline constexpr double kBoltzmann = 8.62e-5;  // [eV/K]
+inline constexpr double kBoltzmann = 8.62e-5;      // [eV/K]
 
 // Every use of random numbers. The codes key the draws, so changing one changes results.
 enum class Purpose : std::uint32_t {
@@ -80,6 +79,7 @@ struct Parameters : Physiology {
     double cannibalism;                          // share of intake [-]
     double sst_min, sst_max;                     // [°C]
     double ricker_a, ricker_b, ricker_c;         // [fish/g], [1/g], [1/°C]
+    std::int32_t n_b;                            // batches in a season
     std::int32_t life_span;                      // [y]
     std::vector<double> fishing_season;          // shares of the year's F, which add up to 1
     std::vector<double> forced_recruits;         // in each of the first years [fish]
@@ -101,6 +101,7 @@ struct Parameters : Physiology {
           ricker_a(s.number("ricker_a")),
           ricker_b(s.number("ricker_b")),
           ricker_c(s.number("ricker_c")),
+          n_b(s.has("n_b") ? s.whole("n_b") : 5),  // older checkpoints lack it
           life_span(s.whole("life_span")),
           fishing_season(s.array("fishing_season", kMonths)),
           forced_recruits(s.array("forced_recruits")),

@@ -28,6 +28,9 @@ struct Schools : Agents {
     Column<double> potential_fecundity{*this, {"potential_fecundity", "eggs", "most eggs that one fish could make this year"}};
     Column<double> E_keep{*this, {"_kept_reserve", "kJ", "reserve that is not spent on eggs"}};
     Column<std::int32_t> puberty_age{*this, {"_puberty_age", "d", "age at maturity; 0 if not known"}};
+    Column<double> puberty_length{*this, {"_puberty_length", "cm", "length at maturity; 0 if not known"}, 0.0, Storage::optional};
+    Column<double> eggs_released{*this, {"_eggs_released", "eggs", "what one fish has released in this season or the last"}, 0.0, Storage::optional};
+    Column<double> batches{*this, {"_batches", "", "batches that it has released in that season"}, 0.0, Storage::optional};
 
     Column<double> x{*this, {"x", "cells", "position across the grid"}};
     Column<double> y{*this, {"y", "cells", "position up the grid"}};

@@ -1,4 +1,4 @@
-// Five batches of eggs, and the spawners' progress northwards (eq. 13 and 14).
+// The batches of eggs, and the spawners' progress northwards (eq. 13 and 14).
 #pragma once
 
 #include <cstddef>
@@ -16,8 +16,8 @@ class Spawning {
 
   private:
     void set_fecundity();
-    void release_batch();
-    void add_eggs(double eggs);
+    void release_batches();
+    void add_eggs(double eggs, std::int32_t schools);
     void move_north();
     void ripen();
 

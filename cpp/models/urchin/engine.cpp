@@ -86,7 +86,7 @@ class UrchinEngine final : public Engine {
     }
 
     void grow_all(const Month& month) {
-        grow(urchins_, species_, month, hardware);
+        grow(urchins_, species_, month, hardware, gains_);
         urchins_.for_living([&](std::size_t row) {
             if (!(urchins_.L[row] > 0.0 && urchins_.L[row] < kLongest)) {
                 throw InputError("the urchins grew beyond any real size. Check p_Am, v and p_M");
@@ -95,7 +95,7 @@ class UrchinEngine final : public Engine {
     }
 
     void record(const Month& month, double temperature, double food, const Breeding& breeding) {
-        const Log::Row row = series_.record(urchins_, species_);
+        const Log::Row row = series_.record(urchins_, gains_, species_);
         row[series_.temperature] = temperature;
         row[series_.food] = food;
         row[series_.f] = month.f;
@@ -121,6 +121,7 @@ class UrchinEngine final : public Engine {
     std::int64_t start_year_;
     Urchins urchins_;
     UrchinEditor editor_{urchins_, species_};
+    Gains gains_;  // of the month under way
     Forcing temperature_, food_;
     Series series_;
     AtAge at_age_;

@@ -55,8 +55,9 @@ SPEL_INLINE void euler_step(const Urchins& urchins, const Block& block, const Pa
 
 }  // namespace
 
-void grow(Urchins& urchins, const Parameters& species, const Month& month,
-          const Hardware& hardware) {
+void grow(Urchins& urchins, const Parameters& species, const Month& month, const Hardware& hardware,
+          Gains& gains) {
+    gains.resize(urchins.rows());
     const double days = kDaysPerMonth / species.substeps;
     const double kept_by_brooders = month.is_spawning_season() ? 0.0 : 1.0;
     for_each_block(hardware, urchins.rows(), [&](const Block& block) SPEL_LAMBDA {
@@ -65,8 +66,18 @@ void grow(Urchins& urchins, const Parameters& species, const Month& month,
         for_lanes(0, block.size, [&](std::size_t i) SPEL_LAMBDA {
             kept[i] = brooding[i] != 0 ? kept_by_brooders : 1.0;
         });
+        Scratch<double> L, E, E_R;  // as the month begins
+        for_lanes(0, block.size, [&](std::size_t i) SPEL_LAMBDA {
+            L[i] = urchins.L[block.first + i];
+            E[i] = urchins.E[block.first + i];
+            E_R[i] = urchins.E_R[block.first + i];
+        });
         for (std::int32_t substep = 0; substep < species.substeps; ++substep) {
             euler_step(urchins, block, species, month, days, kept);
+        }
+        for (std::size_t i = 0, row = block.first; i < block.size; ++i, ++row) {
+            gains[row] = {1.0, urchins.L[row] - L[i], urchins.E[row] - E[i],
+                          urchins.E_R[row] - E_R[i]};
         }
     });
     urchins.for_living([&](std::size_t row) { ++urchins.months[row]; });

@@ -28,11 +28,12 @@ struct Mean {
 
 struct Census {
     std::array<Sums, 3> by_sex;
+    std::array<Gain, 3> gained;  // by sex
     std::array<double, kCauses> deaths{};
     double brooding = 0.0;
     Mean gsi, age_at_puberty, new_adult_age, age_at_old_age_death;
 
-    Census(const Urchins& urchins, const Parameters& species) {
+    Census(const Urchins& urchins, const Gains& gains, const Parameters& species) {
         for (std::size_t row = urchins.first_row(); row < urchins.rows(); ++row) {
             const std::int32_t sex = urchins.sex[row];
             const std::int32_t fate = urchins.fate[row];
@@ -48,6 +49,7 @@ struct Census {
             by_sex[sex] =
                 by_sex[sex] + Sums{1.0, urchins.length(species, row), urchins.weight(species, row),
                                    urchins.E[row], urchins.E_R[row]};
+            if (row < gains.size()) gained[sex] = gained[sex] + gains[row];
             brooding += urchins.brooding[row];
             if (sex == kFemale) gsi.add(urchins.gsi[row]);
             if (sex != kJuvenile) age_at_puberty.add(kDaysPerMonth * urchins.puberty_months[row]);
@@ -62,6 +64,14 @@ void set(const Log::Row& row, const Series::Means& means, const Sums& sums) {
     row[means.buffer] = math::mean_of(sums.buffer, sums.count);
 }
 
+void set(const Log::Row& row, const Series::Rates& rates, const Gain& gain,
+         const Parameters& species) {
+    const double days = gain.animals * kDaysPerMonth;
+    row[rates.length] = math::mean_of(gain.L / species.delta_M, days);
+    row[rates.reserve] = math::mean_of(gain.E, days);
+    row[rates.buffer] = math::mean_of(gain.E_R, days);
+}
+
 }  // namespace
 
 Series::Means Series::means_of(const std::string& stage) {
@@ -73,8 +83,19 @@ Series::Means Series::means_of(const std::string& stage) {
             mean("reserve", "J", "reserve"), mean("buffer", "J", "reproduction buffer")};
 }
 
-Log::Row Series::record(const Urchins& urchins, const Parameters& species) {
-    const Census census(urchins, species);
+Series::Rates Series::rates_of(const std::string& stage) {
+    const auto rate = [&](const std::string& name, const std::string& unit,
+                          const std::string& what) {
+        return stock({stage + "_" + name + "_rate", unit,
+                      "mean daily " + what + ", of " + stage + "s that lived through the month"});
+    };
+    return {rate("length", "cm/d", "growth in test length"),
+            rate("reserve", "J/d", "change in reserve"),
+            rate("buffer", "J/d", "gain of the buffer before any spawning")};
+}
+
+Log::Row Series::record(const Urchins& urchins, const Gains& gains, const Parameters& species) {
+    const Census census(urchins, gains, species);
     const Sums& young = census.by_sex[kJuvenile];
     const Sums grown = census.by_sex[kFemale] + census.by_sex[kMale];
     const Row row = add_row();
@@ -92,6 +113,10 @@ Log::Row Series::record(const Urchins& urchins, const Parameters& species) {
     set(row, adult, grown);
     set(row, male, census.by_sex[kMale]);
     set(row, female, census.by_sex[kFemale]);
+    set(row, juvenile_rates, census.gained[kJuvenile], species);
+    set(row, adult_rates, census.gained[kFemale] + census.gained[kMale], species);
+    set(row, male_rates, census.gained[kMale], species);
+    set(row, female_rates, census.gained[kFemale], species);
     row[female_gsi] = census.gsi.value();
     row[age_at_puberty] = census.age_at_puberty.value();
     row[new_adult_age] = census.new_adult_age.value();

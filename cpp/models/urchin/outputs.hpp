@@ -8,6 +8,7 @@
 
 #include "core/breakdown.hpp"
 #include "core/deaths.hpp"
+#include "models/urchin/growth.hpp"
 #include "models/urchin/urchins.hpp"
 
 namespace spelagent::urchin {
@@ -23,6 +24,9 @@ inline constexpr std::array<CauseOfDeath, kCauses> kCausesOfDeath{{
 struct Series : Log {
     struct Means {
         Output length, weight, reserve, buffer;
+    };
+    struct Rates {
+        Output length, reserve, buffer;
     };
 
     // clang-format off
@@ -51,13 +55,18 @@ struct Series : Log {
     Output age_at_puberty = stock({"age_at_puberty", "d", "mean age at puberty of the living adults"});
     Output new_adult_age = stock({"new_adult_age", "d", "mean age of the month's new adults"});
     Output age_at_old_age_death = stock({"age_at_old_age_death", "d", "mean age of those that died of ageing in the month"});
+    Rates juvenile_rates = rates_of("juvenile");
+    Rates adult_rates = rates_of("adult");
+    Rates male_rates = rates_of("male");
+    Rates female_rates = rates_of("female");
     // clang-format on
 
     // Adds the month's row, with all that follows from the living and the month's dead.
-    Row record(const Urchins& urchins, const Parameters& species);
+    Row record(const Urchins& urchins, const Gains& gains, const Parameters& species);
 
   private:
     Means means_of(const std::string& stage);
+    Rates rates_of(const std::string& stage);
 };
 
 // A row for each calendar year and age class.

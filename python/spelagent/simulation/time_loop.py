@@ -122,7 +122,10 @@ class Simulation:
         self.spin_up_means += state.spin_up_means
         self.spin_ups = copy.deepcopy(state.spin_ups)
         self.recorder = Recorder(state.history)
-        self.snapshots += state.snapshots
+        for population, columns in state.snapshots:
+            unknown = np.full(len(columns["id"]), np.nan)  # in columns that an older release lacked
+            filled = dict.fromkeys(self.snapshot_columns, unknown) | columns
+            self.snapshots.append((population, filled))
         return self
 
     def state(self) -> State:

@@ -14,7 +14,6 @@ from spelagent.models.mackerel.parameters import MackerelParameters
 from spelagent.simulation.config import MOST_YEARS, Config
 
 ATLAS, STAND_IN, ASSESSMENT = "atlas", "stand-in", "assessment"  # the built-in sources
-BATCHES = 5
 
 Count = Annotated[Number, Field(ge=0, le=1e15)]
 
@@ -36,7 +35,7 @@ class Initial(Section):
 
 class Options(Section):
     n_cohort: Whole = key(
-        "super-individuals in a year class; a multiple of 5", default=70, ge=BATCHES, le=100_000
+        "super-individuals in a year class; a multiple of 5", default=70, ge=5, le=100_000
     )
     recruitment: Literal["emergent", "ricker"] = key(
         "where recruits come from once initial.recruits has run out", default="emergent"
@@ -55,9 +54,9 @@ class Options(Section):
     @field_validator("n_cohort")
     @classmethod
     def _fills_the_batches(cls, n_cohort: int) -> int:
-        if n_cohort % BATCHES:
+        if n_cohort % 5:
             raise ValueError(
-                f"found {n_cohort}, but five batches of eggs share them. Give a multiple of 5"
+                f"found {n_cohort}. Give a multiple of 5, which the usual five batches share evenly"
             )
         return n_cohort
 
@@ -124,6 +123,11 @@ class MackerelConfig(Config):
             raise ValueError(
                 f"initial.numbers_at_age has fish at or beyond the life_span of "
                 f"{parameters.life_span} years. Give fewer ages, or raise parameters.life_span"
+            )
+        if options.n_cohort < parameters.n_b:
+            raise ValueError(
+                f"options.n_cohort ({options.n_cohort}) is less than parameters.n_b "
+                f"({parameters.n_b}), but each batch needs a super-individual. Raise n_cohort"
             )
         if options.sst_max is not None and options.sst_max <= parameters.sst_min:
             raise ValueError(

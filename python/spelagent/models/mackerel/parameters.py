@@ -51,6 +51,9 @@ class MackerelParameters(Section):
 
     a_f: Number = _number(8.8, "potential fecundity at a length of 1 cm", "eggs", 0, 1e6)
     b_f: Number = _number(3.02, "exponent of length in potential fecundity", "", 0, 5)
+    n_b: Whole = key(
+        "batches in a spawning season, whose length stays the same", default=5, ge=1, le=50
+    )
     M_0: Number = _number(0.001, "weight of an egg", "g", 1e-6, 1)
     ricker_a: Number = _number(1.145121e-6, "Ricker recruits per g of SSB at 0 °C", "1/g", 0, 1)
     ricker_b: Number = _number(-1.323e-13, "Ricker density dependence", "1/g", -1, 0)

@@ -4,6 +4,7 @@ A Parquet file cannot be read until it is closed, nor added to afterwards. So ea
 closes one part and names it, and the parts are joined at the end.
 """
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -98,7 +99,7 @@ class _EvenWriter:
                     rows = part.read_row_group(group, use_threads=False)
                 except (OSError, pa.ArrowInvalid) as error:
                     raise _damaged(path) from error
-                self.write(rows.cast(self._waiting.schema))
+                self.write(_with_every_column(rows, self._waiting.schema))
 
     def finish(self) -> Path:
         if len(self._waiting):
@@ -114,6 +115,14 @@ class _EvenWriter:
     def _write_group(self) -> None:
         self._writer.write_table(self._waiting.slice(0, ROWS_PER_GROUP).combine_chunks())
         self._waiting = self._waiting.slice(min(ROWS_PER_GROUP, len(self._waiting)))
+
+
+def _with_every_column(rows: pa.Table, schema: pa.Schema) -> pa.Table:
+    """A run that an older release began lacks the columns added since, which become NaN."""
+    for name in schema.names:
+        if name not in rows.column_names:
+            rows = rows.append_column(name, pa.repeat(math.nan, len(rows)))
+    return rows.select(schema.names).cast(schema)
 
 
 def _damaged(path: Path) -> InputError:
