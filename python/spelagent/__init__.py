@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from spelagent.studies.stock_fit.fit import fit_stock
     from spelagent.studies.stock_status.estimate import stock_status
     from spelagent.studies.study import Study
+    from spelagent.studies.yield_curve.capacities import compare_capacities
     from spelagent.studies.yield_curve.sweep import yield_curve
 
 old_names.install()
@@ -48,6 +49,7 @@ __all__ = [
     "Study",
     "animate_migration",
     "calibrate",
+    "compare_capacities",
     "ensemble",
     "evaluate",
     "export",
@@ -73,6 +75,7 @@ _HOMES = {
     "Study": "studies.study",
     "animate_migration": "plots.models.migration",
     "calibrate": "studies.calibration.posterior",
+    "compare_capacities": "studies.yield_curve.capacities",
     "ensemble": "studies.ensemble",
     "evaluate": "studies.evaluation.evaluate",
     "export": "exports.writing",
