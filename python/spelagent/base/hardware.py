@@ -2,7 +2,7 @@
 
 import os
 
-from spelagent._core import available_simd, available_threads
+from spelagent._core import available_simd, available_threads, has_openmp
 from spelagent.base.arguments import whole_number
 from spelagent.base.errors import InputError
 
@@ -24,5 +24,16 @@ def simd_path() -> str:
 def thread_count(threads: int | None) -> int:
     """Return `threads` if it is usable; for None, every core or `OMP_NUM_THREADS`."""
     if threads is None:
-        return available_threads()
+        # Without OpenMP a run has one thread, but a study still runs a member on each core.
+        return min(available_threads() if has_openmp() else _cores(), MOST_THREADS)
     return whole_number("threads", threads, 1, MOST_THREADS)
+
+
+def _cores() -> int:
+    """Count as OpenMP does: `OMP_NUM_THREADS`, or else the cores that this process may use."""
+    asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    if asked.isdecimal() and int(asked) > 0:
+        return int(asked)
+    if hasattr(os, "sched_getaffinity"):  # only Linux has it
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
