@@ -148,7 +148,7 @@ def _from_scipy(found: str, form: str, values: list[float], keywords: dict[str, 
         )
 
     def whole_numbers(shares: Floats) -> Any:
-        return frozen.ppf(shares.clip(TAIL, 1)).astype(int)  # at 0, SciPy gives one too few
+        return frozen.ppf(shares.clip(TAIL, 1)).astype(np.int64)  # SciPy gives one too few at 0
 
     return Prior(
         _scipy_text(form, frozen),

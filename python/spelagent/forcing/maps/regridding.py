@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from spelagent.base.angles import cos_degrees, sin_degrees
 from spelagent.base.arrays import Floats, Integers, Mask
 from spelagent.base.errors import InputError
 
@@ -33,9 +34,9 @@ class Cells:
         """Return the nearest other cell to each that is `wanting`, and how far it is [km]."""
         from scipy.spatial import KDTree
 
-        north, east = np.radians(self.latitude), np.radians(self.longitude)
+        across, east = cos_degrees(self.latitude), self.longitude
         points = np.column_stack(
-            [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+            [across * cos_degrees(east), across * sin_degrees(east), sin_degrees(self.latitude)]
         ).round(9)
         chord, found = KDTree(points[~wanting]).query(points[wanting])
         return np.flatnonzero(~wanting)[found], 2 * EARTH_RADIUS_KM * np.arcsin(chord / 2)
@@ -99,7 +100,7 @@ class Regridder:
         self.columns, columns = np.unique(columns, return_inverse=True)
         points = (rows - self.rows.start) * len(self.columns) + columns
         size = (self.rows.stop - self.rows.start) * len(self.columns)
-        self.weights = csr_array((weights, (targets, points)), shape=(len(cells), size))
+        self.weights = csr_array((weights, (targets, points)), shape=(len(cells), size)).tocoo()
         self.is_used = (self.weights.sum(axis=0) > 0).reshape(-1, len(self.columns))
         self._degrees = north.degrees[self.rows], east.degrees[self.columns]
 
@@ -109,9 +110,12 @@ class Regridder:
 
     def __call__(self, values: Floats) -> Floats:
         """Return the cells' values, or NaN, from the file's `rows` × `columns`."""
-        has_data = ~np.isnan(values.ravel())
-        total = self.weights @ np.where(has_data, values.ravel(), 0)
-        weight = self.weights @ has_data
+        # Not a matrix product, whose last bits depend on the processor.
+        cells, count = self.weights.row, self.weights.shape[0]
+        used = values.ravel()[self.weights.col]
+        has_data = ~np.isnan(used)
+        total = np.bincount(cells, self.weights.data * np.where(has_data, used, 0), count)
+        weight = np.bincount(cells, self.weights.data * has_data, count)
         return np.divide(total, weight, out=np.full(len(total), np.nan), where=weight > 0)
 
 
@@ -133,9 +137,9 @@ def _cell_means(
         return np.flatnonzero(is_near)
 
     margin = cells.width_km / KM_PER_DEGREE
-    widest = margin / np.cos(np.radians(np.abs(cells.latitude).max()))
+    widest = margin / float(cos_degrees(np.abs(cells.latitude).max()))
     box = np.meshgrid(near(north, cells.latitude, margin), near(east, cells.longitude, widest))
     rows, columns = (each.ravel() for each in box)
     targets = cells.containing(north.degrees[rows], east.degrees[columns])
     rows, columns, targets = (each[targets >= 0] for each in (rows, columns, targets))
-    return targets, rows, columns, np.cos(np.radians(north.degrees[rows])).round(9)
+    return targets, rows, columns, cos_degrees(north.degrees[rows]).round(9)

@@ -161,13 +161,14 @@ class _Box:
                     f"some cells hold {fill:g}, which looks like a fill value that the file does "
                     f"not declare. Set missing_value = {fill:g}."
                 )
-            integrals = np.einsum("tzyx,z->tyx", block, self.thickness)
-            heights = np.einsum("tzyx,z->tyx", is_sea, self.thickness)
+            # Not einsum or a matrix product, whose last bits depend on the processor.
+            thickness, areas = self.thickness[:, None, None], self.areas[band]
+            integrals, heights = (block * thickness).sum(axis=1), (is_sea * thickness).sum(axis=1)
             if over_depth == "mean":
                 integrals = np.divide(integrals, heights, out=integrals, where=heights > 0)
             shares = heights if over_depth == "volume" else heights > 0
-            totals[when] += np.einsum("tyx,yx->t", integrals, self.areas[band])
-            weights[when] += np.einsum("tyx,yx->t", shares, self.areas[band])
+            totals[when] += (integrals * areas).sum(axis=(1, 2))
+            weights[when] += (shares * areas).sum(axis=(1, 2))
         means = np.divide(totals, weights, out=np.full(len(totals), np.nan), where=weights > 0)
         means[list(faults)] = np.inf
         return means, faults, is_whole

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from spelagent.base.angles import cos_degrees, sin_degrees
 from spelagent.base.arrays import Floats
 from spelagent.readers.netcdf.dataset import TERRAIN_FOLLOWING, Field
 
@@ -24,15 +25,15 @@ def cell_areas(field: Field, north: Floats, east: Floats, sizes: dict[str, int])
         if (bounds := field.bounds(axis)) is None:
             return None
         every = sizes | {str(bounds.dims[-1]): bounds.shape[-1]}
-        return np.radians(bounds.set_dims(every).values.astype(float))
+        return bounds.set_dims(every).values.astype(float)
 
     y, x = edges("latitude"), edges("longitude")
     if y is not None and x is not None and y.shape[-1] > 2:  # the area within the corners
-        x, y = np.unwrap(x) - x[..., :1], np.sin(y)
+        x, y = np.unwrap(x, period=360) - x[..., :1], sin_degrees(y)
         return np.nan_to_num(abs((x * (np.roll(y, 1, -1) - np.roll(y, -1, -1))).sum(axis=-1)))
     if north.ndim < 2:
         return np.ones(north.shape)  # scattered stations count equally
-    cosine, is_curvilinear = abs(np.cos(np.radians(north))), field.axes["latitude"].ndim == 2
+    cosine, is_curvilinear = abs(cos_degrees(north)), field.axes["latitude"].ndim == 2
     if is_curvilinear:
         # NEMO leaves tiles of land out, and writes 0 or -1 for their positions.
         is_hole = (abs(north) > 90) | ((north == east) & np.isin(north, (0, -1)))
@@ -42,8 +43,8 @@ def cell_areas(field: Field, north: Floats, east: Floats, sizes: dict[str, int])
         spans = abs(a * d - b * c)  # a cell between holes gets the usual one
         usual = np.median(spans[spans > 0]) if (spans > 0).any() else 1
         return cosine * np.where(spans > 0, spans, usual)
-    heights = cosine * np.nan_to_num(a, nan=1) if y is None else np.diff(np.sin(y))[..., 0]
-    widths = np.nan_to_num(d, nan=1) if x is None else np.diff(np.unwrap(x))[..., 0]
+    heights = cosine * np.nan_to_num(a, nan=1) if y is None else np.diff(sin_degrees(y))[..., 0]
+    widths = np.nan_to_num(d, nan=1) if x is None else np.diff(np.unwrap(x, period=360))[..., 0]
     return abs(heights * widths) if widths.any() else abs(heights)  # the whole way round
 
 

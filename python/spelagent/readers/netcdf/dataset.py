@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from spelagent.base.errors import InputError, import_extra, suggest
+from spelagent.readers.netcdf.opening import open_dataset
 from spelagent.readers.text.files import read_bytes
 from spelagent.readers.text.numbers import is_number
 
@@ -131,20 +132,19 @@ def open_field(path: Path, name: str | None) -> Iterator[Field]:
         for module in ("netCDF4", "cf_xarray", "xarray"):
             xarray = import_extra(module, "files", f"Reading the NetCDF file {path.name}")
     damaged = f"{path} cannot be read as NetCDF ({{}}). It may be incomplete: fetch it again."
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", xarray.SerializationWarning)  # two fill values
-            dataset = xarray.open_dataset(
-                path, engine="netcdf4", decode_times=False, decode_timedelta=False, cache=False
-            )
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(damaged.format(error)) from None
-    with dataset:
+    is_classic = read_bytes(path, first=3) == b"CDF"  # also explains a file that is locked
+    with contextlib.ExitStack() as opened:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", xarray.SerializationWarning)  # two fill values
+                dataset = opened.enter_context(open_dataset(path))
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(damaged.format(error)) from None
         # The classic format is not compressed, and reads as zeros beyond a cut.
         stored = (
             each.size * each.encoding["dtype"].itemsize for each in dataset.variables.values()
         )
-        if read_bytes(path, first=3) == b"CDF" and path.stat().st_size < sum(stored):
+        if is_classic and path.stat().st_size < sum(stored):
             raise InputError(damaged.format("it is shorter than its header says"))
         try:
             yield _choose(dataset, name, str(path))
