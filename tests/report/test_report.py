@@ -203,7 +203,8 @@ def test_a_range_is_shown_only_while_the_file_is_the_one_that_was_used(own_files
 KEY = "forcing.fishing.scale"
 CATCH = pd.DataFrame({"year": [2000, 2001], "catch": [0.3, 0.4]})
 STUDIES = {
-    "vary": (sp.ensemble, {"vary": {KEY: [0, 2], "title": [HOSTILE]}, "replicates": 2}),
+    "vary": (sp.ensemble, {"vary": {KEY: [0, 2], "title": ["<b>A & B</b>"]}, "replicates": 2}),
+    "quotes": (sp.ensemble, {"vary": {KEY: [1], "title": [HOSTILE]}}),  # fits no command
     "designs": (sp.ensemble, {"designs": [{KEY: 0.5, "years": None}, {KEY: 2.0, "years": 1}]}),
     "calibrate": (
         sp.calibrate,
@@ -221,7 +222,7 @@ def test_the_page_is_enough_to_repeat_a_study(name, tmp_path, monkeypatch):
     function(brief({"years": 4}), **arguments, workers=1, out="study")
     study, page = sp.Study.load("study"), Page(sp.report("study"))
     page.assert_inert()
-    assert ("script" in page.text) == (name == "designs")
+    assert ("script" in page.text) == (name in ("designs", "quotes"))
     assert "not fitted to survey data" in page.text["warnings"]
     plain_words = "Unfished biomass, B0" if name == "yield-curve" else "A multiplier on fishing"
     assert plain_words in page.text["results"]

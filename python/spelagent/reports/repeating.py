@@ -2,7 +2,6 @@
 
 import pprint
 import re
-import shlex
 import textwrap
 from collections.abc import Iterator, Mapping
 from itertools import takewhile, zip_longest
@@ -16,6 +15,9 @@ from spelagent.studies.study import FIGURES
 
 SCENARIO_FILE, OUT_FOLDER = "scenario.toml", "repeated"
 LONGEST_COMMAND = 2000  # [characters]; some shells take little more
+# What sh, cmd and PowerShell all leave as it is: without quotes, and within double quotes.
+BARE = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_./=-]*")
+QUOTABLE = re.compile(r'[^"“”„$`%!\\\x00-\x1f]+')
 
 # The option that stands for each argument of a study. One with any other is repeated in Python.
 OPTIONS = {name: f"--{name}" for name in ("accept", "keep", "method", "penalty", "replicates")}
@@ -60,13 +62,16 @@ def portable(scenario: Scenario, names: Mapping[str, str]) -> Scenario:
 
 
 def command(kind: str, arguments: Mapping[str, Any]) -> str | None:
-    """Return the command with these arguments, unless it cannot take them all."""
+    """Return the command with these arguments, if it takes them all, alike in every shell."""
     given = {name: value for name, value in arguments.items() if value not in (None, [], {})}
     if not given.keys() <= OPTIONS.keys() | OPTIONS_BY_KEY.keys() or not _fits_a_line(given):
         return None
-    options = [shlex.join(pair) for name in given for pair in _options(name, given[name])]
-    lines = [f"spelagent {shlex.quote(kind)} {SCENARIO_FILE} --out {OUT_FOLDER}", *options]
-    text = " \\\n    ".join(lines)
+    options = [pair for name in given for pair in _options(name, given[name])]
+    if not all(QUOTABLE.fullmatch(value) for value in [kind, *(value for _, value in options)]):
+        return None
+    # One line, as each shell has its own way to continue one.
+    words = [f"spelagent {_quoted(kind)} {SCENARIO_FILE} --out {OUT_FOLDER}"]
+    text = " ".join(words + [f"{option} {_quoted(value)}" for option, value in options])
     return text if len(text) <= LONGEST_COMMAND else None
 
 
@@ -139,7 +144,15 @@ def _options(name: str, value: Any) -> Iterator[tuple[str, str]]:
 
 
 def _text(value: Any) -> str:
-    return value if isinstance(value, str) else toml_value(value)
+    if isinstance(value, str):
+        return value
+    text = toml_value(value)
+    # TOML also takes text in single quotes, and those can stand within a shell's double ones.
+    return text if "'" in text or "\\" in text else text.replace('"', "'")
+
+
+def _quoted(word: str) -> str:
+    return word if BARE.fullmatch(word) else f'"{word}"'
 
 
 def _fits_a_line(value: Any) -> bool:
