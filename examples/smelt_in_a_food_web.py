@@ -1,6 +1,6 @@
 """How a small invented food web answers when the sea warms by 3 °C after ten years.
 
-Needs `pip install "spelagent[ecosim]"`. It writes smelt_in_a_food_web.png.
+Needs `pip install ".[ecosim]"`. It writes smelt_in_a_food_web.png.
 """
 
 import numpy as np

@@ -253,7 +253,7 @@ attach(None, group)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout.split() == ["2", "500"]
-    assert 'pip install "spelagent[ecosim]"' in done.stderr
+    assert 'pip install ".[ecosim]"' in done.stderr
 
 
 @pytest.mark.parametrize("seed", [2, 3, 4])

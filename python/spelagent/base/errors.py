@@ -111,5 +111,5 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     except ImportError as error:
         raise InputError(
             f"{purpose} needs the package '{module}', which could not be imported ({error}). "
-            f'Run: pip install "spelagent[{extra}]"'
+            f'In the folder that you installed spelagent from, run: pip install ".[{extra}]"'
         ) from error

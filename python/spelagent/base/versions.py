@@ -15,5 +15,5 @@ def require_readable(version: object, origin: str) -> None:
     if whole > FORMAT_VERSION:
         raise InputError(
             f"{origin} has format version {whole}, and this release reads up to "
-            f"{FORMAT_VERSION}. Run: pip install --upgrade spelagent"
+            f"{FORMAT_VERSION}. To open it, upgrade to a later release of spelagent."
         )

@@ -47,7 +47,7 @@ class Study(StudyOutput):
         if self.kind not in FIGURES:
             raise InputError(
                 f"this release cannot draw a study of the kind '{self.kind}'. "
-                "Run: pip install --upgrade spelagent"
+                "To draw it, upgrade to a later release of spelagent."
             )
         caveats = definition_of(self.scenario).caveats(config_of(self.scenario))
         return draw(FIGURES[self.kind], self, caveats)
