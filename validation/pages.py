@@ -1,6 +1,7 @@
 """Write the two pages from the stored measurements. Their words are in `templates/`."""
 
 import math
+import operator
 import re
 from pathlib import Path
 
@@ -41,6 +42,7 @@ def rendered() -> dict[str, str]:
         largest_difference,
     )
     environment.filters |= {each.__name__: each for each in filters}
+    environment.tests["containing"] = operator.contains
     measured = {name: load(name) for name in SUBJECTS}
     known = {
         "subjects": SUBJECTS,
