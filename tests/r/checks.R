@@ -1,4 +1,6 @@
 # What only a real R can show. `.ci/r` runs this in several time zones, in an empty folder.
+# As in RStudio, Python writes to the console through R, which only R's own thread may call.
+Sys.setenv(RETICULATE_REMAP_OUTPUT_STREAMS = 1, FORCE_COLOR = 1, TERM = "xterm")
 sp <- reticulate::import("spelagent")
 refused <- function(call, words) {
   message <- tryCatch({call; "nothing"}, error = conditionMessage)
@@ -56,7 +58,7 @@ for (table in list(days, as.list(days))) {
 assessment <- read.csv(file.path(dirname(sp$`__file__`), "data/assessments/simulated-example.csv"), check.names = FALSE)
 fit <- sp$fit_stock(
   assessment, spawning = c("04-01", "06-30"), temperature = 10, fbar = c(2, 4), last_year = 2000,
-  skill = FALSE, out = "fit"
+  skill = FALSE, out = "fit", progress = TRUE
 )
 stopifnot(all(vapply(sp$to_r(sp$Study$load("fit")), is_plain, TRUE)))
 cat("R checks passed in", Sys.getenv("TZ"), "\n")

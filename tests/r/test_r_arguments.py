@@ -136,3 +136,11 @@ def test_an_r_function_is_recognised_only_by_its_version(in_r, tmp_path):
     versioned = sp.Process(process, version="1")
     sp.Model(SHORT, processes=versioned).save(tmp_path / "versioned")
     assert sp.Model.load(tmp_path / "versioned", processes=versioned).steps_taken == 0
+
+
+def test_the_progress_bar_starts_no_thread(in_r, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    before, during = set(threading.enumerate()), set()
+    process = sp.Process(lambda model: during.update(threading.enumerate()), every=365)
+    sp.run(SHORT, progress=True, processes=process)
+    assert during <= before

@@ -8,6 +8,7 @@ from typing import Any, Self
 from pydantic import field_validator, model_validator
 
 from spelagent.base.errors import InputError
+from spelagent.base.r_session import shown
 from spelagent.base.schema import Number, Section, key, validate
 from spelagent.models.pelagic.management import MOST_TONNES, checked_season
 from spelagent.studies.evaluation.functions import described
@@ -82,8 +83,8 @@ def _answer_of(function: Callable[[Seen], float], seen: Seen) -> float:
     is_number = isinstance(quota, Real) and not isinstance(quota, bool)
     if not (is_number and 0 <= float(quota) < math.inf):
         raise InputError(
-            f"the rule's function returned {quota!r} for {seen.year}. Return the quota in tonnes, "
-            "0 or more."
+            f"the rule's function returned {shown(quota)} for {seen.year}. Return the quota in "
+            "tonnes, 0 or more."
         )
     return min(float(quota), MOST_TONNES)
 
