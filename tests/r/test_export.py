@@ -103,6 +103,14 @@ def test_our_reader_reads_it_back_without_a_warning(result, to, read):
     np.testing.assert_allclose(back.mean_f(), result.annual["fbar"], 1e-3)
 
 
+def test_a_damaged_record_is_warned_of(result):
+    folder = sp.export(result, to="flr")
+    record = json.loads((folder / "export.json").read_text("utf-8"))
+    (folder / "export.json").write_text(json.dumps(record | {"plus_group": np.inf}))
+    with pytest.warns(sp.InputWarning, match="damaged"):
+        assert read_assessment(folder).fbar is None
+
+
 def test_the_lowestoft_files_have_the_codes_of_flr_and_the_names_of_sam(result):
     folder, slots = sp.export(result, to="lowestoft"), slots_in(sp.export(result, to="flr"))
     codes = "landings landings.n landings.wt stock.wt m mat harvest.spwn m.spwn"

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from spelagent.base.errors import InputError
+from spelagent.base.errors import warn
 from spelagent.readers.assessments.quantities import Contents
 from spelagent.readers.text.files import read_text
 
@@ -21,8 +21,9 @@ def add_export_record(contents: Contents, folder: Path) -> None:
             return
         first, last = map(int, record["fbar"])
         plus_group, name = int(record["plus_group"]), str(record["name"])
-    except (InputError, ValueError, KeyError, TypeError):
-        return  # another program's file; the user is then asked for the ages of Fbar
+    except (ValueError, KeyError, TypeError, OverflowError):
+        warn(f"{path} is damaged or another program's, so no Fbar ages or plus group come from it.")
+        return
     contents.fbar, contents.plus_group = contents.fbar or (first, last), plus_group
     contents.name = contents.name or name
     contents.files.append(path)
