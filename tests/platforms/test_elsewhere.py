@@ -75,7 +75,7 @@ def test_damaged_netcdf_is_refused_and_let_go(accented_path, size):
 ARGUMENTS = {
     "vary": {"options.scheme": ["fast", "accurate"], "forcing.temperature.offset": [-1.5, 2]},
     "priors": {"parameters.kappa": "normal(0.8, 0.1)"},
-    "observations": {"ssb": "José's data/a&b <c>^.csv"},
+    "observations": {"ssb": "José's data\\a&b <c>^.csv"},
     "replicates": 3,
 }
 
@@ -88,11 +88,11 @@ def test_the_repeat_command_reaches_a_program_whole_through_the_systems_shell():
     words = shlex.split(command)[1:]
     assert printed.strip() == ascii(words)
     assert tomllib.loads(words[5]) == {"options": {"scheme": ["fast", "accurate"]}}
-    assert "ssb=José's data/a&b <c>^.csv" in words
+    assert "ssb=José's data\\a&b <c>^.csv" in words
     # cmd knows no single quotes, and PowerShell reads commas and brackets outside quotes.
     assert not set("".join(command.split('"')[::2])) & set("'\\,()[]{}")
 
 
-@pytest.mark.parametrize("name", ["$HOME.csv", "%TEMP%.csv", 'a"b.csv', "a`b.csv", "a!b.csv"])
+@pytest.mark.parametrize("name", ["$HOME.csv", "%TEMP%.csv", 'a"b.csv', "a`b.csv", "a!", "a\\"])
 def test_what_some_shell_would_change_is_repeated_in_python(name):
     assert repeating.command("calibrate", {"observations": {"ssb": name}}) is None

@@ -82,7 +82,7 @@ def repeat(page, folder, monkeypatch, files=()):
     if "script" in page.text:
         exec(page.text["script"], {})
     else:
-        assert command(*shlex.split(page.text["command"].replace("\\\n", " "))[1:]) == 0
+        assert command(*shlex.split(page.text["command"])[1:]) == 0
     return folder / "repeated"
 
 

@@ -71,6 +71,7 @@ def test_force_spares_an_input_that_the_record_lists(small, tmp_path, spelling):
     if "link" in spelling:
         try:
             (link.symlink_to if spelling == "symlink" else link.hardlink_to)(file)
+            link.stat()  # Wine reports success, but makes no symbolic link
         except OSError:
             pytest.skip("needs links")
     source = {"as it is": file, "dots": out / ".." / "out" / file.name}.get(spelling, link)

@@ -99,7 +99,7 @@ def test_scipy_priors_are_saved_drawn_and_repeated(small, tmp_path, monkeypatch,
     assert len(calibration.overview(study).axes) == 3
 
     Path("scenario.toml").write_text(small.to_toml(), "utf-8")
-    command = repeating.command("calibrate", study.arguments).replace("\\\n", "")
+    command = repeating.command("calibrate", study.arguments)
     with pytest.raises(SystemExit, match="0"):
         main(shlex.split(command)[1:])
     assert_frame_equal(sp.Study.load("repeated").posterior, study.posterior)

@@ -17,7 +17,7 @@ SCENARIO_FILE, OUT_FOLDER = "scenario.toml", "repeated"
 LONGEST_COMMAND = 2000  # [characters]; some shells take little more
 # What sh, cmd and PowerShell all leave as it is: without quotes, and within double quotes.
 BARE = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_./=-]*")
-QUOTABLE = re.compile(r'[^"“”„$`%!\\\x00-\x1f]+')
+QUOTABLE = re.compile(r'(\\?[^"“”„$`%!\\\x00-\x1f])+')  # a backslash only as in C:\data
 
 # The option that stands for each argument of a study. One with any other is repeated in Python.
 OPTIONS = {name: f"--{name}" for name in ("accept", "keep", "method", "penalty", "replicates")}
