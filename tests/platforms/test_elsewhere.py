@@ -75,7 +75,7 @@ def test_damaged_netcdf_is_refused_and_let_go(accented_path, size):
 ARGUMENTS = {
     "vary": {"options.scheme": ["fast", "accurate"], "forcing.temperature.offset": [-1.5, 2]},
     "priors": {"parameters.kappa": "normal(0.8, 0.1)"},
-    "observations": {"ssb": "José's data\\a&b <c>^.csv"},
+    "observations": {"ssb": "José's data\\a&b <c>^.csv", "catch": {"source": r"C:\new.csv"}},
     "replicates": 3,
 }
 
@@ -89,6 +89,7 @@ def test_the_repeat_command_reaches_a_program_whole_through_the_systems_shell():
     assert printed.strip() == ascii(words)
     assert tomllib.loads(words[5]) == {"options": {"scheme": ["fast", "accurate"]}}
     assert "ssb=José's data\\a&b <c>^.csv" in words
+    assert tomllib.loads(words[-3]) == {"catch": {"source": r"C:\new.csv"}}
     # cmd knows no single quotes, and PowerShell reads commas and brackets outside quotes.
     assert not set("".join(command.split('"')[::2])) & set("'\\,()[]{}")
 

@@ -1,5 +1,6 @@
 """What someone else needs to repeat a run or a study: its scenario, its files and its command."""
 
+import json
 import pprint
 import re
 import textwrap
@@ -146,9 +147,13 @@ def _options(name: str, value: Any) -> Iterator[tuple[str, str]]:
 def _text(value: Any) -> str:
     if isinstance(value, str):
         return value
-    text = toml_value(value)
-    # TOML also takes text in single quotes, and those can stand within a shell's double ones.
-    return text if "'" in text or "\\" in text else text.replace('"', "'")
+    return re.sub(r'"(\\.|[^"\\])*"', _in_single_quotes, toml_value(value))
+
+
+def _in_single_quotes(found: re.Match[str]) -> str:
+    """TOML also takes text in single quotes, and those can stand within a shell's double ones."""
+    text = json.loads(found[0])
+    return found[0] if "'" in text else f"'{text}'"
 
 
 def _quoted(word: str) -> str:
