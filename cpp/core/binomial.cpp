@@ -58,7 +58,7 @@ struct Walks {
             const double inverse[4] = {1.0 / (k + 1.0), 1.0 / (k + 2.0), 1.0 / (k + 3.0),
                                        1.0 / (k + 4.0)};
             walking = 0;
-#pragma omp simd reduction(| : walking)
+            SPEL_VECTOR_LOOP_WITH(reduction(| : walking))
             for (std::size_t lane = 0; lane < kGroup; ++lane) {
                 walking |= take_four_steps(first + lane, k, inverse);
             }

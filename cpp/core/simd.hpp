@@ -19,6 +19,16 @@
 #define SPEL_NOINLINE __declspec(noinline)
 #endif
 
+// Ask for the next loop to be vectorised. Microsoft's compiler rejects these pragmas.
+#ifdef _MSC_VER
+#define SPEL_VECTOR_LOOP
+#define SPEL_VECTOR_LOOP_WITH(clause)
+#else
+#define SPEL_PRAGMA(text) _Pragma(#text)
+#define SPEL_VECTOR_LOOP SPEL_PRAGMA(omp simd)
+#define SPEL_VECTOR_LOOP_WITH(clause) SPEL_PRAGMA(omp simd clause)
+#endif
+
 #if defined(__GNUC__) && defined(__x86_64__)
 #define SPEL_X86_DISPATCH
 #include <emmintrin.h>
@@ -96,7 +106,7 @@ template <class Body>
 SPEL_INLINE void for_lanes(std::size_t begin, std::size_t end, const Body& body) {
     const std::size_t first = group_floor(begin);
     const std::size_t count = group_ceil(end - first);
-#pragma omp simd
+    SPEL_VECTOR_LOOP
     for (std::size_t i = 0; i < count; ++i) body(first + i);
 }
 
@@ -104,7 +114,7 @@ SPEL_INLINE void for_lanes(std::size_t begin, std::size_t end, const Body& body)
 template <class Body>
 SPEL_INLINE void for_few_lanes(std::size_t begin, std::size_t end, const Body& body) {
     const std::size_t count = (end - begin + kHalfGroup - 1) & ~(kHalfGroup - 1);
-#pragma omp simd
+    SPEL_VECTOR_LOOP
     for (std::size_t i = 0; i < count; ++i) body(begin + i);
 }
 
@@ -119,7 +129,7 @@ SPEL_INLINE void for_lanes_interleaved(std::size_t begin, std::size_t end, const
     const std::size_t count = group_ceil(end - begin) & ~(kBytes - 1);
     enum class Byte : std::uint8_t {};  // unlike a char, it cannot alias the columns
     Scratch<Byte> bytes;
-#pragma omp simd
+    SPEL_VECTOR_LOOP
     for (std::size_t i = 0; i < count; ++i) {
         body(begin + i);
         bytes[i] = static_cast<Byte>(count >> 6);
@@ -210,7 +220,7 @@ SPEL_INLINE void add_terms(double (&lanes)[N][Lanes], std::size_t lane, std::siz
 // One by one, as a single memset would keep the sums out of registers.
 template <std::size_t N, std::size_t Lanes, std::size_t... K>
 SPEL_INLINE void clear_lanes(double (&lanes)[N][Lanes], std::index_sequence<K...>) {
-#pragma omp simd
+    SPEL_VECTOR_LOOP
     for (std::size_t lane = 0; lane < Lanes; ++lane) ((lanes[K][lane] = 0.0), ...);
 }
 
@@ -220,7 +230,7 @@ SPEL_INLINE double fold_lanes(const double (&lanes)[4]) {
 
 SPEL_INLINE double fold_lanes(const double (&lanes)[8]) {
     double halves[4];
-#pragma omp simd
+    SPEL_VECTOR_LOOP
     for (std::size_t k = 0; k < 4; ++k) halves[k] = lanes[k] + lanes[k + 4];
     return fold_lanes(halves);
 }
@@ -246,7 +256,7 @@ SPEL_INLINE std::array<double, N> lane_sums(std::size_t begin, std::size_t end,
     const double* from = kMask + 8 - begin % Lanes;
     for (std::size_t group = begin - begin % Lanes; group < end; group += Lanes) {
         const double* to = kMask + 16 - (end - group < Lanes ? end - group : Lanes);
-#pragma omp simd
+        SPEL_VECTOR_LOOP
         for (std::size_t lane = 0; lane < Lanes; ++lane) {
             detail::add_terms(lanes, lane, group + lane, from[lane] * to[lane], terms,
                               std::make_index_sequence<N>{});

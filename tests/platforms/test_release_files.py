@@ -2,6 +2,8 @@
 
 import re
 import runpy
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -64,3 +66,13 @@ def test_every_platform_gets_wheels_for_the_same_pythons():
     assert settings["project"]["requires-python"] == f">=3.{minors[0]}"
     lists = re.findall(r"python: \[(.*)\]", workflow.read_text("utf-8"))
     assert set(lists) == {", ".join(f'"3.{minor}"' for minor in minors)}
+
+
+@pytest.mark.parametrize(("move", "status"), [("vmovupd", 0), ("vmovapd", 1), ("vmovdqa64", 1)])
+def test_no_windows_wheel_is_made_with_an_aligned_avx_move(move, status):
+    script = ROOT / ".ci/platforms/inspect_windows_module.py"
+    if not script.exists():
+        pytest.skip("a source distribution has no .ci")
+    listing = f"1:\tvmovapd %ymm0,%ymm1\n2:\t{move} %zmm0,0x20(%rsp)\n"
+    done = subprocess.run([sys.executable, script], input=listing, text=True, capture_output=True)
+    assert done.returncode == status

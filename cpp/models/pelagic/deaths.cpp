@@ -54,7 +54,7 @@ SPEL_INLINE void fill_by_class(const Shoal& shoal, std::size_t from, std::size_t
         const double a = one[k];
         const double b = other[k];
         for (std::size_t i = from; i < end; i += 4) {
-#pragma omp simd
+            SPEL_VECTOR_LOOP
             for (std::size_t lane = 0; lane < 4; ++lane) {
                 ones[i + lane] = a;
                 others[i + lane] = b;

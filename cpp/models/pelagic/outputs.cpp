@@ -22,7 +22,7 @@ class Moments {
     SPEL_INLINE void write(const Log::Row& row) {
         double mean[kSize];
         double sd[kSize];
-#pragma omp simd
+        SPEL_VECTOR_LOOP
         for (std::size_t k = 0; k < kSize; ++k) {
             const double count = count_[k] > 0.0 ? count_[k] : math::kNaN;
             const double unscaled = sum_[k] / count;
