@@ -10,6 +10,7 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from importlib import resources
 from pathlib import Path
 
@@ -42,8 +43,11 @@ def columns(name: str, result: sp.Result) -> Iterator[str]:
 
 def runs() -> Iterator[str]:
     files = resources.files("spelagent").joinpath("data/scenarios").iterdir()
-    for name in sorted(file.name.removesuffix(".toml") for file in files):
-        yield from columns(name, sp.run(name, threads=THREADS))
+    names = sorted(file.name.removesuffix(".toml") for file in files)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:  # an emulator takes minutes over these
+        results = pool.map(lambda name: sp.run(name, threads=THREADS), names)
+    for name, result in zip(names, results, strict=True):
+        yield from columns(name, result)
     for scheme in ("published", "accurate", "fast"):
         initial = {"juveniles": 10_000, "adults": 20_000}  # enough to keep each thread busy
         scenario = {"model": "pelagic", "options": {"scheme": scheme}, "initial": initial}

@@ -2,7 +2,7 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/../.."
 checkout=$PWD
-export DEBIAN_FRONTEND=noninteractive
+export DEBIAN_FRONTEND=noninteractive OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1
 unset PYTHONPATH PYTHONDONTWRITEBYTECODE SPELAGENT_SIMD
 
 # Downloads and builds stay in this folder if it is named, and a second run is then much quicker.
@@ -88,6 +88,5 @@ run_tests() {
   local choice
   read -ra choice <<<"${SPELAGENT_PORTS_TESTS:-$1}"
   cd "$sources"
-  OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1 "${@:2}" -m pytest -q -rfEs -p no:cacheprovider \
-    --numprocesses auto --dist worksteal "${choice[@]}"
+  "${@:2}" -m pytest -q -rfEs -p no:cacheprovider --numprocesses auto --dist worksteal "${choice[@]}"
 }
