@@ -1,5 +1,6 @@
 """The condition model against Haberle et al. (2023) and an independent prototype."""
 
+import dataclasses
 import functools
 import math
 
@@ -203,6 +204,7 @@ def sweep_checks() -> list[Check]:
         *(row for capacity in SEEDS for row in chemostat_checks(capacity)),
         *(row for capacity in SEEDS for row in seabream_checks(capacity)),
         *map(trend_check, SCENARIOS),
+        *capacity_checks(),
     ]
 
 
@@ -283,6 +285,24 @@ def trend_check(key: tuple[str, str, str]) -> Check:
     """The paper gives the directions. That 0.7 is a clear trend is our judgement."""
     what = "weakest rank correlation with F, in the expected direction"
     return Check(name_of(key, what), "published", "above 0", medians(*key)[what], 0.7, 1, Why.GUARD)
+
+
+def capacity_checks() -> list[Check]:
+    """The paper's Wilcoxon tests. It ran one seed, so we take our first."""
+    studies = {capacity: sweep("pilchard", capacity, "fixed") for capacity in SEEDS}
+    runs = pd.concat(
+        study.runs.query("replicate == 0").assign(**{"options.capacity": capacity})
+        for capacity, study in studies.items()
+    )
+    both = dataclasses.replace(studies["low"], tables={"runs": runs})
+    p = sp.compare_capacities(both).groupby("level")["p_value"]
+    what = "Pilchard, Wilcoxon's test between capacities: "
+    return [
+        Check(what + "lowest p of five individual traits", "published", "above 0.01",
+              p.min()["individual"], 0.01, 1, Why.OWN_RANGE),
+        Check(what + "−log₁₀ of the highest p of three population traits", "published", "above 6",
+              -math.log10(p.max()["population"]), 6, np.inf, Why.OWN_RANGE),
+    ]  # fmt: skip
 
 
 def measure() -> Measured:
