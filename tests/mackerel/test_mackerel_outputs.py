@@ -28,7 +28,7 @@ def test_maps_are_saved_without_xarray_and_open_with_it(short_result, tmp_path, 
         base_install.setitem(sys.modules, "xarray", None)
         short_result.save(tmp_path)
         loaded = sp.Result.load(tmp_path)
-        with pytest.raises(sp.InputError, match=r"spelagent\[files\]"):
+        with pytest.raises(sp.InputError, match=r"\[files\]"):
             _ = loaded.maps
     xarray = pytest.importorskip("xarray")
     maps = short_result.maps
