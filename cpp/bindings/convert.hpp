@@ -22,8 +22,15 @@ void bind_engine(py::module_& module);
 void bind_numerics(py::module_& module);
 
 template <class T>
+Contiguous<T> as_contiguous(const py::handle& values) {
+    // NumPy's conversion is slow even when it has nothing to do.
+    return Contiguous<T>::check_(values) ? py::reinterpret_borrow<Contiguous<T>>(values)
+                                         : values.cast<Contiguous<T>>();
+}
+
+template <class T>
 std::vector<T> to_vector(const py::handle& values) {
-    const auto array = values.cast<Contiguous<T>>();
+    const auto array = as_contiguous<T>(values);
     return {array.data(), array.data() + array.size()};
 }
 
@@ -79,7 +86,7 @@ inline Settings to_settings(const py::dict& values) {
     for (const auto& [name, value] : values) {
         if (py::isinstance<py::str>(value)) {
             settings.set_text(name.cast<std::string>(), value.cast<std::string>());
-        } else if (py::isinstance<py::float_>(value)) {  // most are, and need no array made
+        } else if (py::isinstance<py::float_>(value) || py::isinstance<py::int_>(value)) {
             settings.set(name.cast<std::string>(), {value.cast<double>()});
         } else if (!value.is_none()) {
             settings.set(name.cast<std::string>(), to_vector<double>(value));

@@ -107,11 +107,26 @@ py::dict describe_agents(Engine& engine) {
     return populations;
 }
 
+// Straight into NumPy's memory, since a process may ask for it in every step.
+py::array derived_numbers(Agents& agents, const Attribute& attribute) {
+    agents.unpack();
+    py::array_t<double> values(static_cast<py::ssize_t>(agents.living()));
+    double* next = values.mutable_data();
+    for (const Rows run : agents.living_runs()) {
+        attribute.derive(run, next);
+        next += run.end - run.begin;
+    }
+    return std::move(values);
+}
+
 // Gaps are worth closing only for a caller who will not copy the values anyway.
 py::array attribute_of_living(Engine& engine, const std::string& population,
                               const std::string& name, bool closes_gaps) {
     Agents& agents = *engine.populations().at(population);
     const Attribute& attribute = agents.attribute(name);
+    if (attribute.derive && attribute.description.labels.empty()) {
+        return derived_numbers(agents, attribute);
+    }
     Array values = attribute.empty_array();
     const bool is_stored = attribute.column != nullptr && attribute.column->is_used();
     if (!is_stored || (agents.has_gaps() && !closes_gaps) || agents.living() == 0) {
@@ -131,7 +146,8 @@ py::array attribute_of_living(Engine& engine, const std::string& population,
 }
 
 bool set_attribute(Engine& engine, const std::vector<std::string>& populations,
-                   const std::string& name, const Contiguous<double>& values) {
+                   const std::string& name, const py::handle& given) {
+    const auto values = as_contiguous<double>(given);
     return engine.set_attribute(populations, name, values.data(),
                                 static_cast<std::size_t>(values.size()));
 }
@@ -158,10 +174,27 @@ py::array log_values(Engine& engine, const std::string& name, std::size_t last) 
     return std::move(values);
 }
 
-// Without a copy, and so only for an engine that will never run again.
-py::array final_log(const py::object& self, const std::string& name) {
-    const Log& log = *(*Claim(self.cast<Handle&>())).logs().at(name);
-    return py::array_t<double>({log.rows(), log.width()}, log.values().data(), self);
+// Hands the rows over without a copy, and leaves the log empty.
+py::array take_log(Engine& engine, const std::string& name) {
+    Log& log = *engine.logs().at(name);
+    const std::size_t rows = log.rows();
+    const auto [kept, capsule] = keep_alive(log.take());
+    return py::array_t<double>({rows, log.width()}, kept->data(), capsule);
+}
+
+// All that `describe_logs` says, as one text, which is far quicker to make and to compare.
+py::bytes log_signature(Engine& engine) {
+    std::string text;
+    for (const auto& [name, log] : engine.logs()) {
+        text.append(name).push_back('\n');
+        for (std::size_t i = 0; i < log->width(); ++i) {
+            const Description& output = log->descriptions()[i];
+            text.append(output.name).append("\t").append(output.unit).append("\t");
+            text.append(output.meaning).append(log->yearly()[i] == Yearly::sum ? "+" : "=");
+            for (const std::string& label : output.labels) text.append(label).push_back('\t');
+        }
+    }
+    return text;
 }
 
 // Year y has the rows from bounds[y] up to bounds[y + 1].
@@ -218,6 +251,8 @@ void bind_engine(py::module_& module) {
         .def("set_forcing", claiming(set_forcing))
         .def("start", claiming(start))
         .def("run", claiming(run))
+        .def("expect_steps",
+             claiming(+[](Engine& engine, std::int64_t steps) { engine.expect_steps(steps); }))
         .def("call", claiming(call))
         .def("step", claiming(+[](Engine& engine) { return engine.step; }))
         .def("stop_reason", claiming(+[](Engine& engine) { return engine.stop_reason(); }))
@@ -233,7 +268,8 @@ void bind_engine(py::module_& module) {
         .def("set_attribute", claiming(set_attribute))
         .def("describe_logs", claiming(describe_logs))
         .def("log", claiming(log_values), py::arg("name"), py::arg("last") = 0)
-        .def("final_log", final_log)
+        .def("take_log", claiming(take_log))
+        .def("log_signature", claiming(log_signature))
         .def("clear_logs", claiming(+[](Engine& engine) { engine.clear_logs(); }))
         .def("record_agents", claiming(+[](Engine& engine, std::int64_t every,
                                            const std::vector<std::string>& names) {

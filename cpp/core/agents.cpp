@@ -1,6 +1,7 @@
 #include "core/agents.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <limits>
 #include <numeric>
 #include <utility>
@@ -31,18 +32,18 @@ Array Attribute::empty_array() const {
 
 void Attribute::append_to(Array& array, const std::vector<Rows>& runs) const {
     if (column != nullptr) return column->append_to(array, runs);
-    std::visit(
-        [&](auto& values) {
-            using T = typename std::decay_t<decltype(values)>::value_type;
-            for (const Rows run : runs) {
-                std::size_t next = values.size();
-                values.resize(next + (run.end - run.begin));
-                for (std::size_t row = run.begin; row < run.end; ++row) {
-                    values[next++] = static_cast<T>(derive(row));
-                }
-            }
-        },
-        array);
+    std::vector<double> derived;
+    for (const Rows run : runs) {
+        derived.resize(run.end - run.begin);
+        derive(run, derived.data());
+        std::visit(
+            [&](auto& values) {
+                using T = typename std::decay_t<decltype(values)>::value_type;
+                std::transform(derived.begin(), derived.end(), std::back_inserter(values),
+                               [](double value) { return static_cast<T>(value); });
+            },
+            array);
+    }
 }
 
 Agents::Agents(std::vector<std::string> causes, std::size_t gapless_below)
@@ -101,10 +102,6 @@ void Agents::use(AnyColumn& column) {
     columns_.reserve(columns_.size() + 1);  // so that nothing can fail between the next two lines
     column.reallocate(0, capacity_);
     columns_.push_back(&column);
-}
-
-void Agents::derive(Description description, std::function<double(std::size_t)> value) {
-    attributes_.push_back({std::move(description), nullptr, std::move(value)});
 }
 
 const Attribute& Agents::attribute(const std::string& name) const {

@@ -22,7 +22,7 @@ inline constexpr std::size_t kMostAgents = 20'000'000;
 struct Attribute {
     Description description;
     AnyColumn* column = nullptr;
-    std::function<double(std::size_t row)> derive;
+    std::function<void(Rows rows, double* values)> derive;
 
     Array empty_array() const;
     void append_to(Array& array, const std::vector<Rows>& runs) const;
@@ -83,7 +83,16 @@ class Agents {
     // Gives a column on demand its memory. Never call it inside a block loop.
     void use(AnyColumn& column);
 
-    void derive(Description description, std::function<double(std::size_t row)> value);
+    // Adds an attribute that value(row) works out.
+    template <class Value>
+    void derive(Description description, Value value) {
+        const auto of_rows = [value](Rows rows, double* __restrict values) {
+            for (std::size_t row = rows.begin; row < rows.end; ++row) {
+                values[row - rows.begin] = static_cast<double>(value(row));
+            }
+        };
+        attributes_.push_back({std::move(description), nullptr, of_rows});
+    }
     const std::vector<Attribute>& attributes() const { return attributes_; }
     const Attribute& attribute(const std::string& name) const;
     std::vector<Rows> living_runs() const;

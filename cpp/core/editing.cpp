@@ -1,5 +1,6 @@
 #include "core/editing.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <cstdio>
 
@@ -17,6 +18,16 @@ std::string shown(double value) {
 double* doubles_of(const AnyColumn& column) {
     const auto* doubles = dynamic_cast<const Column<double>*>(&column);
     return doubles != nullptr ? doubles->data() : nullptr;
+}
+
+// It counts in a double, as only then does the loop run in vectors on every CPU.
+bool are_within(const double* values, std::size_t size, double low, double high) {
+    double outside = 0.0;
+#pragma omp simd reduction(+ : outside) simdlen(8)
+    for (std::size_t i = 0; i < size; ++i) {
+        outside += (values[i] >= low) & (values[i] <= high) ? 0.0 : 1.0;
+    }
+    return outside == 0.0;
 }
 
 }  // namespace
@@ -37,9 +48,22 @@ const Editor::Limits& Editor::limits_of(const std::string& name) const {
     throw InputError("'" + name + "' cannot be set, as " + reason + ". You can set " + allowed);
 }
 
+bool Editor::would_change(const AnyColumn& column, const double* values) const {
+    for (const Rows run : agents_.living_runs()) {
+        for (std::size_t row = run.begin; row < run.end; ++row, ++values) {
+            if (*values != column.number(row)) return true;
+        }
+    }
+    return false;
+}
+
 Edit Editor::prepare(const std::string& name, const double* values) const {
-    const auto [low, high, is_whole] = limits_of(name);
+    const auto [low, high, is_whole, stands_alone] = limits_of(name);
     Edit edit{agents_.attribute(name).column, {}};
+    if (stands_alone && are_within(values, agents_.living(), low, high)) {
+        if (would_change(*edit.column, values)) edit.of_all = values;
+        return edit;
+    }
     edit.changes.resize(agents_.living());
     std::size_t changed = 0;
     Change* const changes = edit.changes.data();
@@ -65,9 +89,17 @@ Edit Editor::prepare(const std::string& name, const double* values) const {
 }
 
 void Editor::commit(const Edit& edit, const Hardware& hardware) {
-    if (edit.changes.empty()) return;
+    if (edit.is_empty()) return;
     const std::size_t living = agents_.living();
     agents_.use(*edit.column);
+    if (const double* values = edit.of_all) {
+        double* const stored = doubles_of(*edit.column);
+        for (const Rows run : agents_.living_runs()) {
+            std::copy_n(values, run.end - run.begin, stored + run.begin);
+            values += run.end - run.begin;
+        }
+        return;
+    }
     apply(edit);
     if (agents_.living() < living) agents_.sweep(hardware);
 }

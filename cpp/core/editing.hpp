@@ -20,7 +20,9 @@ struct Change {
 struct Edit {
     AnyColumn* column;
     std::vector<Change> changes;
+    const double* of_all = nullptr;  // in place of `changes`, for a column that stands alone
 
+    bool is_empty() const { return changes.empty() && of_all == nullptr; }
     bool is_of(const AnyColumn& other) const { return column == &other; }
 };
 
@@ -41,6 +43,10 @@ class Editor {
     void allow_whole(const AnyColumn& column, double low, double high) {
         allow(column, {low, high, true});
     }
+    // For a column that neither `check` nor `apply` needs to hear of. It is set much faster.
+    void allow_alone(const Column<double>& column, double low, double high) {
+        allow(column, {low, high, false, true});
+    }
     // Says why an attribute cannot be set, completing "as ...".
     void explain(const std::string& name, const std::string& reason) { reasons_[name] = reason; }
 
@@ -58,10 +64,12 @@ class Editor {
     struct Limits {
         double low, high;
         bool is_whole = false;
+        bool stands_alone = false;
     };
 
     void allow(const AnyColumn& column, Limits limits);
     const Limits& limits_of(const std::string& name) const;
+    bool would_change(const AnyColumn& column, const double* values) const;
 
     Agents& agents_;
     std::map<std::string, Limits> limits_;

@@ -21,6 +21,12 @@ Arrays Engine::call(const std::string& function, const Settings& /*arguments*/) 
     throw std::invalid_argument("this model has no function '" + function + "'");
 }
 
+void Engine::expect_steps(std::int64_t steps) {
+    for (const auto& [name, log] : logs_) {
+        if (has_row_per_step(name)) log->reserve(static_cast<std::size_t>(steps));
+    }
+}
+
 std::int64_t Engine::run(std::int64_t steps) {
     require_whole();
     if (steps <= 0) return 0;
@@ -29,9 +35,7 @@ std::int64_t Engine::run(std::int64_t steps) {
             throw InputError("forcing." + name + " does not cover the steps asked for");
         }
     }
-    for (const auto& [name, log] : logs_) {
-        if (has_row_per_step(name)) log->reserve(static_cast<std::size_t>(steps));
-    }
+    expect_steps(steps);
     detach_from_views();
 
     const auto deadline = std::chrono::steady_clock::now() + kTimeSlice;
@@ -102,7 +106,7 @@ bool Engine::set_attribute(const std::vector<std::string>& populations, const st
     mid_step_ = true;  // only a lack of memory can stop the rest
     for (std::size_t i = 0; i < edits.size(); ++i) {
         editors_.at(populations[i])->commit(edits[i], hardware);
-        has_changed |= !edits[i].changes.empty();
+        has_changed |= !edits[i].is_empty();
     }
     mid_step_ = false;
     return has_changed;

@@ -67,6 +67,8 @@ class Engine {
     // Takes up to `steps` steps and returns how many. It returns early after a twentieth of a
     // second, so that Python can answer Ctrl-C, and when many snapshots are waiting.
     std::int64_t run(std::int64_t steps);
+    // Makes room in the logs at once for steps that will be taken a few at a time.
+    void expect_steps(std::int64_t steps);
 
     // Sets an attribute of the living agents of these populations, in their order, or else throws
     // and changes nothing. Returns whether any value differed.

@@ -46,6 +46,7 @@ class Log {
     void reserve(std::size_t more_rows);
     void drop_last_row() { values_.resize(values_.size() - width()); }
     void clear() { values_.clear(); }
+    std::vector<double> take() { return std::exchange(values_, {}); }
     void save(Arrays& state, const std::string& prefix) const;
     void restore(const Arrays& state, const std::string& prefix);
 

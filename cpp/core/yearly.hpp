@@ -32,12 +32,36 @@ struct YearOfLog {
     const double* values;
     std::size_t steps, width;
 
+    double sum_of(std::size_t column) const {
+        double sum = 0.0;
+        for (std::size_t step = 0; step < steps; ++step) sum += values[step * width + column];
+        return sum;
+    }
+
+    // The same for every column. It runs in vectors, and takes four rows at a time.
+    std::vector<double> sums_of_all() const {
+        std::vector<double> sums(width);
+        double* __restrict sum = sums.data();
+        const double* row = values;
+        for (std::size_t left = steps / 4; left > 0; --left, row += 4 * width) {
+            for (std::size_t i = 0; i < width; ++i) {
+                sum[i] = sum[i] + row[i] + row[width + i] + row[2 * width + i] + row[3 * width + i];
+            }
+        }
+        for (; row < values + steps * width; row += width) {
+            for (std::size_t i = 0; i < width; ++i) sum[i] += row[i];
+        }
+        return sums;
+    }
+
     // Writes a value for each of `columns`: the sum of a flow, or else the mean. Both skip NaN.
     void sum_up(const std::vector<std::size_t>& columns, const std::vector<bool>& is_flow,
                 double* __restrict out) const {
-        std::fill_n(out, columns.size(), 0.0);
-        for (const double* row = values; row < values + steps * width; row += width) {
-            for (std::size_t i = 0; i < columns.size(); ++i) out[i] += row[columns[i]];
+        if (columns.size() * 4 > width) {
+            const std::vector<double> sums = sums_of_all();
+            for (std::size_t i = 0; i < columns.size(); ++i) out[i] = sums[columns[i]];
+        } else {
+            for (std::size_t i = 0; i < columns.size(); ++i) out[i] = sum_of(columns[i]);
         }
         for (std::size_t i = 0; i < columns.size(); ++i) {
             std::size_t present = steps;

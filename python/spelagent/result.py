@@ -104,15 +104,21 @@ def table_names(simulation: Simulation) -> list[str]:
 
 
 def result_of(
-    simulation: Simulation, streamed_agents: StoredTable | None = None, *, is_member: bool = False
+    simulation: Simulation,
+    streamed_agents: StoredTable | None = None,
+    *,
+    is_member: bool = False,
+    is_last: bool = False,
 ) -> Result:
     """Return the tables of a simulation's steps so far.
 
-    A member of a study gets no maps, and its tables stay arrays until a DataFrame is asked for.
-    They share the engine's memory, so its simulation must not run again.
+    The last result takes the engine's own `series`, so the simulation must not be used again.
+    That of a study's member is a last one. It gets no maps, and its tables stay arrays until a
+    DataFrame is asked for.
     """
     engine, inputs = simulation.engine, simulation.inputs
-    logs = {name: _log_of(simulation, name, is_member) for name in simulation.log_columns}
+    is_last = is_last or is_member
+    logs = {name: _log_of(simulation, name, is_last) for name in simulation.log_columns}
     described = {name: log.columns for name, log in logs.items()}
     tables: dict[str, Any] = _tables_of(simulation, logs)
     if not is_member:
@@ -146,18 +152,18 @@ def _tables_of(simulation: Simulation, logs: Mapping[str, Log]) -> dict[str, Arr
     return {name: table for name, table in tables.items() if name not in idle}
 
 
-def _log_of(simulation: Simulation, name: str, is_member: bool) -> Log:
-    """Only `series` is long enough to be worth cutting down, and leaving in the engine."""
+def _log_of(simulation: Simulation, name: str, is_last: bool) -> Log:
+    """Only `series` is long enough to be worth cutting down, and taking from the engine."""
     columns, wanted = simulation.log_columns[name], simulation.wanted
     if name.endswith("series") and simulation.own_values.kinds:
         return Log(*simulation.own_values.joined_to(name, simulation.engine.log(name), columns))
-    if not (is_member and name.endswith("series")):
+    if not (is_last and name.endswith("series")):
         return Log(simulation.engine.log(name), columns)
     kept = None
     if wanted is not None and "series" not in wanted and "annual" not in wanted:
         dotted = (output.partition(".") for output in wanted)
         kept = {column for table, _, column in dotted if table in ("series", "annual")}
-    return Log(simulation.engine.final_log(name), columns, kept)
+    return Log(simulation.engine.take_log(name), columns, kept)
 
 
 def _units(tables: Mapping[str, Any], described: Mapping[str, list[dict]]) -> dict[str, Any]:

@@ -47,4 +47,4 @@ def run(
         simulation = Simulation.begin(inputs, threads, schedule=schedule_of(processes))
         with progress_bar("Running", inputs.spin_up_steps + inputs.steps, progress) as on_progress:
             simulation.advance_to(inputs.steps, on_progress)
-        return result_of(simulation)
+        return result_of(simulation, is_last=True)

@@ -25,7 +25,7 @@ class StageEditor final : public Editor {
         allow(fish.E_R, 0.0, 1e12);
         allow(fish.s_M, 0.01, 1e3);
         allow(fish.seasons, 0, 1000);
-        allow(fish.extra_mortality, 0.0, biology::kMostExtraMortality);
+        allow_alone(fish.extra_mortality, 0.0, biology::kMostExtraMortality);
         allow(fish.feeding_factor, 0.0, biology::kMostFeedingFactor);
         explain("length", "it follows from structural_length");
         engine.declare(name, *this);

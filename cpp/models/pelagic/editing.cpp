@@ -45,7 +45,7 @@ CohortEditor::CohortEditor(Engine& engine, const std::string& prefix, Cohorts& f
     allow(fish.zoom, 1e-3, 1e3);
     allow(fish.batches, 0, 1e6);
     allow(fish.egg_energy, 0.0, 1e12);
-    allow(fish.extra_mortality, 0.0, biology::kMostExtraMortality);
+    allow_alone(fish.extra_mortality, 0.0, biology::kMostExtraMortality);
     allow(fish.feeding_factor, 0.0, biology::kMostFeedingFactor);
     explain("stage", "it follows from maturity");
     explain("length", "it follows from structural_length");

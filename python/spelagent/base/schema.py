@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Mapping
 from types import NoneType, UnionType
-from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, ClassVar, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -39,6 +39,8 @@ class Section(BaseModel):
     """A table of a scenario or species file: immutable, finite, and closed to unknown keys."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    # Keys that take any finite number, whatever the others hold.
+    free_numbers: ClassVar[frozenset[str]] = frozenset()
 
     @model_validator(mode="before")
     @classmethod
@@ -84,9 +86,11 @@ def validate(schema: type[SectionT], values: Mapping[str, Any], origin: str) -> 
 
 
 def with_values(section: SectionT, values: Mapping[str, Any]) -> SectionT:
-    """Return a section with some keys changed, at any depth. The tables within it that have no
-    change are shared, and not validated again.
+    """Return a section with some keys changed to finite numbers, at any depth. The tables within
+    it that have no change are shared, and not validated again.
     """
+    if section.free_numbers.issuperset(values):
+        return section.model_copy(update=values)
     keys = {name: getattr(section, name) for name in section.model_fields_set}
     for name, value in values.items():
         keys[name] = with_values(getattr(section, name), value) if type(value) is dict else value

@@ -1,6 +1,7 @@
 """Resolve a forcing that is a series, in a file or in memory."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from spelagent.forcing.gaps import Bridger, Entries
 from spelagent.forcing.quantity import Quantity, ResolvedForcing
 from spelagent.forcing.sources import read_source
 from spelagent.forcing.spec import Forcing
+from spelagent.forcing.timeline import Timeline
 from spelagent.forcing.units import Unit, parse_unit, to_engine, unit_to_read
 from spelagent.readers.series import Series
 from spelagent.readers.tables.headers import is_unit
@@ -27,13 +29,19 @@ _NOT_CARBON = re.compile(r"nitrogen|phosphorus|chlorophyll|(wet|dry).(weight|mas
 YEARS_CARRIED_ON = 100  # at least, by then_mean_of, so that a Model can step past its `years`
 _LIKE_A_RATE = re.compile(r"/|\bper\b|quarterly|monthly|weekly|daily|season", re.IGNORECASE)
 
+# Gives the forcing under an entry with another scale and offset, without laying out its dates
+# again. It gives None if they make other values implausible, or change what the unit means.
+Rescale = Callable[[Forcing], ResolvedForcing | None]
+
 
 def resolve_series(
     spec: Forcing, quantity: Quantity, calendar: Calendar, steps: int, remarks: list[str]
-) -> ResolvedForcing:
+) -> tuple[ResolvedForcing, Rescale]:
     """Return the forcing, and add to `remarks` what its user should be warned of."""
     series = read_source(spec, quantity)
-    entries = _checked_entries(series, spec, quantity, _unit(series, spec, quantity, remarks))
+    on_unit: list[str] = []
+    entries = _checked_entries(series, spec, quantity, _unit(series, spec, quantity, on_unit))
+    remarks += on_unit
     times = entries.times
     usable = ~np.isnan(entries.values) & (times.index != LEAP_DAY)
     if not usable.any():
@@ -59,10 +67,8 @@ def resolve_series(
         entries = replace(entries, times=replace(times, reach=reach))
         remarks.append(f"{series.origin}: each value holds from its date until the next.")
     bridger = Bridger(entries, spec, calendar, steps, repeat, quantity.holds)
-    timeline = bridger.timeline([np.flatnonzero(usable & (ages == age)) for age in used])
-    values = (timeline.values if is_constant else timeline.on_steps(calendar)).take(positions, 1)
-    if series.ages is not None and quantity.below_first_age is not None:
-        values[:, : used[0] - quantity.first_age] = quantity.below_first_age
+    timeline_of = bridger.timelines([np.flatnonzero(usable & (ages == age)) for age in used])
+    timeline = timeline_of(entries.values)
 
     if bridger.filled:
         count, first = len(bridger.filled), min(bridger.filled)
@@ -87,11 +93,30 @@ def resolve_series(
     if spec.then_mean_of:
         if timeline.repeats:
             raise InputError(f"{series.origin} has no years, and never ends. Remove then_mean_of.")
-        values = _carried_on(values, spec.then_mean_of, calendar.steps_per_year, steps)
         dates += f", then the mean of its last {counted(spec.then_mean_of, 'year')}"
     paths = matching_files(spec.source or ())
     source = f"{named([Path(path.name) for path in paths]) if paths else 'data'}, {series.column}"
-    return ResolvedForcing(quantity, values, timeline.repeats, source, dates, (*map(str, paths),))
+
+    def on_steps(timeline: Timeline) -> Floats:
+        values = timeline.values if is_constant else timeline.on_steps(calendar)
+        values = values.take(positions, 1)
+        if series.ages is not None and quantity.below_first_age is not None:
+            values[:, : used[0] - quantity.first_age] = quantity.below_first_age
+        if spec.then_mean_of:
+            values = _carried_on(values, spec.then_mean_of, calendar.steps_per_year, steps)
+        return values
+
+    def rescale(other: Forcing) -> ResolvedForcing | None:
+        on_its_unit: list[str] = []
+        unit = _unit(series, other, quantity, on_its_unit)
+        scaled = _checked_entries(series, other, quantity, unit)
+        if on_its_unit != on_unit or (scaled.faulty != entries.faulty).any():
+            return None
+        return replace(resolved, values=on_steps(timeline_of(scaled.values)))
+
+    files = tuple(map(str, paths))
+    resolved = ResolvedForcing(quantity, on_steps(timeline), timeline.repeats, source, dates, files)
+    return resolved, rescale
 
 
 def _carried_on(values: Floats, years: int, steps_per_year: int, steps: int) -> Floats:

@@ -30,6 +30,22 @@ class Entries:
     explain: Callable[[int], str]  # why an entry is faulty
 
 
+@dataclass(frozen=True)
+class Stretch:
+    """How one column of a timeline is made from the entries, whatever their values."""
+
+    entries: Integers  # in order of time
+    firsts: Integers  # where each period's entries begin among those
+    points: Integers  # the periods to interpolate between
+    means: Integers  # which period's mean each point takes
+
+    def on(self, periods: Integers, values: Floats) -> Floats:
+        means = values[self.entries]
+        if len(self.firsts) < len(means):
+            means = np.add.reduceat(means, self.firsts) / np.diff(self.firsts, append=len(means))
+        return np.interp(periods, self.points, means[self.means])
+
+
 class Bridger:
     """Builds the timeline of a run from some of the entries, and counts what it filled in."""
 
@@ -59,8 +75,8 @@ class Bridger:
         self.repeats = repeat or not self.is_dated
         self.filled: set[int] = set()  # the periods of the run that were interpolated
 
-    def timeline(self, columns: list[Integers]) -> Timeline:
-        """Return the timeline that has a column for each of these sets of entries."""
+    def timelines(self, columns: list[Integers]) -> Callable[[Floats], Timeline]:
+        """Return what makes a timeline of the entries' values, with a column for each set."""
         first = min(int(self.begins[column].min()) for column in columns)
         last = max(int(self.ends[column].max()) for column in columns)
         if last - first >= MAX_YEARS * self.periods.per_year:
@@ -78,19 +94,21 @@ class Bridger:
         window = (first, last) if self.repeats else self.run
         sound = [self._sound_part(column, *window) for column in columns]
         if not self.repeats:
-            first = max(int(known[0]) for known, _ in sound)
-            last = min(int(known[-1]) for known, _ in sound)
+            first = max(int(each.points[0]) for each in sound)
+            last = min(int(each.points[-1]) for each in sound)
         wanted = np.arange(first, last + 1)
-        values = np.column_stack([np.interp(wanted, *each) for each in sound])
-        return Timeline(self.periods, first, values, self.repeats, self.holds)
 
-    def _sound_part(self, entries: Integers, start: int, end: int) -> tuple[Integers, Floats]:
-        """Return the points to interpolate over the unbroken stretch around `start` to `end`."""
+        def timeline(values: Floats) -> Timeline:
+            rows = np.column_stack([each.on(wanted, values) for each in sound])
+            return Timeline(self.periods, first, rows, self.repeats, self.holds)
+
+        return timeline
+
+    def _sound_part(self, entries: Integers, start: int, end: int) -> Stretch:
+        """Return the unbroken stretch around `start` to `end`."""
         entries, faults = self._sort_and_check(entries, start, end)
-        known, firsts, counts = np.unique(
-            self.index[entries], return_index=True, return_counts=True
-        )
-        means = np.add.reduceat(self.entries.values[entries], firsts) / counts
+        known, firsts = np.unique(self.index[entries], return_index=True)
+        means = np.arange(len(known))
         begins = np.minimum.reduceat(self.begins[entries], firsts)
         ends = np.maximum.reduceat(self.ends[entries], firsts)
         if self.repeats:
@@ -99,7 +117,7 @@ class Bridger:
                 np.concatenate([each[-1:] - cycle, each, each[:1] + cycle])
                 for each in (known, begins, ends)
             )
-            firsts, means = np.pad(firsts, 1, "wrap"), np.pad(means, 1, "wrap")
+            means = np.pad(means, 1, "wrap")
         if begins[0] > start or ends[-1] < end:
             raise self._not_covered(int(begins[0]), int(ends[-1]), entries[0])
         before = np.flatnonzero(begins[1:] > ends[:-1] + 1)
@@ -108,7 +126,8 @@ class Bridger:
         is_long, in_run = days > self.spec.max_gap_days, (closes >= start) & (opens <= end)
         if (is_long & in_run).any():
             gap = (is_long & in_run).argmax()
-            beside = [self.series.place(entries[firsts[before[gap] + side]]) for side in (0, 1)]
+            around = entries[firsts[means[before[gap] : before[gap] + 2]]]
+            beside = [self.series.place(entry) for entry in around]
             raise InputError(
                 f"{self.series.origin} has no values for "
                 f"{self.periods.words(opens[gap], closes[gap], self.is_dated)} ({days[gap]} days), "
@@ -127,8 +146,10 @@ class Bridger:
             self._sort_and_check(entries, edge, edge)
         known, begins, ends, means = (each[keep] for each in (known, begins, ends, means))
         if self.way == "held over":
-            return np.column_stack([begins, [*begins[1:] - 1, ends[-1]]]).ravel(), means.repeat(2)
-        return np.concatenate([begins[:1], known, ends[-1:]]), np.pad(means, 1, "edge")
+            points = np.column_stack([begins, [*begins[1:] - 1, ends[-1]]]).ravel()
+            return Stretch(entries, firsts, points, means.repeat(2))
+        points = np.concatenate([begins[:1], known, ends[-1:]])
+        return Stretch(entries, firsts, points, np.pad(means, 1, "edge"))
 
     def _sort_and_check(self, entries: Integers, start: int, end: int) -> tuple[Integers, Integers]:
         """Return the entries in order of time, and the faulty ones, all outside the window."""

@@ -42,6 +42,10 @@ class Quantity:
         """Its dotted key, for messages."""
         return f"{self.table}.{self.name}"
 
+    def is_like(self, other: "Quantity") -> bool:
+        """Whether the two are the same, apart from their built-in sources."""
+        return vars(self) | {"built_in": None} == vars(other) | {"built_in": None}
+
 
 @dataclass(frozen=True)
 class ResolvedForcing:
@@ -54,3 +58,6 @@ class ResolvedForcing:
     dates: str  # for people: "1975-01-01 to 2022-07-31", "repeats every year", "always"
     files: tuple[str, ...] = ()  # paths of the files that were read
     recipe: str = ""  # the entry that read them, by which a branch of the run knows it again
+
+    def covers(self, steps: int) -> bool:
+        return self.repeats or len(self.values) >= steps

@@ -1,7 +1,9 @@
 """Turn a forcing entry into one row per step."""
 
+import dataclasses
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,17 +16,34 @@ from spelagent.forcing.spec import NETCDF_KEYS, SERIES_KEYS, TABLE_KEYS, UNIT_KE
 from spelagent.forcing.timeline import Periods, Timeline
 from spelagent.forcing.units import to_engine, unit_to_read
 
+if TYPE_CHECKING:
+    from spelagent.forcing.from_series import Rescale
+
 
 def resolve(spec: Forcing, quantity: Quantity, calendar: Calendar, steps: int) -> ResolvedForcing:
     """Return the forcing from step 0 on. Raises `InputError` unless it covers `steps` steps."""
+    return resolve_to_rescale(spec, quantity, calendar, steps)[0]
+
+
+def resolve_to_rescale(
+    spec: Forcing, quantity: Quantity, calendar: Calendar, steps: int
+) -> tuple[ResolvedForcing, "Rescale | None"]:
+    """Return the forcing, and if it is a series, a quick way to give it another scale or offset."""
     with speaking_of(quantity) as remarks:
         if isinstance(spec.source, str) and not spec.names_files:
-            return _built_in(spec, spec.source, quantity, calendar)
+            return _built_in(spec, spec.source, quantity, calendar), None
         if isinstance(spec.value, float) or (isinstance(spec.value, tuple) and quantity.ages):
-            return _constant(spec, quantity)
+            return _constant(spec, quantity), None
         from spelagent.forcing.from_series import resolve_series  # it brings all the readers
 
         return resolve_series(spec, quantity, calendar, steps, remarks)
+
+
+def with_scale_named(resolved: ResolvedForcing, spec: Forcing) -> ResolvedForcing:
+    """Return the forcing with its scale and offset in the words on its source."""
+    scale = f" × {spec.scale:g}" if spec.scale != 1 else ""
+    offset = f" {spec.offset:+g}" if spec.offset != 0 else ""
+    return dataclasses.replace(resolved, source=resolved.source + scale + offset)
 
 
 @contextmanager

@@ -30,6 +30,7 @@ ConfigT = TypeVar("ConfigT", bound=Config)
 Forcings = Mapping[str, ResolvedForcing]
 Arrays = dict[str, NDArray[Any]]
 
+PLAIN_TYPES = {float, int, bool, str, tuple, type(None)}
 DIED_OUT = "the population died out"  # the reason given by an engine that stops for this
 STEADY = "it reached a steady state"  # the one reason to stop that a user asks for
 ONLY_AT_THE_START = "serves only to make the first agents"
@@ -254,7 +255,7 @@ def flat_settings(*sections: Any, prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for section in sections:
         for name, value in vars(section).items():
-            if not isinstance(value, float) and isinstance(value, Section):  # floats are most
+            if type(value) not in PLAIN_TYPES and isinstance(value, Section):  # which is slow
                 flat |= flat_settings(value, prefix=f"{prefix}{name}.")
             else:
                 flat[prefix + name] = value

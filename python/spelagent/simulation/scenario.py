@@ -192,19 +192,22 @@ def with_seed(scenario: Scenario, seed: int) -> Scenario:
     return seeded
 
 
-def with_numbers(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
-    """Return `scenario.replace(changes)`, faster if they only put numbers in place of numbers."""
+def with_numbers(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario | None:
+    """Return `scenario.replace(changes)` quickly, if they only put valid numbers for numbers."""
+    if not changes:
+        return scenario
     config = scenario._config
-    if not all(_is_new_number(config, dotted, value) for dotted, value in changes.items()):
-        return scenario.replace(changes)
+    numbers = {dotted: _as_new_number(config, dotted, value) for dotted, value in changes.items()}
+    if None in numbers.values():
+        return None
     varied = object.__new__(Scenario)
     vars(varied).update(vars(scenario))
     try:
-        varied._config = with_values(config, nested(changes))
+        varied._config = with_values(config, nested(numbers))
     except ValueError:  # `replace` words the error
-        return scenario.replace(changes)
+        return None
     varied._given = _copy_of_tables(scenario._given)
-    for dotted, value in changes.items():
+    for dotted, value in numbers.items():
         *parents, last = dotted.split(".")
         table_at(varied._given, config, parents, dotted)[last] = value
     return varied
@@ -297,10 +300,17 @@ def as_scenario(scenario: "Scenario | str | os.PathLike[str]") -> Scenario:
     return scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)
 
 
-def _is_new_number(config: Any, dotted: str, value: Any) -> bool:
-    for part in dotted.split("."):
+def _as_new_number(config: Any, dotted: str, value: Any) -> float | None:
+    """Return the value as the scenario would hold it, if it is a number and so is the present."""
+    parts = str(dotted).split(".")
+    for part in parts:
         config = vars(config).get(part) if isinstance(config, Section) else None
-    return type(value) is float and type(config) is float and part not in RIVAL_KEYS
+    if type(value) not in (int, float) or not abs(value) < 2**1000:
+        return None
+    if type(config) is float:
+        return float(value)
+    # Other whole numbers, such as `format_version`, may decide how the rest is read.
+    return value if type(config) is type(value) is int and "parameters" in parts else None
 
 
 def _copy_of_tables(keys: dict[str, Any]) -> dict[str, Any]:

@@ -7,8 +7,6 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from spelagent._core import Engine
 from spelagent.base.errors import InputError, suggest
 from spelagent.base.hardware import simd_path, thread_count
@@ -48,15 +46,19 @@ class SoleUse:
 
     def __init__(self) -> None:
         self._lock = threading.RLock()
+        self.leave = self._lock.release
 
-    def __enter__(self) -> None:
+    def enter(self) -> None:
+        """With `leave`, it is quicker than `with`, for what a process calls in every step."""
         if not self._lock.acquire(False):
             raise RuntimeError(
                 "this model is in use by another thread. Give each thread a model of its own."
             )
 
+    __enter__ = enter
+
     def __exit__(self, *raised: object) -> None:
-        self._lock.release()
+        self.leave()
 
 
 class Simulation:
@@ -161,17 +163,21 @@ class Simulation:
         simulation that held on to its model would wait for the garbage collector.
         """
         engine, schedule = self.engine, self.schedule
-        if schedule is not None and model is None:
-            model = schedule.model_of(self)
+        step = 0  # only processes need it
+        if schedule is not None:
+            model = model or schedule.model_of(self)
+            step = engine.step()
+            engine.expect_steps(steps)
         while steps > 0:
             stretch = steps
             if schedule is not None and not engine.stop_reason():
-                stretch = schedule.run_due(model, engine.step(), steps)
+                stretch = schedule.run_due(model, step, steps)
             # The engine returns many times a second, which lets Python answer signals.
             taken = engine.run(stretch, held)
             if taken == 0:
                 return False
             steps -= taken
+            step += taken
             if self.records_agents:
                 self.collect_snapshots()
             if on_progress:
@@ -212,8 +218,7 @@ class Simulation:
     @functools.cached_property
     def log_columns(self) -> dict[str, list[dict[str, Any]]]:
         """The engine's description of each log's columns. Like engines share it."""
-        choices = [(name, _outline(value)) for name, value in self.inputs.settings.items()]
-        described = _shared_description(self.definition.engine, *choices)
+        described = _shared_description(self.engine.log_signature())
         if not described:
             described.update(self.engine.describe_logs())
         return described
@@ -226,12 +231,12 @@ class Simulation:
     def _note_spin_up_year(self) -> None:
         total = 0.0
         for log in (name for name in self.log_columns if name.endswith("series")):
-            names = [column["name"] for column in self.log_columns[log]]
-            columns = dict(zip(names, self.engine.log(log).T, strict=True))
-            mean = float(np.mean(columns[self.definition.stock_column]))
+            names, values = [each["name"] for each in self.log_columns[log]], self.engine.log(log)
+            stock = values[:, names.index(self.definition.stock_column)]
+            mean = float(stock.sum()) / len(stock)
             own = self.spin_ups.setdefault(log.rpartition("/")[0], {"means": [], "died_out": False})
             own["means"].append(mean)
-            own["died_out"] = bool(columns["n_agents"][-1] == 0)
+            own["died_out"] = bool(values[-1, names.index("n_agents")] == 0)
             total += mean
         self.spin_up_means.append(total)
 
@@ -249,13 +254,6 @@ class Simulation:
         return list(dict.fromkeys(["id", *wanted]))
 
 
-def _outline(setting: Any) -> Any:
-    """An engine's logs may depend on choices, counts and sizes, but not on a parameter's value."""
-    if isinstance(setting, float):
-        return ()
-    return setting if isinstance(setting, str | int | None) else np.shape(setting)
-
-
 @functools.lru_cache(maxsize=16)
-def _shared_description(engine: str, *choices: Any) -> dict[str, list[dict[str, Any]]]:
+def _shared_description(signature: bytes) -> dict[str, list[dict[str, Any]]]:
     return {}

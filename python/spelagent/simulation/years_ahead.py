@@ -1,7 +1,7 @@
 """A branch's forcing needs to cover only the steps that are still to come."""
 
 import dataclasses
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +11,8 @@ from spelagent.base.calendar import Calendar
 from spelagent.base.errors import InputError
 from spelagent.forcing import Forcing, Quantity, ResolvedForcing
 from spelagent.forcing.maps.spec import MapForcing
+from spelagent.forcing.recent import Reader
 
-Reader = Callable[[Any, Quantity, Calendar, int], ResolvedForcing]
 FROM_STEP = " from step "  # ends the recipe of a forcing that was not read from the start
 
 

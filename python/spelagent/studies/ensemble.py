@@ -115,8 +115,6 @@ def _require_tables(example: Result, keep: Sequence[str]) -> None:
 def _kept_tables(keep: Sequence[str], result: Result) -> dict[str, Columns]:
     held = result.tables.held
     kept = {name: held[name] for name in (*USUAL_TABLES, *keep) if name in held}
-    if "series" in kept:  # its arrays would keep the whole engine in memory
-        kept["series"] = result.series.copy()
     return {name: dict(t.columns) if isinstance(t, ArrayTable) else t for name, t in kept.items()}
 
 

@@ -46,7 +46,10 @@ class Life:
         self.g = deb.E_G / (deb.kappa * self.E_m)  # energy investment ratio
         self.k_M = deb.p_M / deb.E_G  # 1/d
         self.r_B = self.k_M * self.g / (3 * (f + self.g))  # 1/d, von Bertalanffy growth rate
-        self._embryo = _Embryo(self)
+
+    @cached_property
+    def _embryo(self) -> "_Embryo":
+        return _Embryo(self)
 
     @cached_property
     def birth(self) -> Milestone | None:
@@ -77,6 +80,18 @@ class Life:
         deb, start = self.deb, self.metamorphosis
         if start is None or not self.can_mature:
             return None
+        latest, maturity = 1 / self.r_B, self._maturity_after(start)
+        while maturity(latest) < deb.E_Hp:
+            latest *= 2
+            if latest * self.r_B > 1e12:  # it only just matures, and takes for ever
+                return None
+        days = _crossing(maturity, deb.E_Hp, latest)
+        gap = self.L_i - start.L
+        return Milestone(start.age + days, self.L_i - gap * math.exp(-self.r_B * days))
+
+    def _maturity_after(self, start: Milestone) -> Callable[[float], float]:
+        """Return the maturity [J] as a function of the days since metamorphosis."""
+        deb = self.deb
         # The flux to maturity is (1 − κ)·p_C = a·L² + b·L³, and L = L_i − gap·exp(−r_B·t). So
         # it is a sum of four exponentials, each of which can be integrated against k_J.
         L_i, gap = self.L_i, self.L_i - start.L
@@ -94,13 +109,7 @@ class Life:
                 term * _decayed_inflow(n * self.r_B, deb.k_J, days) for n, term in enumerate(terms)
             )
 
-        latest = 1 / self.r_B
-        while maturity(latest) < deb.E_Hp:
-            latest *= 2
-            if latest * self.r_B > 1e12:  # it only just matures, and takes for ever
-                return None
-        days = _crossing(maturity, deb.E_Hp, latest)
-        return Milestone(start.age + days, L_i - gap * math.exp(-self.r_B * days))
+        return maturity
 
     @property
     def E_0(self) -> float:
@@ -181,6 +190,24 @@ class _Embryo:
 
     def _integral(self, values: Floats) -> Floats:
         return self._step * (values.cumsum() - (values + values[0]) / 2)
+
+
+def matures_well_before(deb: DebParameters, f: float, age: float) -> bool:
+    """Return True if puberty clearly comes before this age [d], without solving for the embryo.
+
+    Unless k_J exceeds k_M, maturity at least keeps pace with structure. That gives the longest
+    that a hatchling can be, and such a one accelerates least and matures last.
+    """
+    life = Life(deb, f)
+    longest = math.cbrt(deb.kappa / (1 - deb.kappa) * deb.E_Hb / deb.E_G)
+    if deb.k_J > life.k_M or longest > f * life.L_m / 2:
+        return False
+    # An embryo's length grows no slower than a hatchling's.
+    life.birth = Milestone(3 / life.larval_growth_rate(Milestone(0, longest)), longest)
+    start = life.metamorphosis
+    if start is None or 0.9 * age <= start.age:
+        return False
+    return life._maturity_after(start)(0.9 * age - start.age) > deb.E_Hp
 
 
 def leanest_fertile_life(deb: DebParameters) -> Life:

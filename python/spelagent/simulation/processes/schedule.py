@@ -52,7 +52,8 @@ class Schedule:
                 most_steps = min(most_steps, -step)
                 continue
             past = step % process.every
-            most_steps = min(most_steps, process.every - past)
+            if process.every - past < most_steps:
+                most_steps = process.every - past
             if past or self._done.get(name) == step:
                 continue
             self.running = name

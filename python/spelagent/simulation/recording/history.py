@@ -110,8 +110,8 @@ class Recorder:
 
 def _copy_of(history: History) -> History:
     """A branch or a call never changes once it is listed, so copies share them."""
-    held, calls = copy.deepcopy(history.held), copy.copy(history.calls)
-    processes, edits = list(history.processes), copy.deepcopy(history.edits)
+    held, edits = ({n: dict(v) for n, v in each.items()} for each in (history.held, history.edits))
+    processes, calls = list(history.processes), copy.copy(history.calls)
     return History(history.first_scenario, list(history.branches), held, calls, processes, edits)
 
 

@@ -114,7 +114,10 @@ class _StackedColumns(Mapping[str, Any]):
 
 
 def _columns_of(log: Log) -> dict[str, NDArray[Any]]:
-    columns = {log.names[index]: log.values[:, index] for index in log.kept}
+    if len(log.kept) == len(log.names):
+        columns = dict(zip(log.names, log.values.T, strict=True))
+    else:
+        columns = {log.names[index]: log.values[:, index] for index in log.kept}
     return columns | {n: columns[n].astype(np.int64) for n in WHOLE_COLUMNS if n in columns}
 
 

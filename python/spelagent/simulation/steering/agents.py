@@ -15,6 +15,8 @@ from spelagent.simulation.time_loop import Simulation, Snapshot
 if TYPE_CHECKING:
     import pandas as pd
 
+FLOAT = np.dtype(float)
+
 
 class Agents:
     """The living agents, as a table with a read-only array for each attribute.
@@ -48,13 +50,17 @@ class Agents:
     def __getitem__(self, name: str) -> NDArray[Any]:
         if name not in self._labels:
             raise KeyError(f"agents have no '{name}'. {suggest(str(name), self._labels)}")
-        engine, populations = self._simulation.engine, self._populations
-        with self._simulation.sole_use:
+        simulation, populations = self._simulation, self._populations
+        engine = simulation.engine
+        simulation.sole_use.enter()
+        try:
             if len(populations) == 1:
                 values = engine.attribute(populations[0], name, True)
             else:
                 values = np.concatenate([engine.attribute(each, name) for each in populations])
-        values.setflags(write=False)
+        finally:
+            simulation.sole_use.leave()
+        values.setflags(False)  # read-only
         return values
 
     def set(self, name: str, values: ArrayLike) -> None:
@@ -67,12 +73,15 @@ class Agents:
         if not isinstance(name, str) or name not in self._labels:
             raise InputError(f"agents have no {name!r}. {suggest(str(name), self._labels)}")
         simulation = self._simulation
-        with simulation.sole_use:
-            if type(values) is not np.ndarray or values.dtype != float or values.ndim != 1:
+        simulation.sole_use.enter()
+        try:
+            if type(values) is not np.ndarray or values.dtype is not FLOAT or values.ndim != 1:
                 values = self._as_numbers(name, values)
             has_changed = simulation.engine.set_attribute(self._populations, name, values)
             if has_changed and not simulation.running_process:
                 simulation.recorder.note_edit(name, simulation.engine.step())
+        finally:
+            simulation.sole_use.leave()
 
     def __len__(self) -> int:
         with self._simulation.sole_use:

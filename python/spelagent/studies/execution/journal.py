@@ -51,7 +51,8 @@ class Journal:
         if self._folder and (self._folder / STUDY_PLAN).exists():
             # The plan as it was written, perhaps by an older release, names the files.
             plan = json.loads((self._folder / STUDY_PLAN).read_bytes())
-        self._digest = Fingerprints().of([plan[name] for name in DECISIVE]).hex()[:12]
+        decisive = [plan[name] for name in DECISIVE] if self._folder else []
+        self._digest = Fingerprints().of(decisive).hex()[:12]
         self._saved: list[_SavedPart] = []  # found in the folder
         self._runs: Mapping[int, str] = {}
         self._parts: list[Part] = []

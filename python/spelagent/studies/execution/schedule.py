@@ -20,6 +20,7 @@ from spelagent.studies.execution.workers import Workers
 WAITING_PER_WORKER = 64  # members that may wait for a spin-up while later ones are started
 MOST_STATE_BYTES = 2**27  # of finished spin-ups, kept for later members
 PATIENCE = 0.5  # [s]
+GROUP_SIZE, GROUP_SECONDS = 32, 0.010  # of members that are prepared in one go, at most
 # A task that has been on this many dying workers may be what kills them. It then runs alone, so
 # that no other shares the blame, and is given up if more die.
 SUSPECT_AFTER, LOST_AFTER = 8, 12
@@ -58,6 +59,7 @@ class Schedule:
 
     def run(self, members: Iterator[Member]) -> Iterator[dict[int, Outcome]]:
         """Yield new outcomes by member number, as they come and about twice a second."""
+        members = _read_in_groups(members)
         member = next(members, None)
         while member or self._tasks or self._suspects:
             deadline = time.monotonic() + PATIENCE
@@ -144,6 +146,19 @@ class Schedule:
             self._suspects.append(task)
         else:
             self._submit(task)
+
+
+def _read_in_groups(members: Iterator[Member]) -> Iterator[Member]:
+    """One after another, they are prepared thrice as fast as between runs, which empty caches."""
+    while True:
+        group, deadline = [], time.monotonic() + GROUP_SECONDS
+        for member in members:
+            group.append(member)
+            if len(group) == GROUP_SIZE or time.monotonic() > deadline:
+                break
+        if not group:
+            return
+        yield from group
 
 
 def _bytes_of(state: State | Outcome) -> int:

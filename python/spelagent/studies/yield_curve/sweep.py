@@ -15,6 +15,7 @@ from spelagent.base.errors import InputError
 from spelagent.base.notes import caution
 from spelagent.base.signatures import with_keywords_of
 from spelagent.base.words import counted
+from spelagent.forcing.recent import RecentForcing
 from spelagent.simulation.definition import Fishery, Sweep
 from spelagent.simulation.inputs import Inputs, read_inputs
 from spelagent.simulation.scenario import Scenario, as_scenario, config_of, definition_of
@@ -84,8 +85,9 @@ def yield_curve(
             )
     replicates = whole_number("replicates", replicates, 1, treatments.MOST_MEMBERS)
     treatments.require_few_enough(len(cases) * len(rates) * replicates)
+    recent = RecentForcing()
     plans = [
-        _plan(read_inputs(scenario.replace(case), sharing=inputs), stock, prefix) if case else usual
+        _plan(read_inputs(scenario.replace(case), recent=recent), stock, prefix) if case else usual
         for case in cases
     ]
     planned = [

@@ -10,7 +10,7 @@ from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import warn
 from spelagent.base.notes import caution
-from spelagent.models.life_cycle.continuous import Life
+from spelagent.models.life_cycle.continuous import Life, matures_well_before
 from spelagent.models.life_cycle.deb import DebParameters
 from spelagent.models.pelagic.checks.step_check import is_published
 from spelagent.models.pelagic.config import StockConfig
@@ -50,10 +50,13 @@ def _foreseen_juveniles(stock: StockConfig, forcing: Forcings) -> dict[int, floa
     species = stock.parameters
     if stock.ages.by_year_class or is_published(species):
         return {}
-    life = _life(species, stock.options.fixed_f or 1.0)
+    f = stock.options.fixed_f or 1.0
+    speed = species.rate_factor(float(forcing["temperature"].values.mean()))
+    if matures_well_before(species, f, 1.5 * DAYS_PER_YEAR * speed):
+        return {}
+    life = _life(species, f)
     if life.puberty is None:
         return {}
-    speed = species.rate_factor(float(forcing["temperature"].values.mean()))
     ages = np.array(stock.ages.listed[1:])
     midyear = (ages + 0.5) * DAYS_PER_YEAR * speed  # [d at 20 °C]
     is_juvenile = midyear < life.puberty.age

@@ -85,11 +85,12 @@ def _in_spawning_season(
     return daily[in_season] if in_season.any() else daily
 
 
-@functools.lru_cache(maxsize=64)
 def is_published(deb: DebParameters) -> bool:
     """Whether this is a built-in energy budget, of whose published model the daily step is part."""
+    return any(budget.items() <= vars(deb).items() for budget in _published_budgets())
+
+
+@functools.cache
+def _published_budgets() -> list[dict[str, float]]:
     published = (load_species(name, "pelagic").parameters for name in built_in_species("pelagic"))
-    return any(
-        all(getattr(deb, key) == values[key] for key in DebParameters.model_fields)
-        for values in published
-    )
+    return [{key: values[key] for key in DebParameters.model_fields} for values in published]

@@ -1,0 +1,62 @@
+"""The forcing of a study's last treatment, most of which the next one can take over."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from spelagent.base.calendar import Calendar
+from spelagent.base.errors import InputError
+from spelagent.forcing.quantity import Quantity, ResolvedForcing
+from spelagent.forcing.resolve import resolve, resolve_to_rescale, with_scale_named
+from spelagent.forcing.spec import Forcing
+
+Reader = Callable[[Any, Quantity, Calendar, int], ResolvedForcing]
+UNSCALED = {"scale": 1.0, "offset": 0.0}
+
+
+@dataclass
+class _Reading:
+    entry: Forcing
+    context: tuple[Any, ...]  # all else that decided the values, but for the quantity
+    resolved: ResolvedForcing
+    rescale: Callable[[Forcing], ResolvedForcing | None] | None = None
+
+
+class RecentForcing:
+    """It does not look at files again, so whoever keeps one must check that they are unchanged."""
+
+    def __init__(self) -> None:
+        self._last: dict[str, _Reading] = {}  # by dotted key
+
+    def resolve(
+        self, read: Reader, entry: Forcing, quantity: Quantity, calendar: Calendar, steps: int
+    ) -> ResolvedForcing:
+        built_in = quantity.built_in.get(str(entry.source))  # it may follow the parameters
+        # So may a reader that is made anew for each scenario, unless it reads files.
+        context = (calendar, built_in and built_in().tobytes(), entry.names_files or read)
+        last = self._last.get(quantity.key)
+        if last and last.context == context and _serves(last.resolved, quantity, steps):
+            if vars(entry) == vars(last.entry):
+                return last.resolved
+            if rescaled := _rescaled(last, entry):
+                last.entry, last.resolved = entry, with_scale_named(rescaled, entry)
+                return last.resolved
+        if read is resolve:
+            resolved, rescale = resolve_to_rescale(entry, quantity, calendar, steps)
+        else:
+            resolved, rescale = read(entry, quantity, calendar, steps), None
+        resolved = with_scale_named(resolved, entry)
+        self._last[quantity.key] = _Reading(entry, context, resolved, rescale)
+        return resolved
+
+
+def _serves(resolved: ResolvedForcing, quantity: Quantity, steps: int) -> bool:
+    return quantity.is_like(resolved.quantity) and resolved.covers(steps)
+
+
+def _rescaled(last: _Reading, entry: Forcing) -> ResolvedForcing | None:
+    if last.rescale and vars(entry) | UNSCALED == vars(last.entry) | UNSCALED:
+        with suppress(InputError):  # reading it anew words the error
+            return last.rescale(entry)
+    return None
