@@ -5,64 +5,89 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from unittest import mock
 
+import numpy as np
+import pandas as pd
 from benchmarks.measurement import Measurement, best_times, peak_bytes
 
 import spelagent as sp
+from spelagent.models.pelagic import adriatic
 from spelagent.simulation.time_loop import Simulation
 
 MEMBERS = 8
 SHORT_MEMBERS = 10_000
-QUICK_MEMBERS, QUICK_SECONDS = 300, 0.020  # as a fit runs them
+QUICK_MEMBERS, QUICK_SECONDS = 500, 0.020  # as a fit runs them
+FEW_MEMBERS = 50
 
-Study = Callable[[int], object]  # run on this many workers
+Study = Callable[[int, int], object]  # run with so many members, on so many workers
 
 
 def measure() -> list[Measurement]:
-    replicates, calibration = quick_studies()
+    studies = {make.__name__: of_20_ms(make) for make in (replicates, treatments, calibrations)}
     return [
-        member_cost("replicates", replicates, at_most=1.05),
-        member_cost("a calibration", calibration, at_most=1.15),
-        efficiency("replicates", replicates),
-        efficiency("a calibration", calibration),
+        *(member_cost(what, study) for what, study in studies.items()),
+        *(efficiency(what, study) for what, study in studies.items()),
         two_workers(),
         many_members(),
     ]
 
 
-def quick_studies() -> tuple[Study, Study]:
-    """Return an ensemble and a calibration whose members take about 20 ms on this machine."""
-    fast = {"options.scheme": "fast", "spin_up.years": 0, "years": 20}
-    scenario = sp.Scenario.load("adriatic-sardine").replace(fast)
-    for _ in range(3):  # the first years are the quickest, as the stock is still small
-        _, seconds = _cpu_times(lambda each=scenario: sp.run(each, threads=1))
-        years = round(scenario["years"] * (QUICK_SECONDS / seconds) ** 0.7)
-        scenario = scenario.replace({"years": max(years, 1)})
-    fit = {
-        "priors": {"parameters.kappa": (0.87, 0.89)},
-        "observations": {"catch": sp.run(scenario).annual[["year", "catch"]]},
-    }
-    return (
-        lambda workers: sp.ensemble(scenario, replicates=QUICK_MEMBERS, workers=workers),
-        lambda workers: sp.calibrate(scenario, **fit, runs=QUICK_MEMBERS, workers=workers),
+def replicates(scenario: sp.Scenario) -> Study:
+    return lambda members, workers: sp.ensemble(scenario, replicates=members, workers=workers)
+
+
+def treatments(scenario: sp.Scenario) -> Study:
+    """Each member shifts a dated daily series by an offset of its own."""
+    return lambda members, workers: sp.ensemble(
+        scenario, vary={"forcing.temperature.offset": np.linspace(-1, 1, members)}, workers=workers
     )
 
 
-def member_cost(what: str, study: Study, at_most: float) -> Measurement:
-    study(2)  # imports and caches
-    total, engine = (seconds / QUICK_MEMBERS for seconds in _cpu_times(lambda: study(1)))
+def calibrations(scenario: sp.Scenario) -> Study:
+    """Each member has an energy budget and a temperature of its own."""
+    fit = {
+        "priors": {"parameters.kappa": (0.87, 0.89), "forcing.temperature.offset": (-1, 1)},
+        "observations": {"catch": sp.run(scenario).annual[["year", "catch"]]},
+    }
+    return lambda members, workers: sp.calibrate(scenario, **fit, runs=members, workers=workers)
+
+
+def dated_sardine(years: int) -> sp.Scenario:
+    days = pd.date_range("2000-01-01", f"{1999 + years}-12-31")
+    temperature = pd.Series(adriatic.temperature()[days.dayofyear % 365 - 1], days)
+    changes = {"options.scheme": "fast", "spin_up.years": 0, "years": years}
+    changes["forcing.temperature"] = {"value": temperature}
+    return sp.Scenario.load("adriatic-sardine").replace(changes)
+
+
+def of_20_ms(make: Callable[[sp.Scenario], Study]) -> Study:
+    """Return the study with as many years as the engine runs in 20 ms on this machine."""
+    years = 25
+    for _ in range(2):
+        _, stepping = _cpu_times(partial(make(dated_sardine(years)), FEW_MEMBERS, 1))
+        years = max(round(years * QUICK_SECONDS * FEW_MEMBERS / stepping), 1)
+    return make(dated_sardine(years))
+
+
+def member_cost(what: str, study: Study) -> Measurement:
+    """Two sizes of study tell a member's cost from that which a study has only once."""
+    few, _ = min(_cpu_times(partial(study, FEW_MEMBERS, 1)) for _ in range(3))
+    many, stepping = _cpu_times(partial(study, QUICK_MEMBERS, 1))
+    each = (many - few) / (QUICK_MEMBERS - FEW_MEMBERS)
     return Measurement(
-        f"CPU time of {what} with members of 20 ms, against that of their steps alone",
-        total / engine,
-        "×",
-        at_most=at_most,
-        detail=f"{1e3 * (total - engine):.2f} ms a member beyond {1e3 * engine:.1f} ms",
+        f"CPU time of a member beyond the engine's steps, in {what}",
+        1e3 * each,
+        "ms",
+        at_most=1,
+        detail=f"its steps take {1e3 * stepping / QUICK_MEMBERS:.1f} ms, and the study itself "
+        f"{1e3 * (few - FEW_MEMBERS * each):.0f} ms once",
     )
 
 
 def efficiency(what: str, study: Study) -> Measurement:
-    one, two = best_times(lambda: study(1), lambda: study(2), rounds=2)
+    one, two = best_times(*(partial(study, QUICK_MEMBERS, workers) for workers in (1, 2)), rounds=2)
     return Measurement(
         f"Efficiency of two workers on {what} with members of 20 ms",
         one / (2 * two),
@@ -98,7 +123,7 @@ def many_members() -> Measurement:
 
 
 def _cpu_times(job: Callable[[], object]) -> tuple[float, float]:
-    """Return the CPU time of a job on all threads, and the part spent on the engine's steps [s]."""
+    """Return a job's CPU time on all threads [s]: beyond the engine's steps, and in them."""
     stepping = []
 
     def advance(*arguments, real=Simulation.advance):
@@ -110,7 +135,7 @@ def _cpu_times(job: Callable[[], object]) -> tuple[float, float]:
     with mock.patch.object(Simulation, "advance", advance):
         began = time.process_time()
         job()
-        return time.process_time() - began, sum(stepping)
+        return time.process_time() - began - sum(stepping), sum(stepping)
 
 
 def _processes(count: int) -> ProcessPoolExecutor:

@@ -117,15 +117,8 @@ class Model:
 
         A community has the row of each stock, under names like "sardine/biomass".
         """
-        simulation = self._simulation
-        with simulation.sole_use:
-            return {
-                name.removesuffix("series") + column["name"]: value
-                for name, columns in simulation.log_columns.items()
-                if name.endswith("series")
-                for row in simulation.engine.log(name, last=1).tolist()
-                for column, value in zip(columns, row, strict=True)
-            }
+        with self._simulation.sole_use:
+            return self._simulation.latest()
 
     @property
     def random(self) -> np.random.Generator:

@@ -7,10 +7,11 @@ import pandas as pd
 import pytest
 
 import spelagent as sp
-from evaluation.stocks import stock
+from evaluation.stocks import evaluated, stock
 from processes.small_runs import NAMES, sardine, short
 from spelagent.folder_run import FolderRun, StoppedError
 from spelagent.simulation.processes.identity import identity_of
+from studies.conftest import blank_figures  # noqa: F401
 
 
 def predation_at(rate):
@@ -85,16 +86,51 @@ def test_a_run_folder_resumes_only_with_its_own_processes(tmp_path):
     assert_same(result.series, sp.run(sardine(), processes=[predation_at(1)]).series)
 
 
-def test_what_makes_a_process_the_same():
-    def identity(code):
-        scope = {"__name__": "script", "np": np, "pd": pd}
-        exec(code, scope)
-        return identity_of(scope["process"])
+def script(code):
+    scope = {"__name__": "script", "np": np, "pd": pd}
+    exec(code, scope)
+    return scope["process"]
 
+
+def test_what_makes_a_process_the_same():
     code = "a = np.ones(2)\nt = pd.Series([3])\nf = lambda: 4\ndef process(m, b=5): a * t * f() * 6"
-    assert identity(code) == identity(f"# a comment\n\n{code}")
+    assert identity_of(script(code)) == identity_of(script(f"# a comment\n\n{code}"))
     edits = [code.replace(digit, "7") for digit in "23456"]
-    assert len({identity(each) for each in [code, *edits]}) == 6
+    assert len({identity_of(script(each)) for each in [code, *edits]}) == 6
+
+
+@pytest.mark.parametrize(
+    "helper",
+    [
+        "from scipy.interpolate import interp1d; f = interp1d([0, 1], [2, 7])",
+        "from scipy.interpolate import CubicSpline; f = CubicSpline([0, 1], [2, 7])",
+        "from scipy.interpolate import RegularGridInterpolator as R; g = R([[0, 1]], [2, 7])\n"
+        "def f(x): return g([x])",
+        "from scipy import stats; f = stats.norm(7).cdf",
+        "f = np.polynomial.Polynomial([2, 7])",
+        "f = np.vectorize(lambda x: 7 * x)",
+        "import functools; f = functools.cache(lambda x: 7 * x)",
+        "import types; p = types.SimpleNamespace(a=7); f = lambda x: p.a",
+        "import types; p = types.ModuleType('mine'); p.a = 7; f = lambda x: p.a",
+        "import threading; lock = threading.Lock(); f = lambda x: (lock, 7)",
+        "g = np.random.default_rng(7); f = lambda x: g.normal(x)",
+        "class Rates: a = 7\nf = lambda x: Rates.a",
+        "class Rates: __slots__ = ('a',)\np = Rates(); p.a = 7; f = lambda x: p.a",
+    ],
+)
+def test_the_data_in_an_object_counts_and_using_it_does_not(helper):
+    code = f"{helper}\ndef process(model): f(0.5)"
+    used = script(code)
+    used(None)
+    assert identity_of(used) == identity_of(script(code))
+    assert identity_of(used) != identity_of(script(code.replace("7", "8")))
+
+
+def test_a_process_may_refer_to_its_own_model(tmp_path):
+    model = None
+    model = sp.Model(sardine(), processes=[lambda _: model.record("n", len(model.agents))])
+    model.step(2)
+    model.save(tmp_path / "saved.checkpoint")
 
 
 @pytest.mark.parametrize(
@@ -168,6 +204,49 @@ def test_processes_act_in_an_evaluations_projection():
     assert_same(plain.tables["history"], eaten.tables["history"])
     assert (eaten.tables["trajectories"]["ssb"] < 0.9 * plain.tables["trajectories"]["ssb"]).all()
     assert "'later_predation'" in eaten.summary()
+
+
+def test_an_evaluation_tables_what_is_recorded():
+    def watch(model):
+        model.record("seen", model.latest["biomass"] if model.steps_taken else 0, "t")
+        model.record("days_watched", 1, "d", yearly="sum")
+        model.record("anno", model.date.year)
+
+    study = evaluated({"f": {"f": 0.3}}, years=2, processes=[watch])
+    assert not study.members["failed"].any()
+    assert study.history["anno"].tolist() == [2005, 2006, 2007]
+    assert study.annual["anno_50"].tolist() == [2008, 2009]
+    assert study.trajectories["days_watched"].tolist() == [365] * 4
+    assert study.units["annual"]["seen_95"] == study.units["trajectories"]["seen"] == "t"
+    with pytest.raises(sp.InputError, match="own column 'target'"):
+        evaluated({"f": {"f": 0.3}}, processes=[lambda model: model.record("target", 1)])
+
+
+def test_a_stock_is_fitted_and_evaluated_with_its_processes(tmp_path, blank_figures):  # noqa: F811
+    def eating(factor):
+        def appetite(model):
+            model.agents.set("feeding_factor", factor)
+            model.record("factor", factor)
+
+        return sp.Process(appetite, every=73)
+
+    fit = functools.partial(sp.fit_stock, "example", last_year=1997, skill=False)
+    hungry = fit(processes=[eating(0.8)], out=tmp_path)
+    assert not hungry.estimates.equals(fit().estimates)
+    assert "'appetite' (every 73 steps)" in hungry.summary()
+    with pytest.raises(sp.InputError, match="differs in processes"):
+        fit(out=tmp_path)
+    with pytest.raises(sp.InputError, match=r"'<lambda>' failed on .*ZeroDivisionError"):
+        fit(processes=[lambda model: 1 / 0])
+
+    for others in ([], [eating(0.7)]):
+        with pytest.raises(sp.InputError, match="fitted with other processes"):
+            evaluated({"f": {"f": 0.3}}, tmp_path, processes=others)
+    later = sp.Process(lambda model: model.record("later", 1), every=73)
+    study = evaluated({"f": {"f": 0.3}}, tmp_path, years=1, processes=[eating(0.8), later])
+    assert "later" not in study.history
+    np.testing.assert_allclose(study.history["factor"], 0.8)
+    np.testing.assert_allclose(study.annual[["factor_50", "later_50"]], [[0.8, 1]])
 
 
 def test_a_cluster_gives_what_threads_give(tmp_path):

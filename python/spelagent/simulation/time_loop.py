@@ -7,6 +7,8 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from spelagent._core import Engine
 from spelagent.base.errors import InputError, suggest
 from spelagent.base.hardware import simd_path, thread_count
@@ -82,6 +84,7 @@ class Simulation:
         self.recorder = Recorder()
         self.schedule: Schedule | None = None  # of the user's processes
         self.own_values = OwnValues()
+        self.last_dropped_row: dict[str, float] = {}
         self.snapshots: list[Snapshot] = []  # a run that streams them empties this as it goes
         self.sole_use = SoleUse()
         self.records_agents = self.config.output.agents_every > 0
@@ -187,6 +190,23 @@ class Simulation:
     @property
     def running_process(self) -> str | None:
         return None if self.schedule is None else self.schedule.running
+
+    def latest(self) -> dict[str, float]:
+        """Return the last row of each `series`, under names like "sardine/biomass"."""
+        return {
+            name.removesuffix("series") + column["name"]: value
+            for name, columns in self.log_columns.items()
+            if name.endswith("series")
+            for row in self.engine.log(name, last=1).tolist()
+            for column, value in zip(columns, row, strict=True)
+        } or dict(self.last_dropped_row)
+
+    def drop_rows(self) -> None:
+        """Empty the logs and the snapshots. A process still sees the latest row."""
+        if self.schedule:
+            self.last_dropped_row = self.latest()
+        self.engine.clear_logs()
+        self.snapshots.clear()
 
     def collect_snapshots(self) -> None:
         """Fetch those that wait in the engine, in one call, which Ctrl-C cannot cut in two."""

@@ -1,9 +1,10 @@
-"""A digest of what a process does, by which it is recognised when a run is resumed.
+"""A digest of what a user's function does, by which a run or a study that resumes knows it again.
 
-It covers the code and the data that the process reaches by name. Comments, line numbers and the
-name of its file do not count.
+It serves processes and harvest rules. It covers the code, and the data that the code reaches by
+name. Comments, line numbers and the name of its file do not count.
 """
 
+import dataclasses
 import dis
 import functools
 import hashlib
@@ -12,6 +13,7 @@ import sys
 import sysconfig
 import uuid
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import PurePath
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -20,73 +22,123 @@ import numpy as np
 
 from spelagent.base.r_session import is_r_function
 
-MOST_DEPTH = 30
+MOST_DEPTH = 60
 PLAIN = (type(None), bool, int, float, complex, str, bytes, range, PurePath, np.generic)
 LIBRARY_FOLDERS = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
 
 
 def identity_of(function: object) -> str:
-    digest = hashlib.sha256()
-    for part in _parts(function, ()):
-        digest.update(hashlib.sha256(part if isinstance(part, bytes) else part.encode()).digest())
-    return digest.hexdigest()[:16]
+    # Each value is read once. It is kept beside its digest, so that no other can take its id.
+    seen: dict[int, tuple[Any, bytes]] = {}
+
+    def digest(value: Any, depth: int) -> bytes:
+        if isinstance(value, PLAIN):
+            return _hashed(repr(value).encode())
+        if id(value) in seen:
+            return seen[id(value)][1]
+        kind = _hashed(type(value).__name__.encode())
+        seen[id(value)] = value, kind  # for a circle that leads back here
+        if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+            parts = [f"{value.dtype}{value.shape}".encode(), value.tobytes()]
+        else:
+            contents = _contents(value, value is function) if depth < MOST_DEPTH else []
+            parts = [digest(item, depth + 1) for item in contents]
+        if isinstance(value, set | frozenset):  # whose order changes from one Python to the next
+            parts.sort()
+        seen[id(value)] = value, _hashed(kind, *parts)
+        return seen[id(value)][1]
+
+    return digest(function, 0).hex()[:16]
 
 
-def _parts(value: Any, within: tuple[int, ...]) -> Iterator[str | bytes]:
-    """`within` holds the ids of all that led here, so that a circle ends."""
-    if isinstance(value, PLAIN):
-        yield repr(value)
-    elif is_r_function(value):  # its code cannot be seen from here, so it equals no other
-        yield uuid.uuid4().hex
-    elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
-        yield from (f"{value.dtype}{value.shape}", value.tobytes())
-    elif isinstance(value, set | frozenset):  # whose order changes from one Python to the next
-        yield from sorted(map(identity_of, value))
-    elif id(value) not in within and len(within) < MOST_DEPTH:
-        yield type(value).__name__
-        for item in _contents(value, is_the_process=not within):
-            yield from _parts(item, (*within, id(value)))
+def _hashed(*parts: bytes) -> bytes:
+    return hashlib.sha256(b"".join(parts)).digest()
 
 
-def _contents(value: Any, is_the_process: bool) -> list[Any]:
-    if isinstance(value, FunctionType) and (is_the_process or _is_users(value)):
+def _contents(value: Any, is_the_function: bool) -> list[Any]:
+    if is_r_function(value):  # its code cannot be seen from here, so it equals no other
+        return [uuid.uuid4().hex]
+    if isinstance(value, FunctionType) and (is_the_function or _is_users(value)):
         return [value.__code__, value.__defaults__, value.__kwdefaults__, _used_by(value)]
+    if isinstance(value, FunctionType):  # a library's, which may have been made around some data
+        return [value.__name__, _enclosed_in(value)]
     if isinstance(value, CodeType):
         return [value.co_code, value.co_names, value.co_consts]
     if isinstance(value, MethodType):
         return [value.__func__, value.__self__]
     if isinstance(value, functools.partial):
         return [value.func, value.args, value.keywords]
+    if isinstance(value, property):
+        return [value.fget]
+    if isinstance(value, staticmethod | classmethod):
+        return [value.__func__]
     if isinstance(value, Mapping):
         return list(value.items())
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | set | frozenset):
         return list(value)
-    if isinstance(value, ModuleType | FunctionType | type | np.ufunc):
+    if isinstance(value, type) and _is_users(value):
+        members = (item for kind in filter(_is_users, value.__mro__) for item in vars(kind).items())
+        return [item for item in members if item[0] == "__call__" or not item[0].startswith("__")]
+    if isinstance(value, ModuleType | type | np.ufunc):
         return [value.__name__]
     if _is_users(type(value)):
-        members = (item for kind in type(value).__mro__ for item in vars(kind).items())
-        kept = [item for item in members if item[0] == "__call__" or not item[0].startswith("__")]
-        return [kept, getattr(value, "__dict__", None)]
+        return [type(value), _attributes_of(value)]
     return _library_data(value)
 
 
+def _attributes_of(value: Any) -> dict[str, Any]:
+    slots = (name for kind in type(value).__mro__ for name in getattr(kind, "__slots__", ()))
+    in_slots = {name: getattr(value, name, None) for name in slots if not name.startswith("__")}
+    return in_slots | getattr(value, "__dict__", {})
+
+
 def _library_data(value: Any) -> list[Any]:
-    """Tables and dates count by their values, and other objects only by their type."""
+    """Return the data in a library's object, but for what changes merely because it is used."""
     if isinstance(value, np.ndarray):
         return value.ravel().tolist()
-    if hasattr(value, "to_numpy"):
-        labels = [np.asarray(axis) for axis in getattr(value, "axes", ())]
-        return [value.to_numpy(), labels]
-    return [value.isoformat()] if hasattr(value, "isoformat") else []
+    if isinstance(value, np.random.Generator):
+        return [value.bit_generator.seed_seq]
+    if "__wrapped__" in getattr(value, "__dict__", ()):  # a cached or a compiled function
+        return [value.__wrapped__]
+    if hasattr(type(value), "to_numpy"):
+        labels = getattr(value, "axes", None) or getattr(value, "indexes", {}).values()
+        return [value.to_numpy(), [np.asarray(each) for each in labels]]
+    if hasattr(type(value), "isoformat"):
+        return [value.isoformat()]
+    if type(value).__module__.startswith("spelagent") and not dataclasses.is_dataclass(value):
+        return [value.to_dict()] if hasattr(value, "to_dict") else []  # a scenario, or a model
+    return _as_pickled(value)
 
 
-def _is_users(defined: FunctionType | type) -> bool:
+def _as_pickled(value: Any) -> list[Any]:
+    try:
+        recipe = value.__reduce_ex__(4)
+    except Exception:  # an open file or a lock, which counts only by its type
+        return []
+    if isinstance(recipe, str):
+        return [recipe]
+    _, arguments, state, items, pairs = (*recipe, None, None, None)[:5]
+    if isinstance(state, dict):
+        state = {name: each for name, each in state.items() if "cache" not in str(name)}
+    return [arguments, state, list(items or ()), list(pairs or ())]
+
+
+def _is_users(defined: FunctionType | type | ModuleType) -> bool:
     """Whether it comes from the user's own files, rather than from an installed library."""
-    package = (defined.__module__ or "").partition(".")[0]
+    module = defined.__name__ if isinstance(defined, ModuleType) else defined.__module__ or ""
+    package = module.partition(".")[0]
     if package == "spelagent" or package in sys.stdlib_module_names:
         return False
-    file = getattr(sys.modules.get(defined.__module__), "__file__", None) or ""
+    file = getattr(sys.modules.get(module), "__file__", None) or ""
     return not file.startswith(LIBRARY_FOLDERS)
+
+
+def _enclosed_in(function: FunctionType) -> dict[str, Any]:
+    enclosed = {}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # it has no value yet
+            enclosed[name] = cell.cell_contents
+    return enclosed
 
 
 def _used_by(function: FunctionType) -> dict[str, Any]:
@@ -94,11 +146,11 @@ def _used_by(function: FunctionType) -> dict[str, Any]:
     steps = list(_instructions(function.__code__))
     read = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"}
     used = {name: function.__globals__[name] for name in sorted(read & set(function.__globals__))}
-    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
-        try:
-            used[name] = cell.cell_contents
-        except ValueError:  # it has no value yet
-            continue
+    used |= _enclosed_in(function)
+    attributes = {step.argval for step in steps if step.opname in ("LOAD_ATTR", "LOAD_METHOD")}
+    for name, value in used.items():
+        if isinstance(value, ModuleType) and _is_users(value):
+            used[name] = {each: vars(value)[each] for each in sorted(attributes & set(vars(value)))}
     assigned = {step.argval for step in steps if step.opname in ("STORE_GLOBAL", "STORE_DEREF")}
     appended = {
         step.argval

@@ -53,14 +53,14 @@ def named_processes(given: Processes | None) -> dict[str, Process]:
     named: dict[str, Process] = {}
     for each in given or ():
         process = each if isinstance(each, Process) else Process(each)
-        name = process.name or _name_of(process.function)
+        name = process.name or name_of(process.function)
         named[f"{name} {len(named) + 1}" if name in named else name] = process
     return named
 
 
-def _name_of(function: object) -> str:
+def name_of(function: object) -> str:
     if is_r_function(function):
         return "R function"
     if isinstance(function, functools.partial):
-        return _name_of(function.func)
+        return name_of(function.func)
     return str(getattr(function, "__name__", type(function).__name__))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from spelagent._core import yearly
 from spelagent.base.errors import InputError
 
 Columns = list[dict[str, Any]]
@@ -29,6 +30,14 @@ class OwnValues:
         if step >= 0:  # nothing of the spin-up is kept
             values.extend([np.nan] * (step + 1 - len(values)))
             values[step] = value
+
+    def by_year(self, name: str, first: int, years: int, steps: int) -> NDArray[np.float64]:
+        """Return the sum or mean of each year of so many `steps`, from the step `first`."""
+        values = np.full((years * steps, 1), np.nan)
+        own = self._values[name][first : first + len(values)]
+        values[: len(own), 0] = own
+        bounds = list(range(0, len(values) + 1, steps))
+        return yearly(values, bounds, [0], [self.kinds[name][1]])[:, 0]
 
     def saved(self) -> dict[str, dict[str, Any]]:
         return {

@@ -60,7 +60,7 @@ class Agents:
                 values = np.concatenate([engine.attribute(each, name) for each in populations])
         finally:
             simulation.sole_use.leave()
-        values.setflags(False)  # read-only
+        values.setflags(write=False)
         return values
 
     def set(self, name: str, values: ArrayLike) -> None:

@@ -13,7 +13,7 @@ from spelagent.model import Model
 from spelagent.simulation.scenario import Scenario
 from spelagent.studies.evaluation import notes, search
 from spelagent.studies.evaluation.design import Design, read_design
-from spelagent.studies.evaluation.performance import UNITS, Score
+from spelagent.studies.evaluation.performance import UNITS, Score, with_points
 from spelagent.studies.evaluation.projection import TABLE, Projections
 from spelagent.studies.evaluation.rules import Rule
 from spelagent.studies.evaluation.stock import verdict
@@ -67,9 +67,11 @@ def evaluate(
     points), `history` and `futures`. `tune` names rules whose f is to be set for a risk of 5 %, and
     adds `tuned`. `scan` is True or a list of F, and adds `scan` and `reference_points`, with F_MSY.
     `trajectories` keeps every replicate's years. The other arguments are those of `ensemble`.
+    What `processes` record is added to `annual`, `history` and `trajectories`.
     """
     running["processes"] = branches.processes_for(fit, running["processes"])
     source = read_source(fit, running["processes"])
+    of_history = source.processes_of_history(running["processes"])
     errors = (advice_error, advice_rho, implementation_error)
     design = read_design(rules, futures, blim, years, replicates, lag, errors, max_f, tune, scan)
     design.require_forecast_for(source.scenario)
@@ -90,14 +92,14 @@ def evaluate(
     ) as runner:
         if runner.saved:
             return runner.saved
-        start = start_of(source, changes, lag, design.max_f, runner.processes)
+        start = start_of(source, changes, lag, design.max_f, of_history)
         ready = {name: prepared(name, each, start, years) for name, each in design.futures.items()}
         all_rules = design.rules | {search.SCAN_RULE: Rule(f=0)}
         runner.prepare_with(Projections(start, all_rules, ready, years, design.errors))
         ahead = range(start.year, start.year + years)
         trials = Trials(runner, design.replicates, ahead, design.blim, start.past[-1].catch)
         tables = _results(trials, design, trajectories)
-        tables["history"] = start.annual[HISTORY_COLUMNS]
+        tables["history"] = start.annual[[*HISTORY_COLUMNS, *start.recorded]]
         words = [notes.future_in_words(future, start, years) for future in ready.values()]
         tables["futures"] = pd.DataFrame({"future": list(ready), "changes": words})
         sizes = [counted(len(design.rules), "rule"), counted(len(ready), "future")]
@@ -113,7 +115,7 @@ def evaluate(
                 *notes.on_start(start, is_fitted=source.fit is not None),
                 *verdict.verdict_notes(source.fit),
             ],
-            units=dict.fromkeys(tables, UNITS),
+            units=dict.fromkeys(tables, UNITS | with_points(start.recorded | trials.recorded)),
             large_tables=[TABLE] if trajectories else [],
         )
 

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,7 +40,18 @@ class Score:
         return self.performance.iloc[-1]
 
 
-def score_of(runs: dict[str, Floats], years: range, blim: float, last_catch: float) -> Score:
+def with_points(units: Mapping[str, str]) -> dict[str, str]:
+    """Return the units of some outputs, and of their columns in `annual`."""
+    return {**units, **{f"{name}_{p}": unit for name, unit in units.items() for p in POINTS}}
+
+
+def score_of(
+    runs: dict[str, Floats],
+    years: range,
+    blim: float,
+    last_catch: float,
+    recorded: Sequence[str] = (),
+) -> Score:
     """`runs` holds each output as replicates × years, without the replicates that failed."""
     count = len(runs["ssb"])
     periods = {name: span for name, span in PERIODS.items() if years[span]}
@@ -53,7 +65,7 @@ def score_of(runs: dict[str, Floats], years: range, blim: float, last_catch: flo
             | {"first_year": years[span][0], "last_year": years[span][-1], "replicates": count}
         )
     annual, unknown = {"year": np.array(years)}, np.full((len(POINTS), len(years)), np.nan)
-    for name in RANGES:
+    for name in (*RANGES, *recorded):
         points = _percentiles(runs[name], POINTS) if count else unknown
         annual |= {f"{name}_{point}": row for point, row in zip(POINTS, points, strict=True)}
     if not count:

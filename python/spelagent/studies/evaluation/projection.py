@@ -11,6 +11,7 @@ import numpy as np
 from spelagent._core import exp
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
+from spelagent.base.errors import InputError
 from spelagent.forcing import ResolvedForcing
 from spelagent.models.pelagic.management import QUOTA, Management, management_settings
 from spelagent.simulation.inputs import Inputs
@@ -61,12 +62,14 @@ class Plan:
     books: books.Books
     method: Forecasting
     errors: Errors
+    last_day: dict[str, float]  # of the history, as a process sees it
 
 
 def project(plan: Plan, simulation: Simulation, on_progress: OnProgress | None) -> Outcome:
     engine, place, years = simulation.engine, plan.books.annual, len(plan.given)
     advice_errors, misses = plan.errors.factors(simulation.config.seed, years)
     past, quota, rows = list(plan.past), plan.past[-1].catch, []
+    first_step, simulation.last_dropped_row = engine.step(), plan.last_day
 
     def fish(days: int, tonnes: float) -> None:
         """The one place where a member steps."""
@@ -84,14 +87,23 @@ def project(plan: Plan, simulation: Simulation, on_progress: OnProgress | None) 
         fish(days, target)
 
         at_age, (annual,) = engine.log("at_age"), engine.log("assessed").tolist()
-        engine.clear_logs()
-        simulation.snapshots.clear()
+        simulation.drop_rows()
         past.append(true := plan.books.year(at_age, annual, plan.given[index]))
         weights = at_age[plan.books.fbar_ages, plan.books.at_age["stock_weight"]].tolist()
         eggs, weight = annual[place["recruitment_eggs"]], sum(weights) / len(weights)
         rows.append((true.ssb, true.catch, true.fbar, true.recruits, eggs, weight, quota, target))
     columns = dict(zip(COLUMNS, np.array(rows, np.float32).T, strict=True))
-    return Outcome(died_out=not engine.living("agents"), years_run=years, tables={TABLE: columns})
+    recorded = simulation.own_values
+    for name in recorded.kinds:
+        if name in (*COLUMNS, "rule", "future"):
+            raise InputError(f"evaluate has its own column '{name}'. Record under another name.")
+        columns[name] = recorded.by_year(name, first_step, years, DAYS_PER_YEAR)
+    return Outcome(
+        died_out=not engine.living("agents"),
+        years_run=years,
+        tables={TABLE: columns},
+        units={TABLE: {name: unit for name, (unit, _) in recorded.kinds.items()}},
+    )
 
 
 class Projections(Preparation):
@@ -134,8 +146,9 @@ class Projections(Preparation):
         start, name, rule = self._start, treatment["future"], self._rules[treatment["rule"]]
         if not math.isnan(treatment["f"]):
             rule = rule.model_copy(update={"f": treatment["f"]})
+        given, errors = self._given[name], self._errors
         plan = Plan(
-            rule, start.year, start.past, self._given[name], start.books, start.method, self._errors
+            rule, start.year, start.past, given, start.books, start.method, errors, start.last_day
         )
         steer = functools.partial(project, plan)
         for member in super()._members_of(treatment, replicates, may_share=False):

@@ -11,7 +11,8 @@ from spelagent.base.errors import InputError
 from spelagent.base.r_session import shown
 from spelagent.base.schema import Number, Section, key, validate
 from spelagent.models.pelagic.management import MOST_TONNES, checked_season
-from spelagent.studies.evaluation.functions import described
+from spelagent.simulation.processes.identity import identity_of
+from spelagent.simulation.processes.process import name_of
 from spelagent.studies.evaluation.stock.advice import Seen
 
 KINDS = ("f", "catch", "escapement", "function")
@@ -69,7 +70,9 @@ class Rule(Section):
 
     def as_argument(self) -> dict[str, Any]:
         keys = self.model_dump(exclude_defaults=True, exclude={"function"})
-        return keys if self.function is None else {"function": described(self.function), **keys}
+        if self.function is None:
+            return keys
+        return {"function": f"{name_of(self.function)} ({identity_of(self.function)})", **keys}
 
 
 def _answer_of(function: Callable[[Seen], float], seen: Seen) -> float:

@@ -31,6 +31,11 @@ class Trials:
     failures: list[pd.DataFrame] = field(default_factory=list)  # rows of `members`
     trajectories: list[pd.DataFrame] = field(default_factory=list)
 
+    @property
+    def recorded(self) -> dict[str, str]:
+        """The unit of each value that the members' processes have recorded, by its name."""
+        return dict(sorted(self.runner.units.get(TABLE, {}).items()))
+
     def run(self, cases: list[Case], label: str, keep: bool = False) -> list[Score]:
         size = max(MEMBERS_AT_A_TIME // self.replicates, 1)
         parts = [cases[first : first + size] for first in range(0, len(cases), size)]
@@ -46,9 +51,10 @@ class Trials:
         members, rows = batch.members, batch.tables.get(TABLE)
         self.failures.append(members[members["failed"]])
         case_of = members["treatment"][~members["failed"]].to_numpy()
+        recorded = [name for name in self.recorded if rows is not None and name in rows]
         outputs = {
             name: np.reshape([] if rows is None else rows[name].to_numpy(), (-1, len(self.years)))
-            for name in COLUMNS
+            for name in (*COLUMNS, *recorded)
         }
         if keep and rows is not None:
             rows.insert(rows.columns.get_loc("f"), "year", np.tile(self.years, len(case_of)))
@@ -60,6 +66,7 @@ class Trials:
                 self.years,
                 self.blim,
                 self.last_catch,
+                recorded,
             )
             for low, high in itertools.pairwise(bounds)
         ]

@@ -76,6 +76,12 @@ def _cannot_live(history: History, level: Growth | None) -> InputError:
     stock = history.setting.stock
     fate = f"{level.starved:.0%} of the stock dies or never hatches" if level else "none grows up"
     weights = stock.stock_weight.mean(axis=0)
+    if history.setting.processes and level:
+        return InputError(
+            f"{stock.origin}: with these processes and ample food, {fate}, beyond the assessed M "
+            "and F. Those already hold all deaths of the assessed ages, so let a process kill only "
+            "younger fish. If none kills, check that the stock can be fitted without them."
+        )
     return InputError(
         f"{stock.origin}: the template species cannot be scaled to fish of {weights[0]:.3g} to "
         f"{weights[-1]:.3g} g at {history.setting.temperature.mean():.3g} °C: with ample food, "

@@ -16,9 +16,14 @@ from spelagent.base.errors import InputError, warning_once
 from spelagent.base.hardware import MOST_THREADS, thread_count
 from spelagent.base.notes import merged
 from spelagent.base.progress import progress_bar
+from spelagent.model import schedule_of
 from spelagent.readers.assessments.any_source import read_assessment
 from spelagent.readers.assessments.assessment import AT_AGE, Assessment
 from spelagent.simulation.inputs import hash_file
+from spelagent.simulation.processes.process import Processes
+from spelagent.simulation.processes.schedule import Schedule, own_copy
+from spelagent.simulation.recording.history import process_note
+from spelagent.simulation.scenario import calendar_of
 from spelagent.storage import study_folder
 from spelagent.storage.folder_names import STUDY_RECORD
 from spelagent.studies.execution.treatments import plain
@@ -58,6 +63,7 @@ def fit_stock(
     out: str | os.PathLike[str] | None = None,
     force: bool = False,
     progress: bool = False,
+    processes: Processes = (),
 ) -> Study:
     """Fit growth, crowding and recruitment to an assessment, and test the forecasts.
 
@@ -69,7 +75,8 @@ def fit_stock(
 
     `species` is the template that is scaled to the stock's weights. `offset` is the whole years
     between spawning and age 0, which the fit otherwise chooses. `skill=False` skips the refits
-    that test the forecasts. The other arguments are those of `ensemble`.
+    that test the forecasts. The other arguments are those of `ensemble`. `processes` act in every
+    run of the fit, so pass them again to `evaluate`, or to a run of `best`.
 
     The study's `best` is a scenario that runs the fitted years and goes on beyond them. Its main
     tables are `fit`, `estimates` and `skill`.
@@ -82,7 +89,7 @@ def fit_stock(
     threads = thread_count(None) if workers is None else workers
     threads = whole_number("workers", threads, 1, MOST_THREADS)
     with warning_once() as warnings, ExitStack() as held:
-        setting, draft = _read(assessment, given)
+        setting, draft = _read(assessment, given, own_copy(schedule_of(processes)))
         if out is not None:
             folder, inputs = Path(out), study_folder.inputs_of(draft)
             if not force and (saved := _saved_in(folder, draft)):
@@ -98,7 +105,7 @@ def fit_stock(
     return study
 
 
-def _read(source: Any, given: dict[str, Any]) -> tuple[Setting, Study]:
+def _read(source: Any, given: dict[str, Any], processes: Schedule | None) -> tuple[Setting, Study]:
     """Return the setting, and a study that has only what decides its outcome."""
     is_example = isinstance(source, str) and source == "example"
     if is_example:
@@ -114,6 +121,9 @@ def _read(source: Any, given: dict[str, Any]) -> tuple[Setting, Study]:
     given |= {name: as_whole(given[name]) for name in ("first_year", "last_year", "offset", "seed")}
     given["fbar"] = None if given["fbar"] is None else setting.fbar
     arguments = plain({"assessment": source, **given})
+    if processes:
+        setting = dataclasses.replace(setting, processes=processes)
+        arguments["processes"] = processes.records
     scenario = History(setting, max(setting.possible_offsets())).scenario
     return setting, Study("fit-stock", scenario, arguments, _file_hashes=hashes)
 
@@ -155,7 +165,7 @@ def _fit(setting: Setting, draft: Study, each: Map, progress: bool) -> Study:
     label = "Fitting, and testing forecasts" if fits > 1 else "Fitting"
     with progress_bar(label, fits, progress) as advance:
         fitted = fit_once(setting, each)
-        run = run_scenario(fitted.scenario)
+        run = run_scenario(fitted.scenario, setting.processes)
         advance(1)
         forecasts = (
             forecasts_of(setting, each, advance) if is_tested else pd.DataFrame(columns=COLUMNS)
@@ -173,6 +183,9 @@ def _fit(setting: Setting, draft: Study, each: Map, progress: bool) -> Study:
     }
     units = tables.CURVE_UNITS | {"horizon": "y", "age": "y", "eggs": "eggs", "recruits": "fish"}
     years, ages = setting.stock.years, setting.stock.ages
+    notes = list(verdict.notes_on(fitted, made, is_tested))
+    if setting.processes:
+        notes.append(process_note(setting.processes.records, calendar_of(fitted.scenario)))
     return dataclasses.replace(
         draft,
         scenario=fitted.scenario,
@@ -181,6 +194,6 @@ def _fit(setting: Setting, draft: Study, each: Map, progress: bool) -> Study:
         units={name: {c: units.get(c, "") for c in table} for name, table in made.items()},
         _heading=f"Fit to the assessment of {years[0]}–{years[-1]}, ages {ages[0]}–{ages[-1]}+",
         _headlines=tuple(verdict.headlines_of(made)),
-        _notes=tuple(verdict.notes_on(fitted, made, is_tested)),
+        _notes=tuple(notes),
         _verdict_length=verdict.VERDICT_LENGTH,
     )

@@ -21,6 +21,7 @@ from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import InputError
 from spelagent.models.life_cycle.continuous import temperature_factor
+from spelagent.simulation.processes.schedule import ProcessError
 from spelagent.studies.stock_fit.history import History, Run
 from spelagent.studies.stock_fit.scaled_species import ScaledSpecies
 from spelagent.studies.stock_fit.setting import Setting
@@ -160,6 +161,8 @@ def fit_growth(history: History, f: float) -> Growth | None:
         food = fish.food_for(logs)
         try:
             run = history.run(changes, food)
+        except ProcessError:
+            raise
         except InputError:  # the founders starved, or the larvae are past counting
             break
         root = np.sqrt(fish.setting.importance).ravel()

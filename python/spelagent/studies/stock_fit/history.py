@@ -15,6 +15,7 @@ from spelagent.base.errors import without_warnings
 from spelagent.models.pelagic.checks.idle_keys import stock_idle_keys
 from spelagent.result import result_of
 from spelagent.simulation.inputs import Inputs, read_inputs
+from spelagent.simulation.processes.schedule import Schedule, own_copy
 from spelagent.simulation.scenario import Scenario, config_of, definition_of
 from spelagent.simulation.time_loop import Simulation
 from spelagent.studies.stock_fit.setting import KINDS, Setting
@@ -34,8 +35,8 @@ class Run:
     log_weights: Floats  # kinds × years × ages
 
 
-def run_of(inputs: Inputs) -> Run:
-    simulation = Simulation.begin(inputs, threads=1, wanted=WANTED)
+def run_of(inputs: Inputs, processes: Schedule | None) -> Run:
+    simulation = Simulation.begin(inputs, 1, WANTED, own_copy(processes))
     simulation.advance_to(inputs.steps)
     column, config = result_of(simulation, is_member=True).tables.column, simulation.config
     ages = len(config.ages.listed)
@@ -52,9 +53,9 @@ def run_of(inputs: Inputs) -> Run:
     )
 
 
-def run_scenario(scenario: Scenario) -> Run:
+def run_scenario(scenario: Scenario, processes: Schedule | None) -> Run:
     with without_warnings():
-        return run_of(read_inputs(scenario))
+        return run_of(read_inputs(scenario), processes)
 
 
 class History:
@@ -126,7 +127,7 @@ class History:
             definition.settings(config, forcing),
             definition.initial(config, forcing),
         )
-        return run_of(Inputs(scenario, forcing, settings, initial, {}, ()))
+        return run_of(Inputs(scenario, forcing, settings, initial, {}, ()), self.setting.processes)
 
     @functools.cached_property
     def _forcing(self) -> dict[str, Any]:

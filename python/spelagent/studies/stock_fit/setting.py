@@ -12,6 +12,7 @@ from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.models.pelagic.assessed_keys import SETTLING_DAYS
 from spelagent.models.pelagic.parameters import PelagicParameters
 from spelagent.readers.assessments.assessment import Assessment
+from spelagent.simulation.processes.schedule import Schedule
 
 KINDS = ("stock_weight", "catch_weight")
 LEAST_YEARS = 5
@@ -32,6 +33,7 @@ class Setting:
     offset: int | None  # None leaves it to the fit
     seed: int
     title: str
+    processes: Schedule | None = None  # never run: each run copies it
 
     def until(self, year: int) -> "Setting":
         """Return all that was known at the end of a year."""

@@ -9,6 +9,7 @@ import pandas as pd
 
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, without_warnings
+from spelagent.simulation.processes.schedule import ProcessError
 from spelagent.studies.stock_fit.crowding import Map
 from spelagent.studies.stock_fit.fitted_stock import fit_once
 from spelagent.studies.stock_fit.history import RECENT_YEARS, run_scenario
@@ -44,6 +45,8 @@ def _forecast(setting: Setting, cut_off: int) -> pd.DataFrame | None:
     try:
         with without_warnings():
             fitted = fit_once(known)
+    except ProcessError:
+        raise
     except InputError:
         return None
     past = known.stock
@@ -56,7 +59,7 @@ def _forecast(setting: Setting, cut_off: int) -> pd.DataFrame | None:
         "forcing.fishing": fitted.history.yearly_entry(np.concatenate([past.f, f]), 1),
         "forcing.natural_mortality": fitted.history.yearly_entry(np.concatenate([past.m, m]), 1),
     }
-    run = run_scenario(fitted.scenario.replace(changes))
+    run = run_scenario(fitted.scenario.replace(changes), setting.processes)
 
     usual = past.stock_weight[-RECENT_YEARS:].mean(axis=0)
     mature = past.maturity[-RECENT_YEARS:].mean(axis=0)

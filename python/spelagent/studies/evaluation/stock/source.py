@@ -8,7 +8,9 @@ from typing import Any
 import pandas as pd
 
 from spelagent.base.errors import InputError
+from spelagent.model import schedule_of
 from spelagent.simulation.processes.process import Processes
+from spelagent.simulation.processes.schedule import Schedule, difference
 from spelagent.simulation.scenario import Scenario, as_scenario, config_of
 from spelagent.storage import study_folder
 from spelagent.storage.checkpoint import Checkpoint
@@ -32,6 +34,20 @@ class Source:
     def draws(self) -> pd.DataFrame | None:
         """The fit's bootstrap of recruitment curves."""
         return None if self.fit is None else self.fit.tables.get("recruitment_draws")
+
+    def processes_of_history(self, given: Processes) -> Schedule:
+        """A fit's history stays as it was fitted: with its own processes, and with no others."""
+        schedule = schedule_of(given)
+        if self.fit is None:
+            return schedule
+        fitted = self.fit.arguments.get("processes", [])
+        own = schedule_of(list(schedule.processes.values())[: len(fitted)])
+        if how := difference(fitted, own.records):
+            raise InputError(
+                f"the stock was fitted with other processes: {how}. Pass the same ones from "
+                "Python, as processes=[...]. Any that follow them act from the first projected day."
+            )
+        return own
 
     def as_arguments(self) -> dict[str, Any]:
         """Return what decides the outcome, besides the scenario."""

@@ -38,6 +38,8 @@ class Start:
     forced_pattern: Floats  # the `forcing.fishing` that gives an Fbar of 1
     curve_draws: list[dict] | None  # the rows of the fit's bootstrap
     last_eggs: float  # from which the last year's recruits came
+    last_day: dict[str, float]  # its row of `series`
+    recorded: dict[str, str]  # the unit of each column that processes added to `annual`
 
     @property
     def year(self) -> int:
@@ -48,7 +50,7 @@ def start_of(
     source: Source, changes: dict, lag: int, max_f: float, processes: Schedule | None = None
 ) -> Start:
     """`changes` hold from a scenario's beginning, or from where a checkpoint stands."""
-    processes = None if source.fit else own_copy(processes)  # a fit's history stays as fitted
+    processes = own_copy(processes)
     inputs, state = _end_of_history(source, changes, processes)
     reached = int(state.arrays["step"].item())
     first_new_year = -inputs.calendar.start_day % DAYS_PER_YEAR
@@ -70,6 +72,7 @@ def start_of(
             "nothing to manage. Run the scenario alone to see why."
         )
     forced, selectivity = _selectivity(simulation, result, books, min(years, SELECTIVITY_YEARS))
+    last_day = simulation.latest()
     simulation.engine.clear_logs()
     return Start(
         inputs=inputs,
@@ -83,6 +86,8 @@ def start_of(
         forced_pattern=forced,
         curve_draws=None if source.draws is None else source.draws.to_dict("records"),
         last_eggs=float(annual["recruitment_eggs"].iloc[-1]),
+        last_day=last_day,
+        recorded={name: unit for name, (unit, _) in simulation.own_values.kinds.items()},
     )
 
 
