@@ -88,7 +88,7 @@ inline double larval_survival(const Parameters& species, double spawning_day, do
 SPEL_INLINE double selectivity(const Parameters& species, double length) {
     constexpr double kUnderflow = 1e-307;  // math::exp stops just short of 0
     const double preference = size_preference(species, length);
-    return (length > 0.0) & (preference > kUnderflow) ? preference : 0.0;
+    return ((length > 0.0) & (preference > kUnderflow)) ? preference : 0.0;
 }
 
 // Divides `share` of all the fish among the agents, by their count times their selectivity.
