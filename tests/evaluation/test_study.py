@@ -10,7 +10,7 @@ import spelagent as sp
 from core.support import refused
 from evaluation.stocks import evaluated, stock
 from spelagent.cli import main
-from spelagent.reports.advice import _conclusion
+from spelagent.reports.advice import _conclusion, _plain
 from spelagent.studies.evaluation import projection, trials
 
 RULES = {"f": {"f": 0.3}, "own": lambda seen: 0.2 * seen.ssb}
@@ -92,6 +92,13 @@ def test_the_command_reads_a_file_and_the_report_speaks_the_users_words(tmp_path
     assert "&lt;b&gt;MSY&lt;/b&gt; $rule$" in text
     assert all(words in text for words in ("warm sea", "Blim is 35,000", "F_MSY"))
     assert not re.search(r"forcing\.|Adriatic|sardine", text)
+    assert "With 2 runs, a risk" in text
+    assert not re.search(r"replicate|member|simulations", text)
+
+
+def test_the_report_keeps_a_rules_name_when_it_says_runs():
+    note = "the stock's rule 'all members' failed in 2 of 3 replicates"
+    assert _plain(note) == "The stock's rule 'all members' failed in 2 of 3 runs"
 
 
 def test_a_file_with_other_keys_is_refused(tmp_path):

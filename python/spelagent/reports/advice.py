@@ -1,6 +1,7 @@
 """What the page about an evaluation of harvest rules says. Its reader is a manager."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -28,14 +29,14 @@ def advice_values(study: Study, names: Mapping[str, str]) -> dict[str, Any]:
         alarms = [text.replace(path, name) for text in alarms]
     verdict = [note.removeprefix(OF_THE_FIT) for note in remarks if _is_verdict(note)]
     last, years = last_period(performance), study.annual["year"]
-    runs = counted(arguments["replicates"], "simulation")
+    runs = counted(arguments["replicates"], "run")
     return {
         "title": title or "Harvest rules",
         "scope": f"{years.min()} to {years.max()}, with {runs} of each rule. "
         f"Blim is {_tonnes(arguments['blim'])}.",
-        "warnings": [wording.prose(wording.without_keys(text)) for text in alarms],
+        "warnings": [_plain(wording.without_keys(text)) for text in alarms],
         "verdict": list(map(wording.prose, verdict)),
-        "notes": [wording.prose(note) for note in remarks if not note.startswith(ELSEWHERE)],
+        "notes": [_plain(note) for note in remarks if not note.startswith(ELSEWHERE)],
         "conclusions": [
             _conclusion(str(future) if len(study.futures) > 1 else "", rows)
             for future, rows in performance.groupby("future", sort=False)
@@ -51,6 +52,12 @@ def advice_values(study: Study, names: Mapping[str, str]) -> dict[str, Any]:
         "pictures": pictures_of(study.plot(), title),
         "made_with": study._version,
     }
+
+
+def _plain(note: str) -> str:
+    """Say "run" for an analyst's "replicate" and "member". Quoted names stay as they were typed."""
+    quoted_or_term = r"(?<!\w)('.*?')(?!\w)|\b(?:replicate|member)(?=s?\b)"
+    return wording.prose(re.sub(quoted_or_term, lambda found: found[1] or "run", note))
 
 
 def _is_verdict(note: str) -> bool:

@@ -30,7 +30,7 @@ def overview(study: Study) -> Figure:
     ]
     titles = [style.words(f"{population}/{column}") for population, column, _ in shown]
     figure, axes = style.panels(
-        titles or ["Every member ended in its spin-up"],
+        titles or ["Every run ended in its spin-up"],
         max(len(shown) // len(columns), 1),
         heading=study.scenario["title"],
         height=2.9,
@@ -49,7 +49,7 @@ def overview(study: Study) -> Figure:
         style.start_at_zero(panel)
         style.label(panel, "Year", unit)
     has_bands = len(members) > min(len(labels), MOST_TREATMENTS)
-    style.legend_below(figure, axes, "Median and 95 % band of the members" if has_bands else "")
+    style.legend_below(figure, axes, "Median and 95 % band of the runs" if has_bands else "")
     return figure
 
 

@@ -36,7 +36,7 @@ def overview(study: Study) -> Figure:
         _scan(axes[-1], study, markers)
     else:
         _yearly_risk(axes[-1], study.annual, colours, markers)
-    style.legend_below(figure, axes, "Lines are medians; bands hold 90 % of the replicates")
+    style.legend_below(figure, axes, "Lines are medians; bands hold 90 % of the runs")
     return figure
 
 
