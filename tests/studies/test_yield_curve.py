@@ -156,3 +156,9 @@ def test_a_peak_at_the_edge_of_the_sweep_is_a_warning():
     summary = sp.yield_curve(PILCHARD, fishing=[0.1], replicates=1).summary()
     assert "Warning: The catch was still rising at the highest F" in summary
     assert "\nF_ms is the largest F" in summary
+
+
+def test_the_figure_has_four_panels_unless_all_are_asked_for(study):
+    titles = [panel.get_title("left")[4:] for panel in study.plot().axes]
+    assert titles == ["Catch", "Adult biomass", "Feeding level", "Female weight"]
+    assert len(study.plot(all_panels=True).axes) == 12

@@ -20,9 +20,16 @@ def definition_named(model: object) -> ModelDefinition[Any]:
     return importlib.import_module(f"spelagent.models.{model}").DEFINITION
 
 
-def draw(figure: str, subject: object, caveats: Sequence[str] = ()) -> "Figure":
-    """Call `overview(subject)` of a module in `plots`, such as "models.pelagic"."""
-    drawn = importlib.import_module(f"spelagent.plots.{figure}").overview(subject)
+def draw(
+    figure: str, subject: object, caveats: Sequence[str] = (), *, all_panels: bool = False
+) -> "Figure":
+    """Call `overview(subject)` of a module in `plots`, such as "models.pelagic".
+
+    A module whose overview leaves panels out also has a function `all_panels`.
+    """
+    module = importlib.import_module(f"spelagent.plots.{figure}")
+    has_more = all_panels and hasattr(module, "all_panels")
+    drawn = module.all_panels(subject) if has_more else module.overview(subject)
     if caveats:
         heading = "\n".join(filter(None, [drawn.get_suptitle(), *caveats]))
         drawn.suptitle(heading, fontsize=10, wrap=True)

@@ -42,15 +42,15 @@ class Study(StudyOutput):
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self.tables]
 
-    def plot(self) -> "Figure":
-        """Return the study's figure."""
+    def plot(self, *, all_panels: bool = False) -> "Figure":
+        """Return the study's figure. A yield curve has four panels, or twelve with `all_panels`."""
         if self.kind not in FIGURES:
             raise InputError(
                 f"this release cannot draw a study of the kind '{self.kind}'. "
                 "To draw it, upgrade to a later release of spelagent."
             )
         caveats = definition_of(self.scenario).caveats(config_of(self.scenario))
-        return draw(FIGURES[self.kind], self, caveats)
+        return draw(FIGURES[self.kind], self, caveats, all_panels=all_panels)
 
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write the tables, figure, summary and `study.json`. Only `force` replaces a study."""

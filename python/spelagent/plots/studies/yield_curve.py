@@ -1,7 +1,4 @@
-"""A yield curve: steady states against F and against the stock's size.
-
-The panels are those of Figures 3 and 4 of Haberle et al. (2023), as far as a model has them.
-"""
+"""A yield curve: steady states against F and, among all its panels, against the stock's size."""
 
 from typing import Any
 
@@ -23,6 +20,14 @@ LINES = ("-", "--", ":", "-.")
 
 
 def overview(study: Study) -> Figure:
+    """Draw the catch and the stock, and how the fish that are left feed and grow."""
+    fishery = _fishery_of(study)
+    columns = ["catch", fishery.biomass, "f", f"{fishery.traits}_weight"]
+    return _figure(study, {"fishing": columns})
+
+
+def all_panels(study: Study) -> Figure:
+    """Draw Figures 3 and 4 of Haberle et al. (2023), as far as a model has their panels."""
     fishery = _fishery_of(study)
     condition, weight, length = (f"{fishery.traits}_{x}" for x in ("condition", "weight", "length"))
     against = {
@@ -31,6 +36,10 @@ def overview(study: Study) -> Figure:
         ],
         "adults": ["f", condition, weight, "age_at_puberty"],
     }  # fmt: skip
+    return _figure(study, against)
+
+
+def _figure(study: Study, against: dict[str, list[str]]) -> Figure:
     runs = study.runs
     shown = [
         (x, y)
@@ -39,7 +48,7 @@ def overview(study: Study) -> Figure:
         if y in runs and (runs[x] > 0).any()
     ]
     titles = [f"{_title(y)} by stock size" if x == "adults" else _title(y) for x, y in shown]
-    figure, axes = style.panels(titles, heading=config_of(study.scenario).title, height=2.2)
+    figure, axes = style.panels(titles, heading=config_of(study.scenario).title, height=2.5)
     for panel, (x, y) in zip(axes, shown, strict=True):
         _draw(panel, study, x, y)
     _legend(figure, study)
@@ -109,7 +118,11 @@ def _legend(figure: Figure, study: Study) -> None:
     entries = {
         label_of({key: row[key] for key in keys}) or "mean": _look(row["case"]) for row in cases
     }
-    marks = {"a run": ".", "collapsed": "x", "not settled": "o", "MSY": "*"}
+    marks = {"a run": ".", "MSY": "*"}
+    if study.runs["collapsed"].any():
+        marks["collapsed"] = "x"
+    if not study.curve.loc[is_sustained(study.curve), "settled"].all():
+        marks["not settled"] = "o"
     handles = [Line2D([], [], label=label, **look) for label, look in entries.items()]
     for label, marker in marks.items():
         fill = "white" if marker == "o" else None
