@@ -5,6 +5,11 @@ validation:
   anchors: warn
 nav:
   - Start: index.md
+  - how-it-works.md
+  - Tutorials:
+      - tutorials/first-run.md
+      - tutorials/assessment-to-advice.md
+      - tutorials/own-process.md
   - Guides:
       - guides/run-a-scenario.md
       - guides/own-data.md

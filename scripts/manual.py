@@ -21,11 +21,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import nbformat
 
 from spelagent.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+TUTORIALS = [page for page in PAGES if page.parent.name == "tutorials"]
 COMMENT = r"(?:<!-- (?P<comment>[^\n]*) -->\n+)?"
 BLOCK = re.compile(rf"(?ms)^{COMMENT}```(?P<language>\w+)\n(?P<code>.*?)^```")
 PICTURE = re.compile(rf"(?m)^{COMMENT}!\[[^]]*\]\((?P<link>[^)]+\.png)\)")
@@ -58,7 +60,8 @@ class Block:
         code = self.code
         for setting in self.comment.removeprefix("tested with: ").split():
             name, value = setting.split("=")
-            code, found = re.subn(rf"(\b{name}(?:=| = | ))[\w.]+", rf"\g<1>{value}", code)
+            assignment = rf'(\b{name}(?:=| = |": | ))[\w.]+'  # an argument, variable, key or flag
+            code, found = re.subn(assignment, rf"\g<1>{value}", code)
             if not found:
                 raise ValueError(f"'{self.comment}': the block does not set {name}")
         return Block("", self.language, code)
@@ -103,3 +106,27 @@ def run_commands(code: str) -> None:
             except SystemExit as ended:
                 if ended.code != 0:
                     raise RuntimeError(f"'{line}' ended with status {ended.code}") from ended
+
+
+def notebook_of(page: Path) -> nbformat.NotebookNode:
+    """Return the page as a notebook that is yet to be run, and so has no pictures."""
+    text = PICTURE.sub("", page.read_text("utf-8"))
+    text = re.sub(r"(?s)Type the code.*?\.ipynb\)\.", "Run the cells in order.", text, count=1)
+    cells, start = [], 0
+    for block in BLOCK.finditer(text):
+        if block["language"] == "python" and "not run" not in (block["comment"] or ""):
+            # A notebook shows pyplot's figures by itself, and ours if they end a cell.
+            code = re.sub(r"(\.plot\([^()]*\))\.savefig\(.*\)$", r"\1", block["code"].strip())
+            cells += [("markdown", text[start : block.start()].strip()), ("code", code)]
+            start = block.end()
+    cells.append(("markdown", text[start:].strip()))
+    new_cell = {"markdown": nbformat.v4.new_markdown_cell, "code": nbformat.v4.new_code_cell}
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    return nbformat.v4.new_notebook(
+        cells=[
+            new_cell[kind](source, id=f"cell-{number}")
+            for number, (kind, source) in enumerate(cells)
+            if source
+        ],
+        metadata={"kernelspec": kernel},
+    )

@@ -1,8 +1,9 @@
 """Draw the manual's figures by running its pages, and write the tutorials as notebooks.
 
-    python scripts/write_tutorials.py [PAGE.md ...]
+    python scripts/write_tutorials.py [--no-figures] [PAGE.md ...]
 
-Without a page, it does them all. `manual.py` says how a page marks its code and its pictures.
+Without a page, it does them all, which takes some minutes. `manual.py` says how a page marks its
+code and its pictures.
 """
 
 import contextlib
@@ -12,10 +13,11 @@ import tempfile
 from pathlib import Path
 
 import manual
+import nbformat
 from PIL import Image
 
 WIDEST = 1100  # [pixels]
-COLOURS = 96  # a palette makes a figure's file about a third of the size
+COLOURS = 256  # a palette makes a figure's file about half the size
 
 
 def draw_figures(page: Path) -> None:
@@ -44,6 +46,14 @@ def save_small(source: Path, target: Path) -> None:
     image.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=1).save(target, optimize=True)
 
 
+def main(arguments: list[str]) -> None:
+    pages = [Path(name).resolve() for name in arguments if name != "--no-figures"]
+    for page in pages or manual.PAGES:
+        if page in manual.TUTORIALS:
+            nbformat.write(manual.notebook_of(page), page.with_suffix(".ipynb"))
+        if "--no-figures" not in arguments:
+            draw_figures(page)
+
+
 if __name__ == "__main__":
-    for page in [Path(name).resolve() for name in sys.argv[1:]] or manual.PAGES:
-        draw_figures(page)
+    main(sys.argv[1:])

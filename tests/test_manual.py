@@ -5,10 +5,13 @@ import re
 import runpy
 import shlex
 import sys
+from pathlib import Path
 
+import nbformat
 import pytest
 import typer.main
-from scripts.manual import PAGES, ROOT, blocks_in, pictures_in, run_blocks
+from matplotlib.figure import Figure
+from scripts.manual import PAGES, ROOT, TUTORIALS, blocks_in, notebook_of, pictures_in, run_blocks
 
 import spelagent as sp
 from spelagent.cli import app
@@ -18,6 +21,18 @@ def blocks_to_test(page):
     return [block.shortened() for block in blocks_in(page) if block.is_tested]
 
 
+@pytest.fixture
+def blank_picture_files(monkeypatch):
+    """Figures are built, but saved blank: laying them out takes longer than the examples."""
+    save = Figure.savefig
+
+    def save_blank(figure, target, **options):
+        save(Figure((0.1, 0.1)) if isinstance(target, str | Path) else figure, target, **options)
+
+    monkeypatch.setattr(Figure, "savefig", save_blank)
+
+
+@pytest.mark.usefixtures("blank_picture_files")
 @pytest.mark.filterwarnings("default::spelagent.InputWarning")  # some pages show one
 @pytest.mark.parametrize("page", list(filter(blocks_to_test, PAGES)), ids=lambda page: page.stem)
 def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
@@ -25,6 +40,14 @@ def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
     run_blocks(blocks_to_test(page), page)
     if not any(block.is_only_for_a_figure for block in blocks_in(page)):
         assert [saved for saved, _ in pictures_in(page) if not saved.exists()] == []
+
+
+@pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.stem)
+def test_a_tutorials_notebook_is_current(page):
+    saved = nbformat.read(page.with_suffix(".ipynb"), as_version=4)
+    assert saved.cells == notebook_of(page).cells, "run scripts/write_tutorials.py --no-figures"
+    code_cells = [cell for cell in saved.cells if cell.cell_type == "code"]
+    assert len(code_cells) == len(blocks_to_test(page))
 
 
 def shown_commands():
