@@ -12,6 +12,7 @@ from spelagent._core import yearly
 from spelagent.base.calendar import Calendar
 
 WHOLE_COLUMNS = ("year", "quarter", "month", "age", "patch")
+LONG = 1000  # rows
 
 
 class Log:
@@ -43,11 +44,12 @@ class ArrayTable:
 
     @functools.cached_property
     def frame(self) -> pd.DataFrame:
-        if self._log is None or len(self._log.kept) < len(self._log.names):
+        # Each column added to the log's costs as much as copying a short table whole.
+        if self._log is None or len(self._log.kept) < len(self._log.names) or len(self) < LONG:
             return pd.DataFrame(dict(self.columns))
         table = pd.DataFrame(self._log.values, columns=self._log.names, copy=False)
         for position, (name, values) in enumerate(self.columns.items()):
-            if name not in table:
+            if name not in self._log.names:
                 table.insert(position, name, values.copy())
             elif name in WHOLE_COLUMNS:
                 table[name] = values
