@@ -49,7 +49,8 @@ else()
       -fno-thread-jumps -fno-split-paths -fno-tree-loop-distribute-patterns)
   else()
     # Vector loops join conditions with & and | on purpose: && and || would branch.
-    target_compile_options(_core PRIVATE -Wno-bitwise-instead-of-logical)
+    target_compile_options(_core PRIVATE
+      -Wno-bitwise-instead-of-logical -Wno-bitwise-conditional-parentheses)
   endif()
 endif()
 if(MINGW)
