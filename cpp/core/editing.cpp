@@ -23,7 +23,7 @@ double* doubles_of(const AnyColumn& column) {
 // It counts in a double, as only then does the loop run in vectors on every CPU.
 bool are_within(const double* values, std::size_t size, double low, double high) {
     double outside = 0.0;
-#pragma omp simd reduction(+ : outside) simdlen(8)
+    SPEL_VECTOR_LOOP_WITH(reduction(+ : outside) simdlen(8))
     for (std::size_t i = 0; i < size; ++i) {
         outside += (values[i] >= low) & (values[i] <= high) ? 0.0 : 1.0;
     }
