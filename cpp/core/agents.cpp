@@ -197,7 +197,7 @@ void Agents::sweep(const Hardware& hardware) {
     if (!has_gaps()) return;
     if (rows_ >= gapless_below_) {
         if (dead_ + first_row_ >= rows_ / 32) compact(hardware);
-    } else if (dead_ > 3 || first_row_ >= kGroup) {
+    } else if (dead_ > 3 || first_row_ >= kGroup || rows_ < tight_below_) {
         compact(hardware);
     } else {
         while (has_gaps()) {

@@ -83,6 +83,9 @@ class Agents {
     // Gives a column on demand its memory. Never call it inside a block loop.
     void use(AnyColumn& column);
 
+    // Below this many rows, none is left blank at the front, where vector loops would pass over it.
+    void keep_tight_below(std::size_t rows) { tight_below_ = rows; }
+
     // Adds an attribute that value(row) works out.
     template <class Value>
     void derive(Description description, Value value) {
@@ -118,6 +121,7 @@ class Agents {
     void compact(const Hardware& hardware);
 
     std::size_t gapless_below_;
+    std::size_t tight_below_ = 0;
     std::size_t first_row_ = 0;
     std::size_t rows_ = 0;
     std::size_t capacity_ = 0;

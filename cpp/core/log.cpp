@@ -7,6 +7,7 @@ namespace spelagent {
 Output Log::declare(Description description, Yearly yearly) {
     descriptions_.push_back(std::move(description));
     yearly_.push_back(yearly);
+    blank_row_.push_back(math::kNaN);
     return {descriptions_.size() - 1};
 }
 

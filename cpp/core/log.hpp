@@ -32,8 +32,7 @@ class Log {
 
     // An output that is not set stays NaN.
     Row add_row() {
-        values_.resize(values_.size() + width(), math::kNaN);
-        return row(rows() - 1);
+        return {&*values_.insert(values_.end(), blank_row_.begin(), blank_row_.end())};
     }
     Row row(std::size_t index) { return {values_.data() + index * width()}; }
 
@@ -55,6 +54,7 @@ class Log {
 
     std::vector<Description> descriptions_;
     std::vector<Yearly> yearly_;
+    std::vector<double> blank_row_;
     std::vector<double> values_;
 };
 

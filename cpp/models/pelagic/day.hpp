@@ -19,6 +19,7 @@ struct Caught {
 struct Day {
     std::int64_t year;
     std::int32_t day_of_year;  // from 1
+    double temperature, food;  // [°C], [J]
     double temperature_factor;
     double f;
     double hatching_share;             // of the eggs, those that survive hatching

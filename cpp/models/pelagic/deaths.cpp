@@ -194,28 +194,34 @@ SPEL_INLINE void expect_losses(const Shoal& shoal, const Chances& chances, Losse
     if (end_of_few > 0) draw_for_the_few(shoal, chances, end_of_few, losses);
 }
 
-// Parts the extra deaths from the natural ones, in whole fish that are right on average.
-SPEL_NOINLINE void book_extra_deaths(const Shoal& shoal, const Chances& chances,
-                                     const Losses& losses) {
-    const Cohorts& fish = shoal.fish;
+// Sums the dead and their weight by cause. Extra deaths are parted from the natural ones, in whole
+// fish that are right on average.
+template <bool HasExtra>
+SPEL_INLINE void book_losses(const Shoal& shoal, const Chances& chances, const Losses& losses) {
+    constexpr std::size_t kTerms = HasExtra ? 6 : 4;
     const double nudge = uniform(static_cast<std::uint32_t>(shoal.day.step) * 0xbb67ae85U) - 0.5;
-    run_vectorised(shoal.simd, [&]() SPEL_LAMBDA {
-        shoal.sum_by_group<4>(
-            [&](std::size_t i, double inside) SPEL_LAMBDA {
-                const double weight = fish.weight(shoal.species, shoal.first + i);
+    shoal.sum_by_group<kTerms>(
+        [&](std::size_t i, double inside) SPEL_LAMBDA {
+            const double weight = shoal.fish.weight(shoal.species, shoal.first + i);
+            const double unfished = inside * losses.natural[i];
+            const double fished = inside * losses.dead[i] - unfished;
+            if constexpr (HasExtra) {
                 const double expected = losses.natural[i] * chances.extra_share[i];
-                const double n_extra =
-                    inside * math::min(whole(expected + nudge), losses.natural[i]);
-                const double n_natural = inside * losses.natural[i] - n_extra;
-                return std::array{n_natural, n_natural * weight, n_extra, n_extra * weight};
-            },
-            [](Group& group, const std::array<double, 4>& sums) SPEL_LAMBDA {
-                group.deaths[kNatural] = sums[0];
-                group.dead_weight[kNatural] = sums[1];
-                group.deaths[kExtra] = sums[2];
-                group.dead_weight[kExtra] = sums[3];
-            });
-    });
+                const double extra = inside * math::min(whole(expected + nudge), losses.natural[i]);
+                const double natural = unfished - extra;
+                return std::array{natural, natural * weight, fished, fished * weight,
+                                  extra,   extra * weight};
+            } else {
+                return std::array{unfished, unfished * weight, fished, fished * weight};
+            }
+        },
+        [](Group& group, const std::array<double, kTerms>& sums) SPEL_LAMBDA {
+            constexpr Cause kBooked[] = {kNatural, kFished, kExtra};
+            for (std::size_t k = 0; k < kTerms / 2; ++k) {
+                group.deaths[kBooked[k]] = sums[2 * k];
+                group.dead_weight[kBooked[k]] = sums[2 * k + 1];
+            }
+        });
 }
 
 // An egg mass's first count falls with its count, so it is spent only when it is empty.
@@ -228,7 +234,6 @@ SPEL_NOINLINE void book_dead_eggs(const Shoal& shoal, const Losses& losses) {
 }
 
 SPEL_INLINE void find_losses(const Shoal& shoal, Losses& losses) {
-    const Cohorts& fish = shoal.fish;
     const Parameters& species = shoal.species;
     Chances chances;
     if (species.catch_split == CatchSplit::baranov) {
@@ -241,21 +246,11 @@ SPEL_INLINE void find_losses(const Shoal& shoal, Losses& losses) {
     } else {
         expect_losses(shoal, chances, losses);
     }
-
-    shoal.sum_by_group<4>(
-        [&](std::size_t i, double inside) SPEL_LAMBDA {
-            const double weight = fish.weight(species, shoal.first + i);
-            const double n_natural = inside * losses.natural[i];
-            const double n_fished = inside * losses.dead[i] - n_natural;
-            return std::array{n_natural, n_natural * weight, n_fished, n_fished * weight};
-        },
-        [](Group& group, const std::array<double, 4>& sums) SPEL_LAMBDA {
-            group.deaths[kNatural] = sums[0];
-            group.dead_weight[kNatural] = sums[1];
-            group.deaths[kFished] = sums[2];
-            group.dead_weight[kFished] = sums[3];
-        });
-    if (fish.extra_mortality.is_used()) book_extra_deaths(shoal, chances, losses);
+    if (shoal.fish.extra_mortality.is_used()) {
+        book_losses<true>(shoal, chances, losses);
+    } else {
+        book_losses<false>(shoal, chances, losses);
+    }
 }
 
 SPEL_NOINLINE void note_each_catch(const Shoal& shoal, const Losses& losses) {

@@ -1,4 +1,4 @@
-// From the yearly rates at age to the day's hazards in each age class.
+#include "models/pelagic/hazards.hpp"
 
 #include <algorithm>
 
@@ -6,30 +6,34 @@
 
 namespace spelagent::pelagic {
 
-void set_hazards(const Parameters& species, const double* natural_per_year,
-                 const double* fishing_per_year, double effort, Day& day) {
+void Hazards::set(const Parameters& species, const double* natural_per_year,
+                  const double* fishing_per_year, double effort, Day& day) {
     const Ages& ages = species.ages;
-    const double top = *std::max_element(fishing_per_year, fishing_per_year + ages.assessed());
-    const bool by_length = species.selectivity == Selectivity::length;
-    bool has_changed = false;
-    const auto set = [&](std::size_t age_class, double natural, double fishing) {
-        has_changed |= natural != day.natural[age_class] || fishing != day.fishing[age_class];
-        day.natural[age_class] = natural;
-        day.fishing[age_class] = fishing;
-    };
+    const std::size_t count = ages.assessed();
+    const bool has_recruited = ages.has_recruited(day.day_of_year);
+    if (effort == effort_ && has_recruited == has_recruited_ &&
+        std::equal(natural_per_year, natural_per_year + count, natural_.begin()) &&
+        std::equal(fishing_per_year, fishing_per_year + count, fishing_.begin())) {
+        return;
+    }
+    effort_ = effort;
+    has_recruited_ = has_recruited;
+    std::copy_n(natural_per_year, count, natural_.begin());
+    std::copy_n(fishing_per_year, count, fishing_.begin());
 
     // Those that have yet to recruit are not fished. The year of the first age may begin late, and
     // its rates then act over the days that are left.
-    if (ages.by_year_class) set(0, natural_per_year[0] / kDaysPerYear, 0.0);
-    for (std::size_t age = 0; age < ages.assessed(); ++age) {
-        const bool is_new = ages.by_year_class && age == 0;
+    const double top = *std::max_element(fishing_per_year, fishing_per_year + count);
+    if (ages.by_year_class) day.natural[0] = natural_per_year[0] / kDaysPerYear;
+    for (std::size_t age = 0; age < count; ++age) {
         const double days = ages.days_exposed(age);
-        const bool is_there = !is_new || ages.has_recruited(day.day_of_year);
-        const double fishing = by_length ? top : fishing_per_year[age];
-        set(ages.first_class() + age, natural_per_year[age] / days,
-            is_there ? effort * fishing / days : 0.0);
+        const bool is_there = age > 0 || has_recruited;
+        const double fishing =
+            species.selectivity == Selectivity::length ? top : fishing_per_year[age];
+        day.natural[ages.first_class() + age] = natural_per_year[age] / days;
+        day.fishing[ages.first_class() + age] = is_there ? effort * fishing / days : 0.0;
     }
-    if (has_changed) work_out_adult_chances(species, day);
+    work_out_adult_chances(species, day);
     day.top_fishing = effort * top / kDaysPerYear;
 }
 

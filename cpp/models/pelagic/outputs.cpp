@@ -12,7 +12,7 @@ class Moments {
   public:
     SPEL_INLINE void add(const MeanAndSd& output, double count, double sum, double squares,
                          double scale = 1.0) {
-        outputs_[size_] = output;
+        outputs_[size_] = &output;
         count_[size_] = count;
         sum_[size_] = sum;
         squares_[size_] = squares;
@@ -20,6 +20,9 @@ class Moments {
     }
 
     SPEL_INLINE void write(const Log::Row& row) {
+        for (std::size_t k = size_; k < kSize; ++k) {
+            count_[k] = sum_[k] = squares_[k] = scale_[k] = 1.0;
+        }
         double mean[kSize];
         double sd[kSize];
         SPEL_VECTOR_LOOP
@@ -31,16 +34,16 @@ class Moments {
             sd[k] = scale_[k] * std::sqrt(variance < 0.0 ? 0.0 : variance);
         }
         for (std::size_t k = 0; k < size_; ++k) {
-            row[outputs_[k].mean] = mean[k];
-            row[outputs_[k].sd] = sd[k];
+            row[outputs_[k]->mean] = mean[k];
+            row[outputs_[k]->sd] = sd[k];
         }
     }
 
   private:
-    static constexpr std::size_t kSize = 12;
+    static constexpr std::size_t kSize = 12;  // whole vectors
     std::size_t size_ = 0;
-    MeanAndSd outputs_[kSize];
-    double count_[kSize]{}, sum_[kSize]{}, squares_[kSize]{}, scale_[kSize]{};
+    const MeanAndSd* outputs_[kSize];
+    double count_[kSize], sum_[kSize], squares_[kSize], scale_[kSize];
 };
 
 Group of_all_ages(const ByClass<Group>& groups, std::size_t classes) {

@@ -5,9 +5,6 @@
 
 namespace spelagent::pelagic {
 
-// Once a day. The rates are by age [1/y], and `effort` is the share of that F which applies.
-void set_hazards(const Parameters& species, const double* natural_per_year,
-                 const double* fishing_per_year, double effort, Day& day);
 void work_out_adult_chances(const Parameters& species, Day& day);
 
 void die(const Shoal& shoal);

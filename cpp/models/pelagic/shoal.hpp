@@ -169,16 +169,16 @@ class Shoals {
     template <class Processes>
     Totals& each(const Processes& processes) {
         totals_.resize(std::max<std::size_t>(count_blocks(fish_.rows()), 1));
-        totals_[0].clear(species_.ages.classes());
+        if (fish_.rows() == 0) totals_[0].clear(species_.ages.classes());
         for_each_block(hardware_, fish_.rows(), [&](const Block& block) SPEL_LAMBDA {
             Totals& totals = totals_[block.index];
-            if (block.index > 0) totals.clear(species_.ages.classes());
+            totals.clear(species_.ages.classes());
             Shoal shoal(fish_, species_, day_, block, totals, hardware_.simd);
             processes(shoal);
         });
-        run_vectorised(hardware_.simd, [&]() SPEL_LAMBDA {
-            for (std::size_t i = 1; i < totals_.size(); ++i) totals_[0].add(totals_[i]);
-        });
+        for (std::size_t i = 1; i < totals_.size(); ++i) {
+            run_vectorised(hardware_.simd, [&]() SPEL_LAMBDA { totals_[0].add(totals_[i]); });
+        }
         return totals_[0];
     }
 

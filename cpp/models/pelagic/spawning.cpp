@@ -1,5 +1,6 @@
 // Batch spawning with the maternal effect (eq. 32-37).
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/draws.hpp"
@@ -102,12 +103,13 @@ SPEL_INLINE void spawn_batches(const Shoal& shoal, std::int32_t delay_allowed) {
     };
     for_flagged(batches.is_within_reach, 0, shoal.end_of_adults, gather);
     const std::size_t candidates = gathered;
-    while (gathered % kGroup != 0) gather(0);  // fills the last group; these do not spawn
+    while (gathered % kHalfGroup != 0) gather(0);  // fills the last vector; these do not spawn
 
     Flags spawns;
     const Stream stream = shoal.day.stream(Purpose::readiness);
     const double in_season = (delay_allowed + 1.0) / (longest_delay(species) + 1.0);  // a share
-    for_lanes(0, candidates, [&](std::size_t k) SPEL_LAMBDA {
+    std::fill_n(&spawns[candidates], kGroup, 0);                                      // the padding
+    for_few_lanes(0, candidates, [&](std::size_t k) SPEL_LAMBDA {
         const RandomBits bits = stream(id[k]);
         const double noise = species.kappa_R_noise * normal(bits.second);
         const double efficiency = math::min(species.kappa_R * (1.0 + noise), 1.0);

@@ -7,6 +7,11 @@
 #include "models/pelagic/processes.hpp"
 
 namespace spelagent::pelagic {
+namespace {
+
+constexpr std::size_t kFewAgents = 256;
+
+}  // namespace
 
 Stock::Stock(Engine& engine, const Settings& settings, const std::string& prefix)
     : engine_(engine),
@@ -22,8 +27,8 @@ Stock::Stock(Engine& engine, const Settings& settings, const std::string& prefix
       nursery_(engine, fish_, species_, prefix),
       recruitment_(engine, settings.under("recruitment."), species_, prefix),
       editor_(engine, prefix, fish_, species_, nursery_, appetite_, start_day_) {
+    if (species_.scheme != Scheme::published) fish_.keep_tight_below(kFewAgents);
     day_.catch_weight_factor.fill(1.0);
-    work_out_adult_chances(species_, day_);
     derive_attributes(fish_, species_, day_.f);
     engine.declare(prefix + "agents", fish_);
     engine.declare(prefix + "temperature", temperature_);
@@ -66,7 +71,8 @@ void Stock::start(const Settings& initial) {
 
 void Stock::open_day() {
     read_calendar();
-    day_.temperature_factor = species_.rate_factor(*temperature_.at(engine_.step));
+    day_.temperature = *temperature_.at(engine_.step);
+    day_.temperature_factor = species_.rate_factor(day_.temperature);
     day_.in_detail = wants_detail_ && engine_.step >= 0;  // a spin-up's rows are dropped
     day_.waiting_row = nursery_.waiting_row();
     if (at_length_) day_.caught = at_length_->open_day(day_, fish_.rows());
@@ -132,7 +138,8 @@ void Stock::restart() {
 }
 
 void Stock::share_food(double demand_on_its_food) {
-    const double supply = species_.kappa_X * *food_.at(engine_.step);
+    day_.food = *food_.at(engine_.step);
+    const double supply = species_.kappa_X * day_.food;
     day_.f =
         species_.fixed_f.value_or(species_.competition == Competition::smooth
                                       ? biology::smooth_response(supply, demand_on_its_food)
@@ -156,8 +163,8 @@ void Stock::plan_fishing() {
 
 // `effort` is the share of the forced F that applies.
 void Stock::set_hazards(double effort) {
-    pelagic::set_hazards(species_, natural_mortality_.at(engine_.step), fishing_.at(engine_.step),
-                         effort, day_);
+    hazards_.set(species_, natural_mortality_.at(engine_.step), fishing_.at(engine_.step), effort,
+                 day_);
 }
 
 // Returns the catch [t] that the day would bring under this effort, and leaves the fish alone.
@@ -180,8 +187,8 @@ void Stock::record(Totals& totals) {
     const double eggs_added = editor_.book(totals);
     const Log::Row row = series_.record(totals, species_, day_, engine_.hardware.simd);
     row[series_.eggs_spawned] += eggs_added;
-    row[series_.temperature] = *temperature_.at(engine_.step);
-    row[series_.food] = *food_.at(engine_.step);
+    row[series_.temperature] = day_.temperature;
+    row[series_.food] = day_.food;
     row[series_.f] = day_.f;
     row[series_.n_agents] = static_cast<double>(fish_.living());
 

@@ -11,6 +11,7 @@
 #include "models/pelagic/at_length.hpp"
 #include "models/pelagic/editing.hpp"
 #include "models/pelagic/fishery.hpp"
+#include "models/pelagic/hazards.hpp"
 #include "models/pelagic/nursery.hpp"
 #include "models/pelagic/outputs.hpp"
 #include "models/pelagic/recruitment.hpp"
@@ -61,6 +62,7 @@ class Stock {
     bool wants_detail_ = true;
     Assessor assessor_;
     Fishery fishery_;
+    Hazards hazards_;
     Nursery nursery_;
     Recruitment recruitment_;
 

@@ -29,6 +29,7 @@ enum Sum : std::size_t {
 
 template <std::size_t N>
 SPEL_INLINE void add_to(std::array<double, N>& total, const std::array<double, N>& part) {
+    SPEL_VECTOR_LOOP
     for (std::size_t i = 0; i < N; ++i) total[i] += part[i];
 }
 
@@ -37,6 +38,14 @@ struct Group {
     std::array<double, kSums> sums{};
     std::array<double, kCauses> deaths{};       // [fish]
     std::array<double, kCauses> dead_weight{};  // [g]
+
+    // Part by part, since the compiler would clear the whole with an instruction that starts
+    // slowly.
+    SPEL_INLINE void clear() {
+        sums.fill(0.0);
+        deaths.fill(0.0);
+        dead_weight.fill(0.0);
+    }
 
     SPEL_INLINE void add(const Group& other) {
         add_to(sums, other.sums);
@@ -67,7 +76,10 @@ struct Totals {
 
     SPEL_INLINE void clear(std::size_t age_classes) {
         classes = age_classes;
-        for (std::size_t k = 0; k < classes; ++k) juveniles[k] = adults[k] = {};
+        for (std::size_t k = 0; k < classes; ++k) {
+            juveniles[k].clear();
+            adults[k].clear();
+        }
         traits = {};
         spawn = {};
         eggs = eggs_died = eggs_starved = recruits = 0.0;
