@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spelagent.base.arguments import as_whole
+from spelagent.base.arguments import as_whole, flag_as_count
 from spelagent.base.calendar import Calendar
 from spelagent.base.errors import InputError, explaining_memory_errors, suggest, warn
 from spelagent.base.progress import progress_bar
@@ -148,7 +148,7 @@ class Model:
         In a community it holds for every stock, or for those named: `fishing={"sardine": 0.4}`.
         A model that has stopped for good (see `stop_reason`) takes no more steps.
         """
-        count = steps if type(steps) is int else as_whole(steps)
+        count = steps if type(steps) is int else as_whole(flag_as_count(steps))
         if count is None or count < 0:
             raise InputError(f"steps is {shown(steps)}. Give a whole number, 0 or more.")
         if self._populations_with:

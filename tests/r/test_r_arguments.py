@@ -87,7 +87,7 @@ CALLS = {
 @pytest.mark.parametrize("name", CALLS)
 def test_a_whole_float_counts_as_the_number_does(name):
     pd.testing.assert_frame_equal(CALLS[name](2.0), CALLS[name](2))
-    for wrong in (2.5, True):
+    for wrong in (2.5,) if name in ("steps", "threads") else (2.5, True):
         with pytest.raises(sp.InputError, match=f"{name}.*{wrong}"):
             CALLS[name](wrong)
 
@@ -104,6 +104,13 @@ def test_an_evaluation_takes_floats_and_scalars():
     sent, plain = sp.evaluate(stock(), **from_r(arguments)), sp.evaluate(stock(), **arguments)
     assert repr(sent.arguments) == repr(plain.arguments)
     assert sent.summary() == plain.summary()
+
+
+def test_python_may_give_true_for_one_step_or_one_thread():
+    model = sp.Model(SHORT, threads=True)
+    model.step(True)
+    model.step(False)
+    assert model.steps_taken == 1
 
 
 def test_a_missing_integer_is_a_gap_or_is_refused(in_r):

@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any
 
 from spelagent.base.errors import InputError
-from spelagent.base.r_session import shown
+from spelagent.base.r_session import is_in_r, shown
 
 LARGEST_EXACT_FLOAT = 2**53  # above it, a float may be the rounding of another whole number
 
@@ -21,6 +21,11 @@ def as_whole(value: Any) -> int | None:
         return operator.index(value)
     number = float(value)
     return int(number) if number.is_integer() and abs(number) <= LARGEST_EXACT_FLOAT else None
+
+
+def flag_as_count(value: Any) -> Any:
+    """Return 1 for True, which `steps` and `threads` take. In R it may be NA, and stays a flag."""
+    return int(value) if isinstance(value, bool) and not is_in_r() else value
 
 
 def whole_number(name: str, value: Any, lowest: int, highest: int, advice: str = "") -> int:

@@ -3,7 +3,7 @@
 import os
 
 from spelagent._core import available_simd, available_threads, has_openmp
-from spelagent.base.arguments import whole_number
+from spelagent.base.arguments import flag_as_count, whole_number
 from spelagent.base.errors import InputError
 
 MOST_THREADS = 1024
@@ -26,7 +26,7 @@ def thread_count(threads: int | None) -> int:
     if threads is None:
         # Without OpenMP a run has one thread, but a study still runs a member on each core.
         return min(available_threads() if has_openmp() else _cores(), MOST_THREADS)
-    return whole_number("threads", threads, 1, MOST_THREADS)
+    return whole_number("threads", flag_as_count(threads), 1, MOST_THREADS)
 
 
 def _cores() -> int:
