@@ -1,4 +1,4 @@
-# Builds wheels for every platform. A tag such as v0.1.0 also publishes them.
+# Builds wheels for every platform. A tag such as v0.2.0 also publishes them.
 name: release
 
 on:
