@@ -9,9 +9,10 @@ from pandas.testing import assert_frame_equal
 import spelagent as sp
 from core.support import refused
 from evaluation.stocks import evaluated, stock
+from spelagent.base.notes import by_severity
 from spelagent.cli import main
 from spelagent.reports.advice import _conclusion, _plain
-from spelagent.studies.evaluation import projection, trials
+from spelagent.studies.evaluation import notes, projection, trials
 
 RULES = {"f": {"f": 0.3}, "own": lambda seen: 0.2 * seen.ssb}
 PLAN = """
@@ -112,3 +113,19 @@ def test_the_report_names_a_risk_that_chance_could_put_on_either_side_of_the_lim
     _, text = _conclusion("", rows.assign(catch=100.0, first_year=2030, last_year=2040))
     assert "The risk of “near” is too near the limit" in text
     assert "far" not in text
+
+
+@pytest.mark.parametrize(
+    ("risks", "is_hidden"),
+    [([0.06, 0.08, 0.05], True), ([0.05, 0.0, 0.01], False), ([0.3, 0.2, 0.1], False)],
+)
+def test_the_summary_warns_of_a_high_risk_that_the_last_period_hides(risks, is_hidden):
+    periods = {"first_year": [2021, 2026, 2036], "last_year": [2025, 2035, 2050], "risk3": risks}
+    names = {"rule": "MSY", "future": "poor"}
+    tables = {
+        "performance": pd.DataFrame(periods | names).assign(quota_missed=0.0),
+        "annual": pd.DataFrame({"year": [2050], "ssb_50": 100.0} | names),
+    }
+    _, alarms = by_severity(notes.on_results(tables, blim=10, max_f=3, replicates=1000), [])
+    said = "The risk is within 5 % in 2036–2050, but not before: 'MSY' (poor), 8.0 % in 2026–2035."
+    assert alarms == ([said] if is_hidden else [])

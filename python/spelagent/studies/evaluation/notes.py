@@ -74,6 +74,7 @@ def on_results(tables: Tables, blim: float, max_f: float, replicates: int) -> li
             )
         )
     performance, annual = tables["performance"], tables["annual"]
+    notes += _on_earlier_risks(performance)
     missed = performance[performance["quota_missed"] > OFTEN_MISSED]
     if len(missed):
         notes.append(
@@ -92,6 +93,23 @@ def on_results(tables: Tables, blim: float, max_f: float, replicates: int) -> li
             )
         )
     return notes + _on_searches(tables, max_f)
+
+
+def _on_earlier_risks(performance: pd.DataFrame) -> list[str]:
+    """The headlines are of the last period, whose risk may be the only acceptable one."""
+    hidden = []
+    for _, periods in performance.groupby(["rule", "future"], sort=False):
+        risks = periods["risk3"]
+        if risks.iloc[-1] <= ACCEPTED_RISK < risks.max():
+            worst = periods.loc[risks.idxmax()]
+            hidden.append(
+                f"'{worst['rule']}' ({worst['future']}), {100 * worst['risk3']:.1f} % in "
+                f"{years_of(worst)}"
+            )
+    if not hidden:
+        return []
+    last = years_of(last_period(performance).iloc[0])
+    return [caution(f"The risk is within 5 % in {last}, but not before: {'; '.join(hidden)}.")]
 
 
 def _names(rows: pd.DataFrame) -> str:
