@@ -129,3 +129,11 @@ def test_the_summary_warns_of_a_high_risk_that_the_last_period_hides(risks, is_h
     _, alarms = by_severity(notes.on_results(tables, blim=10, max_f=3, replicates=1000), [])
     said = "The risk is within 5 % in 2036–2050, but not before: 'MSY' (poor), 8.0 % in 2026–2035."
     assert alarms == ([said] if is_hidden else [])
+
+
+@pytest.mark.parametrize("offset", [-1, 0, 1])
+def test_only_a_warmer_future_is_said_to_look_too_safe(offset):
+    futures = {"sea": {"forcing.temperature.offset": offset}}
+    study = evaluated({"f": {"f": 0.3}}, futures=futures, years=1, replicates=1)
+    _, alarms = by_severity(study._notes, [])
+    assert (notes.WARMING_MAY_FLATTER in alarms) == (offset > 0)

@@ -28,8 +28,12 @@ TEMPERATURE_TOLERANCE = 0.05  # [°C]
 SUSPECT_FOOD_RATIO = 5
 CARRIED_ON = ("temperature", "food", "natural_mortality")  # of which a summary says how
 WARMING = (
-    "Growth and egg production answer to temperature and food. Natural mortality, the spawning "
+    "Growth and egg production respond to temperature and food. Natural mortality, the spawning "
     "season and the curve from eggs to recruits do not."
+)
+WARMING_MAY_FLATTER = (
+    "A warmer future may look safer than it is, and even safer than the present, because natural "
+    "mortality and the curve from eggs to recruits ignore temperature."
 )
 
 
@@ -186,7 +190,7 @@ def on_futures(
     futures: Mapping[str, Future], start: Start, years: int, food_is_known: bool
 ) -> list[str]:
     notes, known = [WARMING], start.annual["temperature"]
-    usual_food = _usual(start, "food", years)
+    usual_food, usual_warmth = _usual(start, "food", years), _usual(start, "temperature", years)
     for name, future in futures.items():
         forcing = future.inputs.forcing
         for series in future.ran_out.values():
@@ -204,6 +208,8 @@ def on_futures(
                     f"of its last {counted(entry.then_mean_of, 'year')}."
                 )
         warmth = yearly_means(forcing["temperature"], start.step, years)
+        if (warmth - usual_warmth).max() > TEMPERATURE_TOLERANCE:
+            notes.append(caution(WARMING_MAY_FLATTER))
         if max(warmth.max() - known.max(), known.min() - warmth.min()) > TEMPERATURE_TOLERANCE:
             notes.append(
                 caution(
