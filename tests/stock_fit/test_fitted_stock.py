@@ -13,7 +13,7 @@ from spelagent.studies.stock_fit.curves import expected_recruits, fit_curves
 from spelagent.studies.stock_fit.fit import EXAMPLE, EXAMPLE_ARGUMENTS
 from spelagent.studies.stock_fit.skill import skill_of
 from spelagent.studies.stock_fit.tables import log_rmse
-from spelagent.studies.stock_fit.verdict import catch_ratio, verdict_of
+from spelagent.studies.stock_fit.verdict import _on_lost_forecasts, catch_ratio, verdict_of
 
 
 def by_age(table, column):
@@ -118,6 +118,20 @@ def test_mase_is_the_mean_absolute_log_error_over_that_of_no_change():
     }
     forecasts = np.exp(pd.DataFrame(logs)).assign(output="ssb", cut_off=[1, 2], year=[2, 3])
     assert skill_of(forecasts).iloc[0].tolist() == pytest.approx(["ssb", 1, 0.25, 0.5, 2])
+
+
+def test_a_forecast_of_weights_that_clearly_loses_is_warned_of():
+    rows = [
+        ("ssb", 1, 0.8, 0.8),
+        ("ssb", 3, 1.05, 1.2),
+        ("stock_weight", 1, 1.08, 1.02),
+        ("stock_weight", 3, 1.04, 0.82),
+    ]
+    skill = pd.DataFrame(rows, columns=["output", "horizon", "mase", "mase_standard"])
+    assert _on_lost_forecasts(skill) == [
+        "The model's forecast of SSB 3 years ahead is worse than forecasting no change.",
+        "The model's forecast of weight at age 3 years ahead is worse than the standard forecast.",
+    ]
 
 
 @pytest.mark.parametrize("form", ["hockey-stick", "beverton-holt", "ricker"])

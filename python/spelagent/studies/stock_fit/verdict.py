@@ -21,6 +21,9 @@ Tables = Mapping[str, pd.DataFrame]
 VERDICT_LENGTH = 3  # the first notes
 USUAL_FACTORS, IMPORTANT_SHARE = (0.67, 1.5), 0.1
 WORSE_RMSE, POOR_RMSE, WORSE_MASE, CATCH_MARGIN = 0.03, 0.3, 0.1, 0.1
+# Each forecast's name, and the MASE above which it has lost to "no change". Weights change so
+# little from year to year that most forecasts of them score about 1.
+FORECASTS = {"ssb": ("SSB", 1.0), "stock_weight": ("weight at age", 1.0 + WORSE_MASE)}
 FEW_YEARS = 15
 CURVE_NAMES = {"hockey-stick": "hockey stick", "beverton-holt": "Beverton–Holt", "ricker": "Ricker"}
 
@@ -98,7 +101,7 @@ def _unanswered(fitted: FittedStock, scope: pd.Series) -> str:
     food = "" if fitted.crowding.has_signal else "answer questions about food or crowding, nor "
     return (
         f"This fit cannot {food}say how M or the survival of eggs and larvae would change with the "
-        f"sea. Growth answers to temperature as the template species does: that was not fitted, "
+        f"sea. Growth responds to temperature as the template species does: that was not fitted, "
         f"and the fit saw only {seen}. Lengths are the template's at each weight."
     )
 
@@ -204,13 +207,19 @@ def _on_skill(fitted: FittedStock, tables: Tables) -> list[str]:
     ]
     if made < tried:
         notes.append(caution(f"The stock could not be fitted at {tried - made} of the cut-offs."))
-    for row in tables["skill"].query("output == 'ssb'").itertuples():
+    return notes + _on_lost_forecasts(tables["skill"])
+
+
+def _on_lost_forecasts(skill: pd.DataFrame) -> list[str]:
+    notes = []
+    for row in skill.itertuples():
+        name, highest_mase = FORECASTS[row.output]
         rivals = ["the standard forecast"] if row.mase > row.mase_standard + WORSE_MASE else []
-        rivals += ["forecasting no change"] if row.mase > 1 else []
+        rivals += ["forecasting no change"] if row.mase > highest_mase else []
         if rivals:
             notes.append(
                 caution(
-                    f"The model's forecast of SSB {counted(row.horizon, 'year')} ahead is worse "
+                    f"The model's forecast of {name} {counted(row.horizon, 'year')} ahead is worse "
                     f"than {' and '.join(rivals)}."
                 )
             )
