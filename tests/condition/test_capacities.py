@@ -62,6 +62,8 @@ def test_too_few_pairs_are_warned_of(study, kept):
 
 
 def test_other_studies_are_refused(study):
+    with refused("study is a DataFrame"):
+        sp.compare_capacities(study.runs)
     with refused("at both capacities"):
         sp.compare_capacities(with_runs(study, study.runs.query("case == 0")))
     with refused("varies only options.capacity"):

@@ -35,7 +35,7 @@ def compare_capacities(study: Study | str | os.PathLike[str]) -> pd.DataFrame:
     population), the number of `pairs`, their `median_ratio` of high to low, the `p_value`, and
     whether that is `significant` at the paper's 0.01.
     """
-    runs = _runs_of(study if isinstance(study, Study) else Study.load(study))
+    runs = _runs_of(Study.load(study) if isinstance(study, str | os.PathLike) else study)
     rows = []
     for replicate, own in runs.groupby("replicate"):
         low, high = (
@@ -55,6 +55,10 @@ def compare_capacities(study: Study | str | os.PathLike[str]) -> pd.DataFrame:
 
 
 def _runs_of(study: Study) -> pd.DataFrame:
+    if not isinstance(study, Study):
+        raise InputError(
+            f"study is a {type(study).__name__}. Give what yield_curve returned, or its folder."
+        )
     runs = study.tables.get("runs", pd.DataFrame())
     is_curve = study.kind == "yield-curve" and CAPACITY in runs
     if not is_curve or set(runs[CAPACITY]) != {"low", "high"}:
