@@ -50,10 +50,11 @@ def run_futures(replicates: int, years: int, spin_up: int) -> pd.DataFrame:
     period = range(today.date.year, today.date.year + years)
     futures = []
     for replicate in range(replicates):
-        luck = {"seed": replicate, "forcing.egg_survival": good_and_bad_years(replicate, period)}
+        egg_survival = good_and_bad_years(replicate, period)
+        random_draws = {"seed": replicate, "forcing.egg_survival": egg_survival}
         for climate, weather in CLIMATES.items():
             for rule, keys in RULES.items():
-                model = today.branch(luck | weather | keys)
+                model = today.branch(random_draws | weather | keys)
                 model.step(365 * years)
                 annual = model.result().annual[["year", "catch", "adult_biomass"]]
                 futures.append(annual.assign(climate=climate, rule=rule, replicate=replicate))

@@ -1,4 +1,4 @@
-"""How a small invented food web answers when the sea warms by 3 °C after ten years.
+"""How a small invented food web responds when the sea warms by 3 °C after ten years.
 
 Needs `pip install ".[ecosim]"`. It writes smelt_in_a_food_web.png.
 """

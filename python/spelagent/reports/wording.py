@@ -74,7 +74,7 @@ STUDIES = {
     "fit-stock": (
         "Fit to an assessment",
         "The assessment supplies the young fish and the death rates of each year. An energy "
-        "budget, fitted to the weights at age, supplies how growth and egg production answer to "
+        "budget, fitted to the weights at age, supplies how growth and egg production respond to "
         "crowding, food and temperature.",
     ),
     "sensitivity": (

@@ -150,7 +150,7 @@ class Community(ModelDefinition[CommunityConfig]):
         return stock_fishery(config.stocks[str(stock)], f"stocks.{stock}.")
 
     def sweep(self, config: CommunityConfig, forcing: Forcings, stock: str | None) -> Sweep:
-        """The other stocks must answer to the swept one, so their given numbers go too."""
+        """The other stocks must respond to the swept one, so their given numbers go too."""
         sweeps = {
             name: stock_sweep(own, _under(name, forcing), f"stocks.{name}.")
             for name, own in config.stocks.items()

@@ -45,7 +45,7 @@ def stock_sweep(stock: StockConfig, forcing: Forcings, table: str = "") -> Sweep
     changes, notes = _without_given_recruits(stock, forcing)
     if stock.restart:
         changes["restart"] = None
-        notes.append(f"[{table}restart] is set aside, so that numbers answer to F.")
+        notes.append(f"[{table}restart] is set aside, so that numbers respond to F.")
     if stock.recruitment.sigma > 0 and "forcing.recruits" in changes:
         changes |= {"recruitment.sigma": 0.0, "recruitment.rho": 0.0}
         notes.append(
@@ -103,7 +103,7 @@ def _without_given_recruits(
         return changes, [f"Recruits follow the {stock.recruitment.form} curve in every year."]
     return changes | {"recruitment.form": "hockey-stick"}, [
         caution(
-            "Given recruits cannot answer to F, and the scenario has no recruitment curve. The "
+            "Given recruits cannot respond to F, and the scenario has no recruitment curve. The "
             f"sweep assumes a hockey stick that levels off at their mean, {format_number(mean)} "
             "fish. Its slope is the model's own survival from the egg, and decides where the "
             "stock collapses. Set recruitment.form and recruitment.slope to choose them."

@@ -1,4 +1,4 @@
-"""The food level: how strongly weights answer to the stock's numbers, if they do at all."""
+"""The food level: how strongly weights respond to the stock's numbers, if they do at all."""
 
 import functools
 from collections.abc import Callable, Iterable

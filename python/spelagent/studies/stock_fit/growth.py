@@ -1,7 +1,7 @@
 """Size, pace and food: the energy budget that gives an assessment's weights at age.
 
 At each of several feeding levels, z and k are fitted to the ages' mean weights, and so hardly
-differ in those. The levels differ in how much the weights answer to the stock's numbers, and are
+differ in those. The levels differ in how much the weights respond to the stock's numbers, and are
 compared by the changes of weight between years.
 
 One fish's exact solution is fitted, and not the run, whose batches and deaths make it rough. A run
