@@ -11,6 +11,7 @@ from pandas.testing import assert_frame_equal
 import spelagent as sp
 
 HERE = Path(__file__).parent
+FOLDERS = sorted(HERE.glob("pickles-*"))
 WRITTEN_WITH_PANDAS = 3
 
 pytestmark = [
@@ -22,7 +23,7 @@ pytestmark = [
 ]
 
 
-@pytest.fixture(params=sorted(HERE.glob("pickles-*")), ids=lambda folder: folder.name)
+@pytest.fixture(params=FOLDERS, ids=lambda folder: folder.name)
 def folder(request):
     return request.param
 
@@ -69,6 +70,14 @@ def test_a_study(folder, name, kind, tmp_path):
     assert study.best == expected.best
     study.save(tmp_path)
     assert list(sp.Study.load(tmp_path).tables) == list(expected.tables)
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"), [("study-fit", "fit-stock"), ("study-evaluate", "evaluate")]
+)
+@pytest.mark.parametrize("folder", FOLDERS[1:], ids=lambda folder: folder.name)
+def test_a_study_that_came_with_format_2(folder, name, kind, tmp_path):
+    test_a_study(folder, name, kind, tmp_path)
 
 
 def test_what_else_users_hold(folder):

@@ -80,8 +80,20 @@ def test_a_study_opens_whole(path, contents):
     study = sp.Study.load(path)
     assert_holds(study.tables, contents)
     assert path.name.startswith(study.kind)
-    assert "did not die out" in study.summary()
-    assert (study.best is not None) == (study.kind == "calibrate")
+    assert ("Fit to" if study.kind == "fit-stock" else "did not die out") in study.summary()
+    assert (study.best is not None) == (study.kind in ("calibrate", "fit-stock"))
+
+
+@pytest.mark.filterwarnings("ignore::spelagent.InputWarning")
+@pytest.mark.parametrize("folder", FOLDERS[1:], ids=lambda folder: folder.name)
+def test_a_fit_is_projected_and_exported(folder, tmp_path):
+    fit = folder / "fit-stock"
+    study = sp.evaluate(
+        fit, rules={"none": {"f": 0}}, blim=1, years=2, replicates=2, trajectories=True
+    )
+    assert (study.trajectories["catch"] == 0).all() and (study.trajectories["ssb"] > 1).all()
+    sp.export(fit, to="flr", out=tmp_path / "flr")
+    assert (tmp_path / "flr" / "flstock.R").exists()
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)

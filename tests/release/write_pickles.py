@@ -35,6 +35,8 @@ def samples():
         "result-with-maps": mackerel.result(),
         "study-ensemble": studies["ensemble"],
         "study-calibrate": studies["calibrate-rejection"],
+        "study-fit": studies["fit-stock"],
+        "study-evaluate": studies["evaluate"],
         "life-history": sp.life_history("sardine"),
         "smelt-group": group,
         "error": sp.InputError("a message"),

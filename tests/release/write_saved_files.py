@@ -21,7 +21,7 @@ from spelagent.simulation.species import built_in_species
 from spelagent.simulation.template import commented_toml
 
 FOLDER = Path(__file__).with_name(f"format-{FORMAT_VERSION}")
-STUDIES = ("ensemble", "calibrate-rejection", "yield-curve")
+STUDIES = ("ensemble", "calibrate-rejection", "yield-curve", "fit-stock", "evaluate")
 FEW = {"egg_masses": 2, "juveniles": 3, "adults": 3}
 # The steps to take, and the keys that keep the files small.
 SMALL = {
@@ -30,7 +30,17 @@ SMALL = {
     "smelt": (7, {"initial.n_agents": 20}),
     "urchin": (7, {"initial.numbers_at_age": [3, 3, 3, 3]}),
     "condition": (20, {"initial.adults": 10}),
+    "year-classes": (9, {"initial.numbers_at_age": [4e9, 2e9, 1e9, 5e8, 2e8, 1e8]}),
     "mackerel": (50, {"options.n_cohort": 5, "forcing.temperature": 11, "forcing.food": 1}),
+}
+
+# The checkpoint of this stock holds a pool of eggs, a recruitment curve and a quota under way.
+YEAR_CLASSES = {
+    "ages": {"count_from": "year-class", "plus_group": 5},
+    "options": {"scheme": "fast", "competition": "smooth"},
+    "recruitment": {"form": "hockey-stick", "maximum": 4e9, "sigma": 0.6, "rho": 0.3},
+    "forcing.fishing": 0.3,
+    **surface.EVERY_TABLE["pelagic"],
 }
 
 
@@ -62,10 +72,11 @@ def write_model(name, scenario, folder):
 
 
 def write_all(folder):
+    scenarios = surface.first_scenarios()
+    scenarios["year-classes"] = scenarios["pelagic"].replace(YEAR_CLASSES)
     listed = {
         "results": {
-            name: write_model(name, scenario, folder)
-            for name, scenario in surface.first_scenarios().items()
+            name: write_model(name, scenario, folder) for name, scenario in scenarios.items()
         },
         "studies": {},
     }
