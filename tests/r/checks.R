@@ -58,7 +58,8 @@ for (table in list(days, as.list(days))) {
 assessment <- read.csv(file.path(dirname(sp$`__file__`), "data/assessments/simulated-example.csv"), check.names = FALSE)
 fit <- sp$fit_stock(
   assessment, spawning = c("04-01", "06-30"), temperature = 10, fbar = c(2, 4), last_year = 2000,
-  skill = FALSE, out = "fit", progress = TRUE
+  skill = FALSE, out = "fit", progress = TRUE,
+  processes = sp$Process(function(model) NULL, every = 3650)
 )
 stopifnot(all(vapply(sp$to_r(sp$Study$load("fit")), is_plain, TRUE)))
 cat("R checks passed in", Sys.getenv("TZ"), "\n")

@@ -151,3 +151,10 @@ def test_the_progress_bar_starts_no_thread(in_r, monkeypatch):
     process = sp.Process(lambda model: during.update(threading.enumerate()), every=365)
     sp.run(SHORT, progress=True, processes=process)
     assert during <= before
+
+
+def test_a_fit_calls_r_functions_on_the_thread_of_r(in_r):
+    process = sp.Process(r_function(lambda model: None), every=3650)
+    with pytest.warns(sp.InputWarning, match="one at a time"):
+        fit = sp.fit_stock("example", last_year=1996, skill=False, workers=2, processes=process)
+    assert "'R function'" in fit.summary()

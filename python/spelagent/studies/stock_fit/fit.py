@@ -20,12 +20,13 @@ from spelagent.model import schedule_of
 from spelagent.readers.assessments.any_source import read_assessment
 from spelagent.readers.assessments.assessment import AT_AGE, Assessment
 from spelagent.simulation.inputs import hash_file
-from spelagent.simulation.processes.process import Processes
+from spelagent.simulation.processes.process import Processes, named_processes
 from spelagent.simulation.processes.schedule import Schedule, own_copy
 from spelagent.simulation.recording.history import process_note
 from spelagent.simulation.scenario import calendar_of
 from spelagent.storage import study_folder
 from spelagent.storage.folder_names import STUDY_RECORD
+from spelagent.studies.execution.r_thread import CallingThread, workers_for
 from spelagent.studies.execution.treatments import plain
 from spelagent.studies.stock_fit import tables, verdict
 from spelagent.studies.stock_fit.arguments import setting_of
@@ -86,8 +87,12 @@ def fit_stock(
     given |= {"offset": offset, "skill": skill, "seed": seed}
     if not isinstance(skill, bool):
         raise InputError(f"skill is {skill!r}. Give True or False.")
-    threads = thread_count(None) if workers is None else workers
-    threads = whole_number("workers", threads, 1, MOST_THREADS)
+    functions = [process.function for process in named_processes(processes).values()]
+    threads = workers_for(functions, workers, client=None)
+    if threads is None:
+        threads = thread_count(None)
+    elif not isinstance(threads, CallingThread):
+        threads = whole_number("workers", threads, 1, MOST_THREADS)
     with warning_once() as warnings, ExitStack() as held:
         setting, draft = _read(assessment, given, own_copy(schedule_of(processes)))
         if out is not None:
@@ -150,9 +155,12 @@ def _saved_in(folder: Path, draft: Study) -> Study | None:
 
 
 @contextmanager
-def _on_threads(count: int) -> Iterator[Map]:
+def _on_threads(threads: int | CallingThread) -> Iterator[Map]:
     """The engine runs without the GIL. On an error or Ctrl-C, what has not begun is dropped."""
-    pool = ThreadPoolExecutor(count, "spelagent")
+    if isinstance(threads, CallingThread):
+        yield map
+        return
+    pool = ThreadPoolExecutor(threads, "spelagent")
     try:
         yield pool.map
     finally:
