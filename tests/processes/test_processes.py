@@ -116,6 +116,16 @@ def test_what_makes_a_process_the_same():
         "g = np.random.default_rng(7); f = lambda x: g.normal(x)",
         "class Rates: a = 7\nf = lambda x: Rates.a",
         "class Rates: __slots__ = ('a',)\np = Rates(); p.a = 7; f = lambda x: p.a",
+        "class Rates:\n def __init__(self): self.a = 7\nf = lambda x: Rates().a",
+        "import dataclasses\n@dataclasses.dataclass\nclass Rates:\n a = 2\n"
+        " def __post_init__(self): self.b = 7\nf = lambda x: Rates().b",
+        "class Rates(dict):\n def at(self, x): return 7\nf = Rates().at",
+        "import typing\nclass Rates(typing.NamedTuple):\n a: int\n def at(self, x): return 7\n"
+        "f = Rates(2).at",
+        "import collections; p = collections.defaultdict(lambda: 7); f = lambda x: len(p)",
+        "f = lambda x: f.a; f.a = 7",
+        "a = 7\ndef f(x):\n class Rates: b = a",
+        "a = 7; f = lambda x: (a, 'append')",
     ],
 )
 def test_the_data_in_an_object_counts_and_using_it_does_not(helper):

@@ -12,6 +12,7 @@ import itertools
 import sys
 import sysconfig
 import uuid
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import PurePath
@@ -24,6 +25,7 @@ from spelagent.base.r_session import is_r_function
 
 MOST_DEPTH = 60
 PLAIN = (type(None), bool, int, float, complex, str, bytes, range, PurePath, np.generic)
+ATTRIBUTE_READS = ("LOAD_ATTR", "LOAD_METHOD")
 LIBRARY_FOLDERS = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
 
 
@@ -59,7 +61,8 @@ def _contents(value: Any, is_the_function: bool) -> list[Any]:
     if is_r_function(value):  # its code cannot be seen from here, so it equals no other
         return [uuid.uuid4().hex]
     if isinstance(value, FunctionType) and (is_the_function or _is_users(value)):
-        return [value.__code__, value.__defaults__, value.__kwdefaults__, _used_by(value)]
+        defaults = [value.__defaults__, value.__kwdefaults__]
+        return [value.__code__, defaults, vars(value), _used_by(value)]
     if isinstance(value, FunctionType):  # a library's, which may have been made around some data
         return [value.__name__, _enclosed_in(value)]
     if isinstance(value, CodeType):
@@ -73,23 +76,29 @@ def _contents(value: Any, is_the_function: bool) -> list[Any]:
     if isinstance(value, staticmethod | classmethod):
         return [value.__func__]
     if isinstance(value, Mapping):
-        return list(value.items())
+        default = value.default_factory if isinstance(value, defaultdict) else None
+        return [*value.items(), default, *_own_parts(value)]
     if isinstance(value, list | tuple | set | frozenset):
-        return list(value)
+        return [*value, *_own_parts(value)]
     if isinstance(value, type) and _is_users(value):
         members = (item for kind in filter(_is_users, value.__mro__) for item in vars(kind).items())
-        return [item for item in members if item[0] == "__call__" or not item[0].startswith("__")]
+        return [
+            (name, member)
+            for name, member in members
+            if isinstance(member, FunctionType) or not name.startswith("__")
+        ]
     if isinstance(value, ModuleType | type | np.ufunc):
         return [value.__name__]
-    if _is_users(type(value)):
-        return [type(value), _attributes_of(value)]
-    return _library_data(value)
+    return _own_parts(value) or _library_data(value)
 
 
-def _attributes_of(value: Any) -> dict[str, Any]:
+def _own_parts(value: Any) -> list[Any]:
+    """Return an object's class and attributes, if the user wrote that class."""
+    if not _is_users(type(value)):
+        return []
     slots = (name for kind in type(value).__mro__ for name in getattr(kind, "__slots__", ()))
     in_slots = {name: getattr(value, name, None) for name in slots if not name.startswith("__")}
-    return in_slots | getattr(value, "__dict__", {})
+    return [type(value), in_slots | getattr(value, "__dict__", {})]
 
 
 def _library_data(value: Any) -> list[Any]:
@@ -144,10 +153,10 @@ def _enclosed_in(function: FunctionType) -> dict[str, Any]:
 def _used_by(function: FunctionType) -> dict[str, Any]:
     """Return the outer variables that it reads, but not the tallies that it keeps in them."""
     steps = list(_instructions(function.__code__))
-    read = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"}
+    read = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
     used = {name: function.__globals__[name] for name in sorted(read & set(function.__globals__))}
     used |= _enclosed_in(function)
-    attributes = {step.argval for step in steps if step.opname in ("LOAD_ATTR", "LOAD_METHOD")}
+    attributes = {step.argval for step in steps if step.opname in ATTRIBUTE_READS}
     for name, value in used.items():
         if isinstance(value, ModuleType) and _is_users(value):
             used[name] = {each: vars(value)[each] for each in sorted(attributes & set(vars(value)))}
@@ -155,7 +164,9 @@ def _used_by(function: FunctionType) -> dict[str, Any]:
     appended = {
         step.argval
         for step, following in itertools.pairwise(steps)
-        if step.opname in ("LOAD_GLOBAL", "LOAD_DEREF") and following.argval == "append"
+        if step.opname in ("LOAD_GLOBAL", "LOAD_DEREF")
+        and following.opname in ATTRIBUTE_READS
+        and following.argval == "append"
     }
     return {name: value for name, value in used.items() if name not in assigned | appended}
 
