@@ -111,6 +111,19 @@ def test_a_damaged_record_is_warned_of(result):
         assert read_assessment(folder).fbar is None
 
 
+def test_a_record_that_lacks_one_of_the_files_is_warned_of(result):
+    folder = sp.export(result, to="lowestoft", out="out")
+    (folder / "cn.dat").rename(folder / "canum.dat")
+    with pytest.warns(sp.InputWarning) as warned:
+        read_assessment(folder)
+    assert any("does not list canum.dat" in str(each.message) for each in warned)
+
+
+def test_an_out_that_is_no_path_is_refused(result):
+    with pytest.raises(sp.InputError, match="out is 3"):
+        sp.export(result, to="flr", out=3)
+
+
 def test_the_lowestoft_files_have_the_codes_of_flr_and_the_names_of_sam(result):
     folder, slots = sp.export(result, to="lowestoft"), slots_in(sp.export(result, to="flr"))
     codes = "landings landings.n landings.wt stock.wt m mat harvest.spwn m.spwn"

@@ -113,6 +113,14 @@ def test_python_may_give_true_for_one_step_or_one_thread():
     assert model.steps_taken == 1
 
 
+def test_any_object_that_python_takes_as_an_index_is_a_count():
+    class Two:
+        def __index__(self):
+            return 2
+
+    assert len(sp.ensemble(SHORT, replicates=Two(), workers=Two()).members) == 2
+
+
 def test_a_missing_integer_is_a_gap_or_is_refused(in_r):
     for table in ({"n": [5, INTEGER_NA]}, pd.DataFrame({"n": np.int32([5, INTEGER_NA])})):
         assert read_table(table).texts("n") == ["5", ""]

@@ -15,10 +15,12 @@ def as_whole(value: Any) -> int | None:
     """Return 2 for 2 or 2.0, and None for all that is no whole number, such as 2.5 or True."""
     if getattr(value, "ndim", None) == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool) or getattr(value, "ndim", 0) > 0:
         return None
     if hasattr(value, "__index__"):
         return operator.index(value)
+    if not isinstance(value, Real):
+        return None
     number = float(value)
     return int(number) if number.is_integer() and abs(number) <= LARGEST_EXACT_FLOAT else None
 

@@ -60,6 +60,8 @@ def export_with_remarks(
             f"expected a result, a fit or their folder, but found {type(source).__name__}. "
             "Run the scenario first, or take a Model's result(), and export that."
         )
+    if not isinstance(out, str | os.PathLike | None):
+        raise InputError(f"out is {out!r}. Give the name of a folder.")
     if isinstance(source, Result | Study):
         home, subject = Path(), source
     else:

@@ -17,7 +17,13 @@ def add_export_record(contents: Contents, folder: Path) -> None:
         return
     try:
         record = json.loads(read_text(path))
-        if not {file.name for file in contents.files} <= set(record["files"]):
+        names = {file.name for file in contents.files}
+        if unlisted := names - set(record["files"]):
+            if unlisted != names:
+                warn(
+                    f"{path} does not list {', '.join(sorted(unlisted))}, so no Fbar ages or plus "
+                    "group come from it."
+                )
             return
         first, last = map(int, record["fbar"])
         plus_group, name = int(record["plus_group"]), str(record["name"])
