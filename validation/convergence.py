@@ -1,6 +1,6 @@
 """The accurate and fast schemes against the published one with fine steps.
 
-The references take about ten minutes, so they are kept in the user's cache folder. Delete that
+The references take about fifteen minutes, so they are kept in the user's cache folder. Delete that
 folder after changing the model's equations or the cases' scenarios.
 """
 
@@ -20,9 +20,10 @@ import spelagent as sp
 from spelagent.base.words import format_number
 
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "spelagent" / "references"
+SUBSTEPS, FINER_SUBSTEPS = 64, 256
 REFERENCE = {
     "options.scheme": "published",
-    "options.substeps": 64,
+    "options.substeps": SUBSTEPS,
     "parameters.death_threshold": 1e-6,
 }
 LIMITS = {"accurate": 0.02, "fast": 0.03}
@@ -53,6 +54,7 @@ class Case:
     warming: float  # [°C]
     known_miss: str = ""
     has_trait_noise: bool = True
+    substeps: int = SUBSTEPS  # of its reference
 
     @property
     def name(self) -> str:
@@ -60,7 +62,8 @@ class Case:
         fishing = f"F × {self.fishing:g}" if self.species in BUILT_IN else f"F = {self.fishing:g}"
         warming = f", {self.warming:+g} °C".replace("-", "−") if self.warming else ""
         alike = "" if self.has_trait_noise else ", no trait noise"
-        return f"{species}, {fishing if self.fishing else 'unfished'}{warming}{alike}"
+        finer = "" if self.substeps == SUBSTEPS else f", against {self.substeps} substeps"
+        return f"{species}, {fishing if self.fishing else 'unfished'}{warming}{alike}{finer}"
 
     def scenario(self, folder: Path) -> sp.Scenario:
         """An imported species' file is written to `folder`."""
@@ -87,6 +90,7 @@ FALLING = (
     "The stock is still falling, so food does not damp chance or error. A difference of a few "
     "tenths of a percent a year adds up over 50 years, in numbers and not in the fish's size. "
 )
+COARSE = "The reference itself changes when its steps are made finer, as the next row shows."
 FEW_COHORTS = (
     "Only about 40 cohorts are alive in so warm a sea, and few of them live to be fished. "
     "`cohorts_per_day = 4` gives more."
@@ -95,10 +99,12 @@ CASES = (
     Case("sardine", 0, 0),
     Case("sardine", 1, 0),
     Case("sardine", 3, 0, FALLING + "The reference's two seeds differ by 1 %."),
-    Case("sardine", 3, 0, FALLING, has_trait_noise=False),
+    Case("sardine", 3, 0, FALLING + COARSE, has_trait_noise=False),
+    Case("sardine", 3, 0, FALLING, has_trait_noise=False, substeps=FINER_SUBSTEPS),
     Case("sardine", 0, -2),
     Case("sardine", 1, -2, FALLING + "The reference's two seeds differ by 4 %."),
-    Case("sardine", 1, -2, FALLING, has_trait_noise=False),
+    Case("sardine", 1, -2, FALLING + COARSE, has_trait_noise=False),
+    Case("sardine", 1, -2, FALLING, has_trait_noise=False, substeps=FINER_SUBSTEPS),
     Case("sardine", 1, 6),
     Case("sardine", 20, 6),
     Case("anchovy", 0, 0),
@@ -123,10 +129,12 @@ def long_run_means(case: Case, changes: dict, seeds: tuple[int, ...] = SEEDS) ->
 
 def reference(case: Case) -> dict[str, float]:
     alike = "" if case.has_trait_noise else " alike"
-    kept = CACHE / f"{case.species} {case.fishing:g} {case.warming:g}{alike}.json"
+    finer = "" if case.substeps == SUBSTEPS else f" {case.substeps}"
+    kept = CACHE / f"{case.species} {case.fishing:g} {case.warming:g}{alike}{finer}.json"
     if not kept.exists():
         CACHE.mkdir(parents=True, exist_ok=True)
-        kept.write_text(json.dumps(long_run_means(case, REFERENCE)), "utf-8")
+        means = long_run_means(case, REFERENCE | {"options.substeps": case.substeps})
+        kept.write_text(json.dumps(means), "utf-8")
     return json.loads(kept.read_text("utf-8"))
 
 
