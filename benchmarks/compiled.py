@@ -12,11 +12,12 @@ from pathlib import Path
 from benchmarks.measurement import Measurement
 
 ROOT = Path(__file__).parents[1]
-VECTOR_LOOPS = r"::(for_lanes|for_lanes_interleaved|lane_sums|first_lane|end_of_lanes)\("
+VECTOR_LOOPS = r"::(for_(few_)?lanes|for_lanes_interleaved|lane_sums|first_lane|end_of_lanes)\("
+PROCESSES = ("deaths", "growth", "published_growth", "spawning", "census")
 HOT_UNITS = [
     "cpp/core/binomial.cpp",
     "cpp/core/draws.cpp",
-    *(f"cpp/models/pelagic/{name}.cpp" for name in ("deaths", "growth", "spawning", "census")),
+    *(f"cpp/models/pelagic/{name}.cpp" for name in PROCESSES),
 ]
 
 
@@ -55,7 +56,7 @@ def count_vector_loops(unit: str) -> Counter[tuple[str, bool]]:
         path = re.search(r"run_(baseline|avx2|avx512)", callers)
         place = record["location"]
         line = (ROOT / place["file"]).read_text("utf-8").splitlines()[place["line"] - 1]
-        is_outer_loop = "group += kSumLanes" in line
+        is_outer_loop = "group += Lanes" in line
         if path and re.search(VECTOR_LOOPS, callers) and not is_outer_loop:
             counts[path[1], record["kind"] == "success"] += 1
     return counts

@@ -11,6 +11,7 @@ from benchmarks.measurement import Measurement, best_times
 
 import spelagent as sp
 from spelagent import _core
+from spelagent.simulation import time_loop
 
 PUBLISHED = {"options.scheme": "published"}
 CHANGES = PUBLISHED | {"spin_up.years": 0, "years": 80}
@@ -28,7 +29,7 @@ def python_share() -> tuple[float, float]:
             in_engine += time.perf_counter() - began
             return taken
 
-    with mock.patch.object(_core, "Engine", TimedEngine):
+    with mock.patch.object(time_loop, "Engine", TimedEngine):
         began = time.perf_counter()
         sp.run(sp.Scenario.load("adriatic-sardine").replace(CHANGES), threads=1)
         whole = time.perf_counter() - began

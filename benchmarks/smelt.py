@@ -17,15 +17,15 @@ ROUNDS = 3
 
 
 def speed(group, start, forcing, steps, context):
-    """Return super-individual steps per second."""
+    """Return super-individual steps per second, with no `individuals` out to check for edits."""
     group.initialize_from_ecosim(2.0, start, AGENTS)
     prey = PREY * start.get("n_patches", 1)
-    before = len(group.individuals)
+    before = len(group.to_frame())
     began = time.perf_counter()
     for _ in range(steps):
         group.compute_step(prey, 0.45, forcing, 1 / 12, context)
     seconds = time.perf_counter() - began
-    return steps * min(before, len(group.individuals)) / seconds
+    return steps * min(before, len(group.to_frame())) / seconds
 
 
 def compare(case, context, target):
