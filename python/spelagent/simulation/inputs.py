@@ -18,9 +18,9 @@ from spelagent.simulation.scenario import (
     config_of,
     definition_of,
     differing_from_default,
-    files_named_in,
     given_keys_of,
 )
+from spelagent.simulation.scenario_paths import files_named_in
 from spelagent.simulation.years_ahead import FROM_STEP, Past, first_step_read
 
 

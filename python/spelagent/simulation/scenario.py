@@ -11,14 +11,14 @@ from spelagent.base.dotted_keys import nested, require_key, table_at, value_at, 
 from spelagent.base.errors import InputError, suggest, warn
 from spelagent.base.schema import Section, validate, with_values
 from spelagent.base.versions import FORMAT_VERSION, require_readable
-from spelagent.readers.text.files import matching_files, read_toml
+from spelagent.readers.text.files import read_toml
 from spelagent.simulation import migrations
 from spelagent.simulation.definition import ModelDefinition
 from spelagent.simulation.registry import MODELS, definition_named
+from spelagent.simulation.scenario_paths import files_named_in, with_absolute_paths
 from spelagent.simulation.species import Species, load_species
 
 BUILT_IN_SCENARIOS = Path(__file__).parents[1] / "data" / "scenarios"
-PATH_KEYS = ("source", "species")
 RIVAL_KEYS = {"value": "source", "source": "value"}  # setting one takes the other away
 
 
@@ -64,14 +64,14 @@ class Scenario:
                 f"'{name}' is neither a built-in scenario nor a file. {suggest(name, built_in)}"
             )
         file = path.absolute()
-        return cls._build(_with_absolute_paths(read_toml(path), [file.parent]), name, file)
+        return cls._build(with_absolute_paths(read_toml(path), [file.parent]), name, file)
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> "Scenario":
         """Make a scenario from the keys of a scenario file. Paths are relative to here."""
         if not isinstance(values, Mapping):
             raise InputError(f"a scenario is a mapping of keys, but found {type(values).__name__}.")
-        return cls._build(_with_absolute_paths(values, [Path.cwd()]), "scenario")
+        return cls._build(with_absolute_paths(values, [Path.cwd()]), "scenario")
 
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
         """Return a copy with some dotted keys changed. None gives a key back its default.
@@ -92,7 +92,7 @@ class Scenario:
                     if f"{entry}.scale" not in changes:
                         _warn_of_inherited_scale(entry, table, value)
                     table.pop(rival, None)
-                table.update(_with_absolute_paths({last: value}, folders))
+                table.update(with_absolute_paths({last: value}, folders))
             elif table.pop(last, None) is None:
                 require_key(self.to_dict(), dotted)
         return self._build(given, "scenario", self._file, self._species)
@@ -264,18 +264,6 @@ def files_behind(scenario: Scenario) -> list[Path]:
     return [scenario._file, *named] if scenario._file else named
 
 
-def files_named_in(values: Mapping[str, Any]) -> list[Path]:
-    files = []
-    for name, value in values.items():
-        if isinstance(value, Mapping):
-            files += files_named_in(value)
-        elif name in PATH_KEYS and _are_paths(value):
-            paths = value if isinstance(value, list | tuple) else [value]
-            anchored = list(filter(os.path.isabs, paths))  # the others name built-ins
-            files += filter(os.path.isfile, matching_files(anchored))
-    return files
-
-
 def record_of(scenario: Scenario) -> dict[str, Any]:
     """Return plain data from which `from_record` rebuilds a scenario without reading any file."""
     return {
@@ -327,29 +315,3 @@ def _warn_of_inherited_scale(entry: str, table: Mapping[str, Any], new_input: An
             f"{entry} keeps the scale of the built-in '{source}', so your values are multiplied "
             f"by {scale}. Set {entry}.scale too: to 1 to use them as they are."
         )
-
-
-def _with_absolute_paths(values: Mapping[str, Any], folders: list[Path]) -> dict[str, Any]:
-    """Anchor each path in the first folder that has it. A bare name is left for a built-in."""
-    anchored = dict(values)
-    for name, value in values.items():
-        if isinstance(value, Mapping):
-            anchored[name] = _with_absolute_paths(value, folders)
-        elif name in PATH_KEYS and _are_paths(value):
-            if isinstance(value, list | tuple):
-                anchored[name] = [_anchored(path, folders) for path in value]
-            elif isinstance(value, os.PathLike) or any(mark in value for mark in "./\\"):
-                anchored[name] = _anchored(value, folders)
-    return anchored
-
-
-def _are_paths(value: Any) -> bool:
-    items = value if isinstance(value, list | tuple) else [value]
-    return all(isinstance(item, str | os.PathLike) for item in items)
-
-
-def _anchored(path: str | os.PathLike[str], folders: list[Path]) -> str:
-    # Windows' backslashes mean the same on a cluster.
-    relative = os.path.expanduser(os.fspath(path).replace("\\", "/"))  # noqa: PTH111 (never fails)
-    paths = [str(folder / relative) for folder in folders]
-    return next((each for each in paths if os.path.exists(matching_files(each)[0])), paths[0])  # noqa: PTH110
