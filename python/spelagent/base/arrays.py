@@ -1,4 +1,6 @@
-"""Short names for the types of arrays."""
+"""Short names for the types of arrays, and the making of one from what a user gives."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +8,12 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+
+
+def as_array(values: Any, kinds: str) -> NDArray[Any] | None:
+    """Return None if they are ragged, masked, or of none of NumPy's `kinds`, such as "iuf"."""
+    try:
+        array = np.asarray(values)
+    except ValueError:  # rows of unequal length
+        return None
+    return array if array.dtype.kind in kinds and not np.ma.is_masked(values) else None

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from spelagent.base.arguments import whole_number
-from spelagent.base.arrays import Floats
+from spelagent.base.arrays import Floats, as_array
 from spelagent.base.errors import InputError, suggest
 
 LEAST_POSITIVE = 1e-12
@@ -81,11 +81,8 @@ def broadcast(arrays: dict[str, Floats]) -> tuple[dict[str, Floats], tuple[int, 
 
 
 def _as_array(name: str, values: Any, kinds: str, expected: str) -> Floats:
-    try:
-        array = np.asarray(values)
-    except ValueError:  # rows of unequal length
-        array = np.array(None)
-    if array.dtype.kind not in kinds or np.ma.is_masked(values):
+    array = as_array(values, kinds)
+    if array is None:
         raise InputError(f"{name} is {reprlib.repr(values)}. Give {expected}.")
     return array.astype(float)
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from spelagent.base.arrays import as_array
 from spelagent.base.errors import InputError, suggest
 from spelagent.simulation.definition import ModelDefinition
 from spelagent.simulation.time_loop import Simulation, Snapshot
@@ -120,11 +121,8 @@ class Agents:
         return renamed(agent_table(parts, self._simulation), names, self._simulation.definition)
 
     def _as_numbers(self, name: str, values: Any) -> NDArray[np.float64]:
-        try:
-            array = np.asarray(values)
-        except ValueError:  # rows of unequal length
-            array = np.array(None)
-        if array.dtype.kind not in "biuf" or array.ndim > 1 or np.ma.is_masked(values):
+        array = as_array(values, "biuf")
+        if array is None or array.ndim > 1:
             codes = ", ".join(f"{code} for {word}" for code, word in enumerate(self._labels[name]))
             raise InputError(
                 f"'{name}' was given {reprlib.repr(values)}. Give one number, or a flat array "
