@@ -27,7 +27,8 @@ def interrupted(monkeypatch):
 
     def add(self, outcomes, real=Journal.add):
         real(self, outcomes)
-        raise KeyboardInterrupt
+        if outcomes:
+            raise KeyboardInterrupt
 
     def run(scenario, **arguments):
         with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):

@@ -1,18 +1,35 @@
 import json
+import math
 import pickle
 import shutil
 import subprocess
 import sys
-import time
 
+import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
 
 import spelagent as sp
-from spelagent.studies.execution import journal
+from core.support import wait_until
+from spelagent.studies.execution import journal, schedule
 
 F = "forcing.fishing.scale"
 pytestmark = pytest.mark.usefixtures("blank_figures")
+# The command, stuck once it has saved a member, so that no machine is too quick to kill it.
+HANG_AFTER_WRITING = """
+import time
+from spelagent import cli
+from spelagent.studies.execution.journal import Journal
+
+def add(self, outcomes, real=Journal.add):
+    real(self, outcomes)
+    self.flush()
+    if outcomes:
+        time.sleep(600)
+
+Journal.add = add
+cli.main()
+"""
 
 
 def assert_same(study, other):
@@ -78,15 +95,13 @@ def test_an_interrupted_study_runs_only_what_is_left(small, tmp_path, cut_short,
 
 def test_a_killed_command_resumes(small, tmp_path, begun):
     (tmp_path / "small.toml").write_text(small.to_toml())
-    # Writing after every member makes the moment of the kill independent of the machine.
-    program = "from spelagent import cli; from spelagent.studies.execution import journal\n"
-    program += "journal.WRITE_EVERY = 0; cli.main()"
-    command = [sys.executable, "-c", program, "ensemble", "small.toml", "--replicates", "60"]
-    with subprocess.Popen([*command, "--out", "out", "--quiet"], cwd=tmp_path) as process:
-        while not list(tmp_path.glob("out/unfinished/*-*.json")):
-            assert process.poll() is None
-            time.sleep(0.01)
-        process.kill()
+    command = [sys.executable, "-c", HANG_AFTER_WRITING, "ensemble", "small.toml"]
+    command += ["--replicates", "60", "--out", "out", "--quiet"]
+    with subprocess.Popen(command, cwd=tmp_path) as process:
+        try:
+            wait_until(lambda: any(tmp_path.glob("out/unfinished/*-*.json")))
+        finally:
+            process.kill()
     resumed = sp.ensemble(small, replicates=60, out=tmp_path / "out")
     assert 0 < len(begun) < 60
     assert_same(resumed, sp.ensemble(small, replicates=60))
@@ -111,13 +126,22 @@ def test_a_changed_study_is_refused(small, tmp_path, cut_short, is_finished):
     assert_same(sp.ensemble(small, **arguments, force=True), fresh)
 
 
-def test_a_file_that_changes_during_a_study_stops_it(small, tmp_path, monkeypatch):
+@pytest.mark.parametrize("seconds", [0, math.inf], ids=["slow machine", "quick machine"])
+def test_a_file_that_changes_during_a_study_stops_it(small, tmp_path, monkeypatch, seconds):
     file = tmp_path / "f.csv"
     file.write_text("year,F\n2000,0.3\n")
-    monkeypatch.setattr(journal.Journal, "add", lambda *_: file.write_text("year,F\n2000,0.45\n"))
+
+    def add(self, outcomes, real=journal.Journal.add):
+        real(self, outcomes)
+        file.write_text("year,F\n2000,0.45\n")
+
+    monkeypatch.setattr(journal.Journal, "add", add)
+    monkeypatch.setattr(schedule, "GROUP_SECONDS", seconds)
     scenario = small.replace({"forcing.fishing": {"source": file}})
+    # More than are read ahead, so that some are read after the change.
+    scales = np.linspace(0, 1, schedule.GROUP_SIZE + 1)
     with pytest.raises(sp.InputError, match="changed or removed while the study ran"):
-        sp.ensemble(scenario, vary={F: range(9)}, workers=1)
+        sp.ensemble(scenario, vary={F: scales}, workers=1)
 
 
 @pytest.mark.parametrize("name", ["scenario.toml", "run.json", "unfinished/notes.txt"])
