@@ -47,6 +47,8 @@ else()
     # These passes turn selects back into branches, and short vector loops into slow memsets.
     target_compile_options(_core PRIVATE
       -fno-thread-jumps -fno-split-paths -fno-tree-loop-distribute-patterns)
+    # These interleave the long chains of a vector loop, which x86 builds do not do by default.
+    target_compile_options(_core PRIVATE -fschedule-insns -fsched-pressure)
   else()
     # Vector loops join conditions with & and | on purpose: && and || would branch.
     target_compile_options(_core PRIVATE

@@ -182,6 +182,20 @@ py::array take_log(Engine& engine, const std::string& name) {
     return py::array_t<double>({rows, log.width()}, kept->data(), capsule);
 }
 
+void close_years(Engine& engine, const std::string& log, const std::vector<std::size_t>& columns,
+                 const std::vector<std::int64_t>& new_years) {
+    engine.close_years(log, columns, new_years);
+}
+
+py::dict closed_years(Engine& engine) {
+    py::dict tables;
+    for (const auto& [name, closed] : engine.closed_years()) {
+        tables[py::str(name)] =
+            py::array_t<double>({closed.years(), closed.width()}, closed.values().data());
+    }
+    return tables;
+}
+
 // All that `describe_logs` says, as one text, which is far quicker to make and to compare.
 py::bytes log_signature(Engine& engine) {
     std::string text;
@@ -199,7 +213,9 @@ py::bytes log_signature(Engine& engine) {
 
 // Year y has the rows from bounds[y] up to bounds[y + 1].
 py::array yearly(const Contiguous<double>& log, const std::vector<std::size_t>& bounds,
-                 const std::vector<std::size_t>& columns, const std::vector<bool>& is_flow) {
+                 const std::vector<std::size_t>& columns, const std::vector<bool>& is_flow,
+                 const std::string& simd) {
+    const Simd path = simd_named(simd);
     const auto rows = static_cast<std::size_t>(log.shape(0));
     const auto width = static_cast<std::size_t>(log.shape(1));
     const auto is_outside = [width](std::size_t column) { return column >= width; };
@@ -216,7 +232,7 @@ py::array yearly(const Contiguous<double>& log, const std::vector<std::size_t>& 
         for (std::size_t year = 0; year + 1 < bounds.size(); ++year) {
             const YearOfLog steps{values + bounds[year] * width, bounds[year + 1] - bounds[year],
                                   width};
-            steps.sum_up(columns, is_flow, out + year * columns.size());
+            steps.sum_up(columns, is_flow, path, out + year * columns.size());
         }
     }
     return std::move(table);
@@ -269,6 +285,8 @@ void bind_engine(py::module_& module) {
         .def("describe_logs", claiming(describe_logs))
         .def("log", claiming(log_values), py::arg("name"), py::arg("last") = 0)
         .def("take_log", claiming(take_log))
+        .def("close_years", claiming(close_years))
+        .def("closed_years", claiming(closed_years))
         .def("log_signature", claiming(log_signature))
         .def("clear_logs", claiming(+[](Engine& engine) { engine.clear_logs(); }))
         .def("record_agents", claiming(+[](Engine& engine, std::int64_t every,

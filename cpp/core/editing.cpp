@@ -21,13 +21,17 @@ double* doubles_of(const AnyColumn& column) {
 }
 
 // It counts in a double, as only then does the loop run in vectors on every CPU.
-bool are_within(const double* values, std::size_t size, double low, double high) {
-    double outside = 0.0;
-    SPEL_VECTOR_LOOP_WITH(reduction(+ : outside) simdlen(8))
-    for (std::size_t i = 0; i < size; ++i) {
-        outside += (values[i] >= low) & (values[i] <= high) ? 0.0 : 1.0;
-    }
-    return outside == 0.0;
+bool are_within(const double* values, std::size_t size, double low, double high, Simd simd) {
+    double faults = 0.0;
+    run_vectorised(simd, [&]() SPEL_LAMBDA {
+        double outside = 0.0;
+        SPEL_VECTOR_LOOP_WITH(reduction(+ : outside) simdlen(8))
+        for (std::size_t i = 0; i < size; ++i) {
+            outside += (values[i] >= low) & (values[i] <= high) ? 0.0 : 1.0;
+        }
+        faults = outside;
+    });
+    return faults == 0.0;
 }
 
 }  // namespace
@@ -48,19 +52,22 @@ const Editor::Limits& Editor::limits_of(const std::string& name) const {
     throw InputError("'" + name + "' cannot be set, as " + reason + ". You can set " + allowed);
 }
 
+// From the youngest, whose values are the likeliest to have changed.
 bool Editor::would_change(const AnyColumn& column, const double* values) const {
-    for (const Rows run : agents_.living_runs()) {
-        for (std::size_t row = run.begin; row < run.end; ++row, ++values) {
-            if (*values != column.number(row)) return true;
+    const std::vector<Rows> runs = agents_.living_runs();
+    values += agents_.living();
+    for (auto run = runs.rbegin(); run != runs.rend(); ++run) {
+        for (std::size_t row = run->end; row > run->begin;) {
+            if (*--values != column.number(--row)) return true;
         }
     }
     return false;
 }
 
-Edit Editor::prepare(const std::string& name, const double* values) const {
+Edit Editor::prepare(const std::string& name, const double* values, Simd simd) const {
     const auto [low, high, is_whole, stands_alone] = limits_of(name);
     Edit edit{agents_.attribute(name).column, {}};
-    if (stands_alone && are_within(values, agents_.living(), low, high)) {
+    if (stands_alone && are_within(values, agents_.living(), low, high, simd)) {
         if (would_change(*edit.column, values)) edit.of_all = values;
         return edit;
     }

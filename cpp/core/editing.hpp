@@ -34,7 +34,7 @@ class Editor {
     virtual ~Editor() = default;
 
     // Checks a value for each living agent, and changes nothing.
-    Edit prepare(const std::string& name, const double* values) const;
+    Edit prepare(const std::string& name, const double* values, Simd simd) const;
     void commit(const Edit& edit, const Hardware& hardware);
 
   protected:

@@ -8,6 +8,7 @@ namespace {
 constexpr std::chrono::milliseconds kTimeSlice{50};
 constexpr std::size_t kFewAgents = 200;
 constexpr std::size_t kMostWaitingRows = 50'000;
+constexpr std::size_t kLongestYear = 365;  // [steps]
 
 bool has_row_per_step(const std::string& log_name) {
     const std::string ending = "series";
@@ -23,7 +24,8 @@ Arrays Engine::call(const std::string& function, const Settings& /*arguments*/) 
 
 void Engine::expect_steps(std::int64_t steps) {
     for (const auto& [name, log] : logs_) {
-        if (has_row_per_step(name)) log->reserve(static_cast<std::size_t>(steps));
+        if (!has_row_per_step(name) || closed_years_.count(name) > 0) continue;
+        log->reserve(static_cast<std::size_t>(steps));
     }
 }
 
@@ -60,6 +62,10 @@ std::int64_t Engine::run(std::int64_t steps) {
 
 void Engine::take_step() {
     mid_step_ = true;
+    if (next_year_ < new_years_.size() && step == new_years_[next_year_]) {
+        for (auto& [name, years] : closed_years_) years.close_year(hardware.simd);
+        ++next_year_;
+    }
     const bool recorded = snapshot_every_ > 0 && step >= 0 && (step + 1) % snapshot_every_ == 0;
     if (recorded) {
         for (const auto& [name, agents] : populations_) agents->forget_the_dead();
@@ -99,7 +105,7 @@ bool Engine::set_attribute(const std::vector<std::string>& populations, const st
     for (const std::string& population : populations) {
         Agents& agents = *populations_.at(population);
         agents.detach_from_views();
-        edits.push_back(editors_.at(population)->prepare(name, values));
+        edits.push_back(editors_.at(population)->prepare(name, values, hardware.simd));
         values += agents.living();
     }
     bool has_changed = false;
@@ -123,12 +129,20 @@ void Engine::record_agents(std::int64_t every, const std::vector<std::string>& n
     for (const auto& [name, agents] : populations_) snapshots_.try_emplace(name, *agents, names);
 }
 
+void Engine::close_years(const std::string& log, std::vector<std::size_t> columns,
+                         std::vector<std::int64_t> new_years) {
+    closed_years_.try_emplace(log, *logs_.at(log), std::move(columns));
+    new_years_ = std::move(new_years);
+    if (!new_years_.empty()) logs_.at(log)->reserve(kLongestYear);
+}
+
 void Engine::clear_logs() {
     for (const auto& [name, log] : logs_) log->clear();
 }
 
 Arrays Engine::save() {
     require_whole();
+    if (!closed_years_.empty()) throw std::logic_error("the logs have dropped their rows");
     for (const auto& [name, agents] : populations_) agents->unpack();
     Arrays state{{"step", std::vector{step}}};
     for (const auto& [name, agents] : populations_) agents->save(state, "agents/" + name + "/");

@@ -20,6 +20,7 @@
 #include "core/random.hpp"
 #include "core/snapshots.hpp"
 #include "core/values.hpp"
+#include "core/yearly.hpp"
 
 namespace spelagent {
 
@@ -78,6 +79,10 @@ class Engine {
     // Between steps, before anything writes to the agents.
     void detach_from_views();
     void record_agents(std::int64_t every, const std::vector<std::string>& names);
+    // From now on, a log holds the rows of the open year, and only sums of these columns for the
+    // years before. New years begin at `new_years`, in order. The state can no longer be saved.
+    void close_years(const std::string& log, std::vector<std::size_t> columns,
+                     std::vector<std::int64_t> new_years);
     void clear_logs();
     Arrays save();
     void restore(const Arrays& state, const std::string& stop_reason);  // on a new engine
@@ -86,6 +91,7 @@ class Engine {
     const std::map<std::string, Log*>& logs() const { return logs_; }
     const std::map<std::string, Forcing*>& forcings() const { return forcings_; }
     std::map<std::string, Snapshots>& snapshots() { return snapshots_; }
+    const std::map<std::string, ClosedYears>& closed_years() const { return closed_years_; }
 
   protected:
     // One step of the model.
@@ -105,6 +111,9 @@ class Engine {
     std::set<std::string> optional_;
     std::map<std::string, Snapshots> snapshots_;
     std::int64_t snapshot_every_ = 0;
+    std::map<std::string, ClosedYears> closed_years_;
+    std::vector<std::int64_t> new_years_;  // the steps at which they begin
+    std::size_t next_year_ = 0;
     std::string stop_reason_;
     bool mid_step_ = false;  // stays set if a step fails
 };

@@ -11,6 +11,17 @@ Output Log::declare(Description description, Yearly yearly) {
     return {descriptions_.size() - 1};
 }
 
+Log::Row Log::add_row() {
+    const Row row{&*values_.insert(values_.end(), blank_row_.begin(), blank_row_.end())};
+    // The next row lies in memory that is not in the cache. Waiting for it would stall a short
+    // step.
+    const std::size_t end = std::min(values_.size() + width(), values_.capacity());
+    for (std::size_t i = values_.size(); i < end; i += kCacheLine / sizeof(double)) {
+        prefetch(values_.data() + i);
+    }
+    return row;
+}
+
 void Log::reserve(std::size_t more_rows) {
     const std::size_t needed = values_.size() + more_rows * width();
     if (needed > values_.capacity()) values_.reserve(std::max(needed, values_.size() * 3 / 2));

@@ -31,9 +31,7 @@ class Log {
     Output flow(Description description) { return declare(std::move(description), Yearly::sum); }
 
     // An output that is not set stays NaN.
-    Row add_row() {
-        return {&*values_.insert(values_.end(), blank_row_.begin(), blank_row_.end())};
-    }
+    Row add_row();
     Row row(std::size_t index) { return {values_.data() + index * width()}; }
 
     std::size_t width() const { return descriptions_.size(); }

@@ -80,6 +80,15 @@ void run_vectorised([[maybe_unused]] Simd simd, const Kernel& kernel) {
 #endif
 }
 
+inline constexpr std::size_t kCacheLine = 64;  // [bytes]
+
+// Asks for memory that will soon be used.
+SPEL_INLINE void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+    __builtin_prefetch(address);
+#endif
+}
+
 // Columns and scratch arrays are padded to whole groups, so vector loops need no remainder.
 inline constexpr std::size_t kGroup = 16;
 inline constexpr std::size_t kHalfGroup = kGroup / 2;

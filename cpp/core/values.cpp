@@ -17,8 +17,9 @@ template <class Value>
 std::map<std::string, Value> strip(const std::map<std::string, Value>& values,
                                    const std::string& prefix) {
     std::map<std::string, Value> stripped;
-    for (const auto& [name, value] : values) {
-        if (name.rfind(prefix, 0) == 0) stripped[name.substr(prefix.size())] = value;
+    auto entry = values.lower_bound(prefix);
+    for (; entry != values.end() && entry->first.rfind(prefix, 0) == 0; ++entry) {
+        stripped.emplace_hint(stripped.end(), entry->first.substr(prefix.size()), entry->second);
     }
     return stripped;
 }

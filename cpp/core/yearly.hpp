@@ -1,12 +1,13 @@
 // From a log's rows to a row per year. The order of the sums is fixed, as it decides the last bit.
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
+#include "core/log.hpp"
 #include "core/math.hpp"
 
 namespace spelagent {
@@ -38,27 +39,20 @@ struct YearOfLog {
         return sum;
     }
 
-    // The same for every column. It runs in vectors, and takes four rows at a time.
-    std::vector<double> sums_of_all() const {
-        std::vector<double> sums(width);
-        double* __restrict sum = sums.data();
-        const double* row = values;
-        for (std::size_t left = steps / 4; left > 0; --left, row += 4 * width) {
-            for (std::size_t i = 0; i < width; ++i) {
-                sum[i] = sum[i] + row[i] + row[width + i] + row[2 * width + i] + row[3 * width + i];
-            }
+    // The same for every column. It runs in vectors, and reads memory in order.
+    SPEL_INLINE void add_rows(double* __restrict sums) const {
+        for (const double* row = values; row < values + steps * width; row += width) {
+            SPEL_VECTOR_LOOP
+            for (std::size_t i = 0; i < width; ++i) sums[i] += row[i];
         }
-        for (; row < values + steps * width; row += width) {
-            for (std::size_t i = 0; i < width; ++i) sum[i] += row[i];
-        }
-        return sums;
     }
 
     // Writes a value for each of `columns`: the sum of a flow, or else the mean. Both skip NaN.
     void sum_up(const std::vector<std::size_t>& columns, const std::vector<bool>& is_flow,
-                double* __restrict out) const {
+                Simd simd, double* __restrict out) const {
         if (columns.size() * 4 > width) {
-            const std::vector<double> sums = sums_of_all();
+            std::vector<double> sums(width);
+            run_vectorised(simd, [&]() SPEL_LAMBDA { add_rows(sums.data()); });
             for (std::size_t i = 0; i < columns.size(); ++i) out[i] = sums[columns[i]];
         } else {
             for (std::size_t i = 0; i < columns.size(); ++i) out[i] = sum_of(columns[i]);
@@ -80,6 +74,36 @@ struct YearOfLog {
             if (!is_flow[i] && present > 0) out[i] /= static_cast<double>(present);
         }
     }
+};
+
+// Sums up a log's years as they end, and drops their rows. They are then still in the cache.
+class ClosedYears {
+  public:
+    ClosedYears(Log& log, std::vector<std::size_t> columns)
+        : log_(log), columns_(std::move(columns)) {
+        for (const std::size_t column : columns_) {
+            is_flow_.push_back(log.yearly().at(column) == Yearly::sum);
+        }
+    }
+
+    // The log must hold just the year's rows.
+    void close_year(Simd simd) {
+        values_.resize(++years_ * width());
+        const YearOfLog year{log_.values().data(), log_.rows(), log_.width()};
+        year.sum_up(columns_, is_flow_, simd, values_.data() + (years_ - 1) * width());
+        log_.clear();
+    }
+
+    std::size_t years() const { return years_; }
+    std::size_t width() const { return columns_.size(); }
+    const std::vector<double>& values() const { return values_; }  // year by year
+
+  private:
+    Log& log_;
+    std::vector<std::size_t> columns_;
+    std::vector<bool> is_flow_;
+    std::size_t years_ = 0;
+    std::vector<double> values_;
 };
 
 }  // namespace spelagent

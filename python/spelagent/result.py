@@ -12,7 +12,9 @@ import pandas as pd
 
 from spelagent.base.errors import InputError, explaining_memory_errors
 from spelagent.simulation.output import RunOutput, Tables
+from spelagent.simulation.recording.log_layout import Layout
 from spelagent.simulation.recording.log_tables import ArrayTable, Log
+from spelagent.simulation.recording.wanted import places_wanted
 from spelagent.simulation.registry import draw
 from spelagent.simulation.scenario import Scenario, config_of, definition_of
 from spelagent.simulation.steering.agents import agent_table, renamed
@@ -119,7 +121,7 @@ def result_of(
     engine, inputs = simulation.engine, simulation.inputs
     is_last = is_last or is_member
     logs = {name: _log_of(simulation, name, is_last) for name in simulation.log_columns}
-    described = {name: log.columns for name, log in logs.items()}
+    units = {name: log.layout.units for name, log in logs.items()}
     tables: dict[str, Any] = _tables_of(simulation, logs)
     if not is_member:
         tables = {name: table.frame for name, table in tables.items()}
@@ -129,10 +131,10 @@ def result_of(
         tables["agents"] = (
             agent_table(simulation.snapshots, simulation) if in_memory else streamed_agents
         )
-        described = described | simulation.agent_columns
+        units |= {name: Layout(each).units for name, each in simulation.agent_columns.items()}
     return Result(
         Tables(tables),
-        _units(tables, described),
+        _units(tables, units),
         inputs.warnings,
         engine.stop_reason() or None,
         tuple(simulation.spin_up_means),
@@ -159,16 +161,14 @@ def _log_of(simulation: Simulation, name: str, is_last: bool) -> Log:
         return Log(*simulation.own_values.joined_to(name, simulation.engine.log(name), columns))
     if not (is_last and name.endswith("series")):
         return Log(simulation.engine.log(name), columns)
-    kept = None
-    if wanted is not None and "series" not in wanted and "annual" not in wanted:
-        dotted = (output.partition(".") for output in wanted)
-        kept = {column for table, _, column in dotted if table in ("series", "annual")}
-    return Log(simulation.engine.take_log(name), columns, kept)
+    engine = simulation.engine
+    rows, closed = engine.take_log(name), engine.closed_years().get(name)
+    first_step = engine.step() - len(rows) if closed is not None and len(closed) else 0
+    return Log(rows, columns, places_wanted(columns, wanted), closed, first_step)
 
 
-def _units(tables: Mapping[str, Any], described: Mapping[str, list[dict]]) -> dict[str, Any]:
+def _units(tables: Mapping[str, Any], by_log: Mapping[str, dict[str, str]]) -> dict[str, Any]:
     """A column has the unit of its namesake in the log of the same name, or else in any other."""
-    by_log = {log: {c["name"]: c["unit"] for c in columns} for log, columns in described.items()}
     by_table = {}
     for name, table in tables.items():
         units = {"days": "d"}

@@ -13,8 +13,10 @@ from spelagent.base.notes import is_caution
 from spelagent.result import result_of
 from spelagent.simulation import time_loop
 from spelagent.simulation.inputs import read_inputs
+from spelagent.simulation.recording.log_layout import Layout
 from spelagent.simulation.recording.log_tables import Log, annual_table
 from spelagent.simulation.scenario import with_seed
+from spelagent.studies.execution.member import run_member
 
 F = "forcing.fishing.scale"
 CATCH = {"catch": pd.DataFrame({"year": [2000], "catch": [3000]})}
@@ -78,7 +80,8 @@ def test_the_engine_is_told_what_a_study_keeps(small, monkeypatch):
 
     monkeypatch.setattr(time_loop, "Engine", engine)
     STUDIES["ensemble"](small)
-    assert told == {None}
+    assert told == {"annual at_age series.biomass series.n_agents"}
+    told.clear()
     STUDIES["calibrate"](small)
     assert told == {None, "annual.catch series.biomass series.n_agents"}
 
@@ -94,6 +97,34 @@ def test_wanted_outputs_keep_their_bits(name):
     assert len(member.annual.columns) < len(whole.annual.columns)
     assert_frame_equal(member.annual, whole.annual[list(member.annual)], check_exact=True)
     assert_frame_equal(member.at_age, whole.at_age, check_exact=True)
+
+
+def short(name, **changes):
+    return sp.Scenario.load(name).replace({"years": 3, "spin_up.years": 0} | changes)
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        lambda: short("adriatic-sardine", start="2000-12-31"),
+        lambda: short("adriatic-sardine", years=1, **{"spin_up.years": 2}),
+        lambda: short("adriatic-sardine", **{"forcing.natural_mortality": 20}),
+        lambda: short("adriatic-community", start="2000-06-10"),
+        lambda: short("baltic-smelt"),
+        lambda: short("pilchard-condition"),
+    ],
+)
+def test_a_member_that_drops_its_steps_has_the_years_of_a_plain_run(scenario):
+    def reduce(result):
+        return {"annual": result.annual, "series": result.series}
+
+    member = run_member(read_inputs(scenario()), None, reduce, {"annual"})
+    whole = sp.run(scenario())
+    assert_frame_equal(member.tables["annual"], whole.annual, check_exact=True)
+    years = whole.series["date"].dt.year
+    latest = whole.series[years == years.max()].reset_index(drop=True)
+    assert_frame_equal(member.tables["series"], latest, check_exact=True)
+    assert member.died_out == whole.died_out
 
 
 def test_a_new_seed_needs_no_new_scenario(small):
@@ -117,6 +148,6 @@ def test_years_sum_flows_and_average_the_rest_over_known_steps():
     columns = [{"name": name, "is_flow": name in "bd"} for name in "abcd"]
     years = pd.DataFrame(values, columns=list("abcd")).groupby(calendar.years(range(len(values))))
     expected = years.mean().assign(**years[["b", "d"]].sum(min_count=1))
-    annual = annual_table(Log(values, columns), calendar).frame
+    annual = annual_table(Log(values, Layout(columns)), calendar).frame
     assert annual["days"].tolist() == [4, 365, 200]
     np.testing.assert_allclose(annual[list("abcd")], expected, rtol=1e-14)

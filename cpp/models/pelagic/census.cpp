@@ -30,7 +30,7 @@ SPEL_INLINE void count_eggs(const Shoal& shoal) {
         const double count = inside * shoal.fish.count[shoal.first + i];
         return std::array{shoal.is(i, kEgg) ? count : 0.0};
     };
-    shoal.totals.eggs = shoal.sums<1>(shoal.first_young, shoal.size, eggs)[0];
+    shoal.totals.eggs = shoal.sums<1>(shoal.oldest_young, shoal.size, eggs)[0];
 }
 
 SPEL_INLINE void add_up_spreads(const Shoal& shoal) {

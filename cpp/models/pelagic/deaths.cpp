@@ -78,8 +78,10 @@ SPEL_INLINE void work_out_chances(const Shoal& shoal, Chances& chances) {
 
     Scratch<double> natural, fishing;
     const std::size_t end = std::max(first_own, shoal.size);
-    fill_by_class(shoal, 0, group_ceil(shoal.size), day.adult_death, day.adult_natural_share,
-                  chances.death, chances.natural_share);
+    if (!has_extra) {
+        fill_by_class(shoal, 0, group_ceil(shoal.size), day.adult_death, day.adult_natural_share,
+                      chances.death, chances.natural_share);
+    }
     fill_by_class(shoal, first_own, group_ceil(shoal.size), day.natural, day.fishing, natural,
                   fishing);
 
@@ -114,7 +116,7 @@ SPEL_INLINE void work_out_chances(const Shoal& shoal, Chances& chances) {
         });
     }
     if (has_extra) {  // it is the only daily mortality of eggs
-        return for_lanes(0, end, [&](std::size_t i) SPEL_LAMBDA {
+        return for_lanes_interleaved(0, end, [&](std::size_t i) SPEL_LAMBDA {
             const double extra = fish.extra_mortality[shoal.first + i] * (1.0 / kDaysPerYear);
             const double hatched = shoal.is(i, kEgg) ? 0.0 : 1.0;
             const double unfished = hatched * natural[i] + extra;

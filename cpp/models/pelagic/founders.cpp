@@ -1,8 +1,6 @@
 #include "models/pelagic/founders.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <string>
 
 #include "models/pelagic/nursery.hpp"
@@ -79,14 +77,6 @@ class Founders {
     std::vector<double> natural_mortality_;  // from age 0 [1/y]
 };
 
-void sort_oldest_first(Cohorts& fish) {
-    std::vector<std::size_t> order(fish.rows());
-    std::iota(order.begin(), order.end(), std::size_t{0});
-    std::stable_sort(order.begin(), order.end(),
-                     [&](std::size_t a, std::size_t b) { return fish.age[a] > fish.age[b]; });
-    fish.reorder(order);
-}
-
 }  // namespace
 
 void add_founders(Cohorts& fish, const Parameters& species, const Settings& initial,
@@ -140,7 +130,7 @@ void add_founders(Cohorts& fish, const Parameters& species, const Settings& init
     if (initial.has("grown.life"))
         add_grown_founders(fish, species, initial.under("grown."), engine);
     for (; row < fish.rows(); ++row) founders.fill_in_the_past(row);
-    sort_oldest_first(fish);
+    fish.sort_oldest_first(fish.age);
 }
 
 }  // namespace spelagent::pelagic

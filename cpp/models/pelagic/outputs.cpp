@@ -46,10 +46,10 @@ class Moments {
     double count_[kSize], sum_[kSize], squares_[kSize], scale_[kSize];
 };
 
-Group of_all_ages(const ByClass<Group>& groups, std::size_t classes) {
-    Group all = groups[0];
-    for (std::size_t k = 1; k < classes; ++k) all.add(groups[k]);
-    return all;
+// It starts from zero, since the CPU would stall on reading a copy back in wider vectors.
+SPEL_INLINE void add_all_ages(const ByClass<Group>& groups, std::size_t classes, Group& all) {
+    all.clear();
+    for (std::size_t k = 0; k < classes; ++k) all.add(groups[k]);
 }
 
 double landed(const ByClass<Group>& groups, std::size_t classes, const Day& day) {  // [g]
@@ -88,8 +88,9 @@ Series::OfStage Series::of_stage(const std::string& stage) {
 
 SPEL_INLINE void Series::fill(const Row& row, const Totals& totals, const Parameters& species,
                               const Day& day) const {
-    const Group young = of_all_ages(totals.juveniles, totals.classes);
-    const Group old = of_all_ages(totals.adults, totals.classes);
+    Group young, old;
+    add_all_ages(totals.juveniles, totals.classes, young);
+    add_all_ages(totals.adults, totals.classes, old);
     row[eggs_spawned] = totals.spawn.eggs;
     row[recruits] = totals.recruits;
     row[eggs] = totals.eggs + totals.spawn.eggs;
@@ -103,8 +104,8 @@ SPEL_INLINE void Series::fill(const Row& row, const Totals& totals, const Parame
     row[catch_biomass] = (landed(totals.juveniles, totals.classes, day) +
                           landed(totals.adults, totals.classes, day)) *
                          kTonnesPerGram;
-    std::array<double, kCauses> dead = young.deaths;
-    add_to(dead, old.deaths);
+    std::array<double, kCauses> dead;
+    for (std::size_t k = 0; k < kCauses; ++k) dead[k] = young.deaths[k] + old.deaths[k];
     deaths.set(row, dead);
     Moments moments;
     set(row, juvenile, young, species.delta_M, moments);

@@ -23,7 +23,8 @@ struct Shoal {
     Totals& totals;
     Simd simd;
     std::size_t first, size;
-    std::size_t first_young;    // whole half groups; before it there are only adults
+    std::size_t oldest_young;   // before it there are only adults
+    std::size_t first_young;    // the same, in whole half groups
     std::size_t end_of_adults;  // from here on there are none
     ByClass<Rows> age_classes;
     Scratch<double> stage;      // as doubles, since loops of one width vectorise best
@@ -38,13 +39,13 @@ struct Shoal {
           simd(path),
           first(block.first),
           size(block.size) {
-        first_young = first_lane(
+        oldest_young = first_lane(
             size, [&](std::size_t i) SPEL_LAMBDA { return fish.stage[first + i] != kAdult; });
         end_of_adults = end_of_lanes(
             size, [&](std::size_t i) SPEL_LAMBDA { return fish.stage[first + i] == kAdult; });
         for_lanes(0, size, [&](std::size_t i) SPEL_LAMBDA { stage[i] = fish.stage[first + i]; });
         first_young =
-            first_young < size ? first_young - first_young % kHalfGroup : group_ceil(size);
+            oldest_young < size ? oldest_young - oldest_young % kHalfGroup : group_ceil(size);
 
         const std::int32_t* const ages = &fish.age[first];
         std::size_t begin = std::min(std::max(fish.first_row(), first) - first, size);
@@ -90,7 +91,7 @@ struct Shoal {
                 if (wanted == kAdult) {
                     end = std::min(end, end_of_adults);
                 } else {
-                    begin = std::max(begin, first_young);
+                    begin = std::max(begin, oldest_young);
                 }
                 if (begin >= end) continue;
                 const auto of_stage = [&](std::size_t i, double inside) SPEL_LAMBDA {

@@ -106,9 +106,9 @@ SPEL_INLINE void spawn_batches(const Shoal& shoal, std::int32_t delay_allowed) {
     while (gathered % kHalfGroup != 0) gather(0);  // fills the last vector; these do not spawn
 
     Flags spawns;
+    std::fill_n(&spawns[candidates], kGroup, 0);  // the padding
     const Stream stream = shoal.day.stream(Purpose::readiness);
     const double in_season = (delay_allowed + 1.0) / (longest_delay(species) + 1.0);  // a share
-    std::fill_n(&spawns[candidates], kGroup, 0);                                      // the padding
     for_few_lanes(0, candidates, [&](std::size_t k) SPEL_LAMBDA {
         const RandomBits bits = stream(id[k]);
         const double noise = species.kappa_R_noise * normal(bits.second);

@@ -26,6 +26,7 @@ enum Sum : std::size_t {
     kPubertyAgeSquared,
     kSums
 };
+inline constexpr std::size_t kPaddedSums = 12;  // whole vectors
 
 template <std::size_t N>
 SPEL_INLINE void add_to(std::array<double, N>& total, const std::array<double, N>& part) {
@@ -33,11 +34,11 @@ SPEL_INLINE void add_to(std::array<double, N>& total, const std::array<double, N
     for (std::size_t i = 0; i < N; ++i) total[i] += part[i];
 }
 
-// The fish of one stage and age class.
+// The fish of one stage and age class. It is undefined until it is cleared.
 struct Group {
-    std::array<double, kSums> sums{};
-    std::array<double, kCauses> deaths{};       // [fish]
-    std::array<double, kCauses> dead_weight{};  // [g]
+    std::array<double, kPaddedSums> sums;
+    std::array<double, kCauses> deaths;       // [fish]
+    std::array<double, kCauses> dead_weight;  // [g]
 
     // Part by part, since the compiler would clear the whole with an instruction that starts
     // slowly.

@@ -39,7 +39,7 @@ class Section(BaseModel):
     """A table of a scenario or species file: immutable, finite, and closed to unknown keys."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
-    # Keys that take any finite number, whatever the others hold.
+    # Keys that take any finite number, whatever the rest of the scenario holds.
     free_numbers: ClassVar[frozenset[str]] = frozenset()
 
     @model_validator(mode="before")
@@ -89,12 +89,23 @@ def with_values(section: SectionT, values: Mapping[str, Any]) -> SectionT:
     """Return a section with some keys changed to finite numbers, at any depth. The tables within
     it that have no change are shared, and not validated again.
     """
-    if section.free_numbers.issuperset(values):
-        return section.model_copy(update=values)
+    changed = {
+        name: with_values(getattr(section, name), value) if type(value) is dict else value
+        for name, value in values.items()
+    }
+    if _are_free(section, values):
+        return section.model_copy(update=changed)
     keys = {name: getattr(section, name) for name in section.model_fields_set}
-    for name, value in values.items():
-        keys[name] = with_values(getattr(section, name), value) if type(value) is dict else value
-    return type(section).model_validate(keys)
+    return type(section).model_validate(keys | changed)
+
+
+def _are_free(section: Section, values: Mapping[str, Any]) -> bool:
+    return all(
+        _are_free(getattr(section, name), value)
+        if type(value) is dict
+        else name in section.free_numbers
+        for name, value in values.items()
+    )
 
 
 def section_in(annotation: Any) -> type[Section] | None:

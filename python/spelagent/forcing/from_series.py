@@ -40,7 +40,8 @@ def resolve_series(
     """Return the forcing, and add to `remarks` what its user should be warned of."""
     series = read_source(spec, quantity)
     on_unit: list[str] = []
-    entries = _checked_entries(series, spec, quantity, _unit(series, spec, quantity, on_unit))
+    check = _checker(series, spec, quantity)
+    entries = check(spec, _unit(series, spec, quantity, on_unit))
     remarks += on_unit
     times = entries.times
     usable = ~np.isnan(entries.values) & (times.index != LEAP_DAY)
@@ -108,8 +109,7 @@ def resolve_series(
 
     def rescale(other: Forcing) -> ResolvedForcing | None:
         on_its_unit: list[str] = []
-        unit = _unit(series, other, quantity, on_its_unit)
-        scaled = _checked_entries(series, other, quantity, unit)
+        scaled = check(other, _unit(series, other, quantity, on_its_unit))
         if on_its_unit != on_unit or (scaled.faulty != entries.faulty).any():
             return None
         return replace(resolved, values=on_steps(timeline_of(scaled.values)))
@@ -152,23 +152,31 @@ def _counts_leap_days(rows: int, calendar: Calendar, steps: int) -> bool:
     return rows == int((end - first).astype(int))
 
 
-def _checked_entries(series: Series, spec: Forcing, quantity: Quantity, unit: Unit) -> Entries:
+def _checker(
+    series: Series, spec: Forcing, quantity: Quantity
+) -> Callable[[Forcing, Unit], Entries]:
+    """Return what gives the checked entries under some scale, offset and unit."""
     given = series.values
     if isinstance(spec.missing_value, float):
         given = np.where(np.isclose(given, spec.missing_value, rtol=1e-5, atol=0), np.nan, given)
-    scaled, faulty, explain_value = plausible.checked(given, unit, spec, quantity, series.is_whole)
     stray = plausible.stray_fill_values(given)
-
-    def explain(entry: int) -> str:
-        if entry in series.unreadable:
-            advice = " If it marks a gap, set missing_value to that text."
-            problem = series.unreadable[entry]
-            return problem + advice if problem.endswith("number. Correct it.") else problem
-        return plausible.explain_fill(given[entry]) if stray[entry] else explain_value(entry)
-
-    faulty |= stray
     times = series.times or Times.counted(np.zeros(len(given), np.int64))
-    return Entries(series, times, np.where(faulty, 0.0, scaled), faulty, explain)
+
+    def check(scaling: Forcing, unit: Unit) -> Entries:
+        scaled, faulty, why = plausible.checked(given, unit, scaling, quantity, series.is_whole)
+
+        def explain(entry: int) -> str:
+            if entry in series.unreadable:
+                advice = " If it marks a gap, set missing_value to that text."
+                problem = series.unreadable[entry]
+                return problem + advice if problem.endswith("number. Correct it.") else problem
+            return plausible.explain_fill(given[entry]) if stray[entry] else why(entry)
+
+        faulty |= stray
+        values = np.where(faulty, 0.0, scaled) if faulty.any() else scaled
+        return Entries(series, times, values, faulty, explain)
+
+    return check
 
 
 def _unit(series: Series, spec: Forcing, quantity: Quantity, remarks: list[str]) -> Unit:

@@ -3,6 +3,7 @@
 Only what the run needs must be sound. Beyond the run, the timeline ends at the first fault.
 """
 
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -39,11 +40,18 @@ class Stretch:
     points: Integers  # the periods to interpolate between
     means: Integers  # which period's mean each point takes
 
-    def on(self, periods: Integers, values: Floats) -> Floats:
-        means = values[self.entries]
-        if len(self.firsts) < len(means):
-            means = np.add.reduceat(means, self.firsts) / np.diff(self.firsts, append=len(means))
-        return np.interp(periods, self.points, means[self.means])
+    def on(self, periods: Integers) -> Callable[[Floats], Floats]:
+        """Return what turns the entries' values into those of these periods."""
+        before = self.points.searchsorted(periods, "right") - 1
+        if len(self.firsts) == len(self.entries) and (self.points[before] == periods).all():
+            return operator.itemgetter(self.entries[self.means[before]])  # each has its own entry
+
+        def interpolated(values: Floats) -> Floats:
+            sums = np.add.reduceat(values[self.entries], self.firsts)
+            means = sums / np.diff(self.firsts, append=len(self.entries))
+            return np.interp(periods, self.points, means[self.means])
+
+        return interpolated
 
 
 class Bridger:
@@ -96,10 +104,10 @@ class Bridger:
         if not self.repeats:
             first = max(int(each.points[0]) for each in sound)
             last = min(int(each.points[-1]) for each in sound)
-        wanted = np.arange(first, last + 1)
+        makers = [each.on(np.arange(first, last + 1)) for each in sound]
 
         def timeline(values: Floats) -> Timeline:
-            rows = np.column_stack([each.on(wanted, values) for each in sound])
+            rows = np.column_stack([make(values) for make in makers])
             return Timeline(self.periods, first, rows, self.repeats, self.holds)
 
         return timeline

@@ -1,5 +1,6 @@
 """Which values cannot be right, and why that is likely to be."""
 
+import sys
 from collections.abc import Callable
 
 import numpy as np
@@ -10,13 +11,14 @@ from spelagent.forcing.spec import Forcing
 from spelagent.forcing.units import ZERO_CELSIUS, Unit
 from spelagent.readers.text.numbers import is_fill_value
 
+_LARGEST = sys.float_info.max
 _FILL_RATIO = 50  # a 9999 this far above the median is not a measurement
 _LEAST_FOOD_OF_A_STOCK = 1e4  # [J/d] the ration of a few fish
 
 
 def out_of_range(values: Floats, quantity: Quantity) -> Mask:
     """Return which values, in the engine's unit, are implausible. NaN is a gap, and passes."""
-    return (values < quantity.low) | (values > quantity.high) | np.isinf(values)
+    return (values < max(quantity.low, -_LARGEST)) | (values > min(quantity.high, _LARGEST))
 
 
 def stray_fill_values(given: Floats) -> Mask:

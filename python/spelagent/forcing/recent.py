@@ -18,7 +18,9 @@ UNSCALED = {"scale": 1.0, "offset": 0.0}
 @dataclass
 class _Reading:
     entry: Forcing
-    context: tuple[Any, ...]  # all else that decided the values, but for the quantity
+    quantity: Quantity
+    built_in: bytes | None  # the values of its built-in source, which may follow the parameters
+    context: tuple[Any, ...]  # all else that decided the values
     resolved: ResolvedForcing
     rescale: Callable[[Forcing], ResolvedForcing | None] | None = None
 
@@ -32,12 +34,11 @@ class RecentForcing:
     def resolve(
         self, read: Reader, entry: Forcing, quantity: Quantity, calendar: Calendar, steps: int
     ) -> ResolvedForcing:
-        built_in = quantity.built_in.get(str(entry.source))  # it may follow the parameters
-        # So may a reader that is made anew for each scenario, unless it reads files.
-        context = (calendar, built_in and built_in().tobytes(), entry.names_files or read)
+        # A reader made anew for each scenario may follow the parameters, unless it reads files.
+        context = (calendar, entry.names_files or read)
         last = self._last.get(quantity.key)
-        if last and last.context == context and _serves(last.resolved, quantity, steps):
-            if vars(entry) == vars(last.entry):
+        if last and last.context == context and _serves(last, quantity, steps):
+            if entry is last.entry or vars(entry) == vars(last.entry):
                 return last.resolved
             if rescaled := _rescaled(last, entry):
                 last.entry, last.resolved = entry, with_scale_named(rescaled, entry)
@@ -47,12 +48,21 @@ class RecentForcing:
         else:
             resolved, rescale = read(entry, quantity, calendar, steps), None
         resolved = with_scale_named(resolved, entry)
-        self._last[quantity.key] = _Reading(entry, context, resolved, rescale)
+        built_in = _built_in(quantity, entry)
+        self._last[quantity.key] = _Reading(entry, quantity, built_in, context, resolved, rescale)
         return resolved
 
 
-def _serves(resolved: ResolvedForcing, quantity: Quantity, steps: int) -> bool:
-    return quantity.is_like(resolved.quantity) and resolved.covers(steps)
+def _serves(last: _Reading, quantity: Quantity, steps: int) -> bool:
+    return last.resolved.covers(steps) and (
+        quantity is last.quantity
+        or (quantity.is_like(last.quantity) and _built_in(quantity, last.entry) == last.built_in)
+    )
+
+
+def _built_in(quantity: Quantity, entry: Forcing) -> bytes | None:
+    values_of = quantity.built_in.get(str(entry.source))
+    return values_of().tobytes() if values_of else None
 
 
 def _rescaled(last: _Reading, entry: Forcing) -> ResolvedForcing | None:

@@ -206,7 +206,8 @@ def with_numbers(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario | N
         varied._config = with_values(config, nested(numbers))
     except ValueError:  # `replace` words the error
         return None
-    varied._given = _copy_of_tables(scenario._given)
+    touched = {dotted.partition(".")[0] for dotted in numbers} & scenario._given.keys()
+    varied._given = scenario._given | _copy_of_tables({n: scenario._given[n] for n in touched})
     for dotted, value in numbers.items():
         *parents, last = dotted.split(".")
         table_at(varied._given, config, parents, dotted)[last] = value

@@ -27,7 +27,7 @@ def with_absolute_paths(values: Mapping[str, Any], folders: list[Path]) -> dict[
 def files_named_in(values: Mapping[str, Any]) -> list[Path]:
     files = []
     for name, value in values.items():
-        if isinstance(value, Mapping):
+        if isinstance(value, dict):
             files += files_named_in(value)
         elif name in PATH_KEYS and _are_paths(value):
             paths = value if isinstance(value, list | tuple) else [value]

@@ -3,7 +3,7 @@
 import copy
 import functools
 import threading
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,14 +16,15 @@ from spelagent.simulation.definition import Arrays
 from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.processes.schedule import Record, Schedule
 from spelagent.simulation.recording.history import History, Recorder
+from spelagent.simulation.recording.log_layout import Layout
 from spelagent.simulation.recording.own_values import OwnValues
 from spelagent.simulation.recording.settling import SpinUp
+from spelagent.simulation.recording.wanted import Wanted, places_wanted
+from spelagent.simulation.recording.years import calendar_years
 from spelagent.simulation.scenario import config_of, definition_of
 
 Snapshot = tuple[str, Arrays]  # a population's name, and its columns over some steps
 OnProgress = Callable[[int], None]  # told how many more steps are done
-# The outputs that will be read, such as {"annual.catch", "at_age"}; None for all.
-Wanted = Collection[str] | None
 
 
 @dataclass(frozen=True)
@@ -201,6 +202,18 @@ class Simulation:
             for column, value in zip(columns, row, strict=True)
         } or dict(self.last_dropped_row)
 
+    def keep_years_only(self) -> None:
+        """Let each `series` hold just its latest year. `annual` stays whole, but `state` is lost.
+
+        It does nothing once there are rows, or if Python records values or reads the logs.
+        """
+        if self.engine.step() > 0 or self.schedule or self.own_values.kinds:
+            return
+        new_years = calendar_years(self.inputs.calendar, self.inputs.steps).bounds[1:-1]
+        for name, layout in self.log_columns.items():
+            if name.endswith("series"):
+                self.engine.close_years(name, places_wanted(layout, self.wanted), new_years)
+
     def drop_rows(self) -> None:
         """Empty the logs and the snapshots. A process still sees the latest row."""
         if self.schedule:
@@ -236,11 +249,11 @@ class Simulation:
             self._install_forcing(is_spin_up=False)
 
     @functools.cached_property
-    def log_columns(self) -> dict[str, list[dict[str, Any]]]:
+    def log_columns(self) -> dict[str, Layout]:
         """The engine's description of each log's columns. Like engines share it."""
         described = _shared_description(self.engine.log_signature())
         if not described:
-            described.update(self.engine.describe_logs())
+            described |= {name: Layout(each) for name, each in self.engine.describe_logs().items()}
         return described
 
     @functools.cached_property
@@ -251,12 +264,12 @@ class Simulation:
     def _note_spin_up_year(self) -> None:
         total = 0.0
         for log in (name for name in self.log_columns if name.endswith("series")):
-            names, values = [each["name"] for each in self.log_columns[log]], self.engine.log(log)
-            stock = values[:, names.index(self.definition.stock_column)]
+            places, values = self.log_columns[log].places, self.engine.log(log)
+            stock = values[:, places[self.definition.stock_column]]
             mean = float(stock.sum()) / len(stock)
             own = self.spin_ups.setdefault(log.rpartition("/")[0], {"means": [], "died_out": False})
             own["means"].append(mean)
-            own["died_out"] = bool(values[-1, names.index("n_agents")] == 0)
+            own["died_out"] = bool(values[-1, places["n_agents"]] == 0)
             total += mean
         self.spin_up_means.append(total)
 
@@ -275,5 +288,5 @@ class Simulation:
 
 
 @functools.lru_cache(maxsize=16)
-def _shared_description(signature: bytes) -> dict[str, list[dict[str, Any]]]:
+def _shared_description(signature: bytes) -> dict[str, Layout]:
     return {}

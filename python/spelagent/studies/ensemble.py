@@ -83,7 +83,8 @@ def ensemble(
             runner.prepare_with(branches.Branches(start))
         if keep:
             _require_tables(runner.example(planned), keep)
-        batch = runner.run(planned, functools.partial(_kept_tables, keep), range(replicates))
+        reduce = functools.partial(_kept_tables, keep)
+        batch = runner.run(planned, reduce, range(replicates), wanted={*USUAL_TABLES, *keep})
         if labels:
             for table in (batch.members, *batch.tables.values()):
                 table.insert(2, treatments.LABEL, np.take(labels, table["member"] // replicates))

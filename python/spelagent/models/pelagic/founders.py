@@ -33,6 +33,8 @@ def stock_initial(stock: StockConfig, forcing: Forcings, calendar: Calendar) -> 
         else:
             initial |= grown_founders(numbers, stock, forcing, calendar)
     table = read_agent_table(stock.initial.agents) if stock.initial.agents else {}
+    if not (at_age or table):
+        return initial
     return initial | {
         f"listed.{name}": np.append([row[name] for row in at_age], table.get(name, []))
         for name in LISTED_COLUMNS
@@ -80,13 +82,12 @@ def _to_fish(entry: NumbersAtAge, table: "AtAge") -> float:
 
 
 def _drawn_founders(stock: StockConfig, forcing: Forcings) -> dict[str, Any]:
-    counts = {"egg_masses", "juveniles", "adults", "eggs_per_mass", "fish_per_agent"}
+    counts = ("egg_masses", "juveniles", "adults", "eggs_per_mass", "fish_per_agent")
+    rates = first_natural_mortality(forcing)
     return {
         **flat_settings(stock.parameters),
-        **stock.initial.model_dump(include=counts),
-        "natural_mortality": np.pad(
-            first_natural_mortality(forcing), (stock.ages.first, 0), "edge"
-        ),
+        **{name: getattr(stock.initial, name) for name in counts},
+        "natural_mortality": np.concatenate([rates[:1].repeat(stock.ages.first), rates]),
     }
 
 

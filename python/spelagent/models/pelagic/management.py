@@ -80,7 +80,7 @@ class Management(Section):
         return self
 
     def has_rules(self) -> bool:
-        return any(value for _, value in self)
+        return any(vars(self).values())
 
 
 def random_key(species: str) -> int:

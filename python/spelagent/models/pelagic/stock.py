@@ -1,6 +1,5 @@
 """From the keys of one stock to what the engine takes."""
 
-import dataclasses
 import functools
 from collections.abc import Sequence
 from typing import Any
@@ -26,28 +25,19 @@ TEMPERATURE = Quantity(
     "temperature", "°C", -3, 45, "temperature", 0, {"adriatic": adriatic.temperature}
 )
 FOOD = Quantity("food", "J", 0, 1e30, "food", 0, {"adriatic": adriatic.zooplankton})
+EGG_SURVIVAL = Quantity("egg_survival", "", 0, 1e6)
 MOST_MORTALITY = 1000.0  # [1/y]
 SUSPECT_FOOD_SHARE = 0.1  # of the Adriatic's zooplankton, per day
 
 
 def stock_forcing(stock: StockConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
     ages = stock.ages.listed
-
-    def rate(name: str, sources: dict[str, Any], below: float | None = None) -> Quantity:
-        built_in = {
-            source: functools.partial(np.array, [_carried_on(rates, ages.stop)[ages.start :]])
-            for source, rates in sources.items()
-        }
-        quantity = Quantity(name, "1/y", 0, MOST_MORTALITY, "rate", len(ages), built_in, below)
-        return dataclasses.replace(quantity, first_age=ages.start)
-
-    mean_fishing = adriatic.MEAN_FISHING.get(stock.species)
     quantities = [
         TEMPERATURE,
         FOOD,
-        rate("fishing", {"adriatic": mean_fishing} if mean_fishing else {}, below=0.0),
-        rate("natural_mortality", {"species": stock.parameters.natural_mortality}),
-        Quantity("egg_survival", "", 0, 1e6),
+        _rate("fishing", ages, "adriatic", adriatic.MEAN_FISHING.get(stock.species), below=0.0),
+        _rate("natural_mortality", ages, "species", stock.parameters.natural_mortality),
+        EGG_SURVIVAL,
     ]
     quantities += [
         Quantity(name, "", 0, highest, ages=len(ages), first_age=ages.start)
@@ -60,6 +50,21 @@ def stock_forcing(stock: StockConfig, resolve: Resolver) -> dict[str, ResolvedFo
     if stock.management.quota is not None:
         forcing[QUOTA.name] = resolve(stock.management.quota, QUOTA)
     return forcing
+
+
+@functools.lru_cache(maxsize=16)
+def _rate(
+    name: str, ages: range, source: str, rates: tuple[float, ...] | None, below: float | None = None
+) -> Quantity:
+    """Return a mortality by age. Its built-in `source` has these `rates`, from age 0."""
+    built_in = {}
+    if rates:
+        built_in[source] = functools.partial(
+            np.array, [_carried_on(rates, ages.stop)[ages.start :]]
+        )
+    return Quantity(
+        name, "1/y", 0, MOST_MORTALITY, "rate", len(ages), built_in, below, first_age=ages.start
+    )
 
 
 def _carried_on(by_age: Sequence[float], count: int) -> list[float]:
@@ -86,7 +91,7 @@ def warn_of_mistaken_food(entry: Forcing, food: ResolvedForcing) -> None:
 def first_natural_mortality(forcing: Forcings) -> np.ndarray:
     """Return the mean of the first year, by age class [1/y]."""
     rates = forcing["natural_mortality"].values[:DAYS_PER_YEAR]
-    return rates[0] if (rates == rates[0]).all() else rates.mean(axis=0)
+    return rates[0] if len(rates) == 1 or (rates == rates[0]).all() else rates.mean(axis=0)
 
 
 def stock_settings(stock: StockConfig, forcing: Forcings, calendar: Calendar) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """From the engine's logs to tables. They are arrays until someone asks for a DataFrame."""
 
 import functools
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,23 +10,34 @@ from numpy.typing import NDArray
 
 from spelagent._core import yearly
 from spelagent.base.calendar import Calendar
+from spelagent.base.hardware import simd_path
+from spelagent.simulation.recording.log_layout import Layout
+from spelagent.simulation.recording.years import calendar_years
 
 WHOLE_COLUMNS = ("year", "quarter", "month", "age", "patch")
 LONG = 1000  # rows
 
 
 class Log:
-    """One of the engine's output tables. Columns have a `name`, `unit`, `meaning` and `is_flow`."""
+    """One of the engine's output tables."""
 
     def __init__(
         self,
         values: NDArray[np.float64],  # rows × columns
-        columns: list[dict[str, Any]],
-        wanted: Collection[str] | None = None,  # the columns that become tables; None for all
+        layout: Layout,
+        kept_places: list[int] | None = None,  # of the columns that become tables; None for all
+        closed_years: NDArray[np.float64] | None = None,  # years × kept columns, before the rows
+        first_step: int = 0,  # of the rows, if years were closed
     ) -> None:
-        self.values, self.columns = values, columns
-        self.names = [column["name"] for column in columns]
-        self.kept = [i for i, name in enumerate(self.names) if wanted is None or name in wanted]
+        self.values, self.layout, self.names = values, layout, layout.names
+        self.kept_places = list(range(len(layout))) if kept_places is None else kept_places
+        is_whole = len(self.kept_places) == len(layout)
+        self.kept = layout if is_whole else Layout(layout[place] for place in self.kept_places)
+        self.closed_years, self.first_step = closed_years, first_step
+
+    @property
+    def steps(self) -> int:
+        return self.first_step + len(self.values)
 
 
 class ArrayTable:
@@ -44,15 +55,19 @@ class ArrayTable:
 
     @functools.cached_property
     def frame(self) -> pd.DataFrame:
+        log = self._log
         # Each column added to the log's costs as much as copying a short table whole.
-        if self._log is None or len(self._log.kept) < len(self._log.names) or len(self) < LONG:
-            return pd.DataFrame(dict(self.columns))
-        table = pd.DataFrame(self._log.values, columns=self._log.names, copy=False)
-        for position, (name, values) in enumerate(self.columns.items()):
-            if name not in self._log.names:
-                table.insert(position, name, values.copy())
-            elif name in WHOLE_COLUMNS:
-                table[name] = values
+        if log is None or log.kept is not log.layout or len(self) < LONG:
+            table = pd.DataFrame(dict(enumerate(self.columns.values())))
+        else:
+            table = pd.DataFrame(log.values, copy=False)
+            for position, name in enumerate(self.columns):
+                if name not in log.layout.places:
+                    table.insert(position, -1 - position, self[name].copy())
+                elif name in WHOLE_COLUMNS:
+                    table.isetitem(position, self[name])
+        # The headings come last, since pandas is slow to build a table by names.
+        table.columns = _headings(*self.columns).copy()
         return table
 
     def insert(self, position: int, name: str, values: NDArray[Any]) -> None:
@@ -63,11 +78,11 @@ class ArrayTable:
 def standard_tables(logs: Mapping[str, Log], calendar: Calendar) -> dict[str, ArrayTable]:
     """Return `series` with its dates, `annual` made from it, and the other logs as they are."""
     series = logs["series"]
-    dates = _dates(calendar, len(series.values))  # of each step's first day
+    dates = _dates(calendar, series.steps)[series.first_step :]  # of each step's first day
     return {
-        "series": ArrayTable({"date": dates, **_columns_of(series)}, series),
+        "series": ArrayTable(_LogColumns(series, date=dates), series),
         "annual": annual_table(series, calendar),
-        **{n: ArrayTable(_columns_of(log), log) for n, log in logs.items() if n != "series"},
+        **{n: ArrayTable(_LogColumns(log), log) for n, log in logs.items() if n != "series"},
     }
 
 
@@ -81,12 +96,32 @@ def stacked(tables: Mapping[str, ArrayTable], label: str) -> ArrayTable:
 
 def annual_table(log: Log, calendar: Calendar) -> ArrayTable:
     """Return a row per calendar year: sums of flows, and means of the rest that skip NaN."""
-    years, days, bounds = _years(calendar, len(log.values))
-    columns = [log.columns[index] for index in log.kept]
-    is_flow = [column["is_flow"] for column in columns]
-    means = Log(yearly(log.values, bounds, log.kept, is_flow), columns)
-    by_name = dict(zip(means.names, means.values.T, strict=True))
-    return ArrayTable({"year": years, "days": days, **by_name}, means)
+    years, days, bounds = calendar_years(calendar, log.steps)
+    rows = [bound - log.first_step for bound in bounds if bound >= log.first_step]
+    sums = yearly(log.values, rows, log.kept_places, log.kept.flows, simd_path())
+    if log.closed_years is not None:
+        sums = np.concatenate([log.closed_years, sums])
+    by_name = dict(zip(log.kept.names, sums.T, strict=True))
+    return ArrayTable({"year": years, "days": days, **by_name}, Log(sums, log.kept))
+
+
+class _LogColumns(Mapping[str, Any]):
+    """Some arrays, then a log's columns. Those are cut when asked for, since a study reads few."""
+
+    def __init__(self, log: Log, **in_front: NDArray[Any]) -> None:
+        self._log, self._in_front = log, in_front
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        if name in self._in_front:
+            return self._in_front[name]
+        values = self._log.values[:, self._log.kept_places[self._log.kept.places[name]]]
+        return values.astype(np.int64) if name in WHOLE_COLUMNS else values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter([*self._in_front, *self._log.kept.names])
+
+    def __len__(self) -> int:
+        return len(self._in_front) + len(self._log.kept)
 
 
 class _StackedColumns(Mapping[str, Any]):
@@ -115,14 +150,6 @@ class _StackedColumns(Mapping[str, Any]):
         return np.concatenate([table[name] for table in self._tables.values()])
 
 
-def _columns_of(log: Log) -> dict[str, NDArray[Any]]:
-    if len(log.kept) == len(log.names):
-        columns = dict(zip(log.names, log.values.T, strict=True))
-    else:
-        columns = {log.names[index]: log.values[:, index] for index in log.kept}
-    return columns | {n: columns[n].astype(np.int64) for n in WHOLE_COLUMNS if n in columns}
-
-
 # The members of a study all ask for the same calendar, so they share these arrays.
 
 
@@ -132,13 +159,10 @@ def _dates(calendar: Calendar, steps: int) -> NDArray[np.datetime64]:
 
 
 @functools.lru_cache(maxsize=4)
-def _years(calendar: Calendar, steps: int) -> tuple[NDArray[Any], NDArray[Any], list[int]]:
-    """Return the calendar years, their days, and the steps that bound them."""
-    years, firsts = np.unique(calendar.years(np.arange(steps)), return_index=True)
-    bounds = [*firsts.tolist(), steps]
-    return years, np.diff(calendar.days(bounds)), bounds
-
-
-@functools.lru_cache(maxsize=4)
 def _words(*words: str) -> pd.CategoricalDtype:
     return pd.CategoricalDtype(pd.Index(words))
+
+
+@functools.lru_cache(maxsize=32)
+def _headings(*names: str) -> pd.Index:
+    return pd.Index(names)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from spelagent._core import yearly
 from spelagent.base.errors import InputError
-
-Columns = list[dict[str, Any]]
+from spelagent.base.hardware import simd_path
+from spelagent.simulation.recording.log_layout import Layout
 
 
 class OwnValues:
@@ -37,7 +37,7 @@ class OwnValues:
         own = self._values[name][first : first + len(values)]
         values[: len(own), 0] = own
         bounds = list(range(0, len(values) + 1, steps))
-        return yearly(values, bounds, [0], [self.kinds[name][1]])[:, 0]
+        return yearly(values, bounds, [0], [self.kinds[name][1]], simd_path())[:, 0]
 
     def saved(self) -> dict[str, dict[str, Any]]:
         return {
@@ -46,8 +46,8 @@ class OwnValues:
         }
 
     def joined_to(
-        self, log: str, values: NDArray[np.float64], columns: Columns
-    ) -> tuple[NDArray[np.float64], Columns]:
+        self, log: str, values: NDArray[np.float64], columns: Layout
+    ) -> tuple[NDArray[np.float64], Layout]:
         """Return a log with a row per step, such as "sardine/series", with these columns added."""
         names = list(dict.fromkeys(name.rpartition("/")[2] for name in self.kinds))
         added, described = np.full((len(values), len(names)), np.nan), {}
@@ -59,4 +59,4 @@ class OwnValues:
             if is_here:
                 own = np.array(self._values[full_name])[: len(values)]
                 np.copyto(added[: len(own), names.index(name)], own, where=~np.isnan(own))
-        return np.hstack([values, added]), [*columns, *(described[name] for name in names)]
+        return np.hstack([values, added]), Layout([*columns, *(described[name] for name in names)])

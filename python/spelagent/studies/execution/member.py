@@ -11,7 +11,8 @@ from spelagent.base.errors import InputError
 from spelagent.result import Result, result_of
 from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.processes.schedule import Schedule, own_copy
-from spelagent.simulation.time_loop import OnProgress, Simulation, State, Wanted
+from spelagent.simulation.recording.wanted import Wanted, wants_steps
+from spelagent.simulation.time_loop import OnProgress, Simulation, State
 
 # Arrays by name. A DataFrame will do, but making one takes as long as a short run.
 Columns: TypeAlias = dict[str, Any] | pd.DataFrame
@@ -83,6 +84,8 @@ def run_member(
             simulation = Simulation.resume(inputs, start, 1, wanted, own_copy(processes))
         if steer:
             return steer(simulation, on_progress)
+        if not wants_steps(wanted):
+            simulation.keep_years_only()
         simulation.advance_to(inputs.steps, on_progress)
         result = result_of(simulation, is_member=True)
         return Outcome(

@@ -12,7 +12,8 @@ from typing import Any
 
 from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.processes.schedule import Schedule as Processes
-from spelagent.simulation.time_loop import State, Wanted
+from spelagent.simulation.recording.wanted import Wanted
+from spelagent.simulation.time_loop import State
 from spelagent.studies.execution.cluster import WorkerLostError
 from spelagent.studies.execution.member import Outcome, Reducer, Steering, run_member, spin_up
 from spelagent.studies.execution.workers import Workers

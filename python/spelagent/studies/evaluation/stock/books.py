@@ -17,10 +17,8 @@ class Books:
     """Knows where each output is in the logs. One serves all members."""
 
     def __init__(self, simulation: Simulation) -> None:
-        self.at_age, self.annual = (
-            {column["name"]: place for place, column in enumerate(simulation.log_columns[log])}
-            for log in ("at_age", "assessed")
-        )
+        self.at_age = simulation.log_columns["at_age"].places
+        self.annual = simulation.log_columns["assessed"].places
         ages = simulation.config.ages
         self.ages, self.by_year_class = len(ages.listed), ages.by_year_class
         self.fbar_ages = slice(ages.fbar_ages[0] - ages.first, ages.fbar_ages.stop - ages.first)
