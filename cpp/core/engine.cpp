@@ -129,9 +129,9 @@ void Engine::record_agents(std::int64_t every, const std::vector<std::string>& n
     for (const auto& [name, agents] : populations_) snapshots_.try_emplace(name, *agents, names);
 }
 
-void Engine::close_years(const std::string& log, std::vector<std::size_t> columns,
+void Engine::close_years(const std::string& log, const std::vector<std::size_t>& columns,
                          std::vector<std::int64_t> new_years) {
-    closed_years_.try_emplace(log, *logs_.at(log), std::move(columns));
+    closed_years_.try_emplace(log, *logs_.at(log), columns);
     new_years_ = std::move(new_years);
     if (!new_years_.empty()) logs_.at(log)->reserve(kLongestYear);
 }

@@ -81,7 +81,7 @@ class Engine {
     void record_agents(std::int64_t every, const std::vector<std::string>& names);
     // From now on, a log holds the rows of the open year, and only sums of these columns for the
     // years before. New years begin at `new_years`, in order. The state can no longer be saved.
-    void close_years(const std::string& log, std::vector<std::size_t> columns,
+    void close_years(const std::string& log, const std::vector<std::size_t>& columns,
                      std::vector<std::int64_t> new_years);
     void clear_logs();
     Arrays save();

@@ -187,8 +187,8 @@ def _yield_curve_of(source: Any, running: dict[str, Any]) -> Study:
             )
         names = list(source.runs)
     else:
-        described = Simulation(read_inputs(scenario), threads=1).log_columns.get("series", [])
-        names = [column["name"] for column in described]
+        series = Simulation(read_inputs(scenario), threads=1).log_columns.get("series")
+        names = list(series.names) if series else []
     if CONDITION not in names:
         raise InputError(
             f"the {scenario['model']} model does not simulate the condition of one stock's "
