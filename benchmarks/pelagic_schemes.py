@@ -9,7 +9,8 @@ from tests.pelagic.populations import COLUMNS, LAST_DAYS, POPULATIONS
 
 import spelagent as sp
 from spelagent.simulation.inputs import read_inputs
-from spelagent.studies.execution.member import run_member
+from spelagent.studies.execution.groups import run_group
+from spelagent.studies.execution.member import Job
 
 SARDINE = POPULATIONS[-1]
 LEAST_GAIN = {"accurate": 1, "fast": 8}
@@ -29,8 +30,8 @@ def member(scenario: sp.Scenario) -> partial:
         return {"annual": {name: result.tables.column("annual", name) for name in KEPT}}
 
     wanted = {f"annual.{name}" for name in KEPT}
-    job = partial(run_member, read_inputs(scenario), None, reduce, wanted)
-    if error := job().error:
+    job = partial(run_group, [Job(read_inputs(scenario))], reduce, wanted)
+    if error := job().outcomes[0].error:
         raise RuntimeError(error)
     return job
 

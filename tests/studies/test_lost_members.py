@@ -11,6 +11,11 @@ F = "forcing.fishing.scale"
 pytestmark = pytest.mark.usefixtures("blank_figures")
 
 
+def scenario_in(argument):
+    """A spin-up is given its inputs, and a group its jobs."""
+    return (argument[0].inputs if isinstance(argument, list) else argument).scenario
+
+
 class Dying:
     """One worker that, as under dask, takes all its tasks with it when it dies."""
 
@@ -26,6 +31,9 @@ class Dying:
             self.work()
         return 6
 
+    def largest_group(self):
+        return 1
+
     def submit(self, task, *arguments):
         self.polls = 0
         self.held.append((Future(), task, arguments))
@@ -33,7 +41,7 @@ class Dying:
 
     def work(self):
         held, self.held = self.held, []
-        dies = any(self.dies(self, task, inputs.scenario) for _, task, (inputs, *_) in held)
+        dies = any(self.dies(self, task, scenario_in(first)) for _, task, (first, *_) in held)
         self.deaths += 4 * dies
         for future, task, arguments in held:
             if dies:

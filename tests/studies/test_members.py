@@ -16,7 +16,8 @@ from spelagent.simulation.inputs import read_inputs
 from spelagent.simulation.recording.log_layout import Layout
 from spelagent.simulation.recording.log_tables import Log, annual_table
 from spelagent.simulation.scenario import with_seed
-from spelagent.studies.execution.member import run_member
+from spelagent.studies.execution.groups import run_group
+from spelagent.studies.execution.member import Job
 
 F = "forcing.fishing.scale"
 CATCH = {"catch": pd.DataFrame({"year": [2000], "catch": [3000]})}
@@ -118,7 +119,7 @@ def test_a_member_that_drops_its_steps_has_the_years_of_a_plain_run(scenario):
     def reduce(result):
         return {"annual": result.annual, "series": result.series}
 
-    member = run_member(read_inputs(scenario()), None, reduce, {"annual"})
+    (member,) = run_group([Job(read_inputs(scenario()))], reduce, {"annual"}).outcomes
     whole = sp.run(scenario())
     assert_frame_equal(member.tables["annual"], whole.annual, check_exact=True)
     years = whole.series["date"].dt.year
@@ -151,3 +152,10 @@ def test_years_sum_flows_and_average_the_rest_over_known_steps():
     annual = annual_table(Log(values, Layout(columns)), calendar).frame
     assert annual["days"].tolist() == [4, 365, 200]
     np.testing.assert_allclose(annual[list("abcd")], expected, rtol=1e-14)
+
+
+def test_an_engine_that_has_dropped_its_steps_refuses_to_be_saved(small):
+    simulation = time_loop.Simulation.begin(read_inputs(small), 1, {"annual"})
+    assert simulation.keep_years_only()
+    with pytest.raises(RuntimeError, match="dropped their rows"):
+        simulation.state()

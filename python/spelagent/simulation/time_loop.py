@@ -202,17 +202,18 @@ class Simulation:
             for column, value in zip(columns, row, strict=True)
         } or dict(self.last_dropped_row)
 
-    def keep_years_only(self) -> None:
+    def keep_years_only(self) -> bool:
         """Let each `series` hold just its latest year. `annual` stays whole, but `state` is lost.
 
-        It does nothing once there are rows, or if Python records values or reads the logs.
+        It returns False and does nothing once there are rows, or if Python records or reads any.
         """
         if self.engine.step() > 0 or self.schedule or self.own_values.kinds:
-            return
+            return False
         new_years = calendar_years(self.inputs.calendar, self.inputs.steps).bounds[1:-1]
         for name, layout in self.log_columns.items():
             if name.endswith("series"):
                 self.engine.close_years(name, places_wanted(layout, self.wanted), new_years)
+        return True
 
     def drop_rows(self) -> None:
         """Empty the logs and the snapshots. A process still sees the latest row."""

@@ -69,6 +69,9 @@ class Cluster:
         fitting = MOST_TASK_BYTES * self._sent_tasks // max(self._sent_bytes, 1)
         return max(TASKS_PER_THREAD * self.count(), min(MOST_TASKS, fitting))
 
+    def largest_group(self) -> int:
+        return 1  # so that the blame for a dead worker falls on one member
+
     def submit(self, task: Callable[..., Any], *arguments: Any) -> Future[Any]:
         local: Future[Any] = Future()
         try:

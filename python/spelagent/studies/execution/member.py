@@ -44,6 +44,15 @@ class Outcome:
 Steering = Callable[[Simulation, OnProgress | None], Outcome]
 
 
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs to know of one member."""
+
+    inputs: Inputs
+    start: State | None = None  # where it goes on from, if not from the beginning
+    steer: Steering | None = None
+
+
 def member_seed(seed: int, replicate: int) -> int:
     """Return a replicate's seed. Replicate 0 has the scenario's own, and so equals a plain run."""
     if replicate == 0:
@@ -67,34 +76,59 @@ def spin_up(
         return Outcome.of_failure(error)
 
 
-def run_member(
-    inputs: Inputs,
-    start: State | None,
-    reduce: Reducer,
-    wanted: Wanted,
-    steer: Steering | None = None,
-    processes: Schedule | None = None,
-    on_progress: OnProgress | None = None,
-) -> Outcome:
-    """Run to the end, from the beginning or from a saved state."""
-    try:
-        if start is None:
-            simulation = Simulation.begin(inputs, 1, wanted, own_copy(processes))
-        else:
-            simulation = Simulation.resume(inputs, start, 1, wanted, own_copy(processes))
-        if steer:
-            return steer(simulation, on_progress)
-        if not wants_steps(wanted):
-            simulation.keep_years_only()
-        simulation.advance_to(inputs.steps, on_progress)
-        result = result_of(simulation, is_member=True)
-        return Outcome(
-            died_out=result.died_out,
-            stop_reason=result.stop_reason or "",
-            years_run=max(simulation.engine.step(), 0) / inputs.calendar.steps_per_year,
-            spin_up_settled=result.settled if inputs.spin_up_steps else None,
-            tables=reduce(result),
-            units=result.units,
-        )
-    except Exception as error:
-        return Outcome.of_failure(error)
+class MemberRun:
+    """A member on its worker: build it, `step` it, then `sum_up`. A failure is its outcome."""
+
+    def __init__(
+        self, job: Job, reduce: Reducer, wanted: Wanted, processes: Schedule | None = None
+    ) -> None:
+        self._steer, self._reduce = job.steer, reduce
+        self._holds_steps = True  # a row or snapshot of each, which is too much to keep waiting
+        self._state: Simulation | Outcome
+        try:
+            if job.start is None:
+                simulation = Simulation.begin(job.inputs, 1, wanted, own_copy(processes))
+            else:
+                simulation = Simulation.resume(
+                    job.inputs, job.start, 1, wanted, own_copy(processes)
+                )
+            if not (job.steer or wants_steps(wanted)) and simulation.keep_years_only():
+                self._holds_steps = simulation.records_agents
+            self._state = simulation
+        except Exception as error:
+            self._state = Outcome.of_failure(error)
+
+    def step(self, on_progress: OnProgress | None = None) -> None:
+        """Run to the end."""
+        if isinstance(simulation := self._state, Outcome):
+            return
+        try:
+            if self._steer:
+                self._state = self._steer(simulation, on_progress)
+            else:
+                simulation.advance_to(simulation.inputs.steps, on_progress)
+        except Exception as error:
+            self._state = Outcome.of_failure(error)
+        if self._holds_steps:
+            self.sum_up()
+
+    def sum_up(self) -> Outcome:
+        """Return the outcome, and let go of the simulation."""
+        if not isinstance(self._state, Outcome):
+            try:
+                self._state = _outcome_of(self._state, self._reduce)
+            except Exception as error:
+                self._state = Outcome.of_failure(error)
+        return self._state
+
+
+def _outcome_of(simulation: Simulation, reduce: Reducer) -> Outcome:
+    inputs, result = simulation.inputs, result_of(simulation, is_member=True)
+    return Outcome(
+        died_out=result.died_out,
+        stop_reason=result.stop_reason or "",
+        years_run=max(simulation.engine.step(), 0) / inputs.calendar.steps_per_year,
+        spin_up_settled=result.settled if inputs.spin_up_steps else None,
+        tables=reduce(result),
+        units=result.units,
+    )

@@ -19,6 +19,9 @@ class CallingThread:
     def capacity(self) -> int:
         return 1
 
+    def largest_group(self) -> int:
+        return 1
+
     def submit(self, task: Callable[..., Any], *arguments: Any) -> Future[Any]:
         future: Future[Any] = Future()
         future.set_result(task(*arguments))

@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,10 +29,10 @@ from spelagent.storage.output_folder import OutputFolder
 from spelagent.studies.execution import member_notes, released_members
 from spelagent.studies.execution.fingerprint import Fingerprints
 from spelagent.studies.execution.journal import RAN, STATUS, Journal, Part, rows_of
-from spelagent.studies.execution.member import Reducer, member_seed
+from spelagent.studies.execution.member import Outcome, Reducer, member_seed
 from spelagent.studies.execution.preparation import Preparation
 from spelagent.studies.execution.r_thread import workers_for
-from spelagent.studies.execution.schedule import Member, Schedule
+from spelagent.studies.execution.schedule import Schedule
 from spelagent.studies.execution.treatments import (
     Treatment,
     plain,
@@ -166,10 +166,10 @@ class Runner:
         released = self._journal.begin_batch(numbers, _runs(treatments, seeds))
         with progress_bar(label, len(numbers), self._progress) as advance:
 
-            def run_all_but(skipped: Container[int]) -> None:
+            def run_all_but(skipped: Collection[int]) -> None:
                 members = self._preparation.members(treatments, layout, first, skipped)
                 schedule = Schedule(self._workers, reduce, wanted, self.processes)
-                self._run_members(schedule, members, advance)
+                self._keep(schedule.run(members, len(numbers) - len(skipped)), advance)
 
             advance(len(self._journal.finished))
             if released and released_members.can_be_vouched_for(self._study.arguments):
@@ -229,11 +229,9 @@ class Runner:
             warn(message)
         return study
 
-    def _run_members(
-        self, schedule: Schedule, members: Iterator[Member], advance: Callable[[int], Any]
-    ) -> None:
+    def _keep(self, arriving: Iterator[dict[int, Outcome]], advance: Callable[[int], Any]) -> None:
         try:
-            for outcomes in schedule.run(members):
+            for outcomes in arriving:
                 self._journal.add(outcomes)
                 advance(len(outcomes))
         finally:

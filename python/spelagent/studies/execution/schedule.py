@@ -8,20 +8,21 @@ from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.processes.schedule import Schedule as Processes
 from spelagent.simulation.recording.wanted import Wanted
 from spelagent.simulation.time_loop import State
 from spelagent.studies.execution.cluster import WorkerLostError
-from spelagent.studies.execution.member import Outcome, Reducer, Steering, run_member, spin_up
+from spelagent.studies.execution.groups import Finished, run_group
+from spelagent.studies.execution.member import Job, Outcome, Reducer, Steering, spin_up
 from spelagent.studies.execution.workers import Workers
 
 WAITING_PER_WORKER = 64  # members that may wait for a spin-up while later ones are started
 MOST_STATE_BYTES = 2**27  # of finished spin-ups, kept for later members
 PATIENCE = 0.5  # [s]
-GROUP_SIZE, GROUP_SECONDS = 32, 0.010  # of members that are prepared in one go, at most
+READ_AHEAD, READING_SECONDS = 32, 0.010  # members that are prepared in one go, at most
 # A task that has been on this many dying workers may be what kills them. It then runs alone, so
 # that no other shares the blame, and is given up if more die.
 SUSPECT_AFTER, LOST_AFTER = 8, 12
@@ -38,7 +39,7 @@ class Member:
 
 @dataclass
 class _Task:
-    call: tuple[Any, ...]  # a function of `member.py`, and its arguments
+    call: tuple[Any, ...]  # `spin_up` or `run_group`, and its arguments
     take: Callable[[Any], None]  # its result
     deaths: int = 0  # of workers that held it
     is_alone: bool = False
@@ -57,16 +58,24 @@ class Schedule:
         self._states: dict[Hashable, State | Outcome] = {}  # last used last
         self._state_bytes = 0
         self._outcomes: dict[int, Outcome] = {}
+        self._ready: deque[tuple[int, Job]] = deque()  # by member number, until there is a group
+        self._unread = 0  # members
+        self._fitting = 1  # in a group, judging by the last
 
-    def run(self, members: Iterator[Member]) -> Iterator[dict[int, Outcome]]:
+    def run(self, members: Iterator[Member], count: int) -> Iterator[dict[int, Outcome]]:
         """Yield new outcomes by member number, as they come and about twice a second."""
-        members = _read_in_groups(members)
+        members, self._unread = _read_ahead(members), count
         member = next(members, None)
-        while member or self._tasks or self._suspects:
+        while member or self._ready or self._tasks or self._suspects:
             deadline = time.monotonic() + PATIENCE
-            while self._has_room() and member and time.monotonic() < deadline:
-                self._start(member)
-                member = next(members, None)
+            while self._has_room() and time.monotonic() < deadline:
+                if member and len(self._ready) < self._group_size() and self._more_may_wait():
+                    self._start(member)
+                    member = next(members, None)
+                elif self._ready:
+                    self._submit_group()
+                else:
+                    break
             if self._suspects and not self._tasks:
                 self._suspects[0].is_alone = True
                 self._submit(self._suspects.popleft())
@@ -75,15 +84,21 @@ class Schedule:
                 yield self._next_outcomes(may_wait=False)
 
     def _has_room(self) -> bool:
-        capacity = self._workers.capacity()
-        if len(self._tasks) + len(self._outcomes) + len(self._suspects) >= capacity:
+        if len(self._tasks) + len(self._outcomes) + len(self._suspects) >= self._workers.capacity():
             return False
-        if len(self._tasks) == 1 and next(iter(self._tasks.values())).is_alone:
-            return False
+        return not (len(self._tasks) == 1 and next(iter(self._tasks.values())).is_alone)
+
+    def _more_may_wait(self) -> bool:
         waiting = sum(map(len, self._waiting.values()))
-        return waiting < max(capacity, WAITING_PER_WORKER * self._workers.count())
+        return waiting < max(self._workers.capacity(), WAITING_PER_WORKER * self._workers.count())
+
+    def _group_size(self) -> int:
+        """Groups shrink towards the end, so that the workers finish together."""
+        share = (self._unread + len(self._ready)) // (2 * self._workers.count())
+        return max(1, min(self._fitting, self._workers.largest_group(), share))
 
     def _start(self, member: Member) -> None:
+        self._unread -= 1
         # A process may read any key, and keep a state of its own.
         key = None if self._processes and self._processes.acts_on_spin_up else member.spin_up
         if isinstance(member.inputs, Outcome):
@@ -101,15 +116,25 @@ class Schedule:
             self._submit(_Task(call, partial(self._end_spin_up, key)))
 
     def _go_on(self, member: Member, start: State | Outcome | None) -> None:
-        keep = partial(self._end_member, member.number)
         if isinstance(start, Outcome):
-            keep(start)
+            self._outcomes[member.number] = start
         else:
-            call = (run_member, member.inputs, start, self._reduce, self._wanted, member.steer)
-            self._submit(_Task((*call, self._processes), keep))
+            self._ready.append(
+                (member.number, Job(cast(Inputs, member.inputs), start, member.steer))
+            )
 
-    def _end_member(self, number: int, outcome: Outcome) -> None:
-        self._outcomes[number] = outcome
+    def _submit_group(self) -> None:
+        group = [self._ready.popleft() for _ in range(min(self._group_size(), len(self._ready)))]
+        call = (run_group, [job for _, job in group], self._reduce, self._wanted, self._processes)
+        self._submit(_Task(call, partial(self._end_group, group)))
+
+    def _end_group(self, group: list[tuple[int, Job]], finished: Finished | Outcome) -> None:
+        if isinstance(finished, Outcome):  # the loss of its worker
+            outcomes = [finished] * len(group)
+        else:
+            outcomes, self._fitting = finished.outcomes, finished.fitting
+        self._outcomes.update(zip((number for number, _ in group), outcomes, strict=False))
+        self._ready.extendleft(reversed(group[len(outcomes) :]))
 
     def _end_spin_up(self, key: Hashable, state: State | Outcome) -> None:
         for member in self._waiting.pop(key):
@@ -149,17 +174,17 @@ class Schedule:
             self._submit(task)
 
 
-def _read_in_groups(members: Iterator[Member]) -> Iterator[Member]:
+def _read_ahead(members: Iterator[Member]) -> Iterator[Member]:
     """One after another, they are prepared thrice as fast as between runs, which empty caches."""
     while True:
-        group, deadline = [], time.monotonic() + GROUP_SECONDS
+        read, deadline = [], time.monotonic() + READING_SECONDS
         for member in members:
-            group.append(member)
-            if len(group) == GROUP_SIZE or time.monotonic() > deadline:
+            read.append(member)
+            if len(read) == READ_AHEAD or time.monotonic() > deadline:
                 break
-        if not group:
+        if not read:
             return
-        yield from group
+        yield from read
 
 
 def _bytes_of(state: State | Outcome) -> int:

@@ -11,6 +11,8 @@ from spelagent.base.hardware import MOST_THREADS, simd_path, thread_count
 from spelagent.studies.execution.cluster import TASKS_PER_THREAD, Cluster
 from spelagent.studies.execution.r_thread import CallingThread
 
+LARGEST_GROUP, MOST_IN_GROUPS = 16, 256  # members, of one thread and of all
+
 
 class Workers(Protocol):
     def count(self) -> int:
@@ -19,8 +21,11 @@ class Workers(Protocol):
     def capacity(self) -> int:
         """Return how many tasks to hand out at a time."""
 
+    def largest_group(self) -> int:
+        """Return how many short members one task may have."""
+
     def submit(self, task: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        """Start a task of `member.py`."""
+        """Start `spin_up` or `run_group`."""
 
     def close(self) -> None:
         """Abandon the tasks that are left."""
@@ -39,6 +44,9 @@ class Threads:
 
     def capacity(self) -> int:
         return TASKS_PER_THREAD * self._count
+
+    def largest_group(self) -> int:
+        return min(LARGEST_GROUP, MOST_IN_GROUPS // self._count)
 
     def submit(self, task: Callable[..., Any], *arguments: Any) -> Future[Any]:
         return self._pool.submit(task, *arguments, on_progress=self._stop_if_closed)
