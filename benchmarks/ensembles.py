@@ -87,7 +87,7 @@ def member_cost(what: str, study: Study) -> Measurement:
 
 
 def efficiency(what: str, study: Study) -> Measurement:
-    one, two = best_times(*(partial(study, QUICK_MEMBERS, workers) for workers in (1, 2)), rounds=2)
+    one, two = best_times(*(partial(study, QUICK_MEMBERS, workers) for workers in (1, 2)), rounds=4)
     return Measurement(
         f"Efficiency of two workers on {what} with members of 20 ms",
         one / (2 * two),

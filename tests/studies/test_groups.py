@@ -52,12 +52,13 @@ def test_groups_give_what_lone_members_give(small, sizes, monkeypatch, longest):
 
 
 def test_groups_shrink_towards_the_end(small, sizes):
-    sp.ensemble(small.replace({"options.scheme": "fast"}), replicates=60, workers=1)
+    sp.ensemble(small.replace({"options.scheme": "fast"}), replicates=90, workers=1)
     assert (sizes[0], max(sizes), sizes[-1]) == (1, workers.LARGEST_GROUP, 1)
 
 
-def test_members_that_are_too_long_for_a_group_run_alone(small, sizes, monkeypatch):
-    monkeypatch.setattr(groups, "USUAL_SECONDS", 0)
+@pytest.mark.parametrize("limit", [(groups, "USUAL_SECONDS"), (schedule, "MOST_GROUP_BYTES")])
+def test_members_that_are_too_long_or_large_for_a_group_run_alone(small, sizes, monkeypatch, limit):
+    monkeypatch.setattr(*limit, 0)
     sp.ensemble(small, replicates=10, workers=1)
     assert sizes == [1] * 10
 

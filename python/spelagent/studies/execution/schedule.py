@@ -21,8 +21,9 @@ from spelagent.studies.execution.workers import Workers
 
 WAITING_PER_WORKER = 64  # members that may wait for a spin-up while later ones are started
 MOST_STATE_BYTES = 2**27  # of finished spin-ups, kept for later members
+MOST_GROUP_BYTES = 2**23  # of its members' forcing, since each may have its own
 PATIENCE = 0.5  # [s]
-READ_AHEAD, READING_SECONDS = 32, 0.010  # members that are prepared in one go, at most
+READ_AHEAD, READING_SECONDS = 128, 0.050  # members that are prepared in one go, at most
 # A task that has been on this many dying workers may be what kills them. It then runs alone, so
 # that no other shares the blame, and is given up if more die.
 SUSPECT_AFTER, LOST_AFTER = 8, 12
@@ -58,7 +59,7 @@ class Schedule:
         self._states: dict[Hashable, State | Outcome] = {}  # last used last
         self._state_bytes = 0
         self._outcomes: dict[int, Outcome] = {}
-        self._ready: deque[tuple[int, Job]] = deque()  # by member number, until there is a group
+        self._ready: deque[tuple[int, Job]] = deque()  # with their numbers, until handed out
         self._unread = 0  # members
         self._fitting = 1  # in a group, judging by the last
 
@@ -95,7 +96,11 @@ class Schedule:
     def _group_size(self) -> int:
         """Groups shrink towards the end, so that the workers finish together."""
         share = (self._unread + len(self._ready)) // (2 * self._workers.count())
-        return max(1, min(self._fitting, self._workers.largest_group(), share))
+        limits = [self._fitting, self._workers.largest_group(), share]
+        if self._ready:
+            forcing = self._ready[-1][1].inputs.forcing.values()
+            limits.append(MOST_GROUP_BYTES // (1 + sum(each.values.nbytes for each in forcing)))
+        return max(1, min(limits))
 
     def _start(self, member: Member) -> None:
         self._unread -= 1
@@ -119,9 +124,8 @@ class Schedule:
         if isinstance(start, Outcome):
             self._outcomes[member.number] = start
         else:
-            self._ready.append(
-                (member.number, Job(cast(Inputs, member.inputs), start, member.steer))
-            )
+            job = Job(cast(Inputs, member.inputs), start, member.steer)
+            self._ready.append((member.number, job))
 
     def _submit_group(self) -> None:
         group = [self._ready.popleft() for _ in range(min(self._group_size(), len(self._ready)))]

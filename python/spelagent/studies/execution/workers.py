@@ -11,7 +11,7 @@ from spelagent.base.hardware import MOST_THREADS, simd_path, thread_count
 from spelagent.studies.execution.cluster import TASKS_PER_THREAD, Cluster
 from spelagent.studies.execution.r_thread import CallingThread
 
-LARGEST_GROUP, MOST_IN_GROUPS = 16, 256  # members, of one thread and of all
+LARGEST_GROUP, MOST_IN_GROUPS = 32, 256  # members, of one thread and of all
 
 
 class Workers(Protocol):
