@@ -1,6 +1,8 @@
 """The accurate and fast schemes on one core: against the published one and Numba, and by ages."""
 
+import os
 from functools import partial
+from unittest import mock
 
 import numpy as np
 from benchmarks.measurement import Measurement, best_times
@@ -8,6 +10,7 @@ from benchmarks.peers import numba_fast
 from tests.pelagic.populations import COLUMNS, LAST_DAYS, POPULATIONS
 
 import spelagent as sp
+from spelagent import _core
 from spelagent.simulation.inputs import read_inputs
 from spelagent.studies.execution.groups import run_group
 from spelagent.studies.execution.member import Job
@@ -40,14 +43,15 @@ def speed(seconds: float) -> str:
     return f"{SARDINE.years / seconds:,.0f}"
 
 
-def against_published() -> list[Measurement]:
+def against_published(simd: str) -> list[Measurement]:
     scenarios = [SARDINE.scenario(scheme) for scheme in ("published", *LEAST_GAIN)]
     rows = []
-    for what, job in (("a whole run with all outputs", whole_run), ("a study's member", member)):
-        published, *others = best_times(*map(job, scenarios), rounds=ROUNDS)
+    for what, job in (("a whole run", whole_run), ("a study's member", member)):
+        with mock.patch.dict(os.environ, SPELAGENT_SIMD=simd):
+            published, *others = best_times(*map(job, scenarios), rounds=ROUNDS)
         rows += [
             Measurement(
-                f"{SARDINE.name}, {scheme} against published: {what}",
+                f"{SARDINE.name}, {scheme} against published: {what}, {simd}",
                 published / seconds,
                 "×",
                 at_least=least,
@@ -109,4 +113,6 @@ def by_number_of_ages() -> list[Measurement]:
 
 
 def measure() -> list[Measurement]:
-    return [*against_published(), against_numba(), *by_number_of_ages()]
+    vector_paths = _core.available_simd()[1:] or ["baseline"]
+    by_path = [row for simd in vector_paths for row in against_published(simd)]
+    return [*by_path, against_numba(), *by_number_of_ages()]

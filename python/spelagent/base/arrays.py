@@ -1,4 +1,4 @@
-"""Short names for the types of arrays, and the making of one from what a user gives."""
+"""Short names for the types of arrays, and helpers that several layers share."""
 
 from typing import Any
 
@@ -17,3 +17,9 @@ def as_array(values: Any, kinds: str) -> NDArray[Any] | None:
     except ValueError:  # rows of unequal length
         return None
     return array if array.dtype.kind in kinds and not np.ma.is_masked(values) else None
+
+
+def rows_at(values: Floats, steps: Integers, repeats: bool) -> Floats:
+    """Return the rows of some steps. A series that has ended repeats, or stays at its last row."""
+    # NumPy's own mode="wrap" subtracts again and again, which is quadratic for a short series.
+    return values.take(steps % len(values) if repeats else steps, axis=0, mode="clip")

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from spelagent.base.arrays import rows_at
 from spelagent.base.calendar import Calendar
 from spelagent.base.errors import InputError
 from spelagent.forcing import Forcing, Quantity, ResolvedForcing
@@ -77,7 +78,7 @@ def _read_from(
     else:
         # A parent's series may have ended early, if `step` was passed values in its place.
         rows = (parent or ahead).values
-        past = rows.take(np.arange(first), 0, mode="wrap" if parent and parent.repeats else "clip")
+        past = rows_at(rows, np.arange(first), repeats=bool(parent and parent.repeats))
         values = np.concatenate([past, ahead.values])
     return dataclasses.replace(ahead, values=values, recipe=f"{FROM_STEP}{first}")
 

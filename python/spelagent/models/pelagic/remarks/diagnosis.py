@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from spelagent.base.arrays import rows_at
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar
 from spelagent.base.notes import caution
 from spelagent.base.words import format_number
@@ -91,7 +92,7 @@ def _share_with_enough_yolk(annual: "pd.DataFrame") -> float:
 def _one_year(forcing: Forcings, index: int) -> Forcings:
     steps = index * DAYS_PER_YEAR + np.arange(DAYS_PER_YEAR)
     return {
-        name: dataclasses.replace(each, values=each.values.take(steps, axis=0, mode="wrap"))
+        name: dataclasses.replace(each, values=rows_at(each.values, steps, repeats=True))
         for name, each in forcing.items()
     }
 

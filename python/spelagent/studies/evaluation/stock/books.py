@@ -3,7 +3,7 @@
 import numpy as np
 
 from spelagent._core import expm1
-from spelagent.base.arrays import Floats
+from spelagent.base.arrays import Floats, rows_at
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.forcing import ResolvedForcing
 from spelagent.simulation.inputs import Inputs
@@ -49,7 +49,7 @@ class Books:
 
 def rows_of(forcing: ResolvedForcing, first: int, end: int) -> Floats:
     """Return the rows of some steps. A series that has ended stays at its last row."""
-    return forcing.values.take(np.arange(first, end), 0, mode="wrap" if forcing.repeats else "clip")
+    return rows_at(forcing.values, np.arange(first, end), forcing.repeats)
 
 
 def yearly_means(forcing: ResolvedForcing, first: int, years: int) -> Floats:

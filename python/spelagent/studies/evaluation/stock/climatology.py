@@ -4,6 +4,7 @@ import dataclasses
 
 import numpy as np
 
+from spelagent.base.arrays import rows_at
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.forcing import ResolvedForcing
 from spelagent.models.pelagic.recruits import RECRUITS
@@ -29,7 +30,7 @@ def carried_on(forcing: ResolvedForcing, end: int) -> ResolvedForcing:
         return forcing
     values, years = forcing.values, climatology_years(forcing)
     usual = values[-years * DAYS_PER_YEAR :].reshape(years, DAYS_PER_YEAR, -1).mean(axis=0)
-    ahead = usual.take(np.arange(end - len(values)), 0, mode="wrap")
+    ahead = rows_at(usual, np.arange(end - len(values)), repeats=True)
     return dataclasses.replace(forcing, values=np.concatenate([values, ahead]))
 
 
