@@ -199,3 +199,13 @@ def test_a_study_names_its_schemes(vary, said):
 
 def test_a_model_without_a_choice_names_no_scheme():
     assert "scheme" not in sp.run(short("kerguelen-urchin")).summary()
+
+
+@pytest.mark.parametrize(
+    ("scheme", "fishing", "is_warned"),
+    [("fast", 3, True), ("fast", 1, False), ("accurate", 3, False)],
+)
+def test_the_fast_scheme_warns_of_a_stock_that_keeps_falling(scheme, fishing, is_warned):
+    changes = {"options.scheme": scheme, "forcing.fishing.scale": fishing, "years": 40}
+    summary = sp.run(sp.Scenario.load("adriatic-sardine").replace(changes)).summary()
+    assert ("Warning: The stock is still falling" in summary) == is_warned

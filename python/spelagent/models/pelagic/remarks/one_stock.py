@@ -16,13 +16,15 @@ from spelagent.models.pelagic.management import management_remarks
 from spelagent.models.pelagic.remarks import scaling
 from spelagent.models.pelagic.remarks.diagnosis import diagnosis, needs_diagnosis
 from spelagent.simulation.definition import Forcings, ModelDefinition
-from spelagent.simulation.headlines import last_years
+from spelagent.simulation.headlines import SUMMARY_YEARS, last_years
 from spelagent.simulation.output import RunOutput, spin_ups_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 NOTABLE_REMOVALS = 0.1  # of the catch
+NOTABLE_FALL = 0.05  # of biomass, from one decade to the next
+FULLY_FED = 0.99  # the f above which food limits nothing
 
 
 def forcing_reader(definition: ModelDefinition[Any], config: Any) -> Callable[[], Forcings]:
@@ -64,6 +66,7 @@ def stock_remarks(
     series, annual, at_age = own("series"), own("annual"), own("at_age")
     has_threshold = stock.options.scheme == "published" or stock.parameters.death_threshold
     notes = _doubts_on_catch(annual) if has_threshold else []
+    notes += _doubts_on_decline(stock, annual)
     if stock.ages.by_year_class:
         if (annual["recruitment_unscaled"] == 0).any():
             notes += scaling.doubts_on_empty_year_classes(annual, read_forcing(), calendar)
@@ -95,5 +98,24 @@ def _doubts_on_catch(annual: "pd.DataFrame") -> list[str]:
         caution(
             f"The death threshold removes {format_number(removed)} t of adults a year uncaught. "
             "Lower parameters.death_threshold to see how much that takes from the catch."
+        )
+    ]
+
+
+def _doubts_on_decline(stock: StockConfig, annual: "pd.DataFrame") -> list[str]:
+    """The fast scheme's small yearly error adds up where neither food nor a curve sets numbers."""
+    is_free = stock.recruitment.form == "emergent" and stock.forcing.recruits is None
+    if stock.options.scheme != "fast" or not is_free or len(annual) < 2 * SUMMARY_YEARS:
+        return []
+    recent = last_years(annual)
+    earlier = last_years(annual[annual["year"] < recent["year"].min()])
+    is_falling = 0 < recent["biomass"].mean() < (1 - NOTABLE_FALL) * earlier["biomass"].mean()
+    if not is_falling or (stock.options.fixed_f is None and recent["f"].mean() < FULLY_FED):
+        return []
+    return [
+        caution(
+            "The stock is still falling, and food does not limit it. The fast scheme's small "
+            "errors then add up, to as much as a tenth of the biomass in 50 years. Check with "
+            'options.scheme = "accurate" and several seeds.'
         )
     ]
