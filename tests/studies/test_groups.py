@@ -63,6 +63,13 @@ def test_members_that_are_too_long_or_large_for_a_group_run_alone(small, sizes, 
     assert sizes == [1] * 10
 
 
+def test_branches_with_a_long_history_run_alone(small, sizes):
+    model = sp.Model(small.replace({"options.scheme": "fast", "years": 31}))
+    model.step(30 * 365)
+    sp.ensemble(model, replicates=10, workers=1)
+    assert sizes == [1] * 10
+
+
 @pytest.mark.parametrize(("wanted", "most_waiting"), [({"annual"}, 3), ({"series"}, 1)])
 def test_members_with_a_row_per_step_do_not_wait_for_their_group(
     small, sizes, monkeypatch, wanted, most_waiting

@@ -13,7 +13,7 @@ from spelagent.simulation.recording.wanted import Wanted
 from spelagent.simulation.time_loop import OnProgress
 from spelagent.studies.execution.member import Job, MemberRun, Outcome, Reducer
 
-USUAL_SECONDS = 0.5  # of a group, and so the most work that a worker loses when a study is killed
+USUAL_SECONDS = 0.5  # of a group, whose finished members are lost if the study is killed
 LONGEST_SECONDS = 1.0  # after which a worker starts no more of a group's members
 
 

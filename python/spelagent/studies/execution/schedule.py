@@ -21,7 +21,7 @@ from spelagent.studies.execution.workers import Workers
 
 WAITING_PER_WORKER = 64  # members that may wait for a spin-up while later ones are started
 MOST_STATE_BYTES = 2**27  # of finished spin-ups, kept for later members
-MOST_GROUP_BYTES = 2**23  # of its members' forcing, since each may have its own
+MOST_GROUP_BYTES = 2**23  # of forcing and saved state, which each member's engine copies
 PATIENCE = 0.5  # [s]
 READ_AHEAD, READING_SECONDS = 128, 0.050  # members that are prepared in one go, at most
 # A task that has been on this many dying workers may be what kills them. It then runs alone, so
@@ -62,6 +62,7 @@ class Schedule:
         self._ready: deque[tuple[int, Job]] = deque()  # with their numbers, until handed out
         self._unread = 0  # members
         self._fitting = 1  # in a group, judging by the last
+        self._job_bytes = 1  # of the last member that became ready
 
     def run(self, members: Iterator[Member], count: int) -> Iterator[dict[int, Outcome]]:
         """Yield new outcomes by member number, as they come and about twice a second."""
@@ -96,11 +97,8 @@ class Schedule:
     def _group_size(self) -> int:
         """Groups shrink towards the end, so that the workers finish together."""
         share = (self._unread + len(self._ready)) // (2 * self._workers.count())
-        limits = [self._fitting, self._workers.largest_group(), share]
-        if self._ready:
-            forcing = self._ready[-1][1].inputs.forcing.values()
-            limits.append(MOST_GROUP_BYTES // (1 + sum(each.values.nbytes for each in forcing)))
-        return max(1, min(limits))
+        by_memory = MOST_GROUP_BYTES // self._job_bytes
+        return max(1, min(self._fitting, by_memory, self._workers.largest_group(), share))
 
     def _start(self, member: Member) -> None:
         self._unread -= 1
@@ -126,6 +124,8 @@ class Schedule:
         else:
             job = Job(cast(Inputs, member.inputs), start, member.steer)
             self._ready.append((member.number, job))
+            forcing = sum(each.values.nbytes for each in job.inputs.forcing.values())
+            self._job_bytes = 1 + forcing + (_bytes_of(start) if start else 0)
 
     def _submit_group(self) -> None:
         group = [self._ready.popleft() for _ in range(min(self._group_size(), len(self._ready)))]

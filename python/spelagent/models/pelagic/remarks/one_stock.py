@@ -114,8 +114,8 @@ def _doubts_on_decline(stock: StockConfig, annual: "pd.DataFrame") -> list[str]:
         return []
     return [
         caution(
-            "The stock is still falling, and food does not limit it. The fast scheme's small "
-            "errors then add up, to as much as a tenth of the biomass in 50 years. Check with "
-            'options.scheme = "accurate" and several seeds.'
+            "The stock is still falling, and its fish get no more food as it does. The fast "
+            "scheme's small errors then add up, to as much as a tenth of the biomass in 50 years. "
+            'Check with options.scheme = "accurate" and several seeds.'
         )
     ]
