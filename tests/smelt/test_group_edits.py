@@ -106,6 +106,13 @@ def test_an_edit_to_a_list_from_before_the_last_step_is_pointed_out():
         run(group)
 
 
+def test_a_mistyped_field_is_pointed_out():
+    group = started()
+    group.individuals[3].wieght = 2.0
+    with pytest.warns(sp.InputWarning, match="'wieght', which is no field.*'weight'"):
+        assert run(group) == run(started())
+
+
 def test_an_edit_reaches_the_food_web():
     pypath = pytest.importorskip("pypath")
     from validation import smelt_web as web

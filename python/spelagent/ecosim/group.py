@@ -249,6 +249,8 @@ class SmeltIBM(IBMGroup):
                 "a list of individuals from before the last step was edited, which has no effect "
                 "on the group. Ask for group.individuals again after each step."
             )
+        if self._listing:
+            self._listing.warn_of_stray_fields()
         listing = self._listing if self._listing and self._listing.is_edited() else None
         if self._stock is None and listing and isinstance(self._recipe, LegacyRecipe):
             self._stock = self._stepper = LegacyStock(self._recipe, 0.0, 0)

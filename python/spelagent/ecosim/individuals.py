@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spelagent.base.arrays import Floats
-from spelagent.base.errors import InputError
+from spelagent.base.errors import InputError, suggest, warn
 from spelagent.ecosim.arguments import broadcast, flags, numbers, whole_numbers
 from spelagent.ecosim.interface import SuperIndividual
 
@@ -93,6 +93,17 @@ class Listing:
             return self._rows() != self._as_in_the_engine
         except (AttributeError, ValueError):  # something unfit, which `columns` will explain
             return True
+
+    def warn_of_stray_fields(self) -> None:
+        """Python lets a mistyped name be set, which would otherwise be lost without a word."""
+        for one in self.individuals:
+            if type(one) is SuperIndividual and len(vars(one)) > len(FIELDS):
+                name = next(name for name in vars(one) if name not in FIELDS)
+                warn(
+                    f"an individual was given '{name}', which is no field, so it has no effect "
+                    f"and is gone after the next step. {suggest(name, FIELDS)}"
+                )
+                return
 
     def columns(self) -> Columns:
         columns = columns_of(self.individuals, FIELDS)
