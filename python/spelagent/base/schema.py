@@ -31,6 +31,12 @@ def _plain_number(value: Any) -> Any:
     return value
 
 
+def _whole_if_it_is(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+# For a choice among whole numbers, which R sends as floats. Older pydantic would refuse those.
+AS_WHOLE = BeforeValidator(_whole_if_it_is)
 Number = Annotated[float, BeforeValidator(_plain_number)]
 Whole = Annotated[int, BeforeValidator(_plain_number)]
 

@@ -158,4 +158,6 @@ def _part(table: Any, name: str, otherwise: Any = None) -> Any:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Section):  # only its own method builds a serializer that was deferred
+        value = value.model_dump(mode="json")
     return to_jsonable_python(value, inf_nan_mode="null")

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from spelagent._core import MOST_AGENTS
-from spelagent.base.schema import Number, Section, Whole, key
+from spelagent.base.schema import AS_WHOLE, Number, Section, Whole, key
 from spelagent.forcing import Forcing
 from spelagent.forcing.keys import forcing_key
 from spelagent.models.smelt.parameters import SmeltParameters
@@ -47,7 +47,7 @@ class Initial(Section):
 
 
 class Options(Section):
-    steps_per_year: Literal[12, 73, 365] = key("steps in a year", default=12)
+    steps_per_year: Annotated[Literal[12, 73, 365], AS_WHOLE] = key("steps in a year", default=12)
 
 
 class Prey(Section):
