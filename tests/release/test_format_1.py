@@ -38,10 +38,6 @@ def schemes(scenario):
     return {each["options"]["scheme"] for each in (values, *values.get("stocks", {}).values())}
 
 
-def unpickled(name):
-    return pickle.loads(lzma.decompress((HERE / "pickles-1" / f"{name}.pickle.xz").read_bytes()))
-
-
 @each_model
 def test_a_scenario_file_gives_the_bits_of_its_release(model, tmp_path):
     old = sp.Scenario.load(SAVED / f"{model}.toml")
@@ -72,13 +68,10 @@ def test_the_scheme_outlasts_every_change_and_copy(model, tmp_path):
         assert sp.Scenario.from_dict(old.to_dict()) == old
 
 
-def test_studies_and_pickles_keep_the_scheme():
-    fit, pickled_fit = sp.Study.load(SAVED / "calibrate-rejection"), unpickled("study-calibrate")
-    for old in (
-        *(fit.scenario, fit.best, pickled_fit.scenario, pickled_fit.best),
-        sp.Scenario.load(SAVED / "calibrate-rejection" / "best.toml"),
-        *(unpickled("scenario"), unpickled("model").scenario, unpickled("result").scenario),
-    ):
+def test_studies_keep_the_scheme():
+    folder = SAVED / "calibrate-rejection"
+    fit = sp.Study.load(folder)
+    for old in (fit.scenario, fit.best, sp.Scenario.load(folder / "best.toml")):
         assert old[SCHEME] == old.replace({"seed": 3})[SCHEME] == "published"
 
 

@@ -84,3 +84,11 @@ def test_what_else_users_hold(folder):
     assert unpickled(folder, "life-history").L_p == pytest.approx(sp.life_history("sardine").L_p)
     assert unpickled(folder, "smelt-group").get_aggregate_biomass() == pytest.approx(2.0)
     assert isinstance(unpickled(folder, "error"), sp.InputError)
+
+
+@pytest.mark.parametrize("name", ["scenario", "model", "result", "study-calibrate"])
+def test_pickles_of_format_1_keep_the_published_scheme(name):
+    old = unpickled(HERE / "pickles-1", name)
+    for scenario in (getattr(old, "scenario", old), *filter(None, [getattr(old, "best", None)])):
+        for each in (scenario, scenario.replace({"seed": 3})):
+            assert each["options.scheme"] == "published"
