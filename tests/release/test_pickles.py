@@ -86,9 +86,8 @@ def test_what_else_users_hold(folder):
     assert isinstance(unpickled(folder, "error"), sp.InputError)
 
 
-@pytest.mark.parametrize("name", ["scenario", "model", "result", "study-calibrate"])
-def test_pickles_of_format_1_keep_the_published_scheme(name):
-    old = unpickled(HERE / "pickles-1", name)
-    for scenario in (getattr(old, "scenario", old), *filter(None, [getattr(old, "best", None)])):
-        for each in (scenario, scenario.replace({"seed": 3})):
-            assert each["options.scheme"] == "published"
+def test_pickles_of_format_1_keep_the_published_scheme():
+    names = ("scenario", "model", "result", "study-calibrate")
+    scenario, model, result, fit = (unpickled(HERE / "pickles-1", name) for name in names)
+    for old in (scenario, model.scenario, result.scenario, fit.scenario, fit.best):
+        assert old["options.scheme"] == old.replace({"seed": 3})["options.scheme"] == "published"

@@ -8,7 +8,7 @@ from typing import Annotated, Any, ClassVar, TypeVar, Union, get_args, get_origi
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from spelagent.base.arguments import is_single, keyed
+from spelagent.base.arguments import as_whole, is_single, keyed
 from spelagent.base.errors import InputError, suggest
 from spelagent.base.r_session import is_r_integer_na, shown
 
@@ -32,7 +32,8 @@ def _plain_number(value: Any) -> Any:
 
 
 def _whole_if_it_is(value: Any) -> Any:
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+    whole = as_whole(value)
+    return value if whole is None else whole
 
 
 # For a choice among whole numbers, which R sends as floats. Older pydantic would refuse those.
