@@ -20,6 +20,7 @@ using Contiguous = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
 void bind_engine(py::module_& module);
 void bind_numerics(py::module_& module);
+void bind_replicates(py::module_& module);
 
 template <class T>
 Contiguous<T> as_contiguous(const py::handle& values) {

@@ -62,8 +62,9 @@ void set_hardware(Engine& engine, const std::string& simd, int threads) {
     engine.hardware = {simd_named(simd), std::max(threads, 1)};
 }
 
-void set_forcing(Engine& engine, const std::string& name, const py::handle& values, bool repeats) {
-    engine.forcings().at(name)->set(to_vector<double>(values), repeats);
+void set_forcing(Engine& engine, const std::string& name, const py::handle& rows, bool repeats,
+                 std::int64_t steps_per_row) {
+    engine.forcings().at(name)->set(to_vector<double>(rows), repeats, steps_per_row);
 }
 
 void start(Engine& engine, std::int64_t step, const py::dict& initial) {
@@ -264,12 +265,18 @@ void bind_engine(py::module_& module) {
             return handle;
         }))
         .def("set_hardware", claiming(set_hardware))
-        .def("set_forcing", claiming(set_forcing))
+        .def("set_forcing", claiming(set_forcing), py::arg("name"), py::arg("rows"),
+             py::arg("repeats"), py::arg("steps_per_row") = 1)
         .def("start", claiming(start))
         .def("run", claiming(run))
         .def("expect_steps",
              claiming(+[](Engine& engine, std::int64_t steps) { engine.expect_steps(steps); }))
         .def("call", claiming(call))
+        .def("replicates", claiming(+[](Engine& engine, const py::dict& given) {
+                 const Settings settings = to_settings(given);
+                 const py::gil_scoped_release unlocked;
+                 return engine.replicates(settings);
+             }))
         .def("step", claiming(+[](Engine& engine) { return engine.step; }))
         .def("stop_reason", claiming(+[](Engine& engine) { return engine.stop_reason(); }))
         .def("describe_agents", claiming(describe_agents))

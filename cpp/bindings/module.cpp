@@ -22,6 +22,7 @@ PYBIND11_MODULE(_core, module) {
     module.def("available_simd", &spelagent::available_simd);
     module.def("available_threads", &spelagent::available_threads);
     module.def("has_openmp", &spelagent::has_openmp);
+    spelagent::bindings::bind_replicates(module);
     spelagent::bindings::bind_engine(module);
     spelagent::bindings::bind_numerics(module);
 }

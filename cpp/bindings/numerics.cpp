@@ -1,9 +1,10 @@
-// The random numbers and elementary functions on arrays, for tests and Python twins.
+// Random numbers and elementary functions on arrays, with the same bits on every platform.
 #include <algorithm>
 #include <cstdint>
 #include <string>
 
 #include "bindings/convert.hpp"
+#include "biology/recruitment.hpp"
 #include "core/draws.hpp"
 #include "core/math.hpp"
 #include "core/random.hpp"
@@ -40,6 +41,26 @@ auto elementwise(Out (*function)(In)) {
     };
 }
 
+// Managers' forecasts call these on every replicate and age, so they are vectorised.
+template <double (*Function)(double)>
+py::array vectorised(const py::handle& arguments) {
+    static const Simd widest = simd_named(available_simd().back());
+    const auto given = as_contiguous<double>(arguments);
+    py::array_t<double> values(given.size());
+    const double* const from = given.data();
+    double* const to = values.mutable_data();
+    const auto size = static_cast<std::size_t>(given.size());
+    run_vectorised(widest, [&]() SPEL_LAMBDA {
+        SPEL_VECTOR_LOOP
+        for (std::size_t i = 0; i < size; ++i) to[i] = Function(from[i]);
+    });
+    return std::move(values);
+}
+
+double expected_recruits(std::int32_t curve, double uncrowded, double maximum) {
+    return biology::expected_recruits(static_cast<biology::Curve>(curve), uncrowded, maximum);
+}
+
 }  // namespace
 
 void bind_numerics(py::module_& module) {
@@ -54,11 +75,12 @@ void bind_numerics(py::module_& module) {
         return Pair{bits.first, bits.second};
     });
     module.def("binomial", &binomial);
+    module.def("expected_recruits", py::vectorize(expected_recruits));
     module.def("uniform", elementwise(+[](std::uint32_t bits) { return uniform(bits); }));
     module.def("normal", elementwise(+[](std::uint32_t bits) { return normal(bits); }));
-    module.def("exp", elementwise(+[](double x) { return math::exp(x); }));
-    module.def("expm1", elementwise(+[](double x) { return math::expm1(x); }));
-    module.def("log", elementwise(+[](double x) { return math::log(x); }));
+    module.def("exp", &vectorised<math::exp>);
+    module.def("expm1", &vectorised<math::expm1>);
+    module.def("log", &vectorised<math::log>);
     module.def("log1p", elementwise(+[](double x) { return math::log1p(x); }));
     module.def("cbrt", elementwise(+[](double x) { return math::cbrt(x); }));
 }

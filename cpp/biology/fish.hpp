@@ -57,12 +57,12 @@ SPEL_INLINE double condition_index(double weight, double inverse_length) {
 }
 
 // The communal f: what can be assimilated [J] over what all could assimilate at most [J].
-inline double communal_response(double supply, double demand) {
+SPEL_INLINE double communal_response(double supply, double demand) {
     return demand > supply ? supply / demand : 1.0;
 }
 
 // The same without a threshold: 1/(1 + demand/supply).
-inline double smooth_response(double supply, double demand) {
+SPEL_INLINE double smooth_response(double supply, double demand) {
     return demand > 0.0 ? supply / (supply + demand) : 1.0;
 }
 

@@ -22,6 +22,10 @@ Arrays Engine::call(const std::string& function, const Settings& /*arguments*/) 
     throw std::invalid_argument("this model has no function '" + function + "'");
 }
 
+std::unique_ptr<Replicates> Engine::replicates(const Settings& /*settings*/) {
+    throw std::invalid_argument("this model has no scheme for replicates");
+}
+
 void Engine::expect_steps(std::int64_t steps) {
     for (const auto& [name, log] : logs_) {
         if (!has_row_per_step(name) || closed_years_.count(name) > 0) continue;

@@ -18,6 +18,7 @@
 #include "core/forcing.hpp"
 #include "core/log.hpp"
 #include "core/random.hpp"
+#include "core/replicates.hpp"
 #include "core/snapshots.hpp"
 #include "core/values.hpp"
 #include "core/yearly.hpp"
@@ -64,6 +65,9 @@ class Engine {
 
     // Anything else that a model offers Python, such as a coupling or a formula to test.
     virtual Arrays call(const std::string& function, const Settings& arguments);
+
+    // Copies of the stock as it stands, which go on by themselves in a scheme of the model's own.
+    virtual std::unique_ptr<Replicates> replicates(const Settings& settings);
 
     // Takes up to `steps` steps and returns how many. It returns early after a twentieth of a
     // second, so that Python can answer Ctrl-C, and when many snapshots are waiting.

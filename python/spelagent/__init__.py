@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from spelagent.studies.ensemble import ensemble
     from spelagent.studies.evaluation.evaluate import evaluate
     from spelagent.studies.mackerel_presence import score_presence
+    from spelagent.studies.projection.projection import Projection
     from spelagent.studies.recruitment.fit import fit_recruitment
     from spelagent.studies.sensitivity import sensitivity
     from spelagent.studies.stock_fit.fit import fit_stock
@@ -44,6 +45,7 @@ __all__ = [
     "InputWarning",
     "Model",
     "Process",
+    "Projection",
     "Result",
     "Scenario",
     "Study",
@@ -70,6 +72,7 @@ __all__ = [
 _HOMES = {
     "Model": "model",
     "Process": "simulation.processes.process",
+    "Projection": "studies.projection.projection",
     "Result": "result",
     "Scenario": "simulation.scenario",
     "Study": "studies.study",

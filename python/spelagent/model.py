@@ -81,7 +81,7 @@ class Model:
         for population, _, name in (name.rpartition("/") for name in inputs.forcing):
             if population:
                 self._populations_with.setdefault(name, []).append(population)
-        self._forcing_ends = {n: len(f.values) for n, f in inputs.forcing.items() if not f.repeats}
+        self._forcing_ends = {n: f.steps for n, f in inputs.forcing.items() if not f.repeats}
         years = min(MOST_YEARS, LAST_YEAR - inputs.calendar.start.year)
         self._most_steps = years * inputs.calendar.steps_per_year
         self._surely_covered = min([self._most_steps, *self._forcing_ends.values()])
@@ -294,7 +294,7 @@ class Model:
         quantity = resolved.quantity
         if type(value) in PLAIN_NUMBERS and quantity.low <= value <= quantity.high:
             return float(value)
-        width = resolved.values.shape[1]
+        width = resolved.rows.shape[1]
         try:
             row = np.asarray(np.ma.filled(value * 1.0, np.nan) if np.ma.isMA(value) else value)
         except ValueError:  # rows of unequal length

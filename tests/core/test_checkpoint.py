@@ -108,6 +108,25 @@ def test_the_file_holds_only_json_and_named_arrays(saved):
         assert arrays["state/step"].tolist() == [10]
 
 
+@pytest.mark.parametrize("start", ["2000-01-01", "2000-03-01"])
+def test_yearly_values_stay_yearly_and_act_as_their_days(start, tmp_path):
+    rates = {"year": [1999, 2000, 2001, 2002], "F": [9.0, 0.2, 0.6, 0.1]}
+    keys = {"start": start, "years": 4, "forcing.fishing": {"value": rates, "then_mean_of": 2}}
+    model = sp.Model(sardine().replace(keys | {"options.scheme": "fast"}))
+    daily = model.branch()
+    model.step(400)
+    model.save(tmp_path / "state")
+    model = sp.Model.load(tmp_path / "state")
+    model.step(3 * 365)
+    first = 365 - (59 if start.endswith("03-01") else 0)
+    for days, f in ((first, 0.2), (365, 0.6), (365, 0.1), (400 + 365 - first, 0.35)):
+        daily.step(days, fishing=f)
+    assert model.result().series.equals(daily.result().series)
+    with np.load(tmp_path / "state") as arrays:
+        rows = len(arrays["forcing/fishing/values"])
+    assert rows == 103 if first == 365 else rows > 103 * 364
+
+
 def test_only_force_replaces_a_checkpoint(saved):
     model, before = sp.Model(sardine()), contents(saved.parent)
     with refused("already exists"):
@@ -141,9 +160,9 @@ def test_other_files_are_refused(tmp_path):
 
 
 def test_a_newer_format_is_refused(saved, monkeypatch):
-    monkeypatch.setattr(checkpoint, "FORMAT_VERSION", 3)
+    monkeypatch.setattr(checkpoint, "FORMAT_VERSION", 4)
     sp.Model.load(saved).save(saved, force=True)
-    with refused("format version 3.*upgrade"):
+    with refused("format version 4.*upgrade"):
         sp.Model.load(saved)
 
 

@@ -1,14 +1,15 @@
 #include "models/pelagic/assessed.hpp"
 
 namespace spelagent::pelagic {
-namespace {
 
-std::int32_t middle_of_season(const Parameters& species) {
+// By default, the middle of the spawning season.
+std::int32_t ssb_day_of(const Settings& settings, const Parameters& species) {
+    if (settings.has("ssb.day")) return settings.whole("ssb.day");
     const auto days = floor_mod(species.spawning_end - species.spawning_start, kDaysPerYear);
     return static_cast<std::int32_t>((species.spawning_start - 1 + days / 2) % kDaysPerYear) + 1;
 }
 
-Rows fbar_ages(const Settings& settings, const Ages& ages) {
+Rows fbar_ages_of(const Settings& settings, const Ages& ages) {
     const auto place = [&](const std::string& name, double otherwise) {
         const double age = settings.number(name, otherwise);
         return static_cast<std::size_t>(math::clip<double>(age, ages.first, ages.plus_group) -
@@ -17,16 +18,14 @@ Rows fbar_ages(const Settings& settings, const Ages& ages) {
     return {place("ages.fbar_from", 1), place("ages.fbar_to", ages.plus_group - 1) + 1};
 }
 
-}  // namespace
-
 Assessor::Assessor(Engine& engine, const Settings& settings, const Cohorts& fish,
                    const Parameters& species, AtAge& at_age, const std::string& prefix)
     : engine_(engine),
       fish_(fish),
       species_(species),
       at_age_(at_age),
-      ssb_day_(static_cast<std::int32_t>(settings.number("ssb.day", middle_of_season(species)))),
-      fbar_ages_(fbar_ages(settings, species.ages)),
+      ssb_day_(ssb_day_of(settings, species)),
+      fbar_ages_(fbar_ages_of(settings, species.ages)),
       has_weight_factor_(settings.number("has_stock_weight_factor", 0.0) != 0.0),
       weight_factor_(species.ages.assessed()) {
     if (settings.has("ssb.maturity")) {

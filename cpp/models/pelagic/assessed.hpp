@@ -26,6 +26,9 @@ struct AssessedYears : Log {
     // clang-format on
 };
 
+std::int32_t ssb_day_of(const Settings& settings, const Parameters& species);  // [day of year]
+Rows fbar_ages_of(const Settings& settings, const Ages& ages);  // counted from the first age
+
 class Assessor {
   public:
     // Declares its parts to the engine, with `prefix` before their names.

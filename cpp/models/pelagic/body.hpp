@@ -1,4 +1,4 @@
-// The energy budget of one feeding fish over a step, as the accurate and fast schemes solve it.
+// The energy budget of one feeding fish over a step, as all schemes but the published solve it.
 #pragma once
 
 #include <cstddef>
@@ -25,6 +25,22 @@ inline void set_body(Cohorts& fish, std::size_t row, const Body& body) {
     fish.E_R[row] = body.E_R;
     fish.s_M[row] = body.s_M;
     fish.L_b[row] = body.L_b;
+}
+
+// Eq. 21 and 23, over `time` [d at 20 °C]. The ODD has
+//     r = T_c s_M v (e/L - 1/(L_m s_M)) / (e + g)    and    h_t = (2/3) r/c, where r > 0,
+// with e = min(E/([E_m] V), 1), g = [E_G]/(kappa [E_m]) and L_m = kappa {p_Am} s_M/[p_M].
+// Here the fraction is multiplied through by kappa {p_Am} V L s_M, to need only one division.
+SPEL_INLINE double thinning_hazard(const Parameters& species, const Body& body, double time) {
+    const biology::DebRates& rates = species.rates;
+    const double L = body.L;
+    const double s_M = body.s_M;
+    const double V = math::cube(L);
+    const double kappa_E_v = rates.kappa * math::min(body.E * rates.v, body.p_Am * V);
+    const double growth = (kappa_E_v * (s_M * s_M) - body.p_M * V * L) * rates.v;
+    const double cost = (kappa_E_v + rates.E_G * rates.v * V) * (s_M * L);
+    const double r = time * growth / cost;
+    return math::max(r, 0.0) * (2.0 / 3.0 / species.thinning_divisor);
 }
 
 // A larva whose length rises by a tenth in a step has this much more than linear growth.

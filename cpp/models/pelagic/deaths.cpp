@@ -4,6 +4,7 @@
 
 #include "biology/mortality.hpp"
 #include "core/draws.hpp"
+#include "models/pelagic/body.hpp"
 #include "models/pelagic/processes.hpp"
 
 namespace spelagent::pelagic {
@@ -12,23 +13,6 @@ namespace {
 // Below this count the accurate and fast schemes draw an agent's deaths. At it, chance would move
 // the half that outlives the other by 1 %.
 constexpr double kFewFish = 10'000.0;
-
-// Eq. 21 and 23 [1/d]. The ODD has
-//     r = T_c s_M v (e/L - 1/(L_m s_M)) / (e + g)    and    h_t = (2/3) r/c, where r > 0,
-// with e = min(E/([E_m] V), 1), g = [E_G]/(kappa [E_m]) and L_m = kappa {p_Am} s_M/[p_M].
-// Here the fraction is multiplied through by kappa {p_Am} V L s_M, to need only one division.
-SPEL_INLINE double thinning_hazard(const Shoal& shoal, std::size_t row) {
-    const Cohorts& fish = shoal.fish;
-    const biology::DebRates& rates = shoal.species.rates;
-    const double L = fish.L[row];
-    const double s_M = fish.s_M[row];
-    const double V = math::cube(L);
-    const double kappa_E_v = rates.kappa * math::min(fish.E[row] * rates.v, fish.p_Am[row] * V);
-    const double growth = (kappa_E_v * (s_M * s_M) - fish.p_M[row] * V * L) * rates.v;
-    const double cost = (kappa_E_v + rates.E_G * rates.v * V) * (s_M * L);
-    const double r = shoal.day.temperature_factor * growth / cost;
-    return math::max(r, 0.0) * (2.0 / 3.0 / shoal.species.thinning_divisor);
-}
 
 // The share of deaths booked as natural. Eq. 25 is an option, since it does not tend to 1 as
 // fishing vanishes.
@@ -96,7 +80,9 @@ SPEL_INLINE void work_out_chances(const Shoal& shoal, Chances& chances) {
         shoal.first_young, std::max(shoal.first_young, end), [&](std::size_t i) SPEL_LAMBDA {
             const std::size_t row = shoal.first + i;
             const bool is_young = !shoal.is(i, kAdult) & (fish.age[row] < recruited_from);
-            const double young_natural = day.natural[0] + thinning * thinning_hazard(shoal, row);
+            const double thinned =
+                thinning_hazard(species, body_of(fish, row), day.temperature_factor);
+            const double young_natural = day.natural[0] + thinning * thinned;
             const double young_fishing = day.fishing[0] * (fish.L[row] > fished_above ? 1.0 : 0.0);
             const double own_natural = natural[i];
             const double own_fishing = fishing[i];

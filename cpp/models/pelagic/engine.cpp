@@ -40,6 +40,15 @@ class PelagicEngine final : public Engine {
         }
     }
 
+    Arrays call(const std::string& function, const Settings& arguments) override {
+        if (function != "numbers") return Engine::call(function, arguments);
+        return {{"numbers", stocks_.front()->foresee_numbers()}};
+    }
+
+    std::unique_ptr<Replicates> replicates(const Settings& settings) override {
+        return stocks_.front()->coarse_replicates(settings);
+    }
+
   private:
     // Every stock meets the others as they were at the start of the day.
     void advance() override {

@@ -22,8 +22,7 @@ Fishery::Fishery(Engine& engine, const Settings& rules, const std::string& prefi
       limit_biomass_(rules.number("limit_biomass")),
       observation_noise_(rules.number("observation_noise")),
       survey_(rules.whole("survey")),
-      closed_from_(rules.whole("closed_from")),
-      closed_days_(rules.whole("closed_days")),
+      closed_season_(rules),
       min_length_(rules.number("min_length")) {
     if (has_quota_) engine.declare(prefix + "quota", quota_);
     engine.declare(prefix + "management", seasons_);
@@ -56,7 +55,7 @@ double Fishery::plan_day(std::int64_t year, std::int32_t day_of_year, double top
         effort = math::clip(slope, 0.0, 1.0);
     }
     season[seasons_.rule_scale] = effort;
-    if (is_closed_season(day_of_year)) effort = 0.0;
+    if (closed_season_.holds(day_of_year)) effort = 0.0;
     if (has_quota_) {
         const double quota = season[seasons_.quota] = *quota_.at(engine_.step);
         effort = spreads_quota_ ? evenly(effort, quota, day_of_year, top_fishing, catch_at)
@@ -74,18 +73,13 @@ void Fishery::record_day(double catch_biomass, double adult_biomass) {
     if (is_in_force()) seasons_.row(seasons_.rows() - 1)[seasons_.catch_biomass] += catch_biomass;
 }
 
-bool Fishery::is_closed_season(std::int32_t day_of_year) const {
-    return floor_mod(day_of_year - closed_from_, kDaysPerYear) < closed_days_;
-}
-
-// To the end of the year, today included. The closed season may have begun the year before.
-std::int32_t Fishery::open_days_from(std::int32_t day_of_year) const {
+std::int32_t ClosedSeason::open_days_from(std::int32_t day_of_year) const {
     const auto closed_days_from = [&](std::int32_t first) {
-        const std::int32_t end = std::min(first + closed_days_, kDaysPerYear + 1);
+        const std::int32_t end = std::min(first + days_, kDaysPerYear + 1);
         return std::max(end - std::max(first, day_of_year), 0);
     };
-    return kDaysPerYear + 1 - day_of_year - closed_days_from(closed_from_) -
-           closed_days_from(closed_from_ - kDaysPerYear);
+    return kDaysPerYear + 1 - day_of_year - closed_days_from(first_) -
+           closed_days_from(first_ - kDaysPerYear);
 }
 
 // A log-normal error with a mean of 1. It is keyed by the year, and so holds all year.
@@ -101,7 +95,7 @@ double Fishery::evenly(double effort, double quota, std::int32_t day_of_year, do
     const double left = quota - seasons_.row(seasons_.rows() - 1)[seasons_.catch_biomass];
     if (effort * top_fishing == 0.0 || left <= 0.0 || quota <= filled_quota_) return 0.0;
     const double most = catch_rate_ > 0.0 ? catch_rate_ * effort * top_fishing : catch_at(effort);
-    const double aim = math::min(left / open_days_from(day_of_year), most);
+    const double aim = math::min(left / closed_season_.open_days_from(day_of_year), most);
     if (aim < most) effort *= aim / most;
     return kGuardedCatches * aim < left ? effort : within_quota(effort, quota, catch_at);
 }

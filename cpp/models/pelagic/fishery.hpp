@@ -1,5 +1,6 @@
 // The rules of `[management]`, and the books that they need. The books are kept without rules too,
-// so that a branch can bring rules in at any time.
+// so that a branch can bring rules in at any time. docs/guides/harvest-rules.md says how they
+// differ from the rules of an evaluation.
 #pragma once
 
 #include <cstdint>
@@ -7,6 +8,7 @@
 #include <optional>
 #include <string>
 
+#include "biology/units.hpp"
 #include "core/engine.hpp"
 
 namespace spelagent::pelagic {
@@ -21,6 +23,22 @@ struct Seasons : Log {
     Output catch_biomass = flow({"catch", "t", "wet weight of the fish caught"});
     Output days_open = flow({"days_open", "d", "days on which the rules allowed fishing"});
     // clang-format on
+};
+
+// It may wrap round the new year.
+class ClosedSeason {
+  public:
+    explicit ClosedSeason(const Settings& rules)
+        : first_(rules.whole("closed_from")), days_(rules.whole("closed_days")) {}
+
+    bool holds(std::int32_t day_of_year) const {
+        return floor_mod(day_of_year - first_, kDaysPerYear) < days_;
+    }
+    // To the end of the year, this day included.
+    std::int32_t open_days_from(std::int32_t day_of_year) const;
+
+  private:
+    std::int32_t first_, days_;  // [day of year], [d]
 };
 
 class Fishery {
@@ -47,22 +65,20 @@ class Fishery {
 
   private:
     bool is_in_force() const { return engine_.step >= 0; }  // the spin-up is not managed
-    bool is_closed_season(std::int32_t day_of_year) const;
     double observe(std::int64_t year) const;
-    std::int32_t open_days_from(std::int32_t day_of_year) const;
     double evenly(double effort, double quota, std::int32_t day_of_year, double top_fishing,
                   const Trial& catch_at);
     double within_quota(double effort, double quota, const Trial& catch_at);
 
     Engine& engine_;
     bool has_quota_, spreads_quota_;
-    Forcing quota_;                           // [t]
-    std::optional<double> trigger_biomass_;   // [t]
-    double limit_biomass_;                    // [t]
-    double observation_noise_;                // of the logarithm [-]
-    std::int32_t survey_;                     // keys the errors, so that species do not share them
-    std::int32_t closed_from_, closed_days_;  // [day of year], [d]
-    double min_length_;                       // [cm]
+    Forcing quota_;                          // [t]
+    std::optional<double> trigger_biomass_;  // [t]
+    double limit_biomass_;                   // [t]
+    double observation_noise_;               // of the logarithm [-]
+    std::int32_t survey_;                    // keys the errors, so that species do not share them
+    ClosedSeason closed_season_;
+    double min_length_;  // [cm]
 
     Seasons seasons_;
     double last_adult_biomass_ = 0.0;  // mean of the last calendar year [t]

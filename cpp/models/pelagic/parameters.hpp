@@ -24,6 +24,7 @@ enum class Purpose : std::uint32_t {
     starting_length = 6,
     observation = 7,  // of the stock, by its managers
     recruits = 8,     // the year's residual
+    start_error = 9,  // of a projection's numbers; Python draws it
 };
 
 enum class Scheme { published, accurate, fast };

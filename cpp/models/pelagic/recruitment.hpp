@@ -6,18 +6,53 @@
 #include <string>
 #include <vector>
 
+#include "biology/recruitment.hpp"
 #include "core/engine.hpp"
 #include "models/pelagic/parameters.hpp"
 
 namespace spelagent::pelagic {
 
+struct YearClass {
+    double eggs;       // NaN if its season opened before the run began
+    double survivors;  // on its recruitment day
+    double given;      // its recruits, or NaN
+};
+
+struct Recruits {
+    double expected;  // by the curve; NaN without one
+    double number;
+};
+
+// One stock's curve, and what it remembers from year to year. Each replicate has its own.
+struct RecruitmentRule {
+    biology::Curve curve;
+    std::optional<double> slope;    // [recruits/egg]
+    std::optional<double> maximum;  // [recruits]
+    biology::Residuals residuals;
+    std::int32_t stock;  // keys the residuals, so that the stocks of a community have their own
+    // A replicate of a projection goes on from its own curve's residual in the last known year.
+    double first_projected_year, last_known_eggs, last_known_recruits;
+
+    double residual = math::kNaN;  // NaN before the first
+    double residual_year = math::kNaN;
+    double first_year_class = math::kNaN;  // its recruits, which stand in for a missing maximum
+    double first_recruits = math::kNaN;
+    double first_year = 0.0;
+
+    explicit RecruitmentRule(const Settings& settings);
+
+    Recruits decide(std::uint64_t seed, std::int64_t year, YearClass year_class);
+    void draw_residual(std::uint64_t seed, std::int64_t year);
+
+  private:
+    double expected_from(double uncrowded) const {
+        return biology::expected_recruits(curve, uncrowded, maximum.value_or(first_year_class));
+    }
+};
+
+// The rule in a daily engine, with the eggs of each year class.
 class Recruitment {
   public:
-    struct Numbers {
-        double expected;  // by the curve; NaN without one
-        double recruits;
-    };
-
     // Declares its parts to the engine, with `prefix` before their names.
     Recruitment(Engine& engine, const Settings& settings, const Parameters& species,
                 const std::string& prefix);
@@ -32,38 +67,38 @@ class Recruitment {
     double eggs_of(std::int64_t year_class) const { return eggs_[slot(year_class)]; }
 
     // What the year's residual does to the survival of eggs, where no curve takes it.
-    double egg_luck() const { return form_ == Form::emergent && sigma_ > 0.0 ? luck() : 1.0; }
+    double egg_survival_factor() const {
+        return acts_on_eggs() ? rule_.residuals.factor(rule_.residual) : 1.0;
+    }
 
     // On the recruitment day, for a year class that has so many fish left.
-    Numbers decide(std::int64_t year, double survivors);
+    Recruits decide(std::int64_t year, double survivors) {
+        return rule_.decide(engine_.seed, year, year_class(year, survivors));
+    }
+    // The same, but nothing changes.
+    Recruits foresee(std::int64_t year, double survivors) const {
+        return RecruitmentRule(rule_).decide(engine_.seed, year, year_class(year, survivors));
+    }
+
+    const RecruitmentRule& rule() const { return rule_; }
 
   private:
-    enum class Form { emergent, hockey_stick, beverton_holt, ricker };
     static constexpr std::int64_t kYearClassesKept = 16;
 
     static std::size_t slot(std::int64_t year_class) {
         return static_cast<std::size_t>(floor_mod(year_class, kYearClassesKept));
     }
-    double curve(double uncrowded) const;
-    double luck() const { return math::exp(residual_ - 0.5 * sigma_ * sigma_); }
-    void draw_residual(std::int64_t year);
+    bool acts_on_eggs() const {
+        return rule_.curve == biology::Curve::emergent && rule_.residuals.sigma > 0.0;
+    }
+    YearClass year_class(std::int64_t year, double survivors) const;
 
     const Engine& engine_;
     const Parameters& species_;
-    Form form_;
-    std::optional<double> slope_;    // [recruits/egg]
-    std::optional<double> maximum_;  // [recruits]
-    double sigma_, rho_;
-    std::int32_t stock_;  // keys the residuals, so that the stocks of a community have their own
+    RecruitmentRule rule_;
     bool has_given_;
     Forcing given_{1, Forcing::Beyond::last_row};  // NaN in a year without a number
-
     std::vector<double> eggs_ = std::vector<double>(kYearClassesKept, math::kNaN);
-    double residual_ = math::kNaN;  // of the logarithm; NaN before the first
-    double residual_year_ = math::kNaN;
-    double first_year_class_ = math::kNaN;  // its recruits, which stand in for a missing maximum
-    double first_recruits_ = math::kNaN;
-    double first_year_ = 0.0;
 };
 
 }  // namespace spelagent::pelagic

@@ -4,26 +4,11 @@
 #include <cmath>
 
 #include "core/draws.hpp"
-#include "core/forcing.hpp"
 #include "models/pelagic/processes.hpp"
+#include "models/pelagic/season.hpp"
 
 namespace spelagent::pelagic {
 namespace {
-
-// The season starts up to this many days after the earliest possible start.
-std::int32_t longest_delay(const Parameters& species) {
-    return 2 * species.spawning_start_shift;
-}
-
-// An agent is in season today if its start is delayed by no more than this; -1 if none is.
-std::int32_t delay_allowed(const Parameters& species, std::int32_t day_of_year) {
-    const std::int32_t earliest = species.spawning_start - species.spawning_start_shift;
-    const auto days = floor_mod(day_of_year - earliest, kDaysPerYear);
-    const auto last = floor_mod(species.spawning_end - species.spawning_start, kDaysPerYear) +
-                      species.spawning_start_shift;
-    if (days + kDaysPerYear <= last) return longest_delay(species);  // last season still runs
-    return days <= last ? static_cast<std::int32_t>(days) : -1;
-}
 
 // What each adult would spawn today, and which of them might afford it.
 struct Batches {
@@ -84,7 +69,7 @@ SPEL_INLINE void release(const Shoal& shoal, std::size_t row, double eggs_per_fe
 
 // Few adults have a batch within reach. They are gathered, and only they draw the day's kappa_R
 // and the start of their season.
-SPEL_INLINE void spawn_batches(const Shoal& shoal, std::int32_t delay_allowed) {
+SPEL_INLINE void spawn_batches(const Shoal& shoal, double in_season) {
     const Cohorts& fish = shoal.fish;
     const Parameters& species = shoal.species;
     Batches batches;
@@ -108,7 +93,6 @@ SPEL_INLINE void spawn_batches(const Shoal& shoal, std::int32_t delay_allowed) {
     Flags spawns;
     std::fill_n(&spawns[candidates], kGroup, 0);  // the padding
     const Stream stream = shoal.day.stream(Purpose::readiness);
-    const double in_season = (delay_allowed + 1.0) / (longest_delay(species) + 1.0);  // a share
     for_few_lanes(0, candidates, [&](std::size_t k) SPEL_LAMBDA {
         const RandomBits bits = stream(id[k]);
         const double noise = species.kappa_R_noise * normal(bits.second);
@@ -127,8 +111,8 @@ SPEL_INLINE void spawn_batches(const Shoal& shoal, std::int32_t delay_allowed) {
 }  // namespace
 
 void spawn(const Shoal& shoal) {
-    const std::int32_t delay = delay_allowed(shoal.species, shoal.day.day_of_year);
-    if (delay >= 0) run_vectorised(shoal.simd, [&]() SPEL_LAMBDA { spawn_batches(shoal, delay); });
+    const double share = share_in_season(shoal.species, shoal.day.day_of_year);
+    if (share > 0.0) run_vectorised(shoal.simd, [&]() SPEL_LAMBDA { spawn_batches(shoal, share); });
 }
 
 }  // namespace spelagent::pelagic

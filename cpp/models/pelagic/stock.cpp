@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "models/pelagic/coarse.hpp"
 #include "models/pelagic/founders.hpp"
 #include "models/pelagic/processes.hpp"
 
@@ -21,6 +22,8 @@ Stock::Stock(Engine& engine, const Settings& settings, const std::string& prefix
       natural_mortality_(species_.ages.assessed()),
       fishing_(species_.ages.assessed()),
       restart_year_(settings.optional("restart.year")),
+      start_error_year_(settings.optional("start_error_year")),
+      start_factor_(settings.number("start_factor", 1.0)),
       at_age_(species_.ages),
       assessor_(engine, settings, fish_, species_, at_age_, prefix),
       fishery_(engine, settings.under("management."), prefix),
@@ -81,7 +84,7 @@ void Stock::open_day() {
 
     scaling_.reset();
     if (day_.day_of_year == species_.ages.recruitment_day) recruit();
-    if (day_.day_of_year == 1 && restart_year_ == static_cast<double>(day_.year)) restart();
+    if (restarts_today()) restart();
     if (scaling_) appetite_ = math::max(appetite_ + scaling_->appetite, 0.0);
     assessor_.survey(day_);
 }
@@ -122,9 +125,23 @@ void Stock::recruit() {
     year[outputs.survivors] = year[outputs.recruitment] = survivors;
     if (!ages.by_year_class) return;
 
-    const Recruitment::Numbers numbers = recruitment_.decide(day_.year, survivors);
+    const Recruits numbers = recruitment_.decide(day_.year, survivors);
     year[outputs.expected] = numbers.expected;
-    year[outputs.recruitment] = scaling_.emplace().scale(fish_, species_, rows, numbers.recruits);
+    year[outputs.recruitment] = scaling_.emplace().scale(fish_, species_, rows, numbers.number);
+}
+
+bool Stock::restarts_today() const {
+    const auto year = static_cast<double>(day_.year);
+    return day_.day_of_year == 1 && (restart_year_ == year || start_error_year_ == year);
+}
+
+// What today's restart makes of an age, counted from the first.
+double Stock::restart_number(std::size_t age) const {
+    const auto year = static_cast<double>(day_.year);
+    const Rows rows = rows_of_class(fish_, species_.ages, day_, species_.ages.first_class() + age);
+    const double fish =
+        restart_year_ == year ? restart_numbers_[age] : count_fish(fish_, species_, rows).fish;
+    return start_error_year_ == year ? fish * start_factor_ : fish;
 }
 
 // The first age is left to its recruitment.
@@ -133,8 +150,41 @@ void Stock::restart() {
     const std::size_t classes = species_.ages.classes();
     for (std::size_t k = species_.ages.first_class() + 1; k < classes; ++k) {
         scaling_->scale(fish_, species_, rows_of_class(fish_, species_.ages, day_, k),
-                        restart_numbers_[k - species_.ages.first_class()]);
+                        restart_number(k - species_.ages.first_class()));
     }
+}
+
+void Stock::read_new_year() {
+    read_calendar();
+    if (day_.day_of_year != 1) throw std::logic_error("a projection begins on 1 January");
+    fish_.unpack();
+}
+
+std::vector<double> Stock::foresee_numbers() {
+    read_new_year();
+    const Ages& ages = species_.ages;
+    std::vector<double> numbers(ages.assessed());
+    for (std::size_t age = 0; age < numbers.size(); ++age) {
+        const Rows rows = rows_of_class(fish_, ages, day_, ages.first_class() + age);
+        numbers[age] = count_fish(fish_, species_, rows).fish;
+        if (numbers[age] == 0.0) continue;
+        if (age == 0 && ages.by_year_class) {
+            numbers[age] = math::round(recruitment_.foresee(day_.year, numbers[age]).number);
+        } else if (age > 0 && restarts_today()) {
+            numbers[age] = math::round(restart_number(age));
+        }
+    }
+    return numbers;
+}
+
+std::unique_ptr<Replicates> Stock::coarse_replicates(const Settings& settings) {
+    read_new_year();
+    if (!species_.ages.by_year_class) throw std::logic_error("coarse steps need year classes");
+    const double speed = species_.rate_factor(*temperature_.at(engine_.step));
+    const double hatching = (1.0 - species_.egg_mortality) * *egg_survival_.at(engine_.step);
+    const double f = day_.f > 0.0 ? day_.f : 1.0;  // no day has been lived yet
+    return coarse::make_replicates(
+        settings, {fish_, recruitment_, day_.year, speed, f, math::min(hatching, 1.0)});
 }
 
 void Stock::share_food(double demand_on_its_food) {
@@ -145,7 +195,7 @@ void Stock::share_food(double demand_on_its_food) {
                                       ? biology::smooth_response(supply, demand_on_its_food)
                                       : biology::communal_response(supply, demand_on_its_food));
     const double surviving = (1.0 - species_.egg_mortality) * *egg_survival_.at(engine_.step);
-    day_.hatching_share = math::min(surviving * recruitment_.egg_luck(), 1.0);
+    day_.hatching_share = math::min(surviving * recruitment_.egg_survival_factor(), 1.0);
 }
 
 void Stock::plan_fishing() {

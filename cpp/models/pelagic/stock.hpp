@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -35,9 +36,17 @@ class Stock {
     void live_a_day(double demand_on_its_food);
     void update_logs();
 
+    // These two are for the start of a 1 January. The numbers are by age, as that day's recruitment
+    // and restart will leave them.
+    std::vector<double> foresee_numbers();
+    std::unique_ptr<Replicates> coarse_replicates(const Settings& settings);
+
   private:
     void read_calendar();
     void recruit();
+    void read_new_year();
+    bool restarts_today() const;
+    double restart_number(std::size_t age) const;
     void restart();
     void share_food(double demand_on_its_food);
     void plan_fishing();
@@ -55,6 +64,9 @@ class Stock {
     std::optional<Forcing> catch_weight_factor_;
     std::optional<double> restart_year_;  // on its 1 January the ages are scaled to these numbers
     std::vector<double> restart_numbers_;
+    // On this 1 January a replicate's numbers are multiplied by its own error.
+    std::optional<double> start_error_year_;
+    double start_factor_;
 
     Series series_;
     AtAge at_age_;

@@ -40,6 +40,14 @@ def whole_number(name: str, value: Any, lowest: int, highest: int, advice: str =
     return whole
 
 
+def real_number(name: str, value: Any, low: float, high: float, expected: str = "") -> float:
+    """Return an argument that measures something."""
+    if isinstance(value, bool) or not (isinstance(value, Real) and low <= float(value) <= high):
+        expected = f"it in {expected}" if expected else f"a number from {low:g} to {high:g}"
+        raise InputError(f"{name} is {value!r}. Give {expected}.")
+    return float(value)
+
+
 def is_single(value: Any) -> bool:
     """Whether it is one value, such as a number, a word or a date, and no collection of them."""
     is_collection = isinstance(value, Iterable) and getattr(value, "ndim", None) != 0

@@ -7,13 +7,13 @@ __version__ = "0.2.0"
 FORMAT_VERSION = 2  # simulation/migrations.py says how it differs from the earlier ones
 
 
-def require_readable(version: object, origin: str) -> None:
+def require_readable(version: object, origin: str, newest: int = FORMAT_VERSION) -> None:
     """Refuse a file whose format this release does not know."""
     whole = as_whole(version)
     if whole is None or whole < 1:
         raise InputError(f"{origin}: format_version is {version!r}, but should be 1 or more.")
-    if whole > FORMAT_VERSION:
+    if whole > newest:
         raise InputError(
             f"{origin} has format version {whole}, and this release reads up to "
-            f"{FORMAT_VERSION}. To open it, upgrade to a later release of spelagent."
+            f"{newest}. To open it, upgrade to a later release of spelagent."
         )

@@ -42,7 +42,9 @@ def evaluate(
     trajectories: Annotated[
         bool, typer.Option("--trajectories", help="Keep every replicate's years.")
     ] = False,
-    scheme: Annotated[str, option("fast|accurate", "How the equations are solved.")] = "fast",
+    scheme: Annotated[
+        str | None, option("coarse|fast|accurate", "[default: coarse where it can serve]")
+    ] = None,
     seed: Annotated[int | None, option("N", "[default: the scenario's]")] = None,
     **shared: Any,
 ) -> None:

@@ -57,7 +57,7 @@ def check(scenario: options.ScenarioName, changes: options.Changes = None) -> No
 
     rows = [("Forcing", "Unit", "Lowest", "Mean", "Highest", "Dates", "Source")]
     for name, forcing in inputs.forcing.items():
-        used = forcing.values[: inputs.steps]
+        used = forcing.head(inputs.steps)
         known = used[~np.isnan(used)]  # recruits may have years without a number
         figures = (known.min(), known.mean(), known.max()) if known.size else ()
         lowest, mean, highest = [f"{x:.4g}" for x in figures] or ["-"] * 3

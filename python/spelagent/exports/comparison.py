@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import exprel
 
+from spelagent.base.age_arithmetic import baranov_catch
 from spelagent.base.notes import caution
 from spelagent.exports.stock import Stock, ssb_of
 
@@ -31,10 +31,10 @@ FIGURES = {
 def comparison_of(stock: Stock) -> pd.DataFrame:
     """Return a row for each year, with SSB [t], catch [t] and Fbar [1/y] in both ways."""
     slots = stock.slots
-    f, z = slots["harvest"], slots["harvest"] + slots["m"]
+    f = slots["harvest"]
     from_slots = {
         "ssb": ssb_of(slots),
-        "catch": (slots["stock.n"] * f * exprel(-z) * slots["catch.wt"]).sum(axis=1),
+        "catch": (baranov_catch(slots["stock.n"], f, slots["m"]) * slots["catch.wt"]).sum(axis=1),
         "fbar": f[:, (stock.ages >= stock.fbar[0]) & (stock.ages <= stock.fbar[1])].mean(axis=1),
     }
     table = pd.DataFrame({"year": stock.years})

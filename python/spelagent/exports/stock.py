@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, exprel, logit
+from scipy.special import expit, logit
 
+from spelagent.base.age_arithmetic import mean_survival
 from spelagent.base.arrays import Floats, Integers
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import InputError
@@ -17,7 +18,6 @@ from spelagent.models.pelagic.remarks.one_stock import forcing_reader
 from spelagent.readers.assessments.quantities import spans
 from spelagent.result import Result
 from spelagent.simulation.scenario import config_of, definition_of
-from spelagent.studies.evaluation.stock.books import rows_of
 
 LEAST_SURVIVAL = 1e-9  # keeps Z finite for an age that died out
 WIDEST_ODDS = 8.0  # the largest shift of the log odds of being mature
@@ -57,7 +57,7 @@ def stock_of(result: Result) -> Stock:
     else:  # fish pass through an age all year; those that died lived half of their last day
         fish_years = by_age("numbers") + dead / (2 * DAYS_PER_YEAR)
         z = _ratio(dead, fish_years)
-        numbers = np.nan_to_num(fish_years / exprel(-z))
+        numbers = np.nan_to_num(fish_years / mean_survival(z))
         notes.append(caution(BIRTHDAY_AGES))
     if (is_empty := np.isnan(z)).any():
         notes.append(
@@ -120,7 +120,7 @@ def _spawning(
     shape = (len(annual), DAYS_PER_YEAR, adults.shape[1])
 
     def daily(name: str) -> Floats:
-        rows = [rows_of(forcing[name], first, first + DAYS_PER_YEAR) for first in firsts]
+        rows = [forcing[name].between(first, first + DAYS_PER_YEAR) for first in firsts]
         return np.broadcast_to(rows, shape)
 
     maturity, is_given = adults, True

@@ -17,7 +17,7 @@ from spelagent.forcing.gaps import Bridger, Entries
 from spelagent.forcing.quantity import Quantity, ResolvedForcing
 from spelagent.forcing.sources import read_source
 from spelagent.forcing.spec import Forcing
-from spelagent.forcing.timeline import Timeline
+from spelagent.forcing.timeline import Timeline, starts_a_year_of_days
 from spelagent.forcing.units import Unit, parse_unit, to_engine, unit_to_read
 from spelagent.readers.series import Series
 from spelagent.readers.tables.headers import is_unit
@@ -98,13 +98,20 @@ def resolve_series(
     paths = matching_files(spec.source or ())
     source = f"{named([Path(path.name) for path in paths]) if paths else 'data'}, {series.column}"
 
-    def on_steps(timeline: Timeline) -> Floats:
-        values = timeline.values if is_constant else timeline.on_steps(calendar)
+    is_yearly = times.period == "year" and not is_constant and starts_a_year_of_days(calendar)
+    per_row = DAYS_PER_YEAR if is_yearly else 1  # [steps]
+
+    def rows_of(timeline: Timeline) -> Floats:
+        if is_yearly:
+            values = timeline.from_period(calendar.start.year)
+        else:
+            values = timeline.values if is_constant else timeline.on_steps(calendar)
         values = values.take(positions, 1)
         if series.ages is not None and quantity.below_first_age is not None:
             values[:, : used[0] - quantity.first_age] = quantity.below_first_age
         if spec.then_mean_of:
-            values = _carried_on(values, spec.then_mean_of, calendar.steps_per_year, steps)
+            per_year = calendar.steps_per_year // per_row
+            values = _carried_on(values, spec.then_mean_of, per_year, -(-steps // per_row))
         return values
 
     def rescale(other: Forcing) -> ResolvedForcing | None:
@@ -112,22 +119,25 @@ def resolve_series(
         scaled = check(other, _unit(series, other, quantity, on_its_unit))
         if on_its_unit != on_unit or (scaled.faulty != entries.faulty).any():
             return None
-        return replace(resolved, values=on_steps(timeline_of(scaled.values)))
+        return replace(resolved, rows=rows_of(timeline_of(scaled.values)))
 
     files = tuple(map(str, paths))
-    resolved = ResolvedForcing(quantity, on_steps(timeline), timeline.repeats, source, dates, files)
+    resolved = ResolvedForcing(
+        quantity, rows_of(timeline), timeline.repeats, source, dates, files, steps_per_row=per_row
+    )
     return resolved, rescale
 
 
-def _carried_on(values: Floats, years: int, steps_per_year: int, steps: int) -> Floats:
+def _carried_on(values: Floats, years: int, rows_per_year: int, rows: int) -> Floats:
     """Return the rows, followed by the mean year of their last `years`, again and again."""
-    if len(values) < years * steps_per_year:
+    if len(values) < years * rows_per_year:
         raise InputError(
             f"then_mean_of is {years}, but from the start of the run the series has "
-            f"{counted(len(values) // steps_per_year, 'whole year')}. Lower it."
+            f"{counted(len(values) // rows_per_year, 'whole year')}. Lower it."
         )
-    usual = values[-years * steps_per_year :].reshape(years, steps_per_year, -1).mean(axis=0)
-    ahead = max(YEARS_CARRIED_ON, -((len(values) - steps) // steps_per_year))
+    # Year by year, since the order of NumPy's own sum depends on the shape.
+    usual = sum(values[-years * rows_per_year :].reshape(years, rows_per_year, -1)) / years
+    ahead = max(YEARS_CARRIED_ON, -((len(values) - rows) // rows_per_year))
     return np.concatenate([values, np.tile(usual, (ahead, 1))])
 
 

@@ -1,11 +1,13 @@
 """What a model asks of a forcing, and what it gets back."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from spelagent.base.arrays import Floats, rows_at
 
 
 @dataclass(frozen=True)
@@ -52,12 +54,37 @@ class ResolvedForcing:
     """A forcing ready for the engine: scaled, shifted, checked, and in the engine's unit."""
 
     quantity: Quantity
-    values: NDArray[np.float64]  # rows × width; row 0 belongs to step 0
-    repeats: bool  # step s reads row s mod rows; otherwise the rows are all that there is
+    rows: Floats  # rows × width, from step 0 on
+    repeats: bool  # whether the first row follows the last; otherwise the series ends there
     source: str  # for people: "constant", "built-in adriatic", "forcing.csv, column 'thetao'"
     dates: str  # for people: "1975-01-01 to 2022-07-31", "repeats every year", "always"
     files: tuple[str, ...] = ()  # paths of the files that were read
     recipe: str = ""  # the entry that read them, by which a branch of the run knows it again
+    steps_per_row: int = 1  # a whole year's, for yearly values
+
+    @property
+    def steps(self) -> int:
+        """How many steps the rows last."""
+        return len(self.rows) * self.steps_per_row
+
+    @property
+    def values(self) -> Floats:
+        """A row for each step."""
+        return self.head(self.steps)
+
+    def head(self, steps: int) -> Floats:
+        """Return the first so many of `values`, or all if there are fewer."""
+        if self.steps_per_row == 1:
+            return self.rows[:steps]
+        return self.between(0, min(steps, self.steps))
+
+    def between(self, first: int, end: int) -> Floats:
+        """Return a row for each of these steps. A series that has ended stays at its last row."""
+        return rows_at(self.rows, np.arange(first, end) // self.steps_per_row, self.repeats)
+
+    def with_values(self, values: Floats, **others: Any) -> "ResolvedForcing":
+        """Return the forcing with another row for each step."""
+        return replace(self, rows=values, steps_per_row=1, **others)
 
     def covers(self, steps: int) -> bool:
-        return self.repeats or len(self.values) >= steps
+        return self.repeats or self.steps >= steps

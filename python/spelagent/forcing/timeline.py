@@ -51,6 +51,11 @@ def step_day(calendar: Calendar, steps: ArrayLike) -> Integers:
     return calendar.start.year * DAYS_PER_YEAR + calendar.days(steps)
 
 
+def starts_a_year_of_days(calendar: Calendar) -> bool:
+    """Whether daily steps begin on 1 January, so that a yearly value needs only one row."""
+    return calendar.steps_per_year == DAYS_PER_YEAR and calendar.start_day == 0
+
+
 @dataclass(frozen=True)
 class Timeline:
     """A row of values for each period from `first` on, without gaps."""
@@ -66,8 +71,7 @@ class Timeline:
         model, count = Periods.of_model(calendar), len(self.values)
         start = int(step_day(calendar, 0))
         if self.periods == model:
-            skipped = int(model.containing(start)) - self.first
-            return np.roll(self.values, -skipped, axis=0) if self.repeats else self.values[skipped:]
+            return self.from_period(int(model.containing(start)))
         if self.repeats:
             steps = count // self.periods.per_year * model.per_year
         else:
@@ -81,6 +85,11 @@ class Timeline:
         firsts, lengths = daily[edges[:-1] - start], np.diff(edges)
         departures = daily - np.repeat(firsts, lengths, axis=0)
         return firsts + np.add.reduceat(departures, edges[:-1] - start) / lengths[:, None]
+
+    def from_period(self, period: int) -> Floats:
+        """Return the rows from this period on: one whole cycle, or as far as they reach."""
+        skipped = period - self.first
+        return np.roll(self.values, -skipped, axis=0) if self.repeats else self.values[skipped:]
 
     def _on_days(self, days: Integers) -> Floats:
         count = len(self.values)

@@ -11,10 +11,10 @@ from spelagent.base.notes import by_severity
 from spelagent.base.words import counted
 from spelagent.reports import wording
 from spelagent.reports.pictures import pictures_of
+from spelagent.studies.evaluation.design import TUNED
 from spelagent.studies.evaluation.notes import last_period, years_of
+from spelagent.studies.evaluation.of_the_fit import OF_THE_FIT
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
-from spelagent.studies.evaluation.search import TUNED
-from spelagent.studies.evaluation.stock.verdict import OF_THE_FIT
 from spelagent.studies.study import Study
 
 # Remarks that the page has in a place of their own, or that only an analyst needs.

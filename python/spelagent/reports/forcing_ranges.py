@@ -29,7 +29,7 @@ def forcing_ranges(subject: Result | Study) -> dict[str, str]:
     ) -> ResolvedForcing:
         resolved = read(entry, quantity, calendar, steps)
         if id(entry) in keys and not isinstance(entry.value, float | tuple):
-            used = resolved.values[:steps]
+            used = resolved.head(steps)
             ends = dict.fromkeys(number(end, 3) for end in _ends_of(used))
             ranges[keys[id(entry)]] = f"{' to '.join(ends)} {unit_words(quantity.unit)}".strip()
         return resolved

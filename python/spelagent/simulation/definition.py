@@ -152,9 +152,9 @@ class ModelDefinition(ABC, Generic[ConfigT]):
         """Return the rows that the spin-up repeats: the first year's, unfished if so asked."""
         steps = self.calendar(config).steps_per_year
         return {
-            name: resolved.values[:steps]
+            name: resolved.head(steps)
             if config.spin_up.fishing or resolved.quantity.name != "fishing"
-            else np.zeros_like(resolved.values[:1])
+            else np.zeros_like(resolved.rows[:1])
             for name, resolved in forcing.items()
         }
 

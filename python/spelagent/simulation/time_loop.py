@@ -232,8 +232,8 @@ class Simulation:
             for name, values in self.definition.spin_up_forcing(self.config, forcing).items():
                 self.engine.set_forcing(name, values, True)
         else:
-            for name, resolved in forcing.items():
-                self.engine.set_forcing(name, resolved.values, resolved.repeats)
+            for name, each in forcing.items():
+                self.engine.set_forcing(name, each.rows, each.repeats, each.steps_per_row)
         self._is_spinning_up = is_spin_up
 
     def _close_spin_up_year(self) -> None:

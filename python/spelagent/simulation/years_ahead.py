@@ -1,6 +1,5 @@
 """A branch's forcing needs to cover only the steps that are still to come."""
 
-import dataclasses
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -80,7 +79,7 @@ def _read_from(
         rows = (parent or ahead).values
         past = rows_at(rows, np.arange(first), repeats=bool(parent and parent.repeats))
         values = np.concatenate([past, ahead.values])
-    return dataclasses.replace(ahead, values=values, recipe=f"{FROM_STEP}{first}")
+    return ahead.with_values(values, recipe=f"{FROM_STEP}{first}")
 
 
 def _is_undated_series(entry: Forcing, quantity: Quantity) -> bool:

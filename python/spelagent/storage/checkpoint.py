@@ -28,6 +28,7 @@ from spelagent.simulation.time_loop import State
 from spelagent.storage.staging import staged_file
 
 RECORD = "checkpoint.json"
+YEARLY_ROWS_FORMAT = 3  # that of a checkpoint with a forcing whose rows last a year
 MARK = b"spelagent checkpoint, SHA-256 "
 DIGEST_LENGTH = 64
 CHUNK_BYTES = 1 << 20
@@ -85,7 +86,7 @@ def read_checkpoint(file: IO[bytes], origin: str) -> Checkpoint:
     try:
         with zipfile.ZipFile(file) as archive:
             record = json.loads(archive.read(RECORD))
-            require_readable(record["format_version"], origin)
+            require_readable(record["format_version"], origin, YEARLY_ROWS_FORMAT)
             checkpoint = _from_record(_with_arrays(record, archive), origin)
             written_by = record["package_version"]
     except InputError:
@@ -102,17 +103,15 @@ def read_checkpoint(file: IO[bytes], origin: str) -> Checkpoint:
 
 def _record_of(checkpoint: Checkpoint) -> dict[str, Any]:
     inputs, state = checkpoint.inputs, checkpoint.state
+    has_yearly_rows = any(each.steps_per_row > 1 for each in inputs.forcing.values())
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": YEARLY_ROWS_FORMAT if has_yearly_rows else FORMAT_VERSION,
         "package_version": __version__,
         **record_of(inputs.scenario),
         "input_files": inputs.file_hashes,
         "warnings": inputs.warnings,
         "settings": inputs.settings,
-        "forcing": {
-            name: vars(resolved) | {"quantity": vars(resolved.quantity) | {"built_in": {}}}
-            for name, resolved in inputs.forcing.items()
-        },
+        "forcing": {name: _saved_forcing(each) for name, each in inputs.forcing.items()},
         "state": state.arrays,
         "stop_reason": state.stop_reason,
         "spin_up_means": state.spin_up_means,
@@ -125,16 +124,23 @@ def _record_of(checkpoint: Checkpoint) -> dict[str, Any]:
     }
 
 
+def _saved_forcing(forcing: ResolvedForcing) -> dict[str, Any]:
+    saved: dict[str, Any] = vars(forcing) | {"quantity": vars(forcing.quantity) | {"built_in": {}}}
+    saved["values"] = saved.pop("rows")
+    if forcing.steps_per_row == 1:
+        del saved["steps_per_row"]
+    return saved
+
+
+def _loaded_forcing(saved: dict[str, Any]) -> ResolvedForcing:
+    saved["quantity"], saved["files"] = Quantity(**saved["quantity"]), tuple(saved["files"])
+    return ResolvedForcing(rows=saved.pop("values"), **saved)
+
+
 def _from_record(record: dict[str, Any], origin: str) -> Checkpoint:
-    forcing = {
-        name: ResolvedForcing(
-            **saved | {"quantity": Quantity(**saved["quantity"]), "files": tuple(saved["files"])}
-        )
-        for name, saved in record["forcing"].items()
-    }
     inputs = Inputs(
         from_record(record, origin),
-        forcing,
+        {name: _loaded_forcing(saved) for name, saved in record["forcing"].items()},
         record["settings"],
         {},
         record["input_files"],

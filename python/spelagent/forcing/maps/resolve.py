@@ -42,7 +42,7 @@ def resolve_maps(
             source = f"built-in {spec.source}"
             return ResolvedForcing(quantity, values, True, source, "repeats every year")
     uniform = resolve(spec, quantity, calendar, steps)
-    return dataclasses.replace(uniform, values=np.repeat(uniform.values, len(cells), axis=1))
+    return dataclasses.replace(uniform, rows=np.repeat(uniform.rows, len(cells), axis=1))
 
 
 def _is_netcdf(spec: MapForcing) -> bool:

@@ -59,6 +59,11 @@ class Ages(Section):
         low, high = self.fbar or (youngest, max(youngest, self.plus_group - 1))
         return range(low, high + 1)
 
+    @property
+    def fbar_places(self) -> slice:
+        """Those ages, in an array by age."""
+        return slice(self.fbar_ages.start - self.first, self.fbar_ages.stop - self.first)
+
     def headline_columns(self) -> dict[str, str]:
         """Return the columns of `annual` that sum up an assessment, with their labels."""
         return {

@@ -40,7 +40,7 @@ def grown_founders(
     life, year = np.indices((BIRTHDAYS, plus_group + PLUS_GROUP_YEARS)).reshape(2, -1)
     age, older = youngest[life] + DAYS_PER_YEAR * year, np.maximum(year - plus_group, 0)
     group = year - older
-    hazard = first_natural_mortality(forcing) + forcing["fishing"].values[:DAYS_PER_YEAR].mean(0)
+    hazard = first_natural_mortality(forcing) + forcing["fishing"].head(DAYS_PER_YEAR).mean(0)
     share = exp(-hazard[-1] * older) * np.where(older > 0, THINNED_BY, 1)
     is_used = (age >= 0) & ((older == 0) | ((life + older) % THINNED_BY == 0))
 
@@ -59,7 +59,7 @@ def grown_founders(
         "numbers": counts,
         "required_from": younger + 1 if ages.by_year_class else 0,
         "f": stock.initial.f,
-        "temperature": np.resize(forcing["temperature"].values[:DAYS_PER_YEAR], DAYS_PER_YEAR),
+        "temperature": np.resize(forcing["temperature"].head(DAYS_PER_YEAR), DAYS_PER_YEAR),
         "in_season": (days - species.spawning_start) % DAYS_PER_YEAR <= season,
     }
     return {f"grown.{name}": value for name, value in grown.items()} | {

@@ -14,7 +14,7 @@ RECRUITS = Quantity("recruits", "fish", 0, MOST_FISH)
 def read_recruits(
     entry: Forcing, quantity: Quantity, calendar: Calendar, steps: int
 ) -> ResolvedForcing:
-    """Return a row per day, NaN in years without a number. The engine holds on to the last row."""
+    """Years without a number are NaN. The engine holds on to the last row."""
     if entry.then_mean_of:
         raise InputError(
             f"{quantity.key} may simply end, and the curve takes over. Remove then_mean_of."
@@ -33,9 +33,12 @@ def read_recruits(
     ahead = (years >= calendar.start.year) & (years <= 9999)
     yearly = np.full(min(years.max(), 9999) - calendar.start.year + 2, np.nan)
     yearly[years[ahead] - calendar.start.year] = numbers[ahead]
-    daily = np.repeat(yearly, DAYS_PER_YEAR)[calendar.start_day :, None]
     files = (entry.source,) if isinstance(entry.source, str) else ()
-    return ResolvedForcing(quantity, daily, True, source, f"{years[0]} to {years[-1]}", files)
+    dates = f"{years[0]} to {years[-1]}"
+    given = ResolvedForcing(
+        quantity, yearly[:, None], True, source, dates, files, steps_per_row=DAYS_PER_YEAR
+    )
+    return given.with_values(given.values[calendar.start_day :]) if calendar.start_day else given
 
 
 def mean_recruits(given: ResolvedForcing) -> float:

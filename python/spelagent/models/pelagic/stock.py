@@ -90,7 +90,7 @@ def warn_of_mistaken_food(entry: Forcing, food: ResolvedForcing) -> None:
 
 def first_natural_mortality(forcing: Forcings) -> np.ndarray:
     """Return the mean of the first year, by age class [1/y]."""
-    rates = forcing["natural_mortality"].values[:DAYS_PER_YEAR]
+    rates = forcing["natural_mortality"].head(DAYS_PER_YEAR)
     return rates[0] if len(rates) == 1 or (rates == rates[0]).all() else rates.mean(axis=0)
 
 

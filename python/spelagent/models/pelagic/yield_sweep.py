@@ -70,9 +70,9 @@ def past_the_history(sweep: Sweep, forcing: Forcings, years: int) -> Sweep:
     """Run on beyond the years of given recruits, if every series does, until the stock settles."""
     if "forcing.recruits" not in sweep.changes:
         return sweep
-    history = len(forcing[RECRUITS.name].values) // DAYS_PER_YEAR - 1  # its last year is empty
+    history = forcing[RECRUITS.name].steps // DAYS_PER_YEAR - 1  # its last year is empty
     longer = history + SETTLING_YEARS
-    reaches = [len(each.values) // DAYS_PER_YEAR for each in forcing.values() if not each.repeats]
+    reaches = [each.steps // DAYS_PER_YEAR for each in forcing.values() if not each.repeats]
     if longer <= years or not reaches or min(reaches) < longer:
         return sweep
     note = (

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from spelagent.models.pelagic.curves import expected_recruits
 from spelagent.plots import style
-from spelagent.studies.stock_fit.curves import expected_recruits
 from spelagent.studies.stock_fit.verdict import CURVE_NAMES, USUAL_FACTORS
 from spelagent.studies.study import Study
 

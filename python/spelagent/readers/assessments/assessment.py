@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from scipy.special import exprel
 
+from spelagent.base.age_arithmetic import baranov_catch
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, warn
 from spelagent.readers.assessments.gaps import fill_gaps
@@ -102,7 +102,7 @@ class Assessment:
 
     def baranov_numbers(self) -> Floats:
         """Return the catch [fish] that the numbers, F and M imply, by year and age."""
-        return self.numbers * self.f * exprel(-(self.f + self.m))  # exprel(-Z) = (1 − e^−Z)/Z
+        return baranov_catch(self.numbers, self.f, self.m)
 
     def baranov_catch(self) -> Floats:
         """Return each year's weight of `baranov_numbers` [t], or NaN where a gap bears on it."""

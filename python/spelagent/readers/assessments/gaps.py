@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from spelagent.base.age_arithmetic import a_year_older
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
 from spelagent.base.notes import caution
@@ -108,10 +109,8 @@ def _survivors(numbers: Floats, z: Floats) -> Floats:
     filled = numbers.copy()
     nearest = _nearest_age(_across_years(numbers))
     for year in range(len(filled)):
-        expected = nearest[year].copy()
+        expected = nearest[year]
         if year > 0:
-            alive = filled[year - 1] * np.exp(-z[year - 1])
-            expected[1:] = alive[:-1]
-            expected[-1] += alive[-1]  # the plus group
+            expected = a_year_older(filled[year - 1] * np.exp(-z[year - 1]), expected[0])
         filled[year] = np.where(np.isnan(filled[year]), expected, filled[year])
     return filled

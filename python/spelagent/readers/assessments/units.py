@@ -11,8 +11,8 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import exprel
 
+from spelagent.base.age_arithmetic import baranov_catch
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
 from spelagent.base.notes import caution
@@ -157,7 +157,7 @@ def _checks(tables: dict[str, Floats]) -> list[_Check]:
         return not np.isnan(tables[name]).all()
 
     numbers, f, m = tables["numbers"], tables["f"], np.nan_to_num(tables["m"])
-    baranov = numbers * f * exprel(-(f + m))
+    baranov = baranov_catch(numbers, f, m)
     before = f * tables["f_before_spawning"], m * tables["m_before_spawning"]
     spawners = numbers * tables["maturity"] * np.exp(-np.nan_to_num(before).sum(axis=0))
     in_catch = "catch_weight" if has("catch_weight") else "stock_weight"

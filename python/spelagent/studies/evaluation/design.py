@@ -3,22 +3,23 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from spelagent.base.arguments import listed, whole_number
+from spelagent.base.arguments import listed, real_number, whole_number
 from spelagent.base.errors import InputError, suggest
 from spelagent.models.pelagic.management import MOST_TONNES
 from spelagent.simulation.scenario import Scenario, config_of
+from spelagent.studies.evaluation.observe import Errors
 from spelagent.studies.evaluation.plan_file import rules_and_futures
-from spelagent.studies.evaluation.projection import Errors
 from spelagent.studies.evaluation.rules import Rule, read_rules
-from spelagent.studies.evaluation.search import SCAN_RULE, TUNED
-from spelagent.studies.evaluation.stock.futures import Changes, read_futures
 from spelagent.studies.execution.treatments import MOST_MEMBERS, require_few_enough
+from spelagent.studies.projection.futures import Changes, read_futures
+from spelagent.studies.projection.projection import HIGHEST_F, LOWEST_MAX_F
 
 MOST_YEARS, LONGEST_LAG = 500, 10
+SCAN_RULE = "(scan of F)"  # its name in the table `members`
+TUNED = " (tuned)"  # ends the name of a rule with the f that was found
 USUAL_SCAN = (
     0,
     0.05,
@@ -36,7 +37,7 @@ USUAL_SCAN = (
     1,
     1.2,
     1.5,
-)  # [1/y]
+)  # Fbar
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def read_design(
     scan: Any,
 ) -> Design:
     rules, futures, files = rules_and_futures(rules, futures)
-    max_f = _number("max_f", max_f, 0.01, 100)
+    max_f = real_number("max_f", max_f, LOWEST_MAX_F, HIGHEST_F)
     rates = _rates(scan, max_f)
     if rules is None and rates:
         rules = {"no fishing": {"f": 0}}
@@ -103,14 +104,14 @@ def read_design(
     design = Design(
         rules,
         read_futures(futures),
-        _number("blim", blim, math.ulp(0), MOST_TONNES, "tonnes, above 0"),
+        real_number("blim", blim, math.ulp(0), MOST_TONNES, "tonnes, above 0"),
         whole_number("years", years, 1, MOST_YEARS),
         whole_number("replicates", replicates, 1, MOST_MEMBERS),
         whole_number("lag", lag, 0, LONGEST_LAG),
         Errors(
-            _number("advice_error", errors[0], 0, 3),
-            _number("advice_rho", errors[1], -0.99, 0.99),
-            _number("implementation_error", errors[2], 0, 3),
+            real_number("advice_error", errors[0], 0, 3),
+            real_number("advice_rho", errors[1], -0.99, 0.99),
+            real_number("implementation_error", errors[2], 0, 3),
         ),
         max_f,
         _names_to_tune(tune, rules),
@@ -123,19 +124,12 @@ def read_design(
     return design
 
 
-def _number(name: str, value: Any, low: float, high: float, expected: str = "") -> float:
-    if isinstance(value, bool) or not (isinstance(value, Real) and low <= float(value) <= high):
-        expected = f"it in {expected}" if expected else f"a number from {low:g} to {high:g}"
-        raise InputError(f"{name} is {value!r}. Give {expected}.")
-    return float(value)
-
-
 def _rates(scan: Any, max_f: float) -> list[float]:
     if scan is None or isinstance(scan, bool):
         return [float(f) for f in USUAL_SCAN if f <= max_f] if scan else []
     if isinstance(scan, str | Mapping):
         raise InputError(f"scan is {scan!r}. Give True, or a list of values of F.")
-    return sorted({_number("an F of the scan", f, 0, max_f) for f in listed(scan)})
+    return sorted({real_number("an F of the scan", f, 0, max_f) for f in listed(scan)})
 
 
 def _names_to_tune(tune: Any, rules: Mapping[str, Rule]) -> list[str]:

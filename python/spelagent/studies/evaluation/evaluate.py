@@ -6,26 +6,25 @@ from typing import Any
 
 import pandas as pd
 
-from spelagent.base.arguments import whole_number
 from spelagent.base.signatures import with_keywords_of
 from spelagent.base.words import counted
 from spelagent.model import Model
 from spelagent.simulation.scenario import Scenario
-from spelagent.studies.evaluation import notes, search
-from spelagent.studies.evaluation.design import Design, read_design
+from spelagent.studies.evaluation import notes, of_the_fit, search
+from spelagent.studies.evaluation.closed_loop import TABLE
+from spelagent.studies.evaluation.design import TUNED, Design, read_design
 from spelagent.studies.evaluation.performance import UNITS, Score, with_points
-from spelagent.studies.evaluation.projection import TABLE, Projections
-from spelagent.studies.evaluation.rules import Rule
-from spelagent.studies.evaluation.stock import verdict
-from spelagent.studies.evaluation.stock.futures import prepared
-from spelagent.studies.evaluation.stock.source import read_source
-from spelagent.studies.evaluation.stock.start import HISTORY_COLUMNS, start_of
 from spelagent.studies.evaluation.trials import Case, Trials
 from spelagent.studies.execution import branches
 from spelagent.studies.execution.r_thread import workers_for
 from spelagent.studies.execution.runner import Runner
+from spelagent.studies.projection.futures import prepared
+from spelagent.studies.projection.schemes import choose_scheme
+from spelagent.studies.projection.source import read_source
+from spelagent.studies.projection.start import start_of
 from spelagent.studies.study import Study
 
+HISTORY_COLUMNS = ["year", "ssb", "catch", "fbar", "recruitment", "temperature"]
 TABLES = ("performance", "annual", "history", "futures", "tuned", "scan", "reference_points")
 FilePath = str | os.PathLike[str]
 
@@ -47,7 +46,7 @@ def evaluate(
     tune: str | Iterable[str] = (),
     scan: bool | Iterable[float] = False,
     trajectories: bool = False,
-    scheme: str = "fast",
+    scheme: str | None = None,
     seed: int | None = None,
     **running: Any,
 ) -> Study:
@@ -66,8 +65,9 @@ def evaluate(
     The tables are `performance` (a row per rule, future and period), `annual` (the 5, 50 and 95 %
     points), `history` and `futures`. `tune` names rules whose f is to be set for a risk of 5 %, and
     adds `tuned`. `scan` is True or a list of F, and adds `scan` and `reference_points`, with F_MSY.
-    `trajectories` keeps every replicate's years. The other arguments are those of `ensemble`.
-    What `processes` record is added to `annual`, `history` and `trajectories`.
+    `trajectories` keeps every replicate's years. `scheme` is that of a `Projection`, and the other
+    arguments are those of `ensemble`. What `processes` record is added to `annual`, `history` and
+    `trajectories`.
     """
     running["processes"] = branches.processes_for(fit, running["processes"])
     source = read_source(fit, running["processes"])
@@ -78,11 +78,12 @@ def evaluate(
     functions = [rule.function for rule in design.rules.values() if rule.function]
     running["workers"] = workers_for(functions, running["workers"], running["client"])
     replicates, years, lag = design.replicates, design.years, design.lag
-    seed = None if seed is None else whole_number("seed", seed, 0, 2**63 - 1)
-    changes = {"options.scheme": scheme} | ({} if seed is None else {"seed": seed})
+    chosen = choose_scheme(scheme, source, design.futures, running["processes"])
+    changes = chosen.changes(seed)
     scenario = source.scenario.replace(changes)
     arguments = source.as_arguments() | design.as_arguments()
-    arguments |= {"trajectories": bool(trajectories), "scheme": scheme, "seed": seed}
+    arguments |= {"trajectories": bool(trajectories), "scheme": chosen.name}
+    arguments["seed"] = changes.get("seed")
     treatments = [future.keys for future in design.futures.values()]
     writes = [f"{name}.csv" for name in TABLES if design.has_table(name)]
     writes += [f"{TABLE}.parquet"] if trajectories else []
@@ -92,12 +93,9 @@ def evaluate(
     ) as runner:
         if runner.saved:
             return runner.saved
-        start = start_of(source, changes, lag, design.max_f, of_history)
+        start = start_of(source, changes, of_history, least_years=lag)
         ready = {name: prepared(name, each, start, years) for name, each in design.futures.items()}
-        all_rules = design.rules | {search.SCAN_RULE: Rule(f=0)}
-        runner.prepare_with(Projections(start, all_rules, ready, years, design.errors))
-        ahead = range(start.year, start.year + years)
-        trials = Trials(runner, design.replicates, ahead, design.blim, start.past[-1].catch)
+        trials = Trials(runner, design, start, ready, chosen.name)
         tables = _results(trials, design, trajectories)
         tables["history"] = start.annual[[*HISTORY_COLUMNS, *start.recorded]]
         words = [notes.future_in_words(future, start, years) for future in ready.values()]
@@ -111,12 +109,13 @@ def evaluate(
             notes=[
                 *notes.on_results(tables, design.blim, design.max_f, replicates),
                 *notes.on_failures(trials.failures, replicates),
-                *notes.on_futures(ready, start, years, verdict.knows_about_food(source.fit)),
+                *notes.on_futures(ready, start, years, of_the_fit.knows_about_food(source.fit)),
                 *notes.on_start(start, is_fitted=source.fit is not None),
-                *verdict.verdict_notes(source.fit),
+                *of_the_fit.verdict_notes(source.fit),
             ],
             units=dict.fromkeys(tables, UNITS | with_points(start.recorded | trials.recorded)),
             large_tables=[TABLE] if trajectories else [],
+            scheme=chosen.words(),
         )
 
 
@@ -133,7 +132,7 @@ def _results(trials: Trials, design: Design, keep: bool) -> dict[str, pd.DataFra
         figures = score.last_period[search.SCAN_COLUMNS].to_dict() if score else {}
         tuned.append({"rule": case.rule, "future": case.future, "f": f, **figures})
         if score:
-            scores[Case(case.rule + search.TUNED, case.future)] = score
+            scores[Case(case.rule + TUNED, case.future)] = score
     tables = {name: _stacked(scores, name) for name in ("performance", "annual")}
     if tuned:
         tables["tuned"] = pd.DataFrame(tuned, columns=["rule", "future", "f", *search.SCAN_COLUMNS])

@@ -13,10 +13,9 @@ from spelagent.simulation.headlines import Headline
 from spelagent.simulation.recording.history import date_of, history_notes
 from spelagent.simulation.scenario import config_of
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
-from spelagent.studies.evaluation.stock import climatology
-from spelagent.studies.evaluation.stock.books import yearly_means
-from spelagent.studies.evaluation.stock.futures import Future
-from spelagent.studies.evaluation.stock.start import Start
+from spelagent.studies.projection.climatology import climatology_years
+from spelagent.studies.projection.futures import Future, unchanged
+from spelagent.studies.projection.start import Start
 
 Tables = Mapping[str, pd.DataFrame]
 
@@ -190,13 +189,16 @@ def on_futures(
     futures: Mapping[str, Future], start: Start, years: int, food_is_known: bool
 ) -> list[str]:
     notes, known = [WARMING], start.annual["temperature"]
-    usual_food, usual_warmth = _usual(start, "food", years), _usual(start, "temperature", years)
+    usual = unchanged(start).yearly_means(years)
+    usual_food, usual_warmth = usual["food"], usual["temperature"]
     for name, future in futures.items():
-        forcing = future.inputs.forcing
-        for series in future.ran_out.values():
-            words, last = series.quantity.name.replace("_", " "), len(series.values) - 1
+        means = future.yearly_means(years)
+        for series in future.inputs.forcing.values():
+            if series.covers(start.step + years * DAYS_PER_YEAR):
+                continue
+            words, last = series.quantity.name.replace("_", " "), series.steps - 1
             whose = f" of the future '{name}'" if _has_own(future, series.quantity.name) else ""
-            span = counted(climatology.climatology_years(series), "year")
+            span = counted(climatology_years(series), "year")
             notes.append(
                 f"The {words}{whose} ends on {date_of(last, start.inputs.calendar)}, and goes on "
                 f"as the climatology of its last {span}."
@@ -207,7 +209,7 @@ def on_futures(
                     f"Where its series ends, {words.replace('_', ' ')} goes on as the climatology "
                     f"of its last {counted(entry.then_mean_of, 'year')}."
                 )
-        warmth = yearly_means(forcing["temperature"], start.step, years)
+        warmth = means["temperature"]
         if (warmth - usual_warmth).max() > TEMPERATURE_TOLERANCE:
             notes.append(caution(WARMING_MAY_FLATTER))
         if max(warmth.max() - known.max(), known.min() - warmth.min()) > TEMPERATURE_TOLERANCE:
@@ -218,7 +220,7 @@ def on_futures(
                     "energy budget."
                 )
             )
-        food = yearly_means(forcing["food"], start.step, years)
+        food = means["food"]
         if not food_is_known and not np.allclose(food, usual_food):
             notes.append(
                 caution(
@@ -242,18 +244,15 @@ def _has_own(future: Future, name: str) -> bool:
     return not future.changes.keys.keys().isdisjoint(own)
 
 
-def _usual(start: Start, name: str, years: int) -> np.ndarray:
-    forcing = climatology.carried_on(start.inputs.forcing[name], start.step + years * DAYS_PER_YEAR)
-    return yearly_means(forcing, start.step, years)
-
-
 def _span(values: pd.Series | np.ndarray) -> str:
     return " to ".join(dict.fromkeys(f"{end:.1f}" for end in (values.min(), values.max())))
 
 
 def future_in_words(future: Future, start: Start, years: int) -> str:
     """Say what a future changes, by comparing its forcing with that of no change."""
-    parts = []
+    if not future.changes.keys:
+        return "no change"
+    parts, own, usual = [], future.yearly_means(years), unchanged(start).yearly_means(years)
     for dotted, value in future.changes.keys.items():
         table, _, rest = dotted.partition(".")
         name = rest.partition(".")[0]
@@ -261,12 +260,11 @@ def future_in_words(future: Future, start: Start, years: int) -> str:
             words = rest if table in ("parameters", "options") else dotted
             shown = format_number(value) if type(value) in (int, float) else value
             parts.append(f"{words.replace('.', ' ').replace('_', ' ')}: {shown}")
-        elif name == "recruits" or name not in start.inputs.forcing.keys() & future.inputs.forcing:
+        elif name not in own.keys() & usual.keys():
             parts.append(f"{name.replace('_', ' ')} as given")
         else:
-            own = yearly_means(future.inputs.forcing[name], start.step, years).mean(axis=1)
-            parts.append(_change_in_words(name, own, _usual(start, name, years).mean(axis=1)))
-    return "; ".join(dict.fromkeys(parts)) or "no change"
+            parts.append(_change_in_words(name, own[name].mean(axis=1), usual[name].mean(axis=1)))
+    return "; ".join(dict.fromkeys(parts))
 
 
 def _change_in_words(name: str, own: np.ndarray, usual: np.ndarray) -> str:

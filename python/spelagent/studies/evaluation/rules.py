@@ -1,21 +1,64 @@
 """Harvest rules: their keys, and the quota that each makes of what the managers see."""
 
+import functools
 import math
 from collections.abc import Callable, Mapping
 from numbers import Real
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
+import numpy as np
 from pydantic import field_validator, model_validator
 
+from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
 from spelagent.base.r_session import shown
 from spelagent.base.schema import Number, Section, key, validate
 from spelagent.models.pelagic.management import MOST_TONNES, checked_season
 from spelagent.simulation.processes.identity import identity_of
 from spelagent.simulation.processes.process import name_of
-from spelagent.studies.evaluation.stock.advice import Seen
+from spelagent.simulation.time_loop import OnProgress
+from spelagent.studies.evaluation.forecast import Forecast
 
 KINDS = ("f", "catch", "escapement", "function")
+
+
+class Occasion(NamedTuple):
+    """What a decision knows besides its forecast. Arrays are by replicate."""
+
+    year: int
+    last_quota: Floats  # [t]; in the first year, last year's catch
+    last_catch: Floats  # [t]
+    failures: list[str]  # why a replicate's function failed, or ""; the decision adds to them
+    on_progress: OnProgress | None = None
+
+
+class Seen:
+    """What a rule's function is given on 1 January. All but the catches carry the advice error.
+
+    year        the year whose quota is to be set
+    ssb         the SSB of `lag` years before [t]
+    numbers     the forecast of numbers at age at the start of `year`
+    last_quota  last year's quota [t]; in the first year, last year's catch
+    last_catch  last year's catch [t]
+    """
+
+    def __init__(self, forecast: Forecast, occasion: Occasion, place: int) -> None:
+        self._all, self._place = forecast, place
+        self.year, self.ssb = occasion.year, forecast.ssb.item(place)
+        self.last_quota = occasion.last_quota.item(place)
+        self.last_catch = occasion.last_catch.item(place)
+
+    @functools.cached_property
+    def numbers(self) -> Floats:
+        return self._all.numbers[self._place].copy()
+
+    def catch_at(self, f: float) -> float:
+        """Return the catch [t] that the forecast expects at this Fbar, by Baranov's equation."""
+        return self._all.of_replicate(self._place).catch_at(f).item()
+
+    def f_leaving(self, ssb: float) -> float:
+        """Return the highest Fbar at which the forecast of next year's SSB is still this [t]."""
+        return self._all.of_replicate(self._place).f_leaving(ssb).item()
 
 
 class Rule(Section):
@@ -48,31 +91,46 @@ class Rule(Section):
             raise ValueError(f"limit ({self.limit:g} t) needs a trigger above it")
         return self
 
-    def quota(self, seen: Seen) -> float:
-        """Return the quota [t] for the year that begins."""
-        quota = self._wish(seen)
-        if self.max_change is not None and seen.last_quota > 0:  # or it could never reopen
-            step = self.max_change * seen.last_quota
-            quota = min(max(quota, seen.last_quota - step), seen.last_quota + step)
-        return quota if self.f_cap is None else min(quota, seen.catch_at(self.f_cap))
+    def decide(self, forecast: Forecast, occasion: Occasion) -> Floats:
+        """Return each replicate's quota [t] for the year that begins."""
+        quota, last = self._before_limits(forecast, occasion), occasion.last_quota
+        if self.max_change is not None:
+            limited = quota.clip(last - self.max_change * last, last + self.max_change * last)
+            quota = np.where(last > 0, limited, quota)  # or a closed fishery could never reopen
+        return quota if self.f_cap is None else np.minimum(quota, forecast.catch_at(self.f_cap))
 
-    def _wish(self, seen: Seen) -> float:
+    def _before_limits(self, forecast: Forecast, occasion: Occasion) -> Floats:
         if self.function is not None:
-            return _answer_of(self.function, seen)
-        if self.catch is not None:
-            return self.catch
+            return _answers_of(self.function, forecast, occasion)
         if self.escapement is not None:
-            return seen.catch_at(seen.f_leaving(self.escapement))
-        f = self.f or 0.0
-        if self.trigger is not None:
-            f *= min(max((seen.ssb - self.limit) / (self.trigger - self.limit), 0.0), 1.0)
-        return seen.catch_at(f)
+            return forecast.catch_at(forecast.f_leaving(self.escapement))
+        if not self.f:
+            return np.full(len(forecast.ssb), self.catch or 0.0)
+        if self.trigger is None:
+            return forecast.catch_at(self.f)
+        share = (forecast.ssb - self.limit) / (self.trigger - self.limit)
+        return forecast.catch_at(self.f * share.clip(0, 1))
 
     def as_argument(self) -> dict[str, Any]:
         keys = self.model_dump(exclude_defaults=True, exclude={"function"})
         if self.function is None:
             return keys
         return {"function": f"{name_of(self.function)} ({identity_of(self.function)})", **keys}
+
+
+def _answers_of(
+    function: Callable[[Seen], float], forecast: Forecast, occasion: Occasion
+) -> Floats:
+    """Ask once for each replicate. One whose function has failed is not asked again."""
+    quotas = np.zeros(len(forecast.ssb))
+    for place, failure in enumerate(occasion.failures):
+        if occasion.on_progress:
+            occasion.on_progress(0)  # which raises if the study was interrupted
+        try:
+            quotas[place] = 0 if failure else _answer_of(function, Seen(forecast, occasion, place))
+        except InputError as error:
+            occasion.failures[place] = str(error)
+    return quotas
 
 
 def _answer_of(function: Callable[[Seen], float], seen: Seen) -> float:

@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 
 from spelagent.base.arrays import Floats
+from spelagent.studies.evaluation.design import SCAN_RULE
 from spelagent.studies.evaluation.performance import Score
 from spelagent.studies.evaluation.trials import Case, Trials
 
 PRECISION = 0.005  # of a tuned f [1/y]
 FIRST_TRY, WIDENING = 0.2, 1.5  # for a rule whose f is 0 [1/y]; the factor between tries
-SCAN_RULE = "(scan of F)"  # its name in the table `members`
-TUNED = " (tuned)"  # ends the name of a rule with the f that was found
 SCAN_COLUMNS = ["catch", "ssb", "weight", "fbar", "risk1", "risk3", "risk3_error"]
 
 

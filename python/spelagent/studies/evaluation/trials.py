@@ -1,18 +1,32 @@
 """Runs rules in futures, and keeps only their scores, so memory does not grow with their number."""
 
+import functools
 import itertools
 import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from spelagent.simulation.scenario import config_of
+from spelagent.studies.evaluation.closed_loop import COLUMNS, TABLE, ClosedLoop
+from spelagent.studies.evaluation.design import SCAN_RULE, Design
+from spelagent.studies.evaluation.forecast import Assumptions
+from spelagent.studies.evaluation.observe import history_of
 from spelagent.studies.evaluation.performance import Score, score_of
-from spelagent.studies.evaluation.projection import COLUMNS, TABLE, WANTED
+from spelagent.studies.evaluation.rules import Rule
+from spelagent.studies.execution.member import Work, member_seed
 from spelagent.studies.execution.runner import Runner
+from spelagent.studies.execution.treatments import Treatment
+from spelagent.studies.projection.futures import Future
+from spelagent.studies.projection.schemes import COARSE
+from spelagent.studies.projection.setup import Fleet, Setup
+from spelagent.studies.projection.start import Start
 
-MEMBERS_AT_A_TIME = 4000  # unless one rule has more
+MEMBERS_AT_A_TIME = 16_000  # unless one rule has more
+# Replicates that a worker projects together. Either batch takes a few tenths of a second at most.
+COARSE_BATCH, DAILY_BATCH = 1000, 16
 
 
 class Case(NamedTuple):
@@ -21,15 +35,24 @@ class Case(NamedTuple):
     f: float = math.nan  # in place of the rule's own
 
 
-@dataclass
 class Trials:
-    runner: Runner
-    replicates: int
-    years: range
-    blim: float
-    last_catch: float
-    failures: list[pd.DataFrame] = field(default_factory=list)  # rows of `members`
-    trajectories: list[pd.DataFrame] = field(default_factory=list)
+    def __init__(
+        self,
+        runner: Runner,
+        design: Design,
+        start: Start,
+        futures: Mapping[str, Future],
+        scheme: str,
+    ) -> None:
+        self.runner, self._design, self._start = runner, design, start
+        self._futures, self._scheme = futures, scheme
+        self._years = range(start.year, start.year + design.years)
+        self._history, self._assumptions = history_of(start), Assumptions.of(start, design.max_f)
+        seed = config_of(runner.scenario).seed
+        seeds = [member_seed(seed, replicate) for replicate in range(design.replicates)]
+        self._errors = design.errors.factors(seeds, design.years)
+        self.failures: list[pd.DataFrame] = []  # rows of `members`
+        self.trajectories: list[pd.DataFrame] = []
 
     @property
     def recorded(self) -> dict[str, str]:
@@ -37,7 +60,7 @@ class Trials:
         return dict(sorted(self.runner.units.get(TABLE, {}).items()))
 
     def run(self, cases: list[Case], label: str, keep: bool = False) -> list[Score]:
-        size = max(MEMBERS_AT_A_TIME // self.replicates, 1)
+        size = max(MEMBERS_AT_A_TIME // self._design.replicates, 1)
         parts = [cases[first : first + size] for first in range(0, len(cases), size)]
         labels = [f"{label}, {i + 1} of {len(parts)}" for i in range(len(parts))]
         scores = map(self._run, parts, labels if parts[1:] else [label], itertools.repeat(keep))
@@ -45,33 +68,42 @@ class Trials:
 
     def _run(self, cases: list[Case], label: str, keep: bool) -> list[Score]:
         treatments = [case._asdict() for case in cases]
-        batch = self.runner.run(
-            treatments, _nothing, range(self.replicates), label, WANTED, may_all_fail=True
+        # A user's process may take any time, and must not run twice if another replicate fails.
+        daily = 1 if self.runner.processes else DAILY_BATCH
+        most = COARSE_BATCH if self._scheme == COARSE else daily
+        batch = self.runner.run_together(
+            treatments, self._design.replicates, self._work_on, most, label
         )
         members, rows = batch.members, batch.tables.get(TABLE)
         self.failures.append(members[members["failed"]])
         case_of = members["treatment"][~members["failed"]].to_numpy()
         recorded = [name for name in self.recorded if rows is not None and name in rows]
         outputs = {
-            name: np.reshape([] if rows is None else rows[name].to_numpy(), (-1, len(self.years)))
+            name: np.reshape([] if rows is None else rows[name].to_numpy(), (-1, len(self._years)))
             for name in (*COLUMNS, *recorded)
         }
         if keep and rows is not None:
-            rows.insert(rows.columns.get_loc("f"), "year", np.tile(self.years, len(case_of)))
+            rows.insert(rows.columns.get_loc("f"), "year", np.tile(self._years, len(case_of)))
             self.trajectories.append(rows.drop(columns=["f", "target"]))
         bounds = case_of.searchsorted(range(len(cases) + 1))
         return [
             score_of(
                 {name: values[low:high] for name, values in outputs.items()},
-                self.years,
-                self.blim,
-                self.last_catch,
+                self._years,
+                self._design.blim,
+                self._start.past[-1].catch.item(),
                 recorded,
             )
             for low, high in itertools.pairwise(bounds)
         ]
 
-
-def _nothing(result: object) -> dict[str, pd.DataFrame]:
-    """A projection gives its own table, and makes no result to reduce."""
-    return {}
+    def _work_on(self, case: Treatment, replicates: range) -> Work:
+        design = self._design
+        rule = Rule(f=0) if case["rule"] == SCAN_RULE else design.rules[case["rule"]]
+        if not math.isnan(case["f"]):
+            rule = rule.model_copy(update={"f": case["f"]})
+        fleet = Fleet(design.max_f, rule.closed_season, rule.min_length)
+        setup = Setup(self._start, self._futures[case["future"]], self._scheme, fleet)
+        loop = ClosedLoop(setup, rule, design.lag, self._assumptions, self._history)
+        errors = self._errors[..., replicates.start : replicates.stop]
+        return functools.partial(loop.run, replicates, errors)

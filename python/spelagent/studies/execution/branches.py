@@ -86,8 +86,8 @@ class Branches(Preparation):
         simulation.advance(1, {}, None)
         return simulation
 
-    def _members_of(
+    def members_of(
         self, treatment: Treatment, replicates: Mapping[int, int], may_share: bool
     ) -> Iterator[Member]:
-        for member in super()._members_of(treatment, replicates, may_share=False):
+        for member in super().members_of(treatment, replicates, may_share=False):
             yield dataclasses.replace(member, start=self._state)

@@ -108,11 +108,13 @@ class Journal:
         if not outcomes:
             return
         part, units = _part_of(outcomes), None
+        is_lost = _by_member(outcomes, "is_lost")
         part[STATUS][RAN] = [
-            "" if o.is_lost else self._runs.get(n, "") for n, o in outcomes.items()
+            "" if lost else self._runs.get(number, "")
+            for number, lost in zip(part[STATUS]["member"].tolist(), is_lost, strict=True)
         ]
+        self.lost += sum(is_lost)
         for outcome in outcomes.values():
-            self.lost += outcome.is_lost
             if outcome.units != units:
                 self._note_units(units := outcome.units)
         if self._folder:
@@ -180,15 +182,31 @@ def rows_of(part: Part, members: Collection[int]) -> Part:
     return {name: table for name, table in tables.items() if len(table)}
 
 
+def _by_member(outcomes: Mapping[int, Outcome], field: str) -> list[Any]:
+    values: list[Any] = []
+    for outcome in outcomes.values():
+        value = getattr(outcome, field)
+        values += value if isinstance(value, list) else [value] * outcome.members
+    return values
+
+
 def _part_of(outcomes: Mapping[int, Outcome]) -> Part:
-    fields = ("error", "died_out", "stop_reason", "years_run")
-    status = {name: [getattr(outcome, name) for outcome in outcomes.values()] for name in fields}
-    settled = pd.array([outcome.spin_up_settled for outcome in outcomes.values()], "boolean")
-    part = {STATUS: pd.DataFrame({"member": list(outcomes), **status, "spin_up_settled": settled})}
+    """Each outcome stands under the number of its first member."""
+    numbers = {first: np.arange(first, first + each.members) for first, each in outcomes.items()}
+    status: dict[str, Any] = {"member": np.concatenate([*numbers.values()])}
+    status |= {
+        n: _by_member(outcomes, n) for n in ("error", "died_out", "stop_reason", "years_run")
+    }
+    status["spin_up_settled"] = pd.array(_by_member(outcomes, "spin_up_settled"), "boolean")
+    part = {STATUS: pd.DataFrame(status)}
+    for first, outcome in outcomes.items():
+        if isinstance(outcome.error, list):
+            numbers[first] = numbers[first][[not error for error in outcome.error]]
     for name in {name for outcome in outcomes.values() for name in outcome.tables}:
         tables = {n: o.tables[name] for n, o in outcomes.items() if name in o.tables}
-        if filled := {number: table for number, table in tables.items() if _length(table)}:
-            part[name] = _table_of(filled)
+        if filled := {first: table for first, table in tables.items() if _length(table)}:
+            owners = [numbers[n].repeat(_length(t) // len(numbers[n])) for n, t in filled.items()]
+            part[name] = _table_of(np.concatenate(owners), list(filled.values()))
     return part
 
 
@@ -196,14 +214,15 @@ def _length(table: Columns) -> int:
     return len(next(iter(table.values()), ())) if isinstance(table, dict) else len(table)
 
 
-def _table_of(tables: Mapping[int, Columns]) -> pd.DataFrame:
+def _table_of(members: np.ndarray, tables: list[Columns]) -> pd.DataFrame:
     """Return the tables of some members as one, with the column `member` in front."""
-    names = list(next(iter(tables.values())))
-    if not all(isinstance(table, dict) and list(table) == names for table in tables.values()):
-        frames = {number: pd.DataFrame(table) for number, table in tables.items()}
-        return pd.concat(frames, names=["member"]).reset_index("member").reset_index(drop=True)
-    columns = {"member": np.repeat(list(tables), [_length(table) for table in tables.values()])}
-    by_column = zip(*(table.values() for table in tables.values()), strict=True)
+    names = list(tables[0])
+    if not all(isinstance(table, dict) and list(table) == names for table in tables):
+        joined = pd.concat(map(pd.DataFrame, tables), ignore_index=True)
+        joined.insert(0, "member", members)
+        return joined
+    columns = {"member": members}
+    by_column = zip(*(table.values() for table in tables), strict=True)
     for name, pieces in zip(names, by_column, strict=True):
         if isinstance(pieces[0], pd.Categorical):
             columns[name] = pd.concat(map(pd.Series, pieces), ignore_index=True)

@@ -23,16 +23,20 @@ Reducer = Callable[[Result], Mapping[str, Columns]]
 
 @dataclass(frozen=True)
 class Outcome:
-    """What comes back from a member."""
+    """What comes back from a member, or from several that ran together.
 
-    error: str = ""
-    died_out: bool = False
+    A list has a value for each of those, and their tables as many rows for each without an error.
+    """
+
+    error: str | list[str] = ""
+    died_out: bool | list[bool] = False
     stop_reason: str = ""
-    years_run: float = 0.0
+    years_run: float | list[float] = 0.0
     spin_up_settled: bool | None = None
     is_lost: bool = False  # with its workers, which may be no fault of its own
     tables: Mapping[str, Columns] = field(default_factory=dict)
     units: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # of the result's tables
+    members: int = 1
 
     @classmethod
     def of_failure(cls, error: BaseException) -> "Outcome":
@@ -40,8 +44,8 @@ class Outcome:
         return cls(str(error) if is_explained else f"{type(error).__name__}: {error}")
 
 
-# Steps a member's simulation itself, and gives what it found, in place of a plain run and reducer.
-Steering = Callable[[Simulation, OnProgress | None], Outcome]
+# Runs several members together, in place of plain runs and a reducer. It must pickle.
+Work = Callable[[Schedule | None, OnProgress | None], Outcome]
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,6 @@ class Job:
 
     inputs: Inputs
     start: State | None = None  # where it goes on from, if not from the beginning
-    steer: Steering | None = None
 
 
 def member_seed(seed: int, replicate: int) -> int:
@@ -76,13 +79,23 @@ def spin_up(
         return Outcome.of_failure(error)
 
 
+def do_work(
+    work: Work, processes: Schedule | None, on_progress: OnProgress | None = None
+) -> Outcome:
+    """Return what it gives, or else the failure."""
+    try:
+        return work(processes, on_progress)
+    except Exception as error:
+        return Outcome.of_failure(error)
+
+
 class MemberRun:
     """A member on its worker: build it, `step` it, then `sum_up`. A failure is its outcome."""
 
     def __init__(
         self, job: Job, reduce: Reducer, wanted: Wanted, processes: Schedule | None = None
     ) -> None:
-        self._steer, self._reduce = job.steer, reduce
+        self._reduce = reduce
         self._holds_steps = True  # a row or snapshot of each, which is too much to keep waiting
         self._state: Simulation | Outcome
         try:
@@ -92,7 +105,7 @@ class MemberRun:
                 simulation = Simulation.resume(
                     job.inputs, job.start, 1, wanted, own_copy(processes)
                 )
-            if not (job.steer or wants_steps(wanted)) and simulation.keep_years_only():
+            if not wants_steps(wanted) and simulation.keep_years_only():
                 self._holds_steps = simulation.records_agents
             self._state = simulation
         except Exception as error:
@@ -103,10 +116,7 @@ class MemberRun:
         if isinstance(simulation := self._state, Outcome):
             return
         try:
-            if self._steer:
-                self._state = self._steer(simulation, on_progress)
-            else:
-                simulation.advance_to(simulation.inputs.steps, on_progress)
+            simulation.advance_to(simulation.inputs.steps, on_progress)
         except Exception as error:
             self._state = Outcome.of_failure(error)
         if self._holds_steps:

@@ -85,9 +85,9 @@ class Preparation:
                 block = layout[index, low : low + REPLICATES_AT_A_TIME].tolist()
                 numbered = enumerate(block, start=first + index * layout.shape[1] + low)
                 if left := {n: replicate for n, replicate in numbered if n not in finished}:
-                    yield from self._members_of(treatment, left, have_seeds_in_common)
+                    yield from self.members_of(treatment, left, have_seeds_in_common)
 
-    def _members_of(
+    def members_of(
         self, treatment: Treatment, replicates: Mapping[int, int], may_share: bool
     ) -> Iterator[Member]:
         try:

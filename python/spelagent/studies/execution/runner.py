@@ -1,10 +1,12 @@
 """Runs the members of a study of any kind, and keeps its folder."""
 
-import dataclasses
+import functools
+import itertools
+import math
 import os
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -29,10 +31,10 @@ from spelagent.storage.output_folder import OutputFolder
 from spelagent.studies.execution import member_notes, released_members
 from spelagent.studies.execution.fingerprint import Fingerprints
 from spelagent.studies.execution.journal import RAN, STATUS, Journal, Part, rows_of
-from spelagent.studies.execution.member import Outcome, Reducer, member_seed
+from spelagent.studies.execution.member import Outcome, Reducer, Work, member_seed
 from spelagent.studies.execution.preparation import Preparation
 from spelagent.studies.execution.r_thread import workers_for
-from spelagent.studies.execution.schedule import Schedule
+from spelagent.studies.execution.schedule import Member, Schedule
 from spelagent.studies.execution.treatments import (
     Treatment,
     plain,
@@ -41,6 +43,8 @@ from spelagent.studies.execution.treatments import (
 )
 from spelagent.studies.execution.workers import choose_workers
 from spelagent.studies.study import Study
+
+Outcomes = Iterator[dict[int, Outcome]]  # as they arrive, by the number of their first member
 
 
 @dataclass(frozen=True)
@@ -146,45 +150,86 @@ class Runner:
         replicates: Sequence[int] | None = (0,),
         label: str = "Running",
         wanted: Wanted = None,
-        may_all_fail: bool = False,
     ) -> Batch:
         """Run each treatment with each replicate's seed. Raises only if no member has worked.
 
         With None for `replicates`, each treatment is a replicate of its own. `wanted` names the
         outputs that `reduce` reads, such as {"annual.catch", "at_age"}; others may be left out.
-        `may_all_fail` is for a study whose later batches can still work if this one does not.
         """
-        first = sum(map(len, self._members))
-        numbers = range(first, first + len(treatments) * len(replicates or [0]))
-        require_few_enough(numbers.stop)
+        numbers = self._next_numbers(len(treatments) * len(replicates or [0]))
         # The replicate of each member, as treatments × replicates.
         layout = np.tile(replicates, (len(treatments), 1)) if replicates else np.c_[numbers]
         if not self._members:
             self._preparation.first_valid(treatments)
-        seed = config_of(self.scenario).seed
-        seeds = [member_seed(seed, replicate) for replicate in layout.ravel().tolist()]
+
+        def run_all_but(skipped: Collection[int]) -> Outcomes:
+            members = self._preparation.members(treatments, layout, numbers.start, skipped)
+            schedule = Schedule(self._workers, reduce, wanted, self.processes)
+            return schedule.run(members, len(numbers) - len(skipped))
+
+        batch = self._run_batch(treatments, layout, numbers, run_all_but, label)
+        if not self._members and batch.members["failed"].all():
+            raise self.refusal(f"every member failed. The first: {batch.members['error'][0]}")
+        self._members.append(batch.members)
+        return batch
+
+    def run_together(
+        self,
+        treatments: Sequence[Treatment],
+        replicates: int,
+        work_on: Callable[[Treatment, range], Work],
+        most: int,
+        label: str,
+    ) -> Batch:
+        """As `run`, for a study that runs up to `most` replicates of a treatment as one task.
+
+        What a replicate gives must not depend on those beside it. All of them may fail.
+        """
+        numbers = self._next_numbers(len(treatments) * replicates)
+        layout = np.tile(np.arange(replicates), (len(treatments), 1))
+
+        def run_all_but(skipped: Collection[int]) -> Outcomes:
+            size = min(most, math.ceil((len(numbers) - len(skipped)) / self._workers.count()))
+            spans = {}  # each task's treatment and replicates, by the number of its first member
+            for first, treatment in zip(numbers[::replicates], treatments, strict=True):
+                for span in _spans_left(first, replicates, skipped, size):
+                    spans[first + span.start] = treatment, span
+            members = (Member(number, work_on(*task)) for number, task in spans.items())
+            schedule = Schedule(self._workers, lambda result: {}, None, self.processes)
+            for outcomes in schedule.run(members, len(spans)):
+                yield {n: replace(each, members=len(spans[n][1])) for n, each in outcomes.items()}
+
+        batch = self._run_batch(treatments, layout, numbers, run_all_but, label)
+        self._members.append(batch.members)
+        return batch
+
+    def _next_numbers(self, count: int) -> range:
+        first = sum(map(len, self._members))
+        require_few_enough(first + count)
+        return range(first, first + count)
+
+    def _run_batch(
+        self,
+        treatments: Sequence[Treatment],
+        layout: np.ndarray,
+        numbers: range,
+        run_all_but: Callable[[Collection[int]], Outcomes],
+        label: str,
+    ) -> Batch:
+        seed_of = functools.cache(functools.partial(member_seed, config_of(self.scenario).seed))
+        seeds = list(map(seed_of, layout.ravel().tolist()))
         released = self._journal.begin_batch(numbers, _runs(treatments, seeds))
         with progress_bar(label, len(numbers), self._progress) as advance:
-
-            def run_all_but(skipped: Collection[int]) -> None:
-                members = self._preparation.members(treatments, layout, first, skipped)
-                schedule = Schedule(self._workers, reduce, wanted, self.processes)
-                self._keep(schedule.run(members, len(numbers) - len(skipped)), advance)
-
             advance(len(self._journal.finished))
             if released and released_members.can_be_vouched_for(self._study.arguments):
                 witnesses = released_members.witnesses_of(released)
-                run_all_but(set(numbers) - witnesses)
+                self._keep(run_all_but(set(numbers) - witnesses), advance)
                 fresh = rows_of(self._journal.tables(), witnesses)
                 if released_members.agree(rows_of(released, witnesses), fresh):
                     self._journal.adopt(released)
                     advance(len(released[STATUS]) - len(witnesses))
-            run_all_but(self._journal.finished)
-        batch = _batch(treatments, layout, numbers, seeds, self._journal.end_batch())
-        if not (self._members or may_all_fail) and batch.members["failed"].all():
-            raise self.refusal(f"every member failed. The first: {batch.members['error'][0]}")
-        self._members.append(batch.members)
-        return batch
+            self._keep(run_all_but(self._journal.finished), advance)
+        return _batch(treatments, layout, numbers, seeds, self._journal.end_batch())
 
     def finish(
         self,
@@ -196,19 +241,23 @@ class Runner:
         units: Mapping[str, Mapping[str, str]] | None = None,
         large_tables: Sequence[str] = (),
         best: Scenario | None = None,
+        scheme: str = "",
     ) -> Study:
-        """Return the study, saved if there is a folder. It gains `members` unless it has them."""
+        """Return the study, saved if there is a folder. It gains `members` unless it has them.
+
+        `scheme` says how the members were solved, if not as the scenario says.
+        """
         members = pd.concat(self._members, ignore_index=True)
         tables = {STATUS: members, **tables}
         units = {STATUS: {"years_run": "y"}, **(units or {})}
         failure = member_notes.failure_warnings(members, bool(self._folder), self._journal.lost)
         fates = [*member_notes.spin_up_notes(members), member_notes.survival_note(members)]
         definition, config = definition_of(self.scenario), config_of(self.scenario)
-        schemes = member_notes.scheme_notes(members, definition.scheme(config))
+        schemes = member_notes.scheme_notes(members, scheme or definition.scheme(config))
         caveats = definition.caveats(config)
         if self.processes:
             caveats = [*caveats, process_note(self.processes.records, calendar_of(self.scenario))]
-        study = dataclasses.replace(
+        study = replace(
             self._study,
             tables=tables,
             units={
@@ -229,13 +278,24 @@ class Runner:
             warn(message)
         return study
 
-    def _keep(self, arriving: Iterator[dict[int, Outcome]], advance: Callable[[int], Any]) -> None:
+    def _keep(self, arriving: Outcomes, advance: Callable[[int], Any]) -> None:
         try:
             for outcomes in arriving:
                 self._journal.add(outcomes)
-                advance(len(outcomes))
+                advance(sum(outcome.members for outcome in outcomes.values()))
         finally:
             self._journal.flush()
+
+
+def _spans_left(
+    first: int, replicates: int, finished: Collection[int], size: int
+) -> Iterator[range]:
+    """Yield the replicates still to run, in unbroken ranges of equal length and at most `size`."""
+    for is_done, run in itertools.groupby(range(replicates), lambda r: first + r in finished):
+        if not is_done:
+            left = list(run)
+            for part in np.array_split(left, math.ceil(len(left) / size)):
+                yield range(part[0], part[-1] + 1)
 
 
 def _runs(treatments: Sequence[Treatment], seeds: list[int]) -> Iterator[str]:

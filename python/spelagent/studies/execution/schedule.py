@@ -16,7 +16,7 @@ from spelagent.simulation.recording.wanted import Wanted
 from spelagent.simulation.time_loop import State
 from spelagent.studies.execution.cluster import WorkerLostError
 from spelagent.studies.execution.groups import Finished, run_group
-from spelagent.studies.execution.member import Job, Outcome, Reducer, Steering, spin_up
+from spelagent.studies.execution.member import Job, Outcome, Reducer, Work, do_work, spin_up
 from spelagent.studies.execution.workers import Workers
 
 WAITING_PER_WORKER = 64  # members that may wait for a spin-up while later ones are started
@@ -32,15 +32,14 @@ SUSPECT_AFTER, LOST_AFTER = 8, 12
 @dataclass(frozen=True)
 class Member:
     number: int
-    inputs: Inputs | Outcome  # or the failure to read them
+    inputs: Inputs | Outcome | Work  # or the failure to read them, or the work of several members
     spin_up: Hashable | None = None  # the same for members that share one; None for its own
     start: State | None = None  # where it goes on from, if not from the beginning
-    steer: Steering | None = None
 
 
 @dataclass
 class _Task:
-    call: tuple[Any, ...]  # `spin_up` or `run_group`, and its arguments
+    call: tuple[Any, ...]  # `spin_up`, `run_group` or `do_work`, and its arguments
     take: Callable[[Any], None]  # its result
     deaths: int = 0  # of workers that held it
     is_alone: bool = False
@@ -106,6 +105,9 @@ class Schedule:
         key = None if self._processes and self._processes.acts_on_spin_up else member.spin_up
         if isinstance(member.inputs, Outcome):
             self._outcomes[member.number] = member.inputs
+        elif not isinstance(member.inputs, Inputs):
+            take = partial(self._take, member.number)
+            self._submit(_Task((do_work, member.inputs, self._processes), take))
         elif key is None:
             self._go_on(member, member.start)
         elif key in self._states:
@@ -118,13 +120,16 @@ class Schedule:
             call = (spin_up, member.inputs, self._wanted, self._processes)
             self._submit(_Task(call, partial(self._end_spin_up, key)))
 
+    def _take(self, number: int, outcome: Outcome) -> None:
+        self._outcomes[number] = outcome
+
     def _go_on(self, member: Member, start: State | Outcome | None) -> None:
         if isinstance(start, Outcome):
             self._outcomes[member.number] = start
         else:
-            job = Job(cast(Inputs, member.inputs), start, member.steer)
+            job = Job(cast(Inputs, member.inputs), start)
             self._ready.append((member.number, job))
-            forcing = sum(each.values.nbytes for each in job.inputs.forcing.values())
+            forcing = sum(each.rows.nbytes for each in job.inputs.forcing.values())
             self._job_bytes = 1 + forcing + (_bytes_of(start) if start else 0)
 
     def _submit_group(self) -> None:

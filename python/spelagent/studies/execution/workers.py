@@ -25,7 +25,7 @@ class Workers(Protocol):
         """Return how many short members one task may have."""
 
     def submit(self, task: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        """Start `spin_up` or `run_group`."""
+        """Start `spin_up`, `run_group` or `do_work`."""
 
     def close(self) -> None:
         """Abandon the tasks that are left."""

@@ -7,18 +7,13 @@ import numpy as np
 import pandas as pd
 
 from spelagent.base.arrays import Floats
+from spelagent.models.pelagic.curves import expected_recruits
 from spelagent.studies.stock_fit import resampling
 
-# Recruits over the maximum, against x = slope × eggs / maximum, as the engine has them.
-SHAPES = {
-    "hockey-stick": lambda x: np.minimum(x, 1),
-    "beverton-holt": lambda x: x / (1 + x),
-    "ricker": lambda x: x * np.exp(-x / math.e),
-}
-# The eggs at which x is 1, over the fewest and the most that were seen. So the break of the hockey
-# stick and the peak of Ricker's curve lie among the data, and Beverton and Holt's curve is at most
-# at 80 % of its plateau at the fewest eggs, and at least at half of it at the most. Otherwise a
-# stock could seem unable to collapse, or to stop growing.
+# A curve's bend is its maximum over its slope, and lies between these factors on the fewest and the
+# most eggs that were seen. So the break of the hockey stick and the peak of Ricker's curve lie among
+# the data, and Beverton and Holt's curve is at most at 80 % of its plateau at the fewest eggs, and at
+# least at half of it at the most. Otherwise a stock could seem unable to collapse, or to stop growing.
 BENDS = {"hockey-stick": (1, 1), "beverton-holt": (1 / 4, 1), "ricker": (1 / math.e, 1 / math.e)}
 BENDS_TRIED = 200
 LEAST_PAIRS = 3
@@ -38,20 +33,17 @@ class Curves:
         return self.fitted.to_dict("records")[0]
 
 
-def expected_recruits(form: str, slope: float, maximum: float, eggs: Floats) -> Floats:
-    return maximum * SHAPES[form](slope * eggs / maximum)
-
-
 def fit_curves(eggs: Floats, recruits: Floats, random: np.random.Generator) -> Curves:
     """Fit by least squares in logs. The arrays are by year, with NaN where either is unknown."""
     known = np.flatnonzero((eggs > 0) & (recruits > 0))
     eggs, years = eggs[known], len(eggs)
-    forms = np.repeat(list(SHAPES), BENDS_TRIED)
+    forms = np.repeat(list(BENDS), BENDS_TRIED)
     bends = np.array(
         [np.geomspace(a * eggs.min(), b * eggs.max(), BENDS_TRIED) for a, b in BENDS.values()]
     )
     shapes = [
-        shape(eggs / each[:, None]) for shape, each in zip(SHAPES.values(), bends, strict=True)
+        expected_recruits(form, 1, 1, eggs / each[:, None])
+        for form, each in zip(BENDS, bends, strict=True)
     ]
     # For every form and bend, the log of the maximum that each year would give.
     heights = np.log(recruits[known]) - np.log(np.maximum(np.concatenate(shapes), 1e-300))
@@ -68,7 +60,7 @@ def fit_curves(eggs: Floats, recruits: Floats, random: np.random.Generator) -> C
         return pd.DataFrame({"form": forms[rows].tolist(), **columns})
 
     variance = heights.var(axis=1)
-    rows = variance.reshape(bends.shape).argmin(axis=1) + BENDS_TRIED * np.arange(len(SHAPES))
+    rows = variance.reshape(bends.shape).argmin(axis=1) + BENDS_TRIED * np.arange(len(BENDS))
     rows = rows[variance[rows].argsort(kind="stable")]
     fitted = table(rows, heights[rows].mean(axis=1), variance[rows])
 

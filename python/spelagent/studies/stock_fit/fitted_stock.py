@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from spelagent.base.age_arithmetic import a_year_older, survival
 from spelagent.base.errors import InputError
 from spelagent.base.words import counted
 from spelagent.simulation.scenario import Scenario
 from spelagent.studies.stock_fit.crowding import Crowding, Map, fit_crowding
 from spelagent.studies.stock_fit.curves import LEAST_PAIRS, Curves, fit_curves
-from spelagent.studies.stock_fit.growth import best_offset, survivors_of
+from spelagent.studies.stock_fit.growth import best_offset
 from spelagent.studies.stock_fit.history import RECENT_YEARS, History, rounded
 from spelagent.studies.stock_fit.setting import KINDS, Setting
 from spelagent.studies.stock_fit.weight_factors import WeightFactors, fit_weight_factors
@@ -36,7 +37,7 @@ class FittedStock:
         numbers. So a projection starts from the assessment, and the history gains nothing by it.
         """
         history, stock, growth = self.history, self.setting.stock, self.crowding.growth
-        survivors = survivors_of(stock.numbers[-1], stock.f[-1] + stock.m[-1])
+        survivors = a_year_older(stock.numbers[-1] * survival(stock.f[-1] + stock.m[-1]), 0.0)
         changes: dict[str, Any] = {
             **growth.changes,
             "forcing.food": history.food_entry(growth.food),

@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import least_squares
 
+from spelagent.base.age_arithmetic import carried_numbers
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import InputError
@@ -187,17 +188,3 @@ def _log_surplus(run: Run) -> float:
     survivors, recruits = run.annual["recruitment_unscaled"], run.annual["recruitment"]
     counts = (run.annual["recruitment_eggs"] > 0) & (survivors > 0) & (recruits > 0)
     return float(np.log(survivors[counts] / recruits[counts]).mean()) if counts.any() else 0.0
-
-
-def survivors_of(numbers: Floats, mortality: Floats) -> Floats:
-    """Return next year's numbers at age, with no recruits. The last age is a plus group."""
-    left = numbers * np.exp(-mortality)
-    return np.concatenate([[0.0], left[:-2], [left[-2:].sum()]])
-
-
-def carried_numbers(numbers: Floats, mortality: Floats) -> Floats:
-    """Return the first year's numbers and every year's recruits, carried through the mortality."""
-    carried = numbers.copy()
-    for year in range(1, len(carried)):
-        carried[year, 1:] = survivors_of(carried[year - 1], mortality[year - 1])[1:]
-    return carried

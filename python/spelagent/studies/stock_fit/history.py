@@ -122,7 +122,7 @@ class History:
         scenario = self._without_series.replace(changes)
         definition, config = definition_of(scenario), config_of(scenario)
         unit = self._forcing["food"]
-        forcing = {**self._forcing, "food": dataclasses.replace(unit, values=unit.values * food)}
+        forcing = {**self._forcing, "food": dataclasses.replace(unit, rows=unit.rows * food)}
         settings, initial = (
             definition.settings(config, forcing),
             definition.initial(config, forcing),
@@ -133,10 +133,7 @@ class History:
     def _forcing(self) -> dict[str, Any]:
         with without_warnings():
             inputs = read_inputs(self.scenario)
-        return {
-            name: dataclasses.replace(each, values=each.values[: inputs.steps])
-            for name, each in inputs.forcing.items()
-        }
+        return dict(inputs.forcing)
 
 
 def daily_entry(values: Floats) -> dict[str, Any]:

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.stats import t as student
 
+from spelagent.base.age_arithmetic import carried_numbers
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.readers.assessments.assessment import tonnes
 from spelagent.studies.stock_fit import resampling
 from spelagent.studies.stock_fit.fitted_stock import FittedStock
-from spelagent.studies.stock_fit.growth import carried_numbers
 from spelagent.studies.stock_fit.history import Run
 from spelagent.studies.stock_fit.setting import KINDS, Setting
 from spelagent.studies.stock_fit.skill import assessed_ssb

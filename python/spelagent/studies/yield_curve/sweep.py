@@ -178,7 +178,7 @@ def _plan(inputs: Inputs, stock: str | None, prefix: str) -> _Plan:
 
 
 def _pattern(inputs: Inputs, prefix: str, fishery: Fishery) -> Floats:
-    rates = inputs.forcing[f"{prefix}fishing"].values[: inputs.steps]
+    rates = inputs.forcing[f"{prefix}fishing"].head(inputs.steps)
     if fishery.pattern_years and rates.any():  # a closed fishery has no pattern
         rates = rates[rates.any(axis=1)][-fishery.pattern_years * inputs.calendar.steps_per_year :]
     by_age = rates.mean(axis=0)

@@ -1,6 +1,5 @@
 """Why a stock dwindles or dies out: whether it can replace itself, and at which stage it fails."""
 
-import dataclasses
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -92,7 +91,7 @@ def _share_with_enough_yolk(annual: "pd.DataFrame") -> float:
 def _one_year(forcing: Forcings, index: int) -> Forcings:
     steps = index * DAYS_PER_YEAR + np.arange(DAYS_PER_YEAR)
     return {
-        name: dataclasses.replace(each, values=rows_at(each.values, steps, repeats=True))
+        name: each.with_values(rows_at(each.rows, steps // each.steps_per_row, repeats=True))
         for name, each in forcing.items()
     }
 

@@ -1,7 +1,5 @@
 """What an evaluation takes over from its fit, besides the stock."""
 
-import pandas as pd
-
 from spelagent.base.notes import is_caution, reworded
 from spelagent.studies.stock_fit.verdict import verdict_of
 from spelagent.studies.study import Study
@@ -17,11 +15,3 @@ def verdict_notes(fit: Study | None) -> list[str]:
 
 def knows_about_food(fit: Study | None) -> bool:
     return fit is None or bool(fit.scope.set_index("name")["value"]["food_has_signal"])
-
-
-def assessed_years(fit: Study | None) -> pd.DataFrame:
-    """Return the assessment's SSB and catch, by year. They are what the managers have seen."""
-    if fit is None:
-        return pd.DataFrame()
-    rows = fit.fit[fit.fit["output"].isin(["ssb", "catch"])]
-    return rows.pivot(index="year", columns="output", values="observed")

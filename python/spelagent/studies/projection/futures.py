@@ -1,33 +1,35 @@
 """Futures: changes of keys that begin with the projection, at once or as a ramp."""
 
-import dataclasses
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from spelagent.base.arguments import keyed
+from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import InputError
 from spelagent.base.schema import Number, Section, Whole, key, validate
 from spelagent.forcing import ResolvedForcing
+from spelagent.models.pelagic.management import QUOTA
+from spelagent.models.pelagic.recruits import RECRUITS
 from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.scenario import config_of
 from spelagent.simulation.steering.branching import branched
 from spelagent.simulation.time_loop import State
 from spelagent.simulation.years_ahead import first_step_read
-from spelagent.studies.evaluation.stock import climatology
-from spelagent.studies.evaluation.stock.books import rows_of
-from spelagent.studies.evaluation.stock.start import Start
+from spelagent.studies.projection.climatology import year_of
+from spelagent.studies.projection.start import Start
 
 DEFAULT_FUTURES: dict[str, Any] = {"present": {}}
 NOT_IN_A_FUTURE = {
-    "forcing.fishing": "the rules decide the fishing",
-    "management": "the rules decide the fishing",
-    "seed": "all futures share their random numbers. Give evaluate the seed",
-    "years": "all futures are equally long. Give evaluate the years",
+    "forcing.fishing": "the rules decide the fishing, or else `advance` does",
+    "management": "the rules decide the fishing, or else `advance` does",
+    "seed": "all futures share their random numbers. Pass the seed as an argument",
+    "years": "all futures are equally long. Give evaluate the years, or advance a Projection",
     "ages": "all futures are judged by the same ages",
 }
 
@@ -50,14 +52,45 @@ class Changes:
         return self.keys | dump
 
 
+class Transition(NamedTuple):
+    """A ramp that is ready to run."""
+
+    name: str  # of its forcing
+    beginning: ResolvedForcing  # that forcing, with the value that the ramp begins at
+    days: int
+
+
 @dataclass(frozen=True)
 class Future:
-    """A future that is ready to run. Its forcing holds only for the years of the projection."""
+    """A future that is ready to run, for any number of years."""
 
     changes: Changes
-    inputs: Inputs
+    inputs: Inputs  # with each ramp at its end
     state: State
-    ran_out: dict[str, ResolvedForcing]  # the series that go on as their climatology, as read
+    step: int  # at which it begins
+    transitions: tuple[Transition, ...] = ()
+
+    def forcing_of(self, year: int) -> dict[str, Floats]:
+        """Return a year, counted from 0, as `year_of` does. The engine keeps the given recruits."""
+        first = self.step + year * DAYS_PER_YEAR
+        ends = {
+            name: year_of(each, first)
+            for name, each in self.inputs.forcing.items()
+            if name not in (RECRUITS.name, QUOTA.name)
+        }
+        forcing = dict(ends)
+        for name, beginning, days in self.transitions:
+            to_go = 1 - (np.arange(DAYS_PER_YEAR) + year * DAYS_PER_YEAR) / days
+            gap = year_of(beginning, first) - ends[name]
+            forcing[name] = forcing[name] + np.clip(to_go, 0, 1)[:, None] * gap
+        return forcing
+
+    def yearly_means(self, years: int) -> dict[str, Floats]:
+        """Return each forcing as years × ages."""
+        forcing = [self.forcing_of(year) for year in range(years)]
+        return {
+            name: np.array([each[name].mean(axis=0) for each in forcing]) for name in forcing[0]
+        }
 
 
 def read_futures(given: Any) -> dict[str, Changes]:
@@ -104,25 +137,36 @@ def _dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
             yield dotted, value
 
 
-def prepared(name: str, changes: Changes, start: Start, years: int) -> Future:
-    first, end = start.step, start.step + years * DAYS_PER_YEAR
+@contextmanager
+def naming_the_future(name: str) -> Iterator[None]:
     try:
-        inputs, state = _branch(start, changes.keys)
-        forcing = {n: climatology.carried_on(f, end) for n, f in inputs.forcing.items()}
-        ends = dict(forcing)
-        for dotted, ramp in changes.ramps.items():
-            which = dotted.split(".")[1]
-            level = start.inputs.scenario[dotted] if ramp.first is None else ramp.first
-            low = _branch(start, changes.keys | {dotted: level})[0].forcing[which]
-            gap = rows_of(climatology.carried_on(low, end), 0, end) - rows_of(ends[which], 0, end)
-            to_go = 1 - (np.arange(end) - first) / ((ramp.years or years) * DAYS_PER_YEAR)
-            values = rows_of(forcing[which], 0, end) + np.clip(to_go, 0, 1)[:, None] * gap
-            forcing[which] = dataclasses.replace(forcing[which], values=values, repeats=False)
+        yield
     except InputError as error:
         raise InputError(f"the future '{name}': {error}") from None
-    ran_out = {n: f for n, f in inputs.forcing.items() if climatology.runs_out(f, end)}
-    forcing = {n: climatology.compacted(f, first, end) for n, f in forcing.items()}
-    return Future(changes, dataclasses.replace(inputs, forcing=forcing), state, ran_out)
+
+
+def unchanged(start: Start) -> Future:
+    return Future(Changes({}, {}), start.inputs, start.state, start.step)
+
+
+def prepared(name: str, changes: Changes, start: Start, years: int | None) -> Future:
+    """A ramp that does not say how long it takes lasts for the `years` of an evaluation."""
+    if not changes.keys:
+        return unchanged(start)
+    with naming_the_future(name):
+        inputs, state = _branch(start, changes.keys)
+        transitions = []
+        for dotted, ramp in changes.ramps.items():
+            if not (length := ramp.years or years):
+                raise InputError(
+                    f"the ramp of {dotted} needs its years, since a Projection has no last year. "
+                    f'Write {{"to": {ramp.to:g}, "years": 30}}, or as many as it takes.'
+                )
+            which = dotted.split(".")[1]
+            level = start.inputs.scenario[dotted] if ramp.first is None else ramp.first
+            beginning = _branch(start, changes.keys | {dotted: level})[0].forcing[which]
+            transitions.append(Transition(which, beginning, length * DAYS_PER_YEAR))
+    return Future(changes, inputs, state, start.step, tuple(transitions))
 
 
 def _branch(start: Start, keys: Mapping[str, Any]) -> tuple[Inputs, State]:

@@ -1,4 +1,4 @@
-"""What an evaluation is given: a fit, a scenario, or a model where it stands. Nothing runs yet."""
+"""What a projection is given: a fit, a scenario, or a model where it stands. Nothing runs yet."""
 
 import os
 from dataclasses import dataclass, field
@@ -35,6 +35,14 @@ class Source:
         """The fit's bootstrap of recruitment curves."""
         return None if self.fit is None else self.fit.tables.get("recruitment_draws")
 
+    @property
+    def assessed_years(self) -> pd.DataFrame:
+        """The assessment's own SSB and catch, by year."""
+        if self.fit is None:
+            return pd.DataFrame()
+        rows = self.fit.fit[self.fit.fit["output"].isin(["ssb", "catch"])]
+        return rows.pivot(index="year", columns="output", values="observed")
+
     def processes_of_history(self, given: Processes) -> Schedule:
         """A fit's history stays as it was fitted: with its own processes, and with no others."""
         schedule = schedule_of(given)
@@ -70,12 +78,12 @@ def read_source(given: Any, processes: Processes = ()) -> Source:
         source = Source(as_scenario(given))
     else:
         raise InputError(
-            f"expected the stock to evaluate, but found {type(given).__name__}. Give what "
+            f"expected the stock to project, but found {type(given).__name__}. Give what "
             "fit_stock returned or its folder, a scenario, a Model or a checkpoint."
         )
     if (model := config_of(source.scenario).model) != "pelagic":
         raise InputError(
-            f"harvest rules are evaluated on one stock of the pelagic model, but this is the "
+            f"projections and harvest rules need one stock of the pelagic model, but this is the "
             f"{model} model. Compare its treatments with an ensemble."
         )
     return source

@@ -1,0 +1,115 @@
+"""One rule in one future, for a batch of replicates: observe, forecast, decide and fish."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from spelagent.base.arrays import Floats
+from spelagent.base.errors import InputError
+from spelagent.models.pelagic.management import MOST_TONNES
+from spelagent.simulation.processes.schedule import Schedule
+from spelagent.simulation.scenario import config_of
+from spelagent.simulation.time_loop import OnProgress
+from spelagent.studies.evaluation.forecast import Assumptions, forecast
+from spelagent.studies.evaluation.observe import RECRUITMENT_YEARS, PastYear, observe
+from spelagent.studies.evaluation.rules import Occasion, Rule
+from spelagent.studies.execution.member import Outcome
+from spelagent.studies.projection.projection import Projection, projection_of, recorded_in
+from spelagent.studies.projection.setup import Setup
+
+TABLE = "trajectories"
+# What a replicate keeps of each year. `target` is the quota with its implementation error.
+COLUMNS = ("ssb", "catch", "fbar", "recruitment", "eggs", "weight", "quota", "target")
+
+
+@dataclass(frozen=True)
+class ClosedLoop:
+    """All that a worker needs, besides the replicates and their errors."""
+
+    setup: Setup
+    rule: Rule
+    lag: int
+    assumptions: Assumptions
+    history: list[PastYear]
+
+    def run(
+        self,
+        replicates: range,
+        errors: Floats,
+        processes: Schedule | None,
+        on_progress: OnProgress | None,
+    ) -> Outcome:
+        """`errors` are those of `Errors.factors`. No replicate's failure costs another its years."""
+        try:
+            return self._together(replicates, errors, processes, on_progress)
+        except InputError as error:  # the engine does not say whose it is
+            if len(replicates) == 1:
+                return Outcome([str(error)], [False], years_run=[0.0])
+        alone = [
+            self.run(replicates[k : k + 1], errors[..., k : k + 1], processes, on_progress)
+            for k in range(len(replicates))
+        ]
+        tables = [outcome.tables[TABLE] for outcome in alone if outcome.tables]
+        columns = {
+            name: np.concatenate([each[name] for each in tables]) for name in COLUMNS if tables
+        }
+        fates = ("error", "died_out", "years_run")
+        by_replicate: dict[str, Any] = {n: [getattr(o, n)[0] for o in alone] for n in fates}
+        return Outcome(**by_replicate, tables={TABLE: columns})
+
+    def _together(
+        self,
+        replicates: range,
+        errors: Floats,
+        processes: Schedule | None,
+        on_progress: OnProgress | None,
+    ) -> Outcome:
+        stocks = projection_of(self.setup, replicates, 1, processes, on_progress)
+        fbar_ages = config_of(self.setup.inputs.scenario).ages.fbar_places
+        past, failures = self.history, [""] * len(replicates)
+        quota = catch = np.full(len(replicates), past[-1].stock.catch.item())
+        rows = []
+        for advice_error, implementation_error in zip(*errors, strict=True):
+            seen = observe(past, self.lag, advice_error, self._numbers_now(stocks))
+            occasion = Occasion(stocks.year, quota, catch, failures, on_progress)
+            quota = self.rule.decide(forecast(seen, self.assumptions), occasion)
+            target = quota * implementation_error
+            year = stocks.advance(quota=np.minimum(target, MOST_TONNES))
+
+            past, catch = [*past[-self.lag - RECRUITMENT_YEARS :], PastYear.of(year)], year.catch
+            weight = year.stock_weight[:, fbar_ages].mean(axis=1)
+            rows.append(
+                (year.ssb, year.catch, year.fbar, year.recruits, year.eggs, weight, quota, target)
+            )
+            if on_progress:
+                on_progress(0)  # which raises if the study was interrupted
+            if all(failures):
+                break
+
+        has_worked = np.array(failures) == ""
+        by_column = np.array(rows, np.float32).transpose(1, 2, 0)[:, has_worked]
+        columns = {name: values.ravel() for name, values in zip(COLUMNS, by_column, strict=True)}
+        units = {}
+        for name, (unit, values) in recorded_in(stocks).items():
+            if name in (*COLUMNS, "rule", "future"):
+                raise InputError(
+                    f"evaluate has its own column '{name}'. Record under another name."
+                )
+            columns[name], units[name] = values[has_worked].ravel(), unit
+        is_gone = (year.ssb == 0) & ~stocks.numbers.any(axis=1)
+        return Outcome(
+            error=failures,
+            died_out=(has_worked & is_gone).tolist(),
+            years_run=(has_worked * float(len(rows))).tolist(),
+            tables={TABLE: columns} if has_worked.any() else {},
+            units={TABLE: units},
+        )
+
+    def _numbers_now(self, stocks: Projection) -> Floats | None:
+        if self.lag:
+            return None
+        numbers = stocks.numbers.copy()
+        if self.assumptions.recruits_late:
+            numbers[:, 0] = np.nan
+        return numbers

@@ -1,0 +1,84 @@
+"""Replicates under the coarse scheme, which the engine steps side by side."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from spelagent.base.arrays import Floats
+from spelagent.base.calendar import DAYS_PER_YEAR
+from spelagent.base.hardware import simd_path
+from spelagent.models.life_cycle.continuous import Life
+from spelagent.models.pelagic.curves import CURVE_CODES
+from spelagent.models.pelagic.recruits import RECRUITS
+from spelagent.simulation.time_loop import OnProgress, Simulation
+from spelagent.studies.projection.logs import given_by_age
+
+BY_AGE = ("numbers", "survival", "catch_numbers", "stock_weight", "catch_weight", "mean_weight")
+FEWEST_PLUS_COHORTS, MOST_PLUS_COHORTS = 2, 20
+FADED = 3.0  # e-foldings, after which old fish are too few or too alike to be kept apart
+
+
+class CoarseReplicates:
+    """Copies of the stock of a daily simulation, which stands on a 1 January."""
+
+    def __init__(
+        self, stock: Simulation, seeds: Sequence[int], own: Mapping[str, np.ndarray], threads: int
+    ) -> None:
+        self._settings, self._shape = stock.inputs.settings, (len(seeds), -1)
+        high, low = np.divmod(np.array(seeds, np.uint64), np.uint64(2**32))
+        each = {**own, "seed_low": low, "seed_high": high}
+        if "recruitment.form" in own:
+            each["recruitment.form"] = np.array([CURVE_CODES[f] for f in own["recruitment.form"]])
+        settings = self._settings | {f"replicates.{name}": value for name, value in each.items()}
+        settings |= {"given_recruits": _given_recruits(stock), "plus_cohorts": _plus_cohorts(stock)}
+        self._engine = stock.engine.replicates(settings)
+        self._engine.set_hardware(simd_path(), threads)
+
+    def numbers(self) -> Floats:
+        return self._engine.numbers().reshape(self._shape)
+
+    def advance(
+        self,
+        forcing: Mapping[str, Floats],
+        effort: Floats,
+        quota: Floats | None,
+        on_progress: OnProgress | None = None,
+    ) -> dict[str, Floats]:
+        """Fish at `effort` times the F of the forcing, or at most that under a `quota` [t]."""
+        year = {"maturity": self._settings["ssb.maturity"], **forcing}
+        outputs = self._engine.advance(year | {"effort": effort, "quota": quota})
+        return outputs | {name: outputs[name].reshape(self._shape) for name in BY_AGE}
+
+    def given(self, forcing: Mapping[str, Floats], shape: tuple[int, ...]) -> dict[str, Floats]:
+        """Return the arrays of a `ProjectedYear` that are the same in every replicate."""
+        given = given_by_age(self._settings, forcing)
+        return {n: np.broadcast_to(given[n], shape) for n in ("maturity", "natural_mortality")}
+
+    def save(self) -> Any:
+        return self._engine.save()
+
+    def restore(self, state: Any) -> None:
+        self._engine.restore(state)
+
+
+def _given_recruits(stock: Simulation) -> Floats:
+    """Return a number or NaN for each year from now on. The last holds for ever."""
+    given = stock.inputs.forcing.get(RECRUITS.name)
+    if given is None:
+        return np.array([np.nan])
+    steps = [*range(stock.engine.step(), given.steps, DAYS_PER_YEAR), given.steps - 1]
+    return given.rows[np.array(steps) // given.steps_per_row, 0]
+
+
+def _plus_cohorts(stock: Simulation) -> int:
+    """Return for how many years the fish of the plus group are kept apart by age."""
+    species, forcing, step = stock.config.parameters, stock.inputs.forcing, stock.engine.step()
+    celsius, natural = (
+        forcing[name].between(step, step + DAYS_PER_YEAR)[:, -1].mean()
+        for name in ("temperature", "natural_mortality")
+    )
+    growth = Life(species).r_B * species.rate_factor(float(celsius)) * DAYS_PER_YEAR  # [1/y]
+    years = math.ceil(FADED / max(natural + growth, FADED / MOST_PLUS_COHORTS))
+    return max(years, FEWEST_PLUS_COHORTS)

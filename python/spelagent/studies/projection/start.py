@@ -1,0 +1,139 @@
+"""The stock on the first day of a projection. Its history is run once, for all replicates."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from spelagent.base.arrays import Floats
+from spelagent.base.calendar import DAYS_PER_YEAR
+from spelagent.base.errors import InputError
+from spelagent.models.pelagic.yield_sweep import SELECTIVITY_YEARS
+from spelagent.result import Result, result_of
+from spelagent.simulation.inputs import Inputs, read_inputs
+from spelagent.simulation.processes.schedule import Schedule, own_copy
+from spelagent.simulation.steering.branching import branched
+from spelagent.simulation.time_loop import Simulation, State
+from spelagent.studies.projection import climatology
+from spelagent.studies.projection.logs import given_by_age, outputs_in_logs
+from spelagent.studies.projection.source import Source
+from spelagent.studies.projection.year import ProjectedYear
+
+YEARS_KEPT = 20  # of the history, by age: as many as any manager looks back
+
+
+@dataclass(frozen=True)
+class Start:
+    inputs: Inputs
+    state: State  # without its logs
+    step: int  # a 1 January
+    added_steps: int  # run under the scenario's own fishing, to reach it with enough years
+    annual: pd.DataFrame  # the history's whole years, with an assessment's own SSB and catch
+    past: tuple[ProjectedYear, ...]  # the last of them, as one replicate
+    selectivity: Floats  # the F that each age meets at an Fbar of 1
+    forced_pattern: Floats  # the `forcing.fishing` that gives it
+    curve_draws: dict[str, np.ndarray] | None  # the columns of the fit's bootstrap
+    last_day: dict[str, float]  # its row of `series`
+    recorded: dict[str, str]  # the unit of each column that processes added to `annual`
+
+    @property
+    def year(self) -> int:
+        return self.past[-1].year + 1
+
+
+def start_of(
+    source: Source, changes: dict, processes: Schedule | None = None, least_years: int = 1
+) -> Start:
+    """`changes` hold from a scenario's beginning, or from where a checkpoint stands."""
+    inputs, simulation = _end_of_history(source, changes, own_copy(processes))
+    reached = simulation.engine.step()
+    first_new_year = -inputs.calendar.start_day % DAYS_PER_YEAR
+    years = max(-((first_new_year - reached) // DAYS_PER_YEAR), least_years, 1)
+    step = first_new_year + years * DAYS_PER_YEAR
+    if step > reached:
+        simulation = _run_on(simulation, step)
+
+    result = result_of(simulation)
+    annual = result.annual.tail(years).set_index("year")
+    annual.update(source.assessed_years)
+    past = _last_years(simulation, annual.tail(YEARS_KEPT))
+    if not past[-1].ssb > 0:
+        raise InputError(
+            f"the stock has no spawning biomass in {annual.index[-1]}, its last year, so there is "
+            "nothing to manage. Run the scenario alone to see why."
+        )
+    forced, selectivity = _selectivity(simulation, result, min(years, SELECTIVITY_YEARS))
+    last_day, draws = simulation.latest(), source.draws
+    simulation.engine.clear_logs()
+    return Start(
+        inputs=inputs,
+        state=State(simulation.engine.save(), "", [], [], history=simulation.recorder.history()),
+        step=step,
+        added_steps=step - reached,
+        annual=annual.reset_index(),
+        past=past,
+        selectivity=selectivity,
+        forced_pattern=forced,
+        curve_draws=None if draws is None else {name: draws[name].to_numpy() for name in draws},
+        last_day=last_day,
+        recorded={name: unit for name, (unit, _) in simulation.own_values.kinds.items()},
+    )
+
+
+def _end_of_history(
+    source: Source, changes: dict, processes: Schedule | None
+) -> tuple[Inputs, Simulation]:
+    if source.checkpoint:
+        inputs, state = branched(source.checkpoint.inputs, source.checkpoint.state, changes)
+        return inputs, Simulation.resume(inputs, state, 1, None, processes)
+    inputs = read_inputs(source.scenario.replace(changes))
+    simulation = Simulation.begin(inputs, threads=1, schedule=processes)
+    simulation.advance_to(inputs.steps)
+    return inputs, simulation
+
+
+def _run_on(simulation: Simulation, step: int) -> Simulation:
+    forcing = {
+        name: each if each.covers(step) else each.with_values(climatology.carried_on(each, 0, step))
+        for name, each in simulation.inputs.forcing.items()
+    }
+    inputs = dataclasses.replace(simulation.inputs, forcing=forcing)
+    simulation = Simulation.resume(inputs, simulation.state(), 1, None, simulation.schedule)
+    simulation.advance_to(step)
+    return simulation
+
+
+def _last_years(simulation: Simulation, annual: pd.DataFrame) -> tuple[ProjectedYear, ...]:
+    engine, inputs, count = simulation.engine, simulation.inputs, len(annual)
+    ages = len(simulation.config.ages.listed)
+    figures = annual.reset_index()[list(simulation.log_columns["assessed"].places)].to_numpy(float)
+    at_age = engine.log("at_age", count * ages).reshape(count, ages, -1)
+    years = []
+    for k, (year, catch) in enumerate(annual["catch"].items()):
+        first = engine.step() - (count - k) * DAYS_PER_YEAR
+        forcing = {name: climatology.year_of(each, first) for name, each in inputs.forcing.items()}
+        given = given_by_age(inputs.settings, forcing)
+        outputs = outputs_in_logs(simulation, at_age[k : k + 1], figures[k : k + 1], given)
+        years.append(ProjectedYear(int(year), **outputs | {"catch": np.array([catch])}))
+    return tuple(years)
+
+
+def _selectivity(simulation: Simulation, result: Result, years: int) -> tuple[Floats, Floats]:
+    """Return F by age at an Fbar of 1 in the last years: as it is forced, and as fish meet it."""
+    end, ages = simulation.engine.step(), simulation.config.ages
+    rows = simulation.inputs.forcing["fishing"].between(end - years * DAYS_PER_YEAR, end)
+    forced = rows.reshape(years, DAYS_PER_YEAR, -1).mean(axis=1).mean(axis=0)
+    realised = result.at_age["realised_fishing"].fillna(0).to_numpy().reshape(-1, len(forced))
+    met = realised[-years:].mean(axis=0)
+    if "fishing" in simulation.recorder.history().held:  # it was passed to `Model.step`
+        forced = met
+    elif simulation.config.options.selectivity == "age":
+        met = forced
+    level = met[ages.fbar_places].mean()
+    if level == 0:
+        raise InputError(
+            f"a projection fishes with the selectivity of the last {SELECTIVITY_YEARS} years, but "
+            "the ages of Fbar were not fished then. Give forcing.fishing a pattern by age above 0."
+        )
+    return forced / level, met / level
