@@ -19,9 +19,12 @@ def index() -> pd.DataFrame:
 def fitted(stock: str) -> sp.Study:
     row = index().loc[stock]
     sea = {"source": FOLDER / "sea_surface_temperature.csv", "column": row["region"]}
+    table = pd.read_csv(FOLDER / f"{stock}.csv")
+    shares = [name for name in ("mat", "m_spwn", "harvest_spwn") if name in table]
+    table[shares] = table[shares].clip(upper=1)  # three stocks have shares just above 1
     with warnings.catch_warnings(action="ignore", category=sp.InputWarning):
         return sp.fit_stock(
-            FOLDER / f"{stock}.csv",
+            table,
             spawning=tuple(row["spawning"].split(":")),
             fbar=tuple(map(int, row["fbar"].split(":"))),
             temperature=sea,

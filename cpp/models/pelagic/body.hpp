@@ -62,6 +62,10 @@ struct BodyStep {
 // with s_M in v and {p_Am}. These change far more smoothly than V and E do. [E] relaxes
 // exponentially, and the fish grows at its mean over the step, so errors are of second order.
 // `time` is the step times the temperature factor [d]. A larva's s_M grows with its length.
+//
+// Over a long step, the reserve that a hungry fish loses deepens its shortfall, and some of it is
+// made good by feeding. Within a day both are negligible.
+template <bool IsLong = false>
 SPEL_INLINE BodyStep step_body(const biology::DebRates& rates, const Body& now, double f,
                                bool is_larva, double time, double inverse_L) {
     const double L = now.L;
@@ -70,7 +74,8 @@ SPEL_INLINE BodyStep step_body(const biology::DebRates& rates, const Body& now, 
     const double turnover = (time * rates.v) * now.s_M * inverse_L;
     const double damping = 1.0 + turnover * (0.5 + turnover * (1.0 / 12));  // x/(1 - exp(-x))
     const double gap = fed_density - density;
-    const double mean_gap = gap / damping;
+    const double damped = IsLong ? 1.0 / damping : 1.0;
+    const double mean_gap = IsLong ? gap * damped : gap / damping;
     const double mean_density = fed_density - mean_gap;
 
     // After metamorphosis, maintenance grows within the step and slows the growth. Both sides of
@@ -78,8 +83,10 @@ SPEL_INLINE BodyStep step_body(const biology::DebRates& rates, const Body& now, 
     const double maintenance = time * now.p_M;
     const double slowing = is_larva ? 0.0 : maintenance * (1.0 / 6);
     const double soma = rates.kappa * (fed_density * damping - gap);
-    const double r =
-        (soma * turnover - maintenance * damping) / (soma + (rates.E_G + slowing) * damping);
+    const double surplus = soma * turnover - maintenance * damping;
+    double cost = soma + (rates.E_G + slowing) * damping;
+    if constexpr (IsLong) cost = surplus < 0.0 ? soma * damped + rates.E_G * damping : cost;
+    const double r = surplus / cost;
     const double y = math::max(r, 0.0) * (1.0 / 3);
     const double shrinking = math::min(r, 0.0);
     const double growth = is_larva ? y + y * y * (0.5 + y * (1.0 / 6)) : y;
@@ -88,7 +95,7 @@ SPEL_INLINE BodyStep step_body(const biology::DebRates& rates, const Body& now, 
     const double V = math::cube(L);
     const double next_V = math::cube(next_L);
     const double mean_V = (L + next_L) * (L * L + next_L * next_L) * 0.25;
-    const double change = turnover * mean_gap + mean_density * shrinking;
+    const double change = turnover * mean_gap + mean_density * shrinking * damped;
     const double shortfall = -rates.E_G * shrinking * V;
     const double to_soma = rates.E_G * (next_V - V) - shortfall + maintenance * mean_V;
     const double invested = (1.0 / rates.kappa - 1.0) * to_soma - (time * rates.k_J) * now.E_H;

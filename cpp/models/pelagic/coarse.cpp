@@ -77,7 +77,7 @@ template <class Visit>
 void visit_state(Stocks& stocks, std::size_t i, const Visit& visit) {
     for (Cohort& fish : stocks.cohorts) {
         for (Lanes* each :
-             {&fish.count, &fish.L, &fish.E, &fish.E_H, &fish.E_R, &fish.s_M, &fish.wait}) {
+             {&fish.count, &fish.L, &fish.E, &fish.E_H, &fish.E_R, &fish.s_M, &fish.wait, &fish.batches_due}) {
             visit((*each)[i]);
         }
     }

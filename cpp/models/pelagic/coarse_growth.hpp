@@ -12,6 +12,7 @@ inline constexpr double kBatchesKept = 0.5;
 
 // What the rest of the step needs to know of a cohort. Each value is for one fish.
 struct Lived {
+    Lanes first_L, first_E_R;
     Lanes weight;      // its mean over the step [g]
     Lanes exposed;     // the share of the step in which it was long enough to be caught
     Lanes eggs;        // laid in the whole step, as the mean of both sexes
@@ -19,8 +20,12 @@ struct Lived {
     Lanes egg_energy;  // [J]
 };
 
+SPEL_INLINE Body body_of(const Parameters& species, double L, double E, double E_H, double s_M) {
+    return {L, E, E_H, 0.0, s_M, 0.0, species.rates.p_Am, species.rates.p_M, species.E_Hp};
+}
+
 // The energy budget over `time` [d at 20 °C]. Buffers are spread evenly over the range of a batch,
-// so a cohort that cannot pay its maintenance starves by degrees. An empty one stays as it is.
+// so a cohort that cannot pay its maintenance starves by degrees.
 SPEL_INLINE void grow_one(const Parameters& species, Cohort& fish, std::size_t i, double f,
                           double time) {
     const biology::DebRates& rates = species.rates;
@@ -28,8 +33,8 @@ SPEL_INLINE void grow_one(const Parameters& species, Cohort& fish, std::size_t i
     const double E = fish.E[i];
     const double E_H = fish.E_H[i];
     const double E_R = fish.E_R[i];
-    const Body body{L, E, E_H, E_R, fish.s_M[i], 0.0, rates.p_Am, rates.p_M, 0.0};
-    const BodyStep next = step_body(rates, body, f, false, time, 1.0 / L);
+    const Body body = body_of(species, L, E, E_H, fish.s_M[i]);
+    const BodyStep next = step_body<true>(rates, body, f, false, time, 1.0 / L);
 
     // Maturity costs more to maintain as it rises within the step.
     const double lacking = math::max(species.E_Hp - E_H, 0.0);
@@ -41,58 +46,65 @@ SPEL_INLINE void grow_one(const Parameters& species, Cohort& fish, std::size_t i
     const double batch = species.fecundity * species.E_0 * species.weight(L, E);
     const double spread = math::min(E_R, kBatchesKept * batch);
     const double starved = math::clip((spread - buffer) / (2.0 * spread + kTiny), 0.0, 1.0);
-    const double count = fish.count[i] * (1.0 - starved);
-    const bool lives = count > 0.0;
-    fish.count[i] = count;
-    fish.L[i] = lives ? next.L : L;
-    fish.E[i] = lives ? next.E : E;
-    fish.E_H[i] = lives ? E_H + matured : E_H;
-    fish.E_R[i] = lives ? buffer + starved * spread : E_R;
+    fish.count[i] *= 1.0 - starved;
+    fish.L[i] = next.L;
+    fish.E[i] = math::max(next.E, 0.0);
+    fish.E_H[i] = E_H + matured;
+    fish.E_R[i] = math::max(buffer + starved * spread, 0.0);
 }
 
-// The same for fish that have yet to recruit, which may still be larvae, and are thinned.
+// The same for fish that have yet to recruit, which may still be larvae.
 SPEL_INLINE void grow_young(const Parameters& species, Cohort& fish, const Lanes& f, double time) {
-    const double thinning = species.thinning ? 1.0 : 0.0;
+    Lanes own_time, first_L, was_juvenile;
     each_lane([&](std::size_t i) SPEL_LAMBDA {
-        const double own_time = math::max(time - fish.wait[i], 0.0);
+        own_time[i] = math::max(time - fish.wait[i], 0.0);
         fish.wait[i] = math::max(fish.wait[i] - time, 0.0);
-        const double first_L = fish.L[i];
-        const double was_juvenile = fish.E_H[i] < species.E_Hp ? 0.5 : 0.0;
-        grow_one(species, fish, i, f[i], own_time);
-
-        // The hazard falls as 1/L, so it is taken near the logarithmic mean of the two lengths.
-        const double last_L = fish.L[i];
-        const double L = (2.0 * std::sqrt(first_L * last_L) + 0.5 * (first_L + last_L)) * (1.0 / 3);
-        const double E = fish.E[i] * math::cube(L / last_L);
-        const Body body{L, E, 0, 0, fish.s_M[i], 0, species.rates.p_Am, species.rates.p_M, 0};
-        const double juvenile = was_juvenile + (fish.E_H[i] < species.E_Hp ? 0.5 : 0.0);
-        fish.count[i] *= math::exp(-thinning * juvenile * thinning_hazard(species, body, own_time));
+        first_L[i] = fish.L[i];
+        was_juvenile[i] = fish.E_H[i] < species.E_Hp ? 0.5 : 0.0;
+        grow_one(species, fish, i, f[i], own_time[i]);
+    });
+    if (!species.thinning) return;
+    // The hazard falls as 1/L, so it is taken near the logarithmic mean of the two lengths.
+    each_lane([&](std::size_t i) SPEL_LAMBDA {
+        const double first = first_L[i];
+        const double last = fish.L[i];
+        const double L = (2.0 * std::sqrt(first * last) + 0.5 * (first + last)) * (1.0 / 3);
+        const double E = fish.E[i] * math::cube(L / last);
+        const double hazard =
+            thinning_hazard(species, body_of(species, L, E, 0.0, fish.s_M[i]), own_time[i]);
+        const double juvenile = was_juvenile[i] + (fish.E_H[i] < species.E_Hp ? 0.5 : 0.0);
+        fish.count[i] *= math::exp(-juvenile * hazard);
     });
 }
 
-// Adults spawn what their buffer holds and gains, at no more than a batch a day.
-SPEL_INLINE void spawn_buffer(const Parameters& species, const Step& step, const Lanes& first_E_R,
-                              Cohort& fish, Lived& lived) {
+// Adults spawn what their buffer holds and gains, as fast as the season allows. Amounts are in
+// batches. Some fish empty their buffer before others, which rounds the corner between the two.
+SPEL_INLINE void spawn_buffer(const Parameters& species, const Step& step, Cohort& fish,
+                              Lived& lived) {
+    if (step.opens_season) fish.batches_due = {};
     each_lane([&](std::size_t i) SPEL_LAMBDA {
         const biology::DebRates& rates = species.rates;
         const double e = biology::scaled_reserve(fish.E[i], fish.L[i], rates.p_Am, rates.v);
         const double egg_energy = math::max(species.egg_energy(e), kTiny);
-        const double batch = species.fecundity * species.weight(fish.L[i], fish.E[i]) * egg_energy;
-        const double spare = first_E_R[i] - kBatchesKept * batch;
-        const double gain = fish.E_R[i] - first_E_R[i];
-        const auto spent_by = [&](double moment, double batches) SPEL_LAMBDA {
-            return math::clip(spare + moment * gain, 0.0, batches * batch);
+        const double eggs = species.fecundity * species.weight(fish.L[i], fish.E[i]);
+        const double batch = eggs * egg_energy;  // [J]
+        const double per_joule = 1.0 / math::max(batch, kTiny);
+        const double spare = lived.first_E_R[i] * per_joule - kBatchesKept;
+        const double gain = (fish.E_R[i] - lived.first_E_R[i]) * per_joule;
+        const auto spawned_by = [&](const Moment& moment) SPEL_LAMBDA {
+            const double held = spare + moment.share * gain;
+            const double due = fish.batches_due[i] + moment.batches;
+            const double near = math::max(moment.spread - std::fabs(held - due), 0.0);
+            return math::max(math::min(held, due) - near * near * moment.rounding, 0.0);
         };
-        const auto at = [&](std::size_t k) SPEL_LAMBDA {
-            return spent_by(step.moments[k], step.batches_until[k]);
-        };
-        const double spent = spent_by(1.0, step.batches);
-        const double mean_spent = ((at(0) + at(1)) + (at(2) + at(3))) * (1.0 / kMoments);
-        const double eggs_per_joule = 0.5 / egg_energy;  // half of the fish are female
-        fish.E_R[i] -= spent;
-        lived.weight[i] -= species.reserve_weight * mean_spent;
-        lived.eggs[i] = spent * eggs_per_joule;
-        lived.mean_eggs[i] = mean_spent * eggs_per_joule;
+        const auto at = [&](std::size_t k) SPEL_LAMBDA { return spawned_by(step.moments[k]); };
+        const double spawned = spawned_by(step.end);
+        const double mean_spawned = ((at(0) + at(1)) + (at(2) + at(3))) * (1.0 / kMoments);
+        fish.batches_due[i] += step.end.batches - spawned;
+        fish.E_R[i] -= spawned * batch;
+        lived.weight[i] -= species.reserve_weight * mean_spawned * batch;
+        lived.eggs[i] = spawned * (0.5 * eggs);  // half of the fish are female
+        lived.mean_eggs[i] = mean_spawned * (0.5 * eggs);
         lived.egg_energy[i] = egg_energy;
     });
 }
@@ -104,11 +116,10 @@ SPEL_INLINE void live_a_step(const Rules& rules, const Step& step, const Lanes& 
     const auto weight = [&](std::size_t i) SPEL_LAMBDA {
         return species.weight(fish.L[i], fish.E[i] + fish.E_R[i]);
     };
-    Lanes first_L, first_E_R, first_weight;
     each_lane([&](std::size_t i) SPEL_LAMBDA {
-        first_L[i] = fish.L[i];
-        first_E_R[i] = fish.E_R[i];
-        first_weight[i] = weight(i);
+        lived.first_L[i] = fish.L[i];
+        lived.first_E_R[i] = fish.E_R[i];
+        lived.weight[i] = weight(i);
     });
     if (is_young) {
         grow_young(species, fish, f, step.time);
@@ -116,16 +127,17 @@ SPEL_INLINE void live_a_step(const Rules& rules, const Step& step, const Lanes& 
         each_lane([&](std::size_t i) SPEL_LAMBDA { grow_one(species, fish, i, f[i], step.time); });
     }
     each_lane([&](std::size_t i) SPEL_LAMBDA {
-        lived.weight[i] = first_weight[i] + step.middle * (weight(i) - first_weight[i]);
+        lived.weight[i] += step.middle * (weight(i) - lived.weight[i]);
         lived.exposed[i] = 1.0;
     });
     if (rules.shortest_fished > 0.0) {
         each_lane([&](std::size_t i) SPEL_LAMBDA {
             const double beyond = fish.L[i] - rules.shortest_fished;
-            lived.exposed[i] = math::clip(beyond / (fish.L[i] - first_L[i] + kTiny), 0.0, 1.0);
+            lived.exposed[i] =
+                math::clip(beyond / (fish.L[i] - lived.first_L[i] + kTiny), 0.0, 1.0);
         });
     }
-    if (step.is_in_season) spawn_buffer(species, step, first_E_R, fish, lived);
+    if (step.is_in_season) spawn_buffer(species, step, fish, lived);
 }
 
 }  // namespace spelagent::pelagic::coarse

@@ -13,8 +13,8 @@
 
 namespace spelagent::pelagic::coarse {
 
-inline constexpr std::size_t kLanes = 8;  // replicates that are stepped together
-inline constexpr double kTiny = 1e-100;   // stands in for a divisor of 0
+inline constexpr std::size_t kLanes = 16;  // replicates that are stepped together
+inline constexpr double kTiny = 1e-100;    // stands in for a divisor of 0
 
 // A value for each of those replicates.
 struct alignas(64) Lanes {
@@ -26,6 +26,10 @@ struct alignas(64) Lanes {
 // As for_lanes: the body must be free of branches.
 template <class Body>
 SPEL_INLINE void each_lane(const Body& body) {
+#ifdef __GNUC__
+    // GCC would otherwise carry values over from the loop before, and then leave this one scalar.
+    asm volatile("" ::: "memory");
+#endif
     SPEL_VECTOR_LOOP
     for (std::size_t lane = 0; lane < kLanes; ++lane) body(lane);
 }
@@ -34,6 +38,7 @@ SPEL_INLINE void each_lane(const Body& body) {
 struct Cohort {
     Lanes count, L, E, E_H, E_R, s_M;
     Lanes wait;  // until metamorphosis, for which it has the body already [d at 20 °C]
+    Lanes batches_due;  // that this season has allowed so far, and that were not spawned
 
     Cohort() {
         each_lane([&](std::size_t i) SPEL_LAMBDA { L[i] = s_M[i] = 1.0; });
@@ -57,6 +62,7 @@ struct Cohort {
             E_H[i] = mean(E_H[i], other.E_H[i]);
             E_R[i] = mean(E_R[i], other.E_R[i]);
             s_M[i] = mean(s_M[i], other.s_M[i]);
+            batches_due[i] = mean(batches_due[i], other.batches_due[i]);
             count[i] = fish;
         });
     }
@@ -71,14 +77,18 @@ struct EggPool {
 };
 
 // Year classes are numbered from the youngest: 0 is next year's, whose season may open in this
-// year, and 1 this year's. Each has a cohort for each part of the season. The plus group has one
-// for each year in it instead, and its last cohort holds all older fish.
+// year, and 1 this year's. The young ones have a cohort for each part of the season. Birthdays
+// matter little after that, so older ones have one cohort. The plus group spans several year
+// classes, and the last cohort holds all older fish.
 struct Layout {
+    static constexpr std::size_t kSplitClasses = 4;
+
     std::size_t first_age;       // the number of its year class
     std::size_t plus_group;      // the same
     std::int32_t season_length;  // [d]
     std::int32_t first_part;     // of the season [d]
-    std::size_t parts, plus_cohorts;
+    std::size_t parts;
+    std::size_t oldest;  // the number of the last year class
 
     Layout(const Parameters& species, std::size_t years_in_plus_group)
         : first_age(static_cast<std::size_t>(species.ages.recruitment_lag) + 1),
@@ -88,13 +98,15 @@ struct Layout {
           first_part(std::min(2 * species.spawning_start_shift + 8, season_length)),
           parts(1 + static_cast<std::size_t>(season_length - first_part + kLongestPart - 1) /
                         kLongestPart),
-          plus_cohorts(years_in_plus_group) {}
+          oldest(std::max(plus_group + years_in_plus_group, kSplitClasses + 1)) {}
 
-    std::size_t begin(std::size_t year_class) const { return year_class * parts; }
-    std::size_t end(std::size_t year_class) const {
-        return begin(year_class) + (year_class == plus_group ? plus_cohorts : parts);
+    std::size_t begin(std::size_t year_class) const {
+        return year_class + std::min(year_class, kSplitClasses) * (parts - 1);
     }
-    std::size_t cohorts() const { return end(plus_group); }
+    std::size_t end(std::size_t year_class) const {
+        return year_class == plus_group ? cohorts() : begin(year_class + 1);
+    }
+    std::size_t cohorts() const { return begin(oldest + 1); }
 
     // The part that holds a day of the season, counted from 0.
     std::size_t part_of(std::int32_t day) const {

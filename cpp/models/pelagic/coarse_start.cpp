@@ -12,10 +12,8 @@ std::size_t cohort_of_age(const Rules& rules, std::int32_t age) {  // [d], on 1 
     const Layout& layout = rules.layout;
     const std::int32_t days = age - rules.species.ages.youngest_of(0, 1);
     const std::size_t year_class = static_cast<std::size_t>(days / kDaysPerYear) + 1;
-    if (year_class >= layout.plus_group) {
-        const std::size_t cohort = layout.begin(layout.plus_group) + year_class - layout.plus_group;
-        return std::min(cohort, layout.cohorts() - 1);
-    }
+    if (year_class >= Layout::kSplitClasses)
+        return layout.begin(std::min(year_class, layout.oldest));
     const std::int32_t birthday = layout.season_length - 1 - days % kDaysPerYear;
     return layout.begin(year_class) + layout.part_of(birthday);
 }

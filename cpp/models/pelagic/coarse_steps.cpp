@@ -1,6 +1,7 @@
 #include "models/pelagic/coarse_steps.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <string>
 
 namespace spelagent::pelagic::coarse {
@@ -45,7 +46,7 @@ std::size_t cohort_of_eggs(const Rules& rules, std::int32_t day_of_year) {
 }
 
 // Every event falls between two steps, so nothing is interpolated.
-std::vector<Step> cut_into_steps(const Rules& rules) {
+std::vector<Step> cut_at_events(const Rules& rules) {
     std::vector<Step> steps;
     std::int32_t first = 1;
     for (std::int32_t day = 2; day <= kDaysPerYear + 1; ++day) {
@@ -66,6 +67,19 @@ std::vector<Step> cut_into_steps(const Rules& rules) {
     return steps;
 }
 
+Moment moment_at(const Rules& rules, const Step& step, double share) {
+    double batches = 0.0;
+    double variance = kTiny;
+    for (std::int32_t day = -rules.day_in_season(step.first_day); day < step.days; ++day) {
+        const double chance = share_in_season(rules.species, step.first_day + day);
+        const double passed = math::clip(share * step.days - day, 0.0, 1.0);
+        if (day >= 0) batches += passed * chance;
+        variance += passed * chance * (1.0 - chance);
+    }
+    const double spread = std::sqrt(3.0 * variance);
+    return {share, batches, spread, 0.25 / spread};
+}
+
 void plan_spawning(const Rules& rules, Step& step) {
     step.cohort = cohort_of_eggs(rules, step.first_day);
     step.year_class = step.cohort / rules.layout.parts;
@@ -74,16 +88,11 @@ void plan_spawning(const Rules& rules, Step& step) {
     const std::int32_t next = rules.day_in_season(step.first_day) + step.days;
     step.closes_pool = next == rules.layout.season_length ||
                        rules.layout.part_of(next) != rules.layout.part_of(next - 1);
+    step.opens_season = next == step.days;
+    step.end = moment_at(rules, step, 1.0);
     for (std::size_t k = 0; k < kMoments; ++k) {
-        step.moments[k] = step.middle + (static_cast<double>(k) + 0.5) / kMoments - 0.5;
-    }
-    for (std::int32_t day = 0; day < step.days; ++day) {
-        const double share = share_in_season(rules.species, step.first_day + day);
-        step.batches += share;
-        for (std::size_t k = 0; k < kMoments; ++k) {
-            step.batches_until[k] +=
-                share * math::clip(step.moments[k] * step.days - day, 0.0, 1.0);
-        }
+        const double share = step.middle + (static_cast<double>(k) + 0.5) / kMoments - 0.5;
+        step.moments[k] = moment_at(rules, step, share);
     }
 }
 
@@ -110,12 +119,15 @@ void plan_deaths(const Rules& rules, const Days& natural, const Days& fishing, S
 
 Rules::Rules(const Settings& settings)
     : species(settings),
-      layout(species, static_cast<std::size_t>(std::max(settings.whole("plus_cohorts"), 2))),
+      layout(species, static_cast<std::size_t>(std::max(settings.whole("years_in_plus_group"), 0))),
       larvae(species),
       ssb_day(ssb_day_of(settings, species)),
       fbar_ages(fbar_ages_of(settings, species.ages)),
       closed_season(settings.under("management.")),
-      shortest_fished(settings.number("management.min_length") * species.delta_M) {}
+      shortest_fished(settings.number("management.min_length") * species.delta_M) {
+    calendar = cut_at_events(*this);
+    for (Step& step : calendar) plan_spawning(*this, step);
+}
 
 std::int32_t Rules::day_in_season(std::int32_t day_of_year) const {
     const std::int32_t opening = species.spawning_end + 1 - layout.season_length;
@@ -123,7 +135,7 @@ std::int32_t Rules::day_in_season(std::int32_t day_of_year) const {
 }
 
 Year::Year(const Rules& rules, const Settings& forcing)
-    : steps(cut_into_steps(rules)),
+    : steps(rules.calendar),
       temperature_factor{},
       supply{},
       stock_weight_factor{},
@@ -145,7 +157,6 @@ Year::Year(const Rules& rules, const Settings& forcing)
             supply[place] = species.kappa_X * food.on(day);
             step.time += temperature_factor[place];
         }
-        plan_spawning(rules, step);
         plan_deaths(rules, natural, fishing, step);
         step.hatching_share = math::min((1 - species.egg_mortality) * egg_survival.mean(step), 1.0);
         for (std::size_t age = 0; age < ages; ++age) {

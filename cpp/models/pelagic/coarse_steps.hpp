@@ -13,24 +13,14 @@
 
 namespace spelagent::pelagic::coarse {
 
-// What holds in every year and replicate.
-struct Rules {
-    Parameters species;
-    Layout layout;
-    LarvalTable larvae;
-    std::int32_t ssb_day;  // [day of year]
-    Rows fbar_ages;        // counted from the first age
-    ClosedSeason closed_season;
-    double shortest_fished;  // structural [cm]
-
-    explicit Rules(const Settings& settings);
-
-    // Counted from 0; the season's length or more for a day outside it.
-    std::int32_t day_in_season(std::int32_t day_of_year) const;
+// A moment within a step, for an adult that spawns a batch on each day that it is in season.
+struct Moment {
+    double share;     // of the step that has passed
+    double batches;   // expected since the step began
+    double spread;    // half of their range among adults since the season opened, were it even
+    double rounding;  // 1 / (4 spread)
 };
-
-// The moments within a step at which spawning is looked at.
-inline constexpr std::size_t kMoments = 4;
+inline constexpr std::size_t kMoments = 4;  // over which a step's means are taken
 
 struct Step {
     std::int32_t first_day, days;  // [day of year], [d]
@@ -44,11 +34,28 @@ struct Step {
     ByClass<double> catch_weight_factor;
     double share_of_quota;  // of what is left: its share of the open days to come
 
-    bool is_in_season, closes_pool;
+    bool is_in_season, opens_season, closes_pool;
     std::size_t year_class, cohort;  // that its eggs join
     double hatching_share;
-    double batches;  // the most that an adult can spawn, at one a day
-    std::array<double, kMoments> moments, batches_until;
+    std::array<Moment, kMoments> moments;
+    Moment end;
+};
+
+// What holds in every year and replicate.
+struct Rules {
+    Parameters species;
+    Layout layout;
+    LarvalTable larvae;
+    std::int32_t ssb_day;  // [day of year]
+    Rows fbar_ages;        // counted from the first age
+    ClosedSeason closed_season;
+    double shortest_fished;  // structural [cm]
+    std::vector<Step> calendar;  // the steps, without what the forcing decides
+
+    explicit Rules(const Settings& settings);
+
+    // Counted from 0; the season's length or more for a day outside it.
+    std::int32_t day_in_season(std::int32_t day_of_year) const;
 };
 
 struct Year {

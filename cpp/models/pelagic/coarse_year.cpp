@@ -33,6 +33,23 @@ SPEL_NOINLINE void recruit(const Rules& rules, const NumbersGiven& given, Stocks
     scale_to(rules, first_age, recruits, stocks);
 }
 
+// Every cohort moves on to the next year class.
+SPEL_INLINE void grow_older(const Layout& layout, Stocks& stocks) {
+    std::vector<Cohort>& cohorts = stocks.cohorts;
+    const std::size_t first_whole = layout.begin(Layout::kSplitClasses);
+    const std::size_t last_split = first_whole - layout.parts;
+    cohorts.back().absorb(cohorts[cohorts.size() - 2]);
+    for (std::size_t c = cohorts.size() - 2; c > first_whole; --c) cohorts[c] = cohorts[c - 1];
+    cohorts[first_whole] = cohorts[last_split];
+    for (std::size_t c = last_split + 1; c < first_whole; ++c)
+        cohorts[first_whole].absorb(cohorts[c]);
+    for (std::size_t c = first_whole; c-- > 0;) {
+        cohorts[c] = c >= layout.parts ? cohorts[c - layout.parts] : Cohort();
+    }
+    std::rotate(stocks.eggs.begin(), stocks.eggs.end() - 1, stocks.eggs.end());
+    stocks.eggs.front() = Lanes{};
+}
+
 class YearUnderWay {
   public:
     YearUnderWay(const Rules& rules, const Year& year, const NumbersGiven& given,
@@ -278,19 +295,7 @@ class YearUnderWay {
         }
         totals.eggs = stocks_.eggs.back();
         totals.unscaled_recruits = stocks_.unscaled_recruits;
-
-        const std::size_t plus_group = layout_.begin(layout_.plus_group);
-        const std::size_t joining = layout_.begin(layout_.plus_group - 1);
-        cohorts.back().absorb(cohorts[cohorts.size() - 2]);
-        for (std::size_t c = cohorts.size() - 2; c > plus_group; --c) cohorts[c] = cohorts[c - 1];
-        cohorts[plus_group] = cohorts[joining];
-        for (std::size_t c = joining + 1; c < plus_group; ++c)
-            cohorts[plus_group].absorb(cohorts[c]);
-        for (std::size_t c = plus_group; c-- > 0;) {
-            cohorts[c] = c >= layout_.parts ? cohorts[c - layout_.parts] : Cohort();
-        }
-        std::rotate(stocks_.eggs.begin(), stocks_.eggs.end() - 1, stocks_.eggs.end());
-        stocks_.eggs.front() = Lanes{};
+        grow_older(layout_, stocks_);
     }
 
     const Rules& rules_;
@@ -331,7 +336,7 @@ void close_pool(const Rules& rules, double hazard, EggPool& pool, Cohort& cohort
         cohort.L[i] = fish.L;
         cohort.E[i] = fish.E;
         cohort.E_H[i] = fish.E_H;
-        cohort.E_R[i] = 0.0;
+        cohort.E_R[i] = cohort.batches_due[i] = 0.0;
         cohort.s_M[i] = fish.s_M;
         cohort.wait[i] = fish.age - pool.age[i] * each;
     }

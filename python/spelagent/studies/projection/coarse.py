@@ -16,7 +16,7 @@ from spelagent.simulation.time_loop import OnProgress, Simulation
 from spelagent.studies.projection.logs import given_by_age
 
 BY_AGE = ("numbers", "survival", "catch_numbers", "stock_weight", "catch_weight", "mean_weight")
-FEWEST_PLUS_COHORTS, MOST_PLUS_COHORTS = 2, 20
+MOST_YEARS_APART = 20  # in the plus group
 FADED = 3.0  # e-foldings, after which old fish are too few or too alike to be kept apart
 
 
@@ -32,7 +32,7 @@ class CoarseReplicates:
         if "recruitment.form" in own:
             each["recruitment.form"] = np.array([CURVE_CODES[f] for f in own["recruitment.form"]])
         settings = self._settings | {f"replicates.{name}": value for name, value in each.items()}
-        settings |= {"given_recruits": _given_recruits(stock), "plus_cohorts": _plus_cohorts(stock)}
+        settings |= {"given_recruits": _given_recruits(stock), "years_in_plus_group": _years_in_plus_group(stock)}
         self._engine = stock.engine.replicates(settings)
         self._engine.set_hardware(simd_path(), threads)
 
@@ -72,7 +72,7 @@ def _given_recruits(stock: Simulation) -> Floats:
     return given.rows[np.array(steps) // given.steps_per_row, 0]
 
 
-def _plus_cohorts(stock: Simulation) -> int:
+def _years_in_plus_group(stock: Simulation) -> int:
     """Return for how many years the fish of the plus group are kept apart by age."""
     species, forcing, step = stock.config.parameters, stock.inputs.forcing, stock.engine.step()
     celsius, natural = (
@@ -80,5 +80,4 @@ def _plus_cohorts(stock: Simulation) -> int:
         for name in ("temperature", "natural_mortality")
     )
     growth = Life(species).r_B * species.rate_factor(float(celsius)) * DAYS_PER_YEAR  # [1/y]
-    years = math.ceil(FADED / max(natural + growth, FADED / MOST_PLUS_COHORTS))
-    return max(years, FEWEST_PLUS_COHORTS)
+    return math.floor(FADED / max(natural + growth, FADED / MOST_YEARS_APART))
