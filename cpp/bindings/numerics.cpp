@@ -1,9 +1,10 @@
-// Random numbers and elementary functions on arrays, with the same bits on every platform.
+// Random numbers, elementary functions and shared biology for Python, with the same bits on every platform.
 #include <algorithm>
 #include <cstdint>
 #include <string>
 
 #include "bindings/convert.hpp"
+#include "biology/embryo.hpp"
 #include "biology/recruitment.hpp"
 #include "core/draws.hpp"
 #include "core/math.hpp"
@@ -57,6 +58,18 @@ py::array vectorised(const py::handle& arguments) {
     return std::move(values);
 }
 
+// The egg's energy, and the ages and lengths from spawning to birth; None if it cannot hatch.
+py::object embryo(double p_Am, double v, double p_M, double k_J, double kappa, double E_G,
+                  double E_Hb, double f) {
+    const biology::Embryo solved({p_Am, v, p_M, k_J, kappa, E_G}, f);
+    const auto L_b = solved.length_at_birth(E_Hb);
+    if (!L_b) return py::none();
+    auto growth = solved.growth(*L_b);
+    growth.L.back() = *L_b;
+    const auto array = [](const auto& curve) { return py::array(curve.size(), curve.data()); };
+    return py::make_tuple(solved.egg_energy(*L_b), array(growth.age), array(growth.L));
+}
+
 double expected_recruits(std::int32_t curve, double uncrowded, double maximum) {
     return biology::expected_recruits(static_cast<biology::Curve>(curve), uncrowded, maximum);
 }
@@ -75,6 +88,7 @@ void bind_numerics(py::module_& module) {
         return Pair{bits.first, bits.second};
     });
     module.def("binomial", &binomial);
+    module.def("embryo", &embryo);
     module.def("expected_recruits", py::vectorize(expected_recruits));
     module.def("uniform", elementwise(+[](std::uint32_t bits) { return uniform(bits); }));
     module.def("normal", elementwise(+[](std::uint32_t bits) { return normal(bits); }));

@@ -9,14 +9,18 @@
 namespace spelagent::bindings {
 namespace {
 
-py::dict advance(Replicates& replicates, const py::dict& given) {
-    const Settings year = to_settings(given);
-    Arrays outputs;
+// Several years go in one call, since short calls would keep threads waiting for the GIL.
+py::list advance(Replicates& replicates, const std::vector<py::dict>& given) {
+    std::vector<Settings> years(given.size());
+    std::transform(given.begin(), given.end(), years.begin(), to_settings);
+    std::vector<Arrays> outputs(years.size());
     {
         const py::gil_scoped_release unlocked;
-        outputs = replicates.advance(year);
+        for (std::size_t k = 0; k < years.size(); ++k) outputs[k] = replicates.advance(years[k]);
     }
-    return to_python(std::move(outputs));
+    py::list converted;
+    for (Arrays& year : outputs) converted.append(to_python(std::move(year)));
+    return converted;
 }
 
 }  // namespace

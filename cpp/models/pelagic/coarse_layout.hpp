@@ -18,7 +18,13 @@ inline constexpr double kTiny = 1e-100;    // stands in for a divisor of 0
 
 // A value for each of those replicates.
 struct alignas(64) Lanes {
-    double values[kLanes] = {};
+    double values[kLanes];
+
+    // Zeros, from a loop: the compiler would clear the whole with an instruction that starts slowly.
+    SPEL_INLINE Lanes() {
+        SPEL_VECTOR_LOOP
+        for (std::size_t lane = 0; lane < kLanes; ++lane) values[lane] = 0.0;
+    }
     SPEL_INLINE double& operator[](std::size_t lane) { return values[lane]; }
     SPEL_INLINE double operator[](std::size_t lane) const { return values[lane]; }
 };

@@ -12,10 +12,10 @@ from functools import cached_property
 
 import numpy as np
 
+from spelagent._core import embryo
 from spelagent.base.arrays import Floats
 from spelagent.models.life_cycle.deb import DebParameters
 
-_EMBRYO_GRID = np.linspace(0.0, 1.0, 401)  # trapezoids; good to about 1e-5
 _ZERO_CELSIUS = 273.0  # K, as the engine rounds it
 
 
@@ -48,16 +48,14 @@ class Life:
         self.r_B = self.k_M * self.g / (3 * (f + self.g))  # 1/d, von Bertalanffy growth rate
 
     @cached_property
-    def _embryo(self) -> "_Embryo":
-        return _Embryo(self)
+    def _embryo(self) -> tuple[float, Floats, Floats] | None:
+        """The energy of the egg, and the ages and lengths from spawning to birth."""
+        deb = self.deb
+        return embryo(deb.p_Am, deb.v, deb.p_M, deb.k_J, deb.kappa, deb.E_G, deb.E_Hb, self.f)
 
     @cached_property
     def birth(self) -> Milestone | None:
-        longest = (1 - 1e-6) * self.f * self.L_m  # any longer, and it would have stopped growing
-        if self._embryo.maturity(longest) <= self.deb.E_Hb:
-            return None
-        L_b = _crossing(self._embryo.maturity, self.deb.E_Hb, longest)
-        return Milestone(float(self._embryo.growth(L_b)[0][-1]), L_b)
+        return self._embryo and Milestone(float(self._embryo[1][-1]), float(self._embryo[2][-1]))
 
     @cached_property
     def metamorphosis(self) -> Milestone | None:
@@ -114,7 +112,7 @@ class Life:
     @property
     def E_0(self) -> float:
         """The energy of the egg [J]."""
-        return self._embryo.egg_energy(self.birth.L) if self.birth else math.nan
+        return self._embryo[0] if self._embryo else math.nan
 
     @property
     def s_M(self) -> float:
@@ -136,60 +134,17 @@ class Life:
     def length(self, age: Floats) -> Floats:
         """Return the length [cm] at each age [d since spawning]."""
         birth, metamorphosis = self.birth, self.metamorphosis
-        if birth is None or metamorphosis is None:
+        if self._embryo is None or birth is None or metamorphosis is None:
             return np.full_like(age, math.nan)
-        as_larva = np.clip(age, birth.age, metamorphosis.age) - birth.age
+        as_larva = np.minimum(np.maximum(age, birth.age), metamorphosis.age) - birth.age
         larva = birth.L * np.exp(self.larval_growth_rate(birth) * as_larva / 3)
         since = np.maximum(age - metamorphosis.age, 0)
         fish = self.L_i - (self.L_i - larva) * np.exp(-self.r_B * since)
-        return np.where(age < birth.age, np.interp(age, *self._embryo.growth(birth.L)), fish)
+        return np.where(age < birth.age, np.interp(age, *self._embryo[1:]), fish)
 
     def larval_growth_rate(self, birth: Milestone) -> float:
         """Return the specific growth rate of volume [1/d] between birth and metamorphosis."""
         return self.deb.v * (self.f / birth.L - 1 / self.L_m) / (self.f + self.g)
-
-
-class _Embryo:
-    """The embryo that is born at a given length with the scaled reserve density f.
-
-    Its scaled reserve density e only falls, so y = (g/(e + g))^⅓, which rises from 0, can stand
-    in for time. Length is then L = 3·g·L_m·y/α, where α is a constant plus ∫ 3y³/(1 − y³) dy.
-    """
-
-    def __init__(self, life: Life) -> None:
-        self._life = life
-        # Even steps in −log(1 − y) follow the steep end of 1/(1 − y³).
-        end = -math.log1p(-math.cbrt(life.g / (life.f + life.g)))
-        self._step = end * _EMBRYO_GRID[1]
-        self._y = y = -np.expm1(-end * _EMBRYO_GRID)
-        self._stretch = 1 / (1 + y + y**2)  # dy/(1 − y³) per unit of the grid
-        self._fed_share = 1 - y**3  # e/(e + g)
-        rise = self._integral(3 * y**3 * self._stretch)
-        self._rise_to_come = rise[-1] - rise
-
-    def growth(self, L_b: float) -> tuple[Floats, Floats]:
-        """Return ages [d] and lengths [cm] from spawning to birth."""
-        life, alpha = self._life, self._alpha(L_b)
-        age = self._integral(9 / life.k_M * self._stretch / alpha)
-        return age, 3 * life.g * life.L_m * self._y / alpha
-
-    def maturity(self, L_b: float) -> float:
-        """Return the maturity [J] at birth."""
-        life, deb = self._life, self._life.deb
-        age, L = self.growth(L_b)
-        p_C = life.E_m * life.g * self._fed_share * L**2 * (deb.v + life.k_M * L)
-        kept = p_C * np.exp(deb.k_J * (age - age[-1]))
-        return float((1 - deb.kappa) * np.dot(kept[1:] + kept[:-1], age[1:] - age[:-1]) / 2)
-
-    def egg_energy(self, L_b: float) -> float:
-        life = self._life
-        return float(life.g * life.E_m * (3 * life.g * life.L_m / self._alpha(L_b)[0]) ** 3)
-
-    def _alpha(self, L_b: float) -> Floats:
-        return 3 * self._life.g * self._life.L_m * self._y[-1] / L_b - self._rise_to_come
-
-    def _integral(self, values: Floats) -> Floats:
-        return self._step * (values.cumsum() - (values + values[0]) / 2)
 
 
 def matures_well_before(deb: DebParameters, f: float, age: float) -> bool:

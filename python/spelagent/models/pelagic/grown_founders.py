@@ -19,7 +19,7 @@ THINNED_BY = 3  # an older year of the plus group takes only every third birthda
 
 
 def grown_founders(
-    numbers: Floats, stock: StockConfig, forcing: Forcings, calendar: Calendar
+    numbers: Floats, stock: StockConfig, forcing: Forcings, calendar: Calendar, birthdays: int = BIRTHDAYS
 ) -> dict[str, Any]:
     """Return each starting agent's birthday, age, age class and share of that class.
 
@@ -27,7 +27,7 @@ def grown_founders(
     """
     species, ages = stock.parameters, stock.ages
     season = (species.spawning_end - species.spawning_start) % DAYS_PER_YEAR
-    before_the_end = (season * (BIRTHDAYS - 0.5 - np.arange(BIRTHDAYS)) / BIRTHDAYS).astype(int)
+    before_the_end = (season * (birthdays - 0.5 - np.arange(birthdays)) / birthdays).astype(int)
     # The age [d] of each birthday's fish, of the season that ends in the year of the start.
     youngest = calendar.start_day - species.spawning_end + before_the_end
     younger = ages.first + ages.offset + 1 if ages.by_year_class else 0  # year classes
@@ -37,7 +37,7 @@ def grown_founders(
         youngest %= DAYS_PER_YEAR
 
     plus_group = younger + len(numbers) - 1
-    life, year = np.indices((BIRTHDAYS, plus_group + PLUS_GROUP_YEARS)).reshape(2, -1)
+    life, year = np.indices((birthdays, plus_group + PLUS_GROUP_YEARS)).reshape(2, -1)
     age, older = youngest[life] + DAYS_PER_YEAR * year, np.maximum(year - plus_group, 0)
     group = year - older
     hazard = first_natural_mortality(forcing) + forcing["fishing"].head(DAYS_PER_YEAR).mean(0)
@@ -46,7 +46,7 @@ def grown_founders(
 
     counts = np.concatenate([np.full(younger, numbers[0]), numbers])
     if ages.by_year_class:  # of a season under way, only some are born
-        born = np.bincount(group[is_used & (older == 0)], minlength=len(counts)) / BIRTHDAYS
+        born = np.bincount(group[is_used & (older == 0)], minlength=len(counts)) / birthdays
         waiting = younger + (calendar.start_day < _days_to_recruitment(stock))
         counts[:waiting] = numbers[0] or _usual_recruits(forcing)
         counts[: younger + 1] *= born[: younger + 1]

@@ -1,7 +1,6 @@
 """From the replicates of one rule in one future to its risks, catches and yearly ranges."""
 
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -94,14 +93,18 @@ def _figures(runs: dict[str, Floats], catch_before: Floats, blim: float) -> dict
         "risk2_error": math.sqrt(risk2 * (1 - risk2) / count),
         "risk3_error": math.sqrt(risk3 * (1 - risk3) / count),
         "quota_missed": (catch < TAKEN_SHARE * runs["target"]).mean(),
-        **{name: float(_percentiles(values, 50)) for name, values in medians.items()},
+        **dict(zip(medians, _percentiles(np.c_[*medians.values()], (50,))[0], strict=True)),
     }
 
 
-def _percentiles(values: Floats, points: int | tuple[int, ...]) -> Floats:
-    """Over replicates. A stock that died out has no weight, and is left out of that figure."""
-    is_known = ~np.isnan(values)
-    if is_known.all():
-        return np.percentile(values.astype(float), points, axis=0)
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # if none has one
-        return np.nanpercentile(values.astype(float), points, axis=0)
+def _percentiles(values: Floats, points: tuple[int, ...]) -> Floats:
+    """Return points × columns, over replicates. A stock without fish has no weight to count.
+
+    They are those of `np.nanpercentile`, which takes a hundred times as long.
+    """
+    ordered = np.sort(values.T.astype(float, order="C"), axis=1)  # NaN comes last
+    last = np.maximum((~np.isnan(ordered)).sum(axis=1) - 1, 0)
+    places, columns = np.outer(points, last) / 100, np.arange(len(ordered))
+    below = places.astype(int)
+    low, high = ordered[columns, below], ordered[columns, np.minimum(below + 1, last)]
+    return low + (places - below) * (high - low)

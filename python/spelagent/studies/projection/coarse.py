@@ -12,7 +12,9 @@ from spelagent.base.hardware import simd_path
 from spelagent.models.life_cycle.continuous import Life
 from spelagent.models.pelagic.curves import CURVE_CODES
 from spelagent.models.pelagic.recruits import RECRUITS
+from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.time_loop import OnProgress, Simulation
+from spelagent.studies.projection.climatology import year_of
 from spelagent.studies.projection.logs import given_by_age
 
 BY_AGE = ("numbers", "survival", "catch_numbers", "stock_weight", "catch_weight", "mean_weight")
@@ -47,20 +49,38 @@ class CoarseReplicates:
         on_progress: OnProgress | None = None,
     ) -> dict[str, Floats]:
         """Fish at `effort` times the F of the forcing, or at most that under a `quota` [t]."""
-        year = {"maturity": self._settings["ssb.maturity"], **forcing}
-        outputs = self._engine.advance(year | {"effort": effort, "quota": quota})
-        return outputs | {name: outputs[name].reshape(self._shape) for name in BY_AGE}
+        (outputs,) = self.advance_years([{**forcing, "effort": effort, "quota": quota}])
+        given, shape = given_by_age(self._settings, forcing), outputs["numbers"].shape
+        same_in_all = ("maturity", "natural_mortality")
+        return outputs | {name: np.broadcast_to(given[name], shape) for name in same_in_all}
 
-    def given(self, forcing: Mapping[str, Floats], shape: tuple[int, ...]) -> dict[str, Floats]:
-        """Return the arrays of a `ProjectedYear` that are the same in every replicate."""
-        given = given_by_age(self._settings, forcing)
-        return {n: np.broadcast_to(given[n], shape) for n in ("maturity", "natural_mortality")}
+    def advance_years(self, years: Sequence[Mapping[str, Any]]) -> list[dict[str, Floats]]:
+        """Return the engine's outputs for some years, each given as its forcing and `effort`."""
+        usual = {"maturity": self._settings["ssb.maturity"]}
+        return [
+            outputs | {name: outputs[name].reshape(self._shape) for name in BY_AGE}
+            for outputs in self._engine.advance([{**usual, **year} for year in years])
+        ]
 
     def save(self) -> Any:
         return self._engine.save()
 
     def restore(self, state: Any) -> None:
         self._engine.restore(state)
+
+
+def run_as_forced(inputs: Inputs) -> dict[str, Floats]:
+    """Project one replicate from a scenario's first day, a 1 January, under its own forcing.
+
+    The outputs have a row for each year.
+    """
+    stock = Simulation.begin(inputs, threads=1)
+    forcing = [
+        {name: year_of(each, first) for name, each in inputs.forcing.items()} | {"effort": 1.0}
+        for first in range(0, inputs.steps, DAYS_PER_YEAR)
+    ]
+    years = CoarseReplicates(stock, [stock.config.seed], {}, threads=1).advance_years(forcing)
+    return {name: np.concatenate([year[name] for year in years]) for name in years[0]}
 
 
 def _given_recruits(stock: Simulation) -> Floats:

@@ -162,8 +162,6 @@ class Projection:
             forcing["fishing"] = setup.start.forced_pattern[None, :]
             self._is_whole = False
             outputs = self._stocks.advance(forcing, effort, quota, self._on_progress)
-            if isinstance(self._stocks, CoarseReplicates):
-                outputs |= self._stocks.given(forcing, outputs["numbers"].shape)
             year = ProjectedYear(self.year, **{name: outputs[name] for name in ARRAYS})
             self._years_done, self._numbers, self._is_whole = self._years_done + 1, None, True
         return year

@@ -28,10 +28,10 @@ class Crowding:
     growth: Growth  # at the chosen level
     has_signal: bool
     is_at_limit: bool  # the weights ask for less food than the fish can live on
-    draws: dict[str, Floats]  # the bootstrap of z, k and food
+    draws: dict[str, Floats]  # the bootstrap of z, k and food, if intervals were asked for
 
 
-def fit_crowding(history: History, each: Map, random: np.random.Generator) -> Crowding:
+def fit_crowding(history: History, each: Map, random: np.random.Generator, with_intervals: bool) -> Crowding:
     levels = _viable_levels(history, each)
     f = np.array([level.fish.f for level in levels])
     places = np.linspace(0, len(levels) - 1, STEPS_BETWEEN * (len(levels) - 1) + 1)
@@ -51,7 +51,8 @@ def fit_crowding(history: History, each: Map, random: np.random.Generator) -> Cr
         refined = fit_growth(history, float(_between(f, places[best])))
         growth = refined if refined and refined.is_viable else levels[max(int(places[best]), 1)]
     is_at_limit = has_signal and best == len(places) - 1
-    return Crowding(growth, has_signal, is_at_limit, _draws(levels, growth, drawn, counts, random))
+    draws = _draws(levels, growth, drawn, counts, random) if with_intervals else {}
+    return Crowding(growth, has_signal, is_at_limit, draws)
 
 
 def _viable_levels(history: History, each: Map) -> list[Growth]:
@@ -101,14 +102,20 @@ def _between(values: Any, places: Any) -> Floats:
 
 def _scatter(residuals: Floats, importance: Floats, counts: Floats) -> Floats:
     """Return the variance round each age's own mean, over all ages, as draws × levels."""
-    mean, square = (_drawn_means(values, counts) for values in (residuals, residuals**2))
-    return np.maximum(((square - mean**2) * importance).sum(axis=(-2, -1)), 0)
+    variance = np.zeros((len(counts), len(residuals)))
+    for (kind, age), weight in np.ndenumerate(importance):  # one at a time fits in the cache
+        logs = residuals[:, kind, :, age].T
+        mean, square = (_drawn_means(values, counts) for values in (logs, logs**2))
+        variance += weight * (square - mean**2)
+    return np.maximum(variance, 0)
 
 
 def _drawn_means(values: Floats, counts: Floats) -> Floats:
     """Return each draw's mean over the years, which are the last axis but one."""
-    sums = np.tensordot(counts, np.nan_to_num(values), (1, -2))
-    return sums / np.maximum(np.tensordot(counts, ~np.isnan(values), (1, -2)), 1)
+    is_known = ~np.isnan(values)
+    sums = np.tensordot(counts, np.where(is_known, values, 0), (1, -2))
+    years = len(counts.T) if is_known.all() else np.tensordot(counts, is_known, (1, -2))
+    return sums / np.maximum(years, 1)
 
 
 def _draws(
@@ -122,7 +129,7 @@ def _draws(
     misfit = mean_of_known(chosen.residuals, 1)
     shifts = _drawn_means(chosen.residuals - misfit[:, None], counts)
     shifts += misfit * random.choice([-1, 1], (len(counts), 1, misfit.shape[1]))
-    moves = shifts.reshape(len(counts), -1) @ chosen.response.T
+    moves = shifts.reshape(len(counts), -1) @ chosen.fish.response(chosen.logs).T
 
     f = _between([level.fish.f for level in levels], drawn)
     z, k = np.exp(_between([level.logs for level in levels], drawn) + moves).T

@@ -11,9 +11,10 @@ from spelagent.models.pelagic.curves import expected_recruits
 from spelagent.studies.stock_fit import resampling
 
 # A curve's bend is its maximum over its slope, and lies between these factors on the fewest and the
-# most eggs that were seen. So the break of the hockey stick and the peak of Ricker's curve lie among
-# the data, and Beverton and Holt's curve is at most at 80 % of its plateau at the fewest eggs, and at
-# least at half of it at the most. Otherwise a stock could seem unable to collapse, or to stop growing.
+# most eggs that were seen. So the break of the hockey stick and the peak of Ricker's curve lie
+# among the data, and Beverton and Holt's curve is at most at 80 % of its plateau at the fewest
+# eggs, and at least at half of it at the most. Otherwise a stock could seem unable to collapse, or
+# to stop growing.
 BENDS = {"hockey-stick": (1, 1), "beverton-holt": (1 / 4, 1), "ricker": (1 / math.e, 1 / math.e)}
 BENDS_TRIED = 200
 LEAST_PAIRS = 3
@@ -33,8 +34,11 @@ class Curves:
         return self.fitted.to_dict("records")[0]
 
 
-def fit_curves(eggs: Floats, recruits: Floats, random: np.random.Generator) -> Curves:
-    """Fit by least squares in logs. The arrays are by year, with NaN where either is unknown."""
+def fit_curves(eggs: Floats, recruits: Floats, random: np.random.Generator | None) -> Curves:
+    """Fit by least squares in logs. The arrays are by year, with NaN where either is unknown.
+
+    Without `random`, nothing is drawn.
+    """
     known = np.flatnonzero((eggs > 0) & (recruits > 0))
     eggs, years = eggs[known], len(eggs)
     forms = np.repeat(list(BENDS), BENDS_TRIED)
@@ -63,6 +67,9 @@ def fit_curves(eggs: Floats, recruits: Floats, random: np.random.Generator) -> C
     rows = variance.reshape(bends.shape).argmin(axis=1) + BENDS_TRIED * np.arange(len(BENDS))
     rows = rows[variance[rows].argsort(kind="stable")]
     fitted = table(rows, heights[rows].mean(axis=1), variance[rows])
+    bend = {0: "lowest", BENDS_TRIED - 1: "highest"}.get(int(rows[0]) % BENDS_TRIED, "")
+    if random is None:
+        return Curves(fitted, fitted[:0], bend)
 
     indices = resampling.resampled_years(len(known), float(rho[rows[0]]), random)
     shares = resampling.times_drawn(indices) / len(known)
@@ -74,5 +81,4 @@ def fit_curves(eggs: Floats, recruits: Floats, random: np.random.Generator) -> C
     error = np.sqrt((1 - draws["rho"] ** 2) / len(known)) * random.standard_normal(len(draws))
     limit = resampling.HIGHEST_CORRELATION
     draws["rho"] = (draws["rho"] + error).clip(-limit, limit)
-    bend = {0: "lowest", BENDS_TRIED - 1: "highest"}.get(int(rows[0]) % BENDS_TRIED, "")
     return Curves(fitted, draws, bend)

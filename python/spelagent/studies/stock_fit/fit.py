@@ -32,7 +32,7 @@ from spelagent.studies.stock_fit import tables, verdict
 from spelagent.studies.stock_fit.arguments import setting_of
 from spelagent.studies.stock_fit.crowding import Map
 from spelagent.studies.stock_fit.fitted_stock import fit_once
-from spelagent.studies.stock_fit.history import History, run_scenario
+from spelagent.studies.stock_fit.history import History, inputs_of, run_daily
 from spelagent.studies.stock_fit.setting import Setting
 from spelagent.studies.stock_fit.skill import COLUMNS, cut_offs_of, forecasts_of, skill_of
 from spelagent.studies.study import Study
@@ -173,7 +173,7 @@ def _fit(setting: Setting, draft: Study, each: Map, progress: bool) -> Study:
     label = "Fitting, and testing forecasts" if fits > 1 else "Fitting"
     with progress_bar(label, fits, progress) as advance:
         fitted = fit_once(setting, each)
-        run = run_scenario(fitted.scenario, setting.processes)
+        run = run_daily(inputs_of(fitted.scenario), setting.processes)  # as a user would run it
         advance(1)
         forecasts = (
             forecasts_of(setting, each, advance) if is_tested else pd.DataFrame(columns=COLUMNS)

@@ -31,7 +31,10 @@ class FittedStock:
 
     @functools.cached_property
     def scenario(self) -> Scenario:
-        """It runs the fitted history, and goes on beyond it.
+        return self.scenario_with({})
+
+    def scenario_with(self, others: dict[str, Any]) -> Scenario:
+        """Return one that runs the fitted history and goes on beyond it, with other keys changed.
 
         The restart comes after the last assessed year, with the survivors of that year's assessed
         numbers. So a projection starts from the assessment, and the history gains nothing by it.
@@ -52,13 +55,13 @@ class FittedStock:
             maturity = np.vstack([usual, stock.maturity[-RECENT_YEARS:].mean(axis=0)])
             changes["ssb.maturity"] = None
             changes["forcing.maturity"] = history.yearly_entry(maturity, 1)
-        return history.scenario.replace(changes)
+        return history.scenario.replace(changes | others)
 
 
-def fit_once(setting: Setting, each: Map = map) -> FittedStock:
+def fit_once(setting: Setting, each: Map = map, with_intervals: bool = True) -> FittedStock:
     history = History(setting, best_offset(setting) if setting.offset is None else setting.offset)
     random = np.random.default_rng(setting.seed)
-    crowding = fit_crowding(history, each, random)
+    crowding = fit_crowding(history, each, random, with_intervals)
     run = crowding.growth.run
     eggs, recruits = run.annual["recruitment_eggs"], setting.read.numbers[:, 0]
     if (pairs := int(((eggs > 0) & (recruits > 0)).sum())) < LEAST_PAIRS:
@@ -67,4 +70,5 @@ def fit_once(setting: Setting, each: Map = map) -> FittedStock:
             f"were laid within it, and a recruitment curve needs {LEAST_PAIRS}. Give more years."
         )
     factors = fit_weight_factors(setting, run)
-    return FittedStock(history, crowding, factors, fit_curves(eggs, recruits, random))
+    curves = fit_curves(eggs, recruits, random if with_intervals else None)
+    return FittedStock(history, crowding, factors, curves)

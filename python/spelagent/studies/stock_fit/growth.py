@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, leastsq
 
 from spelagent.base.age_arithmetic import carried_numbers
 from spelagent.base.arrays import Floats
@@ -33,6 +33,8 @@ PULL_OF_TEMPLATE = 0.005  # on log k, which the weights of a fast grower leave o
 CLEARLY_BETTER = 0.5  # the misfit with an offset, over that without
 MOST_STARVED = 0.02  # of the biomass that the assessed recruits, M and F would give
 ROUNDS, SETTLED = 6, 0.01  # runs at one feeding level, and the log change at which they stop
+TOLERANCES: dict[str, Any] = {"xtol": 1e-4, "ftol": 1e-5}
+MINPACK = TOLERANCES | {"epsfcn": 1e-8, "factor": 0.1, "diag": (1.0, 1.0)}  # first steps of about 1
 
 
 def mean_of_known(values: Floats, axis: int) -> Floats:
@@ -55,36 +57,46 @@ class OneFish:
         survival = min(math.exp(-(stock.f + stock.m)[:, -1].mean()), 0.8)
         self.ages[:, -1] += DAYS_PER_YEAR * survival / (1 - survival)  # of the plus group
         self.target = mean_of_known(setting.log_weights, 1)
+        self._species: dict[tuple[float, float], ScaledSpecies] = {}
 
     def species(self, logs: Floats) -> ScaledSpecies:
+        """The same ones are asked for again and again, and each solves for its embryo."""
         z, k = np.exp(logs).tolist()
-        return ScaledSpecies(self.setting.template, z, k, self.f, self.speed)
+        if (z, k) not in self._species:
+            self._species[z, k] = ScaledSpecies(self.setting.template, z, k, self.f, self.speed)
+        return self._species[z, k]
 
     def log_weights(self, logs: Floats) -> Floats:
         return np.log(np.fmax(self.species(logs).weight(self.ages), 1e-12))
 
-    def fit(self, target: Floats, start: Floats | None = None) -> Any:
-        """Return SciPy's solution for log z and log k."""
-        root = np.sqrt(self.setting.importance)
+    def misfit(self, logs: Floats, target: Floats) -> Floats:
+        errors = np.sqrt(self.setting.importance) * (self.log_weights(logs) - target)
+        return np.append(errors, PULL_OF_TEMPLATE * logs[1])
 
-        def misfit(logs: Floats) -> Floats:
-            return np.append(root * (self.log_weights(logs) - target), PULL_OF_TEMPLATE * logs[1])
-
+    def fit(self, target: Floats, start: Floats | None = None) -> Floats:
+        """Return the log z and log k that come nearest to these log weights."""
         if start is None:  # weight goes about as the cube of z f
-            size = (self.target - self.log_weights(np.array([-math.log(self.f), 0]))) * root**2
-            start = np.array([size.sum() / 3 - math.log(self.f), 0])
+            usual = self.log_weights(np.array([-math.log(self.f), 0]))
+            size = ((self.target - usual) * self.setting.importance).sum()
+            start = np.array([size / 3 - math.log(self.f), 0])
         # Steps from log 1 = 0 would be too small for the bisections inside `Life`.
-        shift, start = 10.0, np.clip(start, *LOG_BOUNDS)
-        solution = least_squares(
-            lambda shifted: misfit(shifted - shift),
-            start + shift,
-            bounds=LOG_BOUNDS + shift,
-            diff_step=1e-4,
-            xtol=1e-4,
-            ftol=1e-5,
-        )
-        solution.x -= shift
-        return solution
+        shift = 10.0
+        first, bounds = np.clip(start, *LOG_BOUNDS) + shift, LOG_BOUNDS + shift
+
+        def misfit(shifted: Floats) -> Floats:
+            return self.misfit(shifted.clip(*bounds) - shift, target)
+
+        # MINPACK is much the quicker, but knows no bounds.
+        found, *_, status = leastsq(misfit, first, full_output=True, **MINPACK)
+        if status > 4 or not np.array_equal(found, found.clip(*bounds)):
+            found = least_squares(misfit, first, bounds=bounds, diff_step=1e-4, **TOLERANCES).x
+        return found - shift
+
+    def response(self, logs: Floats, step: float = 1e-3) -> Floats:
+        """Return how the fitted `logs` move with each kind and age's log weight."""
+        here = self.misfit(logs, self.target)
+        slopes = [(self.misfit(logs + step * unit, self.target) - here) / step for unit in np.eye(2)]
+        return np.linalg.pinv(np.transpose(slopes))[:, :-1] * np.sqrt(self.setting.importance).ravel()
 
     def food_for(self, logs: Floats) -> float:
         """Return the food [J/d] on which the assessed numbers of such fish would feed at f."""
@@ -111,7 +123,7 @@ def best_offset(setting: Setting) -> int:
     if len(offsets) == 1:
         return offsets[0]
     fish = [OneFish(setting, offset, AMPLE) for offset in offsets]
-    without, with_offset = (math.sqrt(2 * each.fit(each.target).cost) for each in fish)
+    without, with_offset = (math.hypot(*each.misfit(each.fit(each.target), each.target)) for each in fish)
     return int(with_offset < CLEARLY_BETTER * without and without > 0.1)
 
 
@@ -121,7 +133,6 @@ class Growth:
 
     fish: OneFish
     logs: Floats  # of z and k
-    response: Floats  # of `logs` to each kind and age's mean log weight
     food: float  # [J/d]
     changes: dict[str, Any]  # to the scenario, but for the food
     run: Run
@@ -147,11 +158,11 @@ class Growth:
 def fit_growth(history: History, f: float) -> Growth | None:
     """Return the fit at this feeding level, or None if no such fish can hatch and grow up."""
     fish = OneFish(history.setting, history.offset, f)
-    solution = fish.fit(fish.target)
+    better = fish.fit(fish.target)
     first_f, survival = f, 1 - history.setting.template.egg_mortality
     growth = None
     for _ in range(ROUNDS):
-        logs = solution.x
+        logs = better
         species = fish.species(logs)
         if species.life.metamorphosis is None:
             break
@@ -167,11 +178,10 @@ def fit_growth(history: History, f: float) -> Growth | None:
         except InputError:  # the founders starved, or the larvae are past counting
             break
         root = np.sqrt(fish.setting.importance).ravel()
-        response = np.linalg.pinv(solution.jac)[:, :-1] * root
-        growth = Growth(fish, logs, response, food, changes, run)
+        growth = Growth(fish, logs, food, changes, run)
 
-        solution = fish.fit(fish.log_weights(logs) + mean_of_known(growth.residuals, 1), logs)
-        moved = fish.log_weights(solution.x) - fish.log_weights(logs)
+        better = fish.fit(fish.log_weights(logs) + mean_of_known(growth.residuals, 1), logs)
+        moved = fish.log_weights(better) - fish.log_weights(logs)
         # Those that have yet to recruit eat too, so about as many should survive as recruit.
         surplus = _log_surplus(run)
         survival = min(survival * math.exp(-surplus), 1.0)

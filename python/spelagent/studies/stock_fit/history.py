@@ -13,16 +13,22 @@ from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import without_warnings
 from spelagent.models.pelagic.checks.idle_keys import stock_idle_keys
+from spelagent.models.pelagic.grown_founders import grown_founders
 from spelagent.result import result_of
 from spelagent.simulation.inputs import Inputs, read_inputs
 from spelagent.simulation.processes.schedule import Schedule, own_copy
 from spelagent.simulation.scenario import Scenario, config_of, definition_of
 from spelagent.simulation.time_loop import Simulation
+from spelagent.studies.projection.coarse import run_as_forced
 from spelagent.studies.stock_fit.setting import KINDS, Setting
 
 RECENT_YEARS = 3  # whose mean M and F go on after the assessment
-CLIMATE_YEARS = 10  # the same for temperature and food
-YEARLY = ("ssb", "catch", "recruitment", "fbar", "recruitment_unscaled", "recruitment_eggs", "f")
+FEW_BIRTHDAYS = 3  # of the first fish in a trial run, which are sorted into as few cohorts
+CLIMATE_YEARS = 10  # whose mean temperature and food go on after it
+# The columns of `annual` that a fit reads, and their names among a projection's outputs.
+YEARLY = {"ssb": "ssb", "catch": "catch", "fbar": "fbar", "f": "feeding_level"}
+YEARLY |= {"recruitment": "recruits", "recruitment_eggs": "eggs"}
+YEARLY |= {"recruitment_unscaled": "unscaled_recruits"}
 WANTED = {"at_age", *(f"annual.{name}" for name in YEARLY), "series.f"}
 
 
@@ -35,7 +41,17 @@ class Run:
     log_weights: Floats  # kinds × years × ages
 
 
-def run_of(inputs: Inputs, processes: Schedule | None) -> Run:
+def projected(inputs: Inputs, processes: Schedule | None) -> Run:
+    """Return a run under the coarse scheme, unless processes need the daily one."""
+    if processes:
+        return run_daily(inputs, processes)
+    years = run_as_forced(inputs)
+    in_catch = np.where(years["catch_numbers"] > 0, years["catch_weight"], np.nan)
+    annual = {name: years[output] for name, output in YEARLY.items()}
+    return Run(annual, years["numbers"], np.log([years["stock_weight"], in_catch]))
+
+
+def run_daily(inputs: Inputs, processes: Schedule | None) -> Run:
     simulation = Simulation.begin(inputs, 1, WANTED, own_copy(processes))
     simulation.advance_to(inputs.steps)
     column, config = result_of(simulation, is_member=True).tables.column, simulation.config
@@ -53,9 +69,9 @@ def run_of(inputs: Inputs, processes: Schedule | None) -> Run:
     )
 
 
-def run_scenario(scenario: Scenario, processes: Schedule | None) -> Run:
+def inputs_of(scenario: Scenario) -> Inputs:
     with without_warnings():
-        return run_of(read_inputs(scenario), processes)
+        return read_inputs(scenario)
 
 
 class History:
@@ -115,25 +131,26 @@ class History:
         return {"value": columns, "then_mean_of": then_mean_of}
 
     def run(self, changes: Mapping[str, Any], food: float) -> Run:
-        """Run with keys changed that no forcing depends on, and with this mean food [J/d].
+        """Run with other parameters and `initial.f`, and with this mean food [J/d].
 
-        Reading the series again would take longer than the run.
+        Reading the series and the starting numbers again would take longer than the run.
         """
-        scenario = self._without_series.replace(changes)
-        definition, config = definition_of(scenario), config_of(scenario)
-        unit = self._forcing["food"]
-        forcing = {**self._forcing, "food": dataclasses.replace(unit, rows=unit.rows * food)}
-        settings, initial = (
-            definition.settings(config, forcing),
-            definition.initial(config, forcing),
-        )
-        return run_of(Inputs(scenario, forcing, settings, initial, {}, ()), self.setting.processes)
+        scenario, usual = self._without_series.replace(changes), self._inputs
+        config, unit = config_of(scenario), usual.forcing["food"]
+        forcing = {**usual.forcing, "food": dataclasses.replace(unit, rows=unit.rows * food)}
+        settings = definition_of(scenario).settings(config, forcing)
+        initial = usual.initial | {"grown.f": config.initial.f}
+        inputs = Inputs(scenario, forcing, settings, initial, {}, ())
+        return projected(inputs, self.setting.processes)
 
     @functools.cached_property
-    def _forcing(self) -> dict[str, Any]:
-        with without_warnings():
-            inputs = read_inputs(self.scenario)
-        return dict(inputs.forcing)
+    def _inputs(self) -> Inputs:
+        inputs = inputs_of(self.scenario)
+        if self.setting.processes:
+            return inputs
+        numbers, config = self.setting.stock.numbers[0], config_of(self.scenario)
+        founders = grown_founders(numbers, config, inputs.forcing, inputs.calendar, FEW_BIRTHDAYS)
+        return dataclasses.replace(inputs, initial=inputs.initial | founders)
 
 
 def daily_entry(values: Floats) -> dict[str, Any]:

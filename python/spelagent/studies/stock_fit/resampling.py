@@ -32,4 +32,5 @@ def resampled_years(years: int, rho: float, random: np.random.Generator) -> np.n
 
 def times_drawn(indices: np.ndarray) -> Floats:
     """Return how often each year is in each draw."""
-    return np.array([np.bincount(draw, minlength=len(draw)) for draw in indices], float)
+    places = indices + indices.shape[1] * np.arange(len(indices))[:, None]
+    return np.bincount(places.ravel(), minlength=indices.size).reshape(indices.shape).astype(float)

@@ -12,7 +12,7 @@ from spelagent.base.errors import InputError, without_warnings
 from spelagent.simulation.processes.schedule import ProcessError
 from spelagent.studies.stock_fit.crowding import Map
 from spelagent.studies.stock_fit.fitted_stock import fit_once
-from spelagent.studies.stock_fit.history import RECENT_YEARS, run_scenario
+from spelagent.studies.stock_fit.history import RECENT_YEARS, inputs_of, projected
 from spelagent.studies.stock_fit.setting import Setting
 
 MOST_CUT_OFFS = 15
@@ -44,7 +44,7 @@ def _forecast(setting: Setting, cut_off: int) -> pd.DataFrame | None:
     known = setting.until(cut_off)
     try:
         with without_warnings():
-            fitted = fit_once(known)
+            fitted = fit_once(known, with_intervals=False)
     except ProcessError:
         raise
     except InputError:
@@ -55,11 +55,11 @@ def _forecast(setting: Setting, cut_off: int) -> pd.DataFrame | None:
     f, m = whole.stock.f[ahead], whole.stock.m[ahead]
     changes = {
         "years": len(whole.stock.years),
-        "recruitment.sigma": 0.0,
+        "recruitment": fitted.curves.best | {"sigma": 0.0},
         "forcing.fishing": fitted.history.yearly_entry(np.concatenate([past.f, f]), 1),
         "forcing.natural_mortality": fitted.history.yearly_entry(np.concatenate([past.m, m]), 1),
     }
-    run = run_scenario(fitted.scenario.replace(changes), setting.processes)
+    run = projected(inputs_of(fitted.scenario_with(changes)), setting.processes)
 
     usual = past.stock_weight[-RECENT_YEARS:].mean(axis=0)
     mature = past.maturity[-RECENT_YEARS:].mean(axis=0)
