@@ -20,9 +20,10 @@ from spelagent.simulation.registry import MODELS
 from spelagent.simulation.scenario import built_in_scenarios, definition_of
 from spelagent.simulation.steering.agents import Agents
 from spelagent.studies.mackerel_presence import PresenceScore
+from spelagent.studies.projection.year import ProjectedYear
 
 # Users never import these, but functions return them.
-RETURNED = (Agents, LifeHistory, PresenceScore)
+RETURNED = (Agents, LifeHistory, PresenceScore, ProjectedYear)
 # The keys under which a model makes the tables that it otherwise leaves out.
 EVERY_TABLE = {
     "pelagic": {"management.quota": 1000, "lengths.class_width": 1},
@@ -134,7 +135,7 @@ def python_names() -> dict[str, Any]:
 
 def is_called_by_users(item: Any) -> bool:
     is_of_ecosim = getattr(item, "__module__", "").startswith("spelagent.ecosim.")
-    return inspect.isfunction(item) or item is sp.Model or is_of_ecosim
+    return inspect.isfunction(item) or item in (sp.Model, sp.Projection) or is_of_ecosim
 
 
 def fields(kind: type) -> dict[str, str]:

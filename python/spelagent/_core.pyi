@@ -60,7 +60,15 @@ def threefry(key: tuple[int, int], counter: tuple[int, int], /) -> tuple[int, in
 def random_bits(seed: int, step: int, purpose: int, repeat: int, id: int, /) -> tuple[int, int]: ...
 def binomial(n: ArrayLike, p: ArrayLike, bits: ArrayLike, simd: str, /) -> NDArray[np.float64]: ...
 def embryo(
-    p_Am: float, v: float, p_M: float, k_J: float, kappa: float, E_G: float, E_Hb: float, f: float, /
+    p_Am: float,
+    v: float,
+    p_M: float,
+    k_J: float,
+    kappa: float,
+    E_G: float,
+    E_Hb: float,
+    f: float,
+    /,
 ) -> tuple[float, NDArray[np.float64], NDArray[np.float64]] | None: ...
 def expected_recruits(
     curve: ArrayLike, uncrowded: ArrayLike, maximum: ArrayLike, /

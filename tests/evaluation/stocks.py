@@ -41,6 +41,12 @@ def stock(changes=None, years=8):
     return sp.Scenario.from_dict(keys).replace(changes or {})
 
 
+def ages_from(first):
+    """Return the changes that give the stock another first age."""
+    ages = {"count_from": "year-class", "first": first, "plus_group": first + 4}
+    return {"ages": ages, "initial": {"numbers_at_age": [1e9, 5e8, 2e8, 1e8, 1e8], "f": 0.9}}
+
+
 def plain_stock(scenario):
     """Take the numbers, the weights and the eggs per tonne from the history's last year."""
     result = sp.run(scenario)

@@ -20,7 +20,7 @@ def yearly(values, first=2008):
 
 
 def test_a_member_is_the_branch_that_a_user_would_step():
-    study = evaluated(UNFISHED, futures={"warm": {OFFSET: 2}}, replicates=1)
+    study = evaluated(UNFISHED, futures={"warm": {OFFSET: 2}}, replicates=1, scheme="fast")
     model = sp.Model(stock(years=3))
     model.step(3 * 365)
     branch = model.branch({OFFSET: 2})

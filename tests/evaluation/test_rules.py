@@ -6,7 +6,7 @@ import pytest
 from core.support import refused
 from evaluation.stocks import evaluated, stock, years_of
 from spelagent import InputWarning
-from spelagent.studies.evaluation.projection import Errors
+from spelagent.studies.evaluation.observe import Errors
 
 STEADY = stock({"recruitment.sigma": 0})
 
@@ -62,7 +62,7 @@ def test_a_closed_season_and_a_minimum_length_hold():
 
 
 def test_the_errors_have_their_sd_and_autocorrelation():
-    seen, caught = np.log(Errors(0.2, 0.4, 0.1).factors(seed=1, years=20_000))
+    seen, caught = np.log(Errors(0.2, 0.4, 0.1).factors(seeds=[1], years=20_000)[..., 0])
     assert (seen.std(), caught.std(), seen.mean()) == pytest.approx((0.2, 0.1, 0), abs=0.005)
     assert np.corrcoef(seen[1:], seen[:-1])[0, 1] == pytest.approx(0.4, abs=0.02)
 

@@ -1,6 +1,9 @@
 """An evaluation as a study: its workers, its folder, its command and its report."""
 
+import _thread
+import functools
 import re
+import time
 
 import pandas as pd
 import pytest
@@ -12,7 +15,7 @@ from evaluation.stocks import evaluated, stock
 from spelagent.base.notes import by_severity
 from spelagent.cli import main
 from spelagent.reports.advice import _conclusion, _plain
-from spelagent.studies.evaluation import notes, projection, trials
+from spelagent.studies.evaluation import closed_loop, notes, trials
 
 RULES = {"f": {"f": 0.3}, "own": lambda seen: 0.2 * seen.ssb}
 PLAN = """
@@ -48,23 +51,75 @@ def test_any_number_of_workers_and_a_cluster_give_one_answer(tmp_path):
         assert_same(evaluated(RULES, workers=None, client=client), expected)
 
 
-def test_it_resumes_without_running_a_member_twice(tmp_path, monkeypatch, blank_figures):
-    monkeypatch.setattr(trials, "MEMBERS_AT_A_TIME", 2)
-    size = {"tune": "f", "years": 2, "blim": 50_000}
-    expected, project, calls = evaluated(RULES, **size), projection.project, []
+@pytest.mark.parametrize("scheme", ["coarse", "fast"])
+def test_the_size_of_a_batch_changes_no_bit(scheme, monkeypatch):
+    rules = RULES | {"escape": {"escapement": 50_000, "max_change": 0.3}}
+    expected = evaluated(rules, replicates=19, scheme=scheme)
+    for size in (1, 5):
+        monkeypatch.setattr(trials, "COARSE_BATCH", size)
+        monkeypatch.setattr(trials, "DAILY_BATCH", size)
+        assert_same(evaluated(rules, replicates=19, scheme=scheme), expected)
 
-    def counting(*arguments):
-        calls.append(1)
-        if len(calls) == 7:
+
+def test_it_resumes_in_other_batches_without_running_a_replicate_twice(
+    tmp_path, monkeypatch, blank_figures
+):
+    size = {"tune": "f", "years": 2, "blim": 50_000, "replicates": 6}
+    expected, run, ran = evaluated(RULES, **size), closed_loop.ClosedLoop.run, []
+
+    def counting(loop, replicates, *arguments, most=None):
+        if most and len(ran) >= most:
             raise KeyboardInterrupt
-        return project(*arguments)
+        ran.extend(replicates)
+        return run(loop, replicates, *arguments)
 
-    monkeypatch.setattr(projection, "project", counting)
+    monkeypatch.setattr(trials, "COARSE_BATCH", 2)
+    monkeypatch.setattr(closed_loop.ClosedLoop, "run", functools.partialmethod(counting, most=14))
     with pytest.raises(KeyboardInterrupt):
         evaluated(RULES, out=tmp_path, **size)
-    before = len(calls)
+    assert len(ran) == 14
+    monkeypatch.setattr(trials, "COARSE_BATCH", 1000)
+    monkeypatch.setattr(closed_loop.ClosedLoop, "run", counting)
     assert_same(evaluated(RULES, out=tmp_path, **size), expected)
-    assert len(calls) - before == len(expected.members) - 6
+    assert len(ran) == len(expected.members)
+
+
+def test_an_interruption_does_not_wait_for_a_batch_of_a_slow_rule():
+    calls = []
+
+    def slow(seen):
+        calls.append(seen.year)
+        if len(calls) == 3:
+            _thread.interrupt_main()
+        time.sleep(0.02)
+        return 0
+
+    with pytest.raises(KeyboardInterrupt):
+        evaluated({"slow": slow}, replicates=1000)
+    assert len(calls) < 1000
+
+
+def test_a_replicate_that_the_engine_refuses_costs_the_others_nothing(monkeypatch):
+    expected, projection_of = evaluated(RULES, replicates=4), closed_loop.projection_of
+
+    def refusing(setup, replicates, *arguments):
+        if 1 in replicates:
+            raise sp.InputError("too many fish.")
+        return projection_of(setup, replicates, *arguments)
+
+    monkeypatch.setattr(closed_loop, "projection_of", refusing)
+    with pytest.warns(sp.InputWarning, match="2 of 8 members FAILED.*too many fish"):
+        study = evaluated(RULES, replicates=4)
+    others = expected.trajectories.query("replicate != 1").reset_index(drop=True)
+    assert_frame_equal(study.trajectories, others, check_exact=True)
+
+
+def test_the_summary_names_the_scheme_and_why():
+    assert "Numerical scheme: coarse" in evaluated(RULES).summary()
+    assert "Numerical scheme: accurate." in evaluated(RULES, scheme="accurate").summary()
+    study = evaluated(RULES, futures={"same": {}, "varied": {"options.selectivity": "length"}})
+    assert "fast, since the quicker coarse scheme cannot serve selectivity by" in study.summary()
+    assert study.arguments["scheme"] == "fast"
 
 
 def test_a_changed_function_is_another_study(tmp_path, blank_figures, begun):

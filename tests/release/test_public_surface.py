@@ -13,6 +13,11 @@ from spelagent.simulation.species import Species, built_in_species
 from spelagent.simulation.template import choices_of, unit_of
 
 PINNED = Path(__file__).with_name("public_surface.txt")
+# An argument whose default has changed keeps its line, and holds while its new line does. Its old
+# default must still be accepted, and mean what it did.
+NEW_DEFAULTS = {
+    "python sp.evaluate: keyword scheme='fast'": "python sp.evaluate: keyword scheme=None",
+}
 
 
 def with_unit(name, unit):
@@ -106,7 +111,7 @@ LINES = {
 def test_nothing_public_is_gone_and_all_of_it_is_listed(kind):
     pinned = [line for line in PINNED.read_text("utf-8").splitlines() if line.split(" ")[0] == kind]
     present = [f"{kind} {line}" for line in LINES[kind]()]
-    if gone := [line for line in pinned if line not in present]:
+    if gone := [line for line in pinned if NEW_DEFAULTS.get(line, line) not in present]:
         advice = "Users rely on these, and they are gone or changed. Bring them back:"
         pytest.fail("\n".join([advice, *gone]), pytrace=False)
     if new := [line for line in present if line not in pinned]:

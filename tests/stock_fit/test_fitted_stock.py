@@ -7,9 +7,8 @@ from validation import made_up_stocks
 from validation.simulated_stock import TRUTH
 
 import spelagent as sp
-from spelagent.simulation.inputs import read_inputs
-from spelagent.studies.evaluation.stock.books import given_by_age
-from spelagent.studies.stock_fit.curves import expected_recruits, fit_curves
+from spelagent.models.pelagic.curves import expected_recruits
+from spelagent.studies.stock_fit.curves import fit_curves
 from spelagent.studies.stock_fit.fit import EXAMPLE, EXAMPLE_ARGUMENTS
 from spelagent.studies.stock_fit.skill import skill_of
 from spelagent.studies.stock_fit.tables import log_rmse
@@ -62,8 +61,8 @@ def test_the_last_years_maturity_goes_on_in_a_run_and_in_the_advice(table):
     fit = sp.fit_stock(table, **EXAMPLE_ARGUMENTS, skill=False)
     shares = fit.best["forcing.maturity.value"]["age 3"]
     assert shares == pytest.approx([0.85] * 10 + [0.5])
-    seen_by_managers = given_by_age(read_inputs(fit.best), 9 * 365, 3)[:, 2, 2]
-    assert seen_by_managers == pytest.approx([0.85, 0.5, 0.5])
+    stocks = sp.Projection(fit, 1)
+    assert [stocks.advance(f=0).maturity[0, 2] for _ in range(2)] == pytest.approx([0.5, 0.5])
     futures = {"as it is": {}, "doubled": {"forcing.maturity.scale": 2}}
     keys = {"rules": {"none": {"f": 0}}, "blim": 1, "years": 1, "replicates": 2}
     ssb = sp.evaluate(fit, futures=futures, **keys).annual["ssb_50"]

@@ -76,8 +76,8 @@ class Outputs {
 template <class Visit>
 void visit_state(Stocks& stocks, std::size_t i, const Visit& visit) {
     for (Cohort& fish : stocks.cohorts) {
-        for (Lanes* each :
-             {&fish.count, &fish.L, &fish.E, &fish.E_H, &fish.E_R, &fish.s_M, &fish.wait, &fish.batches_due}) {
+        for (Lanes* each : {&fish.count, &fish.L, &fish.E, &fish.E_H, &fish.E_R, &fish.s_M,
+                            &fish.wait, &fish.batches_due}) {
             visit((*each)[i]);
         }
     }
@@ -219,6 +219,8 @@ class CoarseReplicates final : public Replicates {
              [](Stocks& s, std::size_t i, double x) { s.recruitment[i].maximum = x; });
         give("recruitment.sigma",
              [](Stocks& s, std::size_t i, double x) { s.recruitment[i].residuals.sigma = x; });
+        give("recruitment.last_known_residual",
+             [](Stocks& s, std::size_t i, double x) { s.recruitment[i].last_known_residual = x; });
         give("recruitment.rho",
              [](Stocks& s, std::size_t i, double x) { s.recruitment[i].residuals.rho = x; });
     }

@@ -20,7 +20,8 @@ inline constexpr double kTiny = 1e-100;    // stands in for a divisor of 0
 struct alignas(64) Lanes {
     double values[kLanes];
 
-    // Zeros, from a loop: the compiler would clear the whole with an instruction that starts slowly.
+    // Zeros, from a loop: the compiler would clear the whole with an instruction that starts
+    // slowly.
     SPEL_INLINE Lanes() {
         SPEL_VECTOR_LOOP
         for (std::size_t lane = 0; lane < kLanes; ++lane) values[lane] = 0.0;
@@ -43,7 +44,7 @@ SPEL_INLINE void each_lane(const Body& body) {
 // Fish of one year class and about one birthday, all past metamorphosis. It may be empty.
 struct Cohort {
     Lanes count, L, E, E_H, E_R, s_M;
-    Lanes wait;  // until metamorphosis, for which it has the body already [d at 20 °C]
+    Lanes wait;         // until metamorphosis, for which it has the body already [d at 20 °C]
     Lanes batches_due;  // that this season has allowed so far, and that were not spawned
 
     Cohort() {

@@ -135,11 +135,7 @@ std::int32_t Rules::day_in_season(std::int32_t day_of_year) const {
 }
 
 Year::Year(const Rules& rules, const Settings& forcing)
-    : steps(rules.calendar),
-      temperature_factor{},
-      supply{},
-      stock_weight_factor{},
-      maturity{} {
+    : steps(rules.calendar), temperature_factor{}, supply{}, stock_weight_factor{}, maturity{} {
     const Parameters& species = rules.species;
     const std::size_t ages = species.ages.assessed();
     const Days temperature(forcing, "temperature"), food(forcing, "food");

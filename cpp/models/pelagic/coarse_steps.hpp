@@ -49,7 +49,7 @@ struct Rules {
     std::int32_t ssb_day;  // [day of year]
     Rows fbar_ages;        // counted from the first age
     ClosedSeason closed_season;
-    double shortest_fished;  // structural [cm]
+    double shortest_fished;      // structural [cm]
     std::vector<Step> calendar;  // the steps, without what the forcing decides
 
     explicit Rules(const Settings& settings);

@@ -14,8 +14,7 @@ RecruitmentRule::RecruitmentRule(const Settings& settings)
       residuals{settings.number("sigma", 0.0), settings.number("rho", 0.0)},
       stock(static_cast<std::int32_t>(settings.number("stock", 0.0))),
       first_projected_year(settings.number("first_projected_year", math::kNaN)),
-      last_known_eggs(settings.number("last_known_eggs", math::kNaN)),
-      last_known_recruits(settings.number("last_known_recruits", math::kNaN)) {}
+      last_known_residual(settings.number("last_known_residual", math::kNaN)) {}
 
 // It is keyed by the year, so that runs with one seed meet the same good and bad years.
 void RecruitmentRule::draw_residual(std::uint64_t seed, std::int64_t year) {
@@ -31,7 +30,8 @@ Recruits RecruitmentRule::decide(std::uint64_t seed, std::int64_t year, YearClas
     }
     const double uncrowded = slope && is_whole ? *slope * eggs : survivors;
     if (!(first_year_class > 0.0)) first_year_class = given > 0.0 ? given : uncrowded;
-    const double expected = expected_from(uncrowded);
+    const double expected =
+        biology::expected_recruits(curve, uncrowded, maximum.value_or(first_year_class));
     if (curve == biology::Curve::emergent) {
         return {expected, std::isnan(given) ? survivors : given};
     }
@@ -39,10 +39,7 @@ Recruits RecruitmentRule::decide(std::uint64_t seed, std::int64_t year, YearClas
         residual = is_whole ? residuals.of(given, expected) : math::kNaN;
         return {expected, given};
     }
-    if (slope && static_cast<double>(year) == first_projected_year) {
-        const double usual = expected_from(*slope * last_known_eggs);
-        residual = last_known_eggs > 0.0 ? residuals.of(last_known_recruits, usual) : math::kNaN;
-    }
+    if (static_cast<double>(year) == first_projected_year) residual = last_known_residual;
     draw_residual(seed, year);
     return {expected, expected * residuals.factor(residual)};
 }

@@ -31,7 +31,7 @@ struct RecruitmentRule {
     biology::Residuals residuals;
     std::int32_t stock;  // keys the residuals, so that the stocks of a community have their own
     // A replicate of a projection goes on from its own curve's residual in the last known year.
-    double first_projected_year, last_known_eggs, last_known_recruits;
+    double first_projected_year, last_known_residual;
 
     double residual = math::kNaN;  // NaN before the first
     double residual_year = math::kNaN;
@@ -43,11 +43,6 @@ struct RecruitmentRule {
 
     Recruits decide(std::uint64_t seed, std::int64_t year, YearClass year_class);
     void draw_residual(std::uint64_t seed, std::int64_t year);
-
-  private:
-    double expected_from(double uncrowded) const {
-        return biology::expected_recruits(curve, uncrowded, maximum.value_or(first_year_class));
-    }
 };
 
 // The rule in a daily engine, with the eggs of each year class.

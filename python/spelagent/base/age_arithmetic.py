@@ -6,7 +6,7 @@ It uses the engine's exponential, which gives the same bits on every platform. N
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spelagent import _core
+from spelagent._core import exp, expm1
 from spelagent.base.arrays import Floats
 
 LEAST_MORTALITY = 1e-12  # [1/y]; keeps Baranov's equation defined
@@ -14,13 +14,13 @@ LEAST_MORTALITY = 1e-12  # [1/y]; keeps Baranov's equation defined
 
 def survival(mortality: Floats) -> Floats:
     """Return the share that is left by a mortality [1/y] in a year."""
-    return np.where(np.isnan(mortality), np.nan, _core.exp(-mortality).reshape(mortality.shape))
+    return np.where(np.isnan(mortality), np.nan, exp(-mortality).reshape(mortality.shape))
 
 
 def mean_survival(mortality: Floats) -> Floats:
     """Return the mean share that is alive during that year: (1 − e^−Z)/Z."""
     exponent = -np.maximum(mortality, LEAST_MORTALITY)
-    return _core.expm1(exponent).reshape(exponent.shape) / exponent
+    return expm1(exponent).reshape(exponent.shape) / exponent
 
 
 def baranov_catch(numbers: Floats, f: Floats, m: Floats) -> Floats:

@@ -24,7 +24,7 @@ Founder = dict[str, float]  # a value for each of LISTED_COLUMNS
 
 
 def stock_initial(stock: StockConfig, forcing: Forcings, calendar: Calendar) -> dict[str, Any]:
-    initial = _drawn_founders(stock, forcing)
+    initial = drawn_founders(stock, forcing)
     at_age = []
     if stock.initial.numbers_at_age is not None:
         numbers = _read_numbers(stock.initial.numbers_at_age, stock.ages, calendar.start.year)
@@ -81,7 +81,7 @@ def _to_fish(entry: NumbersAtAge, table: "AtAge") -> float:
     return entry.scale
 
 
-def _drawn_founders(stock: StockConfig, forcing: Forcings) -> dict[str, Any]:
+def drawn_founders(stock: StockConfig, forcing: Forcings) -> dict[str, Any]:
     counts = ("egg_masses", "juveniles", "adults", "eggs_per_mass", "fish_per_agent")
     rates = first_natural_mortality(forcing)
     return {
@@ -131,7 +131,7 @@ def standard_fish_settings(
 
 def lone_egg_mass(stock: StockConfig, forcing: Forcings, eggs: float) -> dict[str, Any]:
     counts = {"egg_masses": 1, "eggs_per_mass": eggs, "juveniles": 0, "adults": 0}
-    return _drawn_founders(stock, forcing) | counts
+    return drawn_founders(stock, forcing) | counts
 
 
 def _one_life(

@@ -19,7 +19,11 @@ THINNED_BY = 3  # an older year of the plus group takes only every third birthda
 
 
 def grown_founders(
-    numbers: Floats, stock: StockConfig, forcing: Forcings, calendar: Calendar, birthdays: int = BIRTHDAYS
+    numbers: Floats,
+    stock: StockConfig,
+    forcing: Forcings,
+    calendar: Calendar,
+    birthdays: int = BIRTHDAYS,
 ) -> dict[str, Any]:
     """Return each starting agent's birthday, age, age class and share of that class.
 

@@ -40,12 +40,12 @@ class ClosedLoop:
         processes: Schedule | None,
         on_progress: OnProgress | None,
     ) -> Outcome:
-        """`errors` are those of `Errors.factors`. No replicate's failure costs another its years."""
+        """`errors` are those of `Errors.factors`. A replicate that fails costs no other."""
         try:
             return self._together(replicates, errors, processes, on_progress)
         except InputError as error:  # the engine does not say whose it is
             if len(replicates) == 1:
-                return Outcome([str(error)], [False], years_run=[0.0])
+                return Outcome([str(error)], [False], years_run=[0])
         alone = [
             self.run(replicates[k : k + 1], errors[..., k : k + 1], processes, on_progress)
             for k in range(len(replicates))
@@ -101,7 +101,7 @@ class ClosedLoop:
         return Outcome(
             error=failures,
             died_out=(has_worked & is_gone).tolist(),
-            years_run=(has_worked * float(len(rows))).tolist(),
+            years_run=(has_worked * len(rows)).tolist(),
             tables={TABLE: columns} if has_worked.any() else {},
             units={TABLE: units},
         )

@@ -10,7 +10,7 @@ from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.hardware import simd_path
 from spelagent.models.life_cycle.continuous import Life
-from spelagent.models.pelagic.curves import CURVE_CODES
+from spelagent.models.pelagic.curves import codes_of
 from spelagent.models.pelagic.recruits import RECRUITS
 from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.time_loop import OnProgress, Simulation
@@ -32,9 +32,12 @@ class CoarseReplicates:
         high, low = np.divmod(np.array(seeds, np.uint64), np.uint64(2**32))
         each = {**own, "seed_low": low, "seed_high": high}
         if "recruitment.form" in own:
-            each["recruitment.form"] = np.array([CURVE_CODES[f] for f in own["recruitment.form"]])
+            each["recruitment.form"] = np.array(codes_of(own["recruitment.form"]))
         settings = self._settings | {f"replicates.{name}": value for name, value in each.items()}
-        settings |= {"given_recruits": _given_recruits(stock), "years_in_plus_group": _years_in_plus_group(stock)}
+        settings |= {
+            "given_recruits": _given_recruits(stock),
+            "years_in_plus_group": _years_in_plus_group(stock),
+        }
         self._engine = stock.engine.replicates(settings)
         self._engine.set_hardware(simd_path(), threads)
 

@@ -130,9 +130,9 @@ class Projection:
 
     @property
     def numbers(self) -> Floats:
-        """Replicates × ages on 1 January of `year`: a read-only view, which later years leave alone.
+        """Replicates × ages on 1 January of `year`, as a read-only view.
 
-        The first age is 0 if it recruits later in the year.
+        Later years leave it as it is. The first age is 0 if it recruits later in the year.
         """
         with self._sole_use:
             if self._numbers is None:
@@ -152,9 +152,9 @@ class Projection:
         if (f is None) == (quota is None):
             raise InputError("give either f or quota, as in advance(f=0.3) or advance(quota=2e5).")
         if quota is None:
-            effort = _by_replicate("f", f, count, HIGHEST_F, "1/y") / (setup.open_share or 1)
+            effort = _by_replicate("f", f, count, HIGHEST_F, " a year") / (setup.open_share or 1)
         else:
-            quota = _by_replicate("quota", quota, count, MOST_TONNES, "t")
+            quota = _by_replicate("quota", quota, count, MOST_TONNES, " tonnes")
             effort = np.full(count, setup.fleet.max_f)
         with self._sole_use:
             self._require_whole()
@@ -227,6 +227,6 @@ def _by_replicate(name: str, given: Any, count: int, highest: float, unit: str) 
         place = int(is_usable.argmin())
         whose = f" for replicate {place}" if values.size > 1 else ""
         raise InputError(
-            f"{name} is {values.flat[place]:g}{whose}. Give a number from 0 to {highest:g} [{unit}]."
+            f"{name} is {values.flat[place]:g}{whose}. Give a number from 0 to {highest:g}{unit}."
         )
     return np.full(count, values, float)

@@ -2,20 +2,23 @@
 
 import dataclasses
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from spelagent import _core
+from spelagent._core import exp, log, normal, random_bits
+from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
+from spelagent.models.pelagic.curves import expected_recruits
 from spelagent.models.pelagic.management import Management, management_settings
 from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.scenario import config_of
 from spelagent.studies.execution.member import member_seed
 from spelagent.studies.projection.futures import Future
 from spelagent.studies.projection.start import Start
+from spelagent.studies.projection.year import ProjectedYear
 
 START_ERROR = 9  # the purpose of its random numbers, as in cpp/models/pelagic/parameters.hpp
 
@@ -44,10 +47,7 @@ class Setup:
         management = Management.model_validate({"quota": 0, "spread_quota": True, **rules})
         settings = inputs.settings | management_settings(management, config.species)
         if self._has_own_curves:
-            last = self.start.past[-1]
             settings["recruitment.first_projected_year"] = self.start.year
-            settings["recruitment.last_known_eggs"] = last.eggs.item()
-            settings["recruitment.last_known_recruits"] = last.recruits.item()
         if self.start_error:
             settings["start_error_year"] = self.start.year
         return dataclasses.replace(inputs, settings=settings)
@@ -66,8 +66,8 @@ class Setup:
         own = self._curves_of(replicates) if self._has_own_curves else {}
         if self.start_error:
             seeds = self.seeds_of(replicates)
-            bits = [_core.random_bits(seed, 0, START_ERROR, 0, 0)[0] for seed in seeds]
-            own["start_factor"] = _core.exp(self.start_error * _core.normal(bits))
+            bits = [random_bits(seed, 0, START_ERROR, 0, 0)[0] for seed in seeds]
+            own["start_factor"] = exp(self.start_error * normal(bits))
         return own
 
     @property
@@ -78,11 +78,25 @@ class Setup:
 
     def _curves_of(self, replicates: Sequence[int]) -> dict[str, Any]:
         """A future that changes the best curve's slope or height changes each one in proportion."""
-        draws, curves = self.start.curve_draws or {}, {}
+        draws = {
+            n: v.take(replicates, mode="wrap") for n, v in (self.start.curve_draws or {}).items()
+        }
+        curves = {"recruitment.last_known_residual": _last_residuals(draws, self.start.past[-1])}
         for name in ("form", "slope", "maximum", "sigma", "rho"):
-            key, values = f"recruitment.{name}", draws[name].take(replicates, mode="wrap")
+            key, values = f"recruitment.{name}", draws[name]
             if key not in self.future.changes.keys:
                 curves[key] = values
             elif name in ("slope", "maximum"):
                 curves[key] = values * (self.inputs.settings[key] / self.start.inputs.settings[key])
         return curves
+
+
+def _last_residuals(draws: Mapping[str, np.ndarray], last: ProjectedYear) -> Floats:
+    """The engine's own is the last year's departure from the best curve, and not from these.
+
+    After a NaN, the series starts afresh.
+    """
+    expected = expected_recruits(draws["form"], draws["slope"], draws["maximum"], last.eggs)
+    can_tell = (last.recruits > 0) & (expected >= 1)
+    departure = log(last.recruits / np.where(can_tell, expected, 1))
+    return np.where(can_tell, departure + draws["sigma"] ** 2 / 2, np.nan)

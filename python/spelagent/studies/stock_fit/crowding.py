@@ -1,7 +1,6 @@
 """The food level: how strongly weights respond to the stock's numbers, if they do at all."""
 
-import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,8 +11,6 @@ from spelagent.base.errors import InputError
 from spelagent.studies.stock_fit import resampling
 from spelagent.studies.stock_fit.growth import AMPLE, Growth, fit_growth, mean_of_known
 from spelagent.studies.stock_fit.history import History
-
-Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, perhaps on threads
 
 # Feeding levels, two at a time. Weight goes as about f⁴, so most stocks lie near the top.
 LEVELS = ((AMPLE, 0.96), (0.91, 0.85), (0.77, 0.67), (0.55, 0.4))
@@ -31,8 +28,8 @@ class Crowding:
     draws: dict[str, Floats]  # the bootstrap of z, k and food, if intervals were asked for
 
 
-def fit_crowding(history: History, each: Map, random: np.random.Generator, with_intervals: bool) -> Crowding:
-    levels = _viable_levels(history, each)
+def fit_crowding(history: History, random: np.random.Generator, with_intervals: bool) -> Crowding:
+    levels = _viable_levels(history)
     f = np.array([level.fish.f for level in levels])
     places = np.linspace(0, len(levels) - 1, STEPS_BETWEEN * (len(levels) - 1) + 1)
     residuals = _between([level.residuals for level in levels], places)
@@ -48,17 +45,18 @@ def fit_crowding(history: History, each: Map, random: np.random.Generator, with_
 
     growth, has_signal = levels[0], bool(np.mean(_between(f, drawn) < FAINTEST) >= CERTAINTY)
     if has_signal:
-        refined = fit_growth(history, float(_between(f, places[best])))
+        refined = fit_growth(history, float(_between(f, places[best])), levels[round(places[best])])
         growth = refined if refined and refined.is_viable else levels[max(int(places[best]), 1)]
     is_at_limit = has_signal and best == len(places) - 1
     draws = _draws(levels, growth, drawn, counts, random) if with_intervals else {}
     return Crowding(growth, has_signal, is_at_limit, draws)
 
 
-def _viable_levels(history: History, each: Map) -> list[Growth]:
+def _viable_levels(history: History) -> list[Growth]:
     levels: list[Growth] = []
     for pair in LEVELS:
-        for level in list(each(functools.partial(fit_growth, history), pair)):
+        for f in pair:
+            level = fit_growth(history, f, levels[-1] if levels else None)
             if level is not None and level.is_viable:
                 levels.append(level)
             elif levels:

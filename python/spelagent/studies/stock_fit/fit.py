@@ -12,14 +12,14 @@ from typing import Any
 import pandas as pd
 
 from spelagent.base.arguments import as_whole, whole_number
-from spelagent.base.errors import InputError, warning_once
+from spelagent.base.errors import InputError, warning_once, without_warnings
 from spelagent.base.hardware import MOST_THREADS, thread_count
 from spelagent.base.notes import merged
 from spelagent.base.progress import progress_bar
 from spelagent.model import schedule_of
 from spelagent.readers.assessments.any_source import read_assessment
 from spelagent.readers.assessments.assessment import AT_AGE, Assessment
-from spelagent.simulation.inputs import hash_file
+from spelagent.simulation.inputs import hash_file, read_inputs
 from spelagent.simulation.processes.process import Processes, named_processes
 from spelagent.simulation.processes.schedule import Schedule, own_copy
 from spelagent.simulation.recording.history import process_note
@@ -30,11 +30,10 @@ from spelagent.studies.execution.r_thread import CallingThread, workers_for
 from spelagent.studies.execution.treatments import plain
 from spelagent.studies.stock_fit import tables, verdict
 from spelagent.studies.stock_fit.arguments import setting_of
-from spelagent.studies.stock_fit.crowding import Map
 from spelagent.studies.stock_fit.fitted_stock import fit_once
-from spelagent.studies.stock_fit.history import History, inputs_of, run_daily
+from spelagent.studies.stock_fit.history import History, run_daily
 from spelagent.studies.stock_fit.setting import Setting
-from spelagent.studies.stock_fit.skill import COLUMNS, cut_offs_of, forecasts_of, skill_of
+from spelagent.studies.stock_fit.skill import COLUMNS, Map, cut_offs_of, forecasts_of, skill_of
 from spelagent.studies.study import Study
 
 EXAMPLE = Path(__file__).parents[2] / "data" / "assessments" / "simulated-example.csv"
@@ -172,8 +171,9 @@ def _fit(setting: Setting, draft: Study, each: Map, progress: bool) -> Study:
     fits = 1 + (len(cut_offs_of(setting)) if is_tested else 0)
     label = "Fitting, and testing forecasts" if fits > 1 else "Fitting"
     with progress_bar(label, fits, progress) as advance:
-        fitted = fit_once(setting, each)
-        run = run_daily(inputs_of(fitted.scenario), setting.processes)  # as a user would run it
+        fitted = fit_once(setting)
+        with without_warnings():
+            run = run_daily(read_inputs(fitted.scenario), setting.processes)
         advance(1)
         forecasts = (
             forecasts_of(setting, each, advance) if is_tested else pd.DataFrame(columns=COLUMNS)

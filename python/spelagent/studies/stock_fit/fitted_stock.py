@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from spelagent.base.age_arithmetic import a_year_older, survival
+from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
 from spelagent.base.words import counted
 from spelagent.simulation.scenario import Scenario
-from spelagent.studies.stock_fit.crowding import Crowding, Map, fit_crowding
+from spelagent.studies.stock_fit.crowding import Crowding, fit_crowding
 from spelagent.studies.stock_fit.curves import LEAST_PAIRS, Curves, fit_curves
 from spelagent.studies.stock_fit.growth import best_offset
-from spelagent.studies.stock_fit.history import RECENT_YEARS, History, rounded
+from spelagent.studies.stock_fit.history import RECENT_YEARS, History, Run, rounded
 from spelagent.studies.stock_fit.setting import KINDS, Setting
 from spelagent.studies.stock_fit.weight_factors import WeightFactors, fit_weight_factors
 
@@ -31,37 +32,52 @@ class FittedStock:
 
     @functools.cached_property
     def scenario(self) -> Scenario:
-        return self.scenario_with({})
+        """It runs the fitted history, and goes on beyond it."""
+        history, tables = self.history, self._tables()
+        changes = {"forcing.food": history.food_entry(self.crowding.growth.food), **self._keys()}
+        changes |= {f"forcing.{n}": history.yearly_entry(table, 1) for n, table in tables.items()}
+        return history.scenario.replace(
+            changes | ({"ssb.maturity": None} if "maturity" in tables else {})
+        )
 
-    def scenario_with(self, others: dict[str, Any]) -> Scenario:
-        """Return one that runs the fitted history and goes on beyond it, with other keys changed.
-
-        The restart comes after the last assessed year, with the survivors of that year's assessed
-        numbers. So a projection starts from the assessment, and the history gains nothing by it.
-        """
-        history, stock, growth = self.history, self.setting.stock, self.crowding.growth
-        survivors = a_year_older(stock.numbers[-1] * survival(stock.f[-1] + stock.m[-1]), 0.0)
-        changes: dict[str, Any] = {
-            **growth.changes,
-            "forcing.food": history.food_entry(growth.food),
-            "recruitment": self.curves.best,
-            "restart": {"year": int(stock.years[-1]) + 1, "numbers_at_age": rounded(survivors)},
+    def forecast(self, f: Floats, m: Floats) -> Run:
+        """Run the history, and then the years of these F and M, with the curve's own recruits."""
+        stock = self.setting.stock
+        keys = {
+            "years": len(stock.years) + len(f),
+            "recruitment": self.curves.best | {"sigma": 0.0},
         }
-        for kind, table in zip(KINDS, self.factors.by_year(), strict=True):
-            changes[f"forcing.{kind}_factor"] = history.yearly_entry(table, 1)
-        if np.ptp(stock.maturity, axis=0).any():
+        rates = {"fishing": np.vstack([stock.f, f]), "natural_mortality": np.vstack([stock.m, m])}
+        return self.history.run(
+            self._keys() | keys, self.crowding.growth.food, self._tables() | rates
+        )
+
+    def _keys(self) -> dict[str, Any]:
+        """The restart comes after the last assessed year, with the survivors of its numbers.
+
+        So a projection starts from the assessment, and the history gains nothing by it.
+        """
+        stock = self.setting.stock
+        survivors = a_year_older(stock.numbers[-1] * survival(stock.f[-1] + stock.m[-1]), 0.0)
+        restart = {"year": int(stock.years[-1]) + 1, "numbers_at_age": rounded(survivors)}
+        return self.crowding.growth.changes | {"recruitment": self.curves.best, "restart": restart}
+
+    def _tables(self) -> dict[str, Floats]:
+        """Return the forcings that the fit adds, as years × ages."""
+        by_kind = zip(KINDS, self.factors.by_year(), strict=True)
+        tables = {f"{kind}_factor": table for kind, table in by_kind}
+        maturity = self.setting.stock.maturity
+        if np.ptp(maturity, axis=0).any():
             # The history keeps the mean, so that it gains nothing over constant weights by this.
-            usual = np.broadcast_to(self.setting.maturity, stock.maturity.shape)
-            maturity = np.vstack([usual, stock.maturity[-RECENT_YEARS:].mean(axis=0)])
-            changes["ssb.maturity"] = None
-            changes["forcing.maturity"] = history.yearly_entry(maturity, 1)
-        return history.scenario.replace(changes | others)
+            usual = np.broadcast_to(self.setting.maturity, maturity.shape)
+            tables["maturity"] = np.vstack([usual, maturity[-RECENT_YEARS:].mean(axis=0)])
+        return tables
 
 
-def fit_once(setting: Setting, each: Map = map, with_intervals: bool = True) -> FittedStock:
+def fit_once(setting: Setting, with_intervals: bool = True) -> FittedStock:
     history = History(setting, best_offset(setting) if setting.offset is None else setting.offset)
     random = np.random.default_rng(setting.seed)
-    crowding = fit_crowding(history, each, random, with_intervals)
+    crowding = fit_crowding(history, random, with_intervals)
     run = crowding.growth.run
     eggs, recruits = run.annual["recruitment_eggs"], setting.read.numbers[:, 0]
     if (pairs := int(((eggs > 0) & (recruits > 0)).sum())) < LEAST_PAIRS:

@@ -95,8 +95,12 @@ class OneFish:
     def response(self, logs: Floats, step: float = 1e-3) -> Floats:
         """Return how the fitted `logs` move with each kind and age's log weight."""
         here = self.misfit(logs, self.target)
-        slopes = [(self.misfit(logs + step * unit, self.target) - here) / step for unit in np.eye(2)]
-        return np.linalg.pinv(np.transpose(slopes))[:, :-1] * np.sqrt(self.setting.importance).ravel()
+        slopes = [
+            (self.misfit(logs + step * unit, self.target) - here) / step for unit in np.eye(2)
+        ]
+        return (
+            np.linalg.pinv(np.transpose(slopes))[:, :-1] * np.sqrt(self.setting.importance).ravel()
+        )
 
     def food_for(self, logs: Floats) -> float:
         """Return the food [J/d] on which the assessed numbers of such fish would feed at f."""
@@ -123,7 +127,9 @@ def best_offset(setting: Setting) -> int:
     if len(offsets) == 1:
         return offsets[0]
     fish = [OneFish(setting, offset, AMPLE) for offset in offsets]
-    without, with_offset = (math.hypot(*each.misfit(each.fit(each.target), each.target)) for each in fish)
+    without, with_offset = (
+        math.hypot(*each.misfit(each.fit(each.target), each.target)) for each in fish
+    )
     return int(with_offset < CLEARLY_BETTER * without and without > 0.1)
 
 
@@ -151,15 +157,34 @@ class Growth:
         return float(np.mean(1 - present.sum(axis=1) / expected.sum(axis=1)))
 
     @property
+    def target(self) -> Floats:
+        """The log weights that one fish should have, for a run to have the assessed ones."""
+        return self.fish.log_weights(self.logs) + mean_of_known(self.residuals, 1)
+
+    @property
+    def egg_survival(self) -> float:
+        """Those that have yet to recruit eat too, so about as many should survive as recruit."""
+        tried = 1 - self.changes["parameters.egg_mortality"]
+        return min(tried * math.exp(-_log_surplus(self.run)), 1.0)
+
+    @property
     def is_viable(self) -> bool:
         return self.starved < MOST_STARVED
 
 
-def fit_growth(history: History, f: float) -> Growth | None:
-    """Return the fit at this feeding level, or None if no such fish can hatch and grow up."""
+def fit_growth(history: History, f: float, near: Growth | None = None) -> Growth | None:
+    """Return the fit at this feeding level, or None if no such fish can hatch and grow up.
+
+    It starts from what a `near` level has learnt, which spares most of the runs.
+    """
     fish = OneFish(history.setting, history.offset, f)
-    better = fish.fit(fish.target)
-    first_f, survival = f, 1 - history.setting.template.egg_mortality
+    if near is None:
+        better, first_f = fish.fit(fish.target), f
+        survival = 1 - history.setting.template.egg_mortality
+    else:
+        z_for_f = np.array([math.log(near.fish.f / f), 0])
+        better = fish.fit(near.target, near.logs + z_for_f)
+        first_f, survival = _first_feeding(near, f), near.egg_survival
     growth = None
     for _ in range(ROUNDS):
         logs = better
@@ -180,17 +205,22 @@ def fit_growth(history: History, f: float) -> Growth | None:
         root = np.sqrt(fish.setting.importance).ravel()
         growth = Growth(fish, logs, food, changes, run)
 
-        better = fish.fit(fish.log_weights(logs) + mean_of_known(growth.residuals, 1), logs)
+        better = fish.fit(growth.target, logs)
         moved = fish.log_weights(better) - fish.log_weights(logs)
-        # Those that have yet to recruit eat too, so about as many should survive as recruit.
-        surplus = _log_surplus(run)
-        survival = min(survival * math.exp(-surplus), 1.0)
+        surplus, survival = _log_surplus(run), growth.egg_survival
         # Fatter founders would leave each other less, so only a part of the step is taken.
         hunger = math.log(np.nan_to_num(run.annual["f"][0], nan=f) / first_f) / (3 - 2 * f)
         first_f = min(first_f * math.exp(hunger), 1.0)
         if max(math.hypot(*root * moved.ravel()), abs(hunger), abs(surplus) / 20) < SETTLED:
             break
     return growth
+
+
+def _first_feeding(near: Growth, f: float) -> float:
+    """Return the first year's feeding level, if its demand is as far from the mean as at `near`."""
+    first = float(np.nan_to_num(near.run.annual["f"][0], nan=near.fish.f))
+    crowding = (1 / first - 1) / (1 / near.fish.f - 1)
+    return 1 / (1 + crowding * (1 / f - 1))
 
 
 def _log_surplus(run: Run) -> float:

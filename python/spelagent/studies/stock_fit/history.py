@@ -1,8 +1,8 @@
 """The assessed years as a scenario, and runs of it with other parameters."""
 
-import dataclasses
 import datetime
 import functools
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,20 +11,23 @@ import numpy as np
 
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
-from spelagent.base.errors import without_warnings
+from spelagent.forcing import Quantity, ResolvedForcing
 from spelagent.models.pelagic.checks.idle_keys import stock_idle_keys
-from spelagent.models.pelagic.grown_founders import grown_founders
+from spelagent.models.pelagic.founders import drawn_founders
+from spelagent.models.pelagic.grown_founders import BIRTHDAYS, grown_founders
+from spelagent.models.pelagic.recruits import RECRUITS
+from spelagent.models.pelagic.stock import EGG_SURVIVAL, FOOD, TEMPERATURE
 from spelagent.result import result_of
-from spelagent.simulation.inputs import Inputs, read_inputs
+from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.processes.schedule import Schedule, own_copy
-from spelagent.simulation.scenario import Scenario, config_of, definition_of
+from spelagent.simulation.scenario import Scenario, calendar_of, config_of, definition_of
 from spelagent.simulation.time_loop import Simulation
+from spelagent.studies.projection.climatology import CLIMATOLOGY_YEARS, carried_on
 from spelagent.studies.projection.coarse import run_as_forced
 from spelagent.studies.stock_fit.setting import KINDS, Setting
 
 RECENT_YEARS = 3  # whose mean M and F go on after the assessment
 FEW_BIRTHDAYS = 3  # of the first fish in a trial run, which are sorted into as few cohorts
-CLIMATE_YEARS = 10  # whose mean temperature and food go on after it
 # The columns of `annual` that a fit reads, and their names among a projection's outputs.
 YEARLY = {"ssb": "ssb", "catch": "catch", "fbar": "fbar", "f": "feeding_level"}
 YEARLY |= {"recruitment": "recruits", "recruitment_eggs": "eggs"}
@@ -41,10 +44,7 @@ class Run:
     log_weights: Floats  # kinds × years × ages
 
 
-def projected(inputs: Inputs, processes: Schedule | None) -> Run:
-    """Return a run under the coarse scheme, unless processes need the daily one."""
-    if processes:
-        return run_daily(inputs, processes)
+def run_coarse(inputs: Inputs) -> Run:
     years = run_as_forced(inputs)
     in_catch = np.where(years["catch_numbers"] > 0, years["catch_weight"], np.nan)
     annual = {name: years[output] for name, output in YEARLY.items()}
@@ -52,6 +52,7 @@ def projected(inputs: Inputs, processes: Schedule | None) -> Run:
 
 
 def run_daily(inputs: Inputs, processes: Schedule | None) -> Run:
+    """For what the coarse scheme cannot serve, and for the figures that a plain run repeats."""
     simulation = Simulation.begin(inputs, 1, WANTED, own_copy(processes))
     simulation.advance_to(inputs.steps)
     column, config = result_of(simulation, is_member=True).tables.column, simulation.config
@@ -67,11 +68,6 @@ def run_daily(inputs: Inputs, processes: Schedule | None) -> Run:
         whole("at_age", "numbers_start", ages),
         np.log(np.where(weights > 0, weights, np.nan)),
     )
-
-
-def inputs_of(scenario: Scenario) -> Inputs:
-    with without_warnings():
-        return read_inputs(scenario)
 
 
 class History:
@@ -130,34 +126,57 @@ class History:
         columns |= {f"age {a}": rounded(each) for a, each in zip(stock.ages, table.T, strict=True)}
         return {"value": columns, "then_mean_of": then_mean_of}
 
-    def run(self, changes: Mapping[str, Any], food: float) -> Run:
-        """Run with other parameters and `initial.f`, and with this mean food [J/d].
+    def run(
+        self, changes: Mapping[str, Any], food: float, tables: Mapping[str, Floats] = {}
+    ) -> Run:
+        """Run with keys changed that no forcing depends on, and with this mean food [J/d].
 
-        Reading the series and the starting numbers again would take longer than the run.
+        `tables` are other forcings, as years × ages, whose last year holds from then on. The series
+        go to the engine as they are, since reading them from a scenario would take longer than
+        the run.
         """
-        scenario, usual = self._without_series.replace(changes), self._inputs
-        config, unit = config_of(scenario), usual.forcing["food"]
-        forcing = {**usual.forcing, "food": dataclasses.replace(unit, rows=unit.rows * food)}
-        settings = definition_of(scenario).settings(config, forcing)
-        initial = usual.initial | {"grown.f": config.initial.f}
-        inputs = Inputs(scenario, forcing, settings, initial, {}, ())
-        return projected(inputs, self.setting.processes)
+        setting, scenario = self.setting, self._without_series.replace(changes)
+        config, stock = config_of(scenario), setting.stock
+        by_year = {"fishing": stock.f, "natural_mortality": stock.m, **tables}
+        by_year[RECRUITS.name] = np.append(stock.numbers[:, 0], np.nan)[:, None]
+        forcing = {name: _yearly(name, table, config.years) for name, table in by_year.items()}
+        for quantity, values in (
+            (TEMPERATURE, setting.temperature),
+            (FOOD, setting.food * (food / setting.food.mean())),
+            (EGG_SURVIVAL, np.ones(1)),
+        ):
+            forcing[quantity.name] = _daily(quantity, values, config.years)
 
-    @functools.cached_property
-    def _inputs(self) -> Inputs:
-        inputs = inputs_of(self.scenario)
-        if self.setting.processes:
-            return inputs
-        numbers, config = self.setting.stock.numbers[0], config_of(self.scenario)
-        founders = grown_founders(numbers, config, inputs.forcing, inputs.calendar, FEW_BIRTHDAYS)
-        return dataclasses.replace(inputs, initial=inputs.initial | founders)
+        settings, calendar = (
+            definition_of(scenario).settings(config, forcing),
+            calendar_of(scenario),
+        )
+        birthdays = BIRTHDAYS if setting.processes else FEW_BIRTHDAYS
+        initial = drawn_founders(config, forcing)
+        initial |= grown_founders(stock.numbers[0], config, forcing, calendar, birthdays)
+        inputs = Inputs(scenario, forcing, settings, initial, {}, ())
+        return run_daily(inputs, setting.processes) if setting.processes else run_coarse(inputs)
+
+
+def _yearly(name: str, table: Floats, years: int) -> ResolvedForcing:
+    rows = table.take(range(years + 1), axis=0, mode="clip")
+    quantity = Quantity(name, "", 0, math.inf, ages=table.shape[1])
+    return ResolvedForcing(quantity, rows, False, "the fit", "", steps_per_row=DAYS_PER_YEAR)
+
+
+def _daily(quantity: Quantity, values: Floats, years: int) -> ResolvedForcing:
+    forcing = ResolvedForcing(
+        quantity, values[:, None], len(values) <= DAYS_PER_YEAR, "the fit", ""
+    )
+    steps = years * DAYS_PER_YEAR
+    return forcing if forcing.covers(steps) else forcing.with_values(carried_on(forcing, 0, steps))
 
 
 def daily_entry(values: Floats) -> dict[str, Any]:
     if np.ptp(values) == 0:
         return {"value": rounded(values[:1])[0]}
     years = len(values) // DAYS_PER_YEAR
-    after = {"repeat": True} if years == 1 else {"then_mean_of": min(years, CLIMATE_YEARS)}
+    after = {"repeat": True} if years == 1 else {"then_mean_of": min(years, CLIMATOLOGY_YEARS)}
     return {"value": rounded(values, 5)} | after
 
 

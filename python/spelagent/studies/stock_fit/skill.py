@@ -2,7 +2,8 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,11 @@ import pandas as pd
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, without_warnings
 from spelagent.simulation.processes.schedule import ProcessError
-from spelagent.studies.stock_fit.crowding import Map
 from spelagent.studies.stock_fit.fitted_stock import fit_once
-from spelagent.studies.stock_fit.history import RECENT_YEARS, inputs_of, projected
+from spelagent.studies.stock_fit.history import RECENT_YEARS
 from spelagent.studies.stock_fit.setting import Setting
+
+Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, perhaps on threads
 
 MOST_CUT_OFFS = 15
 LEAST_FITTED_YEARS = 8
@@ -53,13 +55,7 @@ def _forecast(setting: Setting, cut_off: int) -> pd.DataFrame | None:
     whole = setting.until(min(cut_off + max(HORIZONS), int(setting.read.years[-1])))
     ahead = slice(len(past.years), None)
     f, m = whole.stock.f[ahead], whole.stock.m[ahead]
-    changes = {
-        "years": len(whole.stock.years),
-        "recruitment": fitted.curves.best | {"sigma": 0.0},
-        "forcing.fishing": fitted.history.yearly_entry(np.concatenate([past.f, f]), 1),
-        "forcing.natural_mortality": fitted.history.yearly_entry(np.concatenate([past.m, m]), 1),
-    }
-    run = projected(inputs_of(fitted.scenario_with(changes)), setting.processes)
+    run = fitted.forecast(f, m)
 
     usual = past.stock_weight[-RECENT_YEARS:].mean(axis=0)
     mature = past.maturity[-RECENT_YEARS:].mean(axis=0)

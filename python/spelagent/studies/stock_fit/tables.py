@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pandas as pd
-from scipy.stats import t as student
+from scipy.special import stdtrit
 
 from spelagent.base.age_arithmetic import carried_numbers
 from spelagent.base.arrays import Floats
@@ -113,7 +113,7 @@ def factors_table(fitted: FittedStock) -> pd.DataFrame:
     rho = np.maximum(resampling.autocorrelation(anomalies), 0)
     independent = np.maximum(years * (1 - rho) / (1 + rho), 3)
     variance = np.nansum(anomalies**2, axis=-1) / np.where(years > 1, years - 1, np.nan)
-    margin = student.ppf(resampling.INTERVAL[1], independent - 1) * np.sqrt(variance / independent)
+    margin = stdtrit(independent - 1, resampling.INTERVAL[1]) * np.sqrt(variance / independent)
     columns = {
         "output": np.repeat(KINDS, len(ages)).tolist(),
         "age": np.tile(ages, len(KINDS)),
