@@ -1,87 +1,133 @@
-"""An evaluation of 4 rules × 1,000 replicates × 30 years: its rate, and its growth with size.
-
-`python -m benchmarks.evaluation 0.1` measures a tenth of that.
-"""
+"""Projections and evaluations of the Baltic sprat: their speed, their threads and their memory."""
 
 import multiprocessing
-import sys
+import os
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from unittest import mock
 
-from benchmarks.measurement import Measurement, peak_bytes
+from benchmarks.measurement import Measurement, best_times, peak_bytes
+from benchmarks.peers import numpy_projection
 from validation.evaluation import fitted
 from validation.real_data import REAL_DATA
 
 import spelagent as sp
+from spelagent import _core
 
-YEARS, WORKERS = 30, 2
+REPLICATES, YEARS, ROUNDS = 1000, 30, 7
+BLIM, QUOTA = 410_000, 200_000  # [t]
+RULES = {
+    "no fishing": {"f": 0},
+    "constant F": {"f": 0.31},
+    "MSY rule": {"f": 0.31, "trigger": 570_000},
+    "fixed catch": {"catch": 250_000},
+}
 
 
-def measure(share: float = 1.0) -> list[Measurement]:
+def measure() -> list[Measurement]:
     # The Baltic sprat may not be redistributed. The example stock stands in for it.
     fit = fitted("baltic-sprat") if REAL_DATA.is_dir() else sp.fit_stock("example", skill=False)
-    replicates = round(1000 * share)
-    few, many = (_in_a_new_process(fit, count) for count in (replicates // 10, replicates))
-    bare = _bare_seconds(fit, runs=max(replicates // 5, 20))
-    wall, cpu = (own / (4 * replicates) for own in many[:2])
-    size = f"{fit.best['title']}, 4 rules × {replicates:,} replicates × {YEARS} years"
-    return [
-        Measurement(
-            f"Rate of an evaluation against the bare engine's, on {WORKERS} cores",
-            bare[0] / wall,
-            "×",
-            at_least=0.8,
-            detail=f"{size} in {many[0]:.0f} s; {bare[1] / cpu:.2f} × by CPU time",
+    rows = []
+    for simd in _core.available_simd()[1:] or ["baseline"]:
+        with mock.patch.dict(os.environ, SPELAGENT_SIMD=simd):
+            rows += [_against_the_sardine(fit, simd), *_threads(fit, simd)]
+    return [*rows, _against_numpy(fit), *_growth_with_size(fit)]
+
+
+def grid(rules: int) -> dict[str, dict]:
+    return {f"rule {k}": {"f": 0.6 * (k + 1) / rules, "trigger": 570_000} for k in range(rules)}
+
+
+def _evaluation(fit: sp.Study, rules: dict, **arguments: int) -> Callable[[], sp.Study]:
+    size = {"replicates": REPLICATES, "years": YEARS} | arguments
+    return partial(sp.evaluate, fit, rules=rules, blim=BLIM, **size)
+
+
+def _projection(fit: sp.Study, threads: int) -> Callable[[], object]:
+    """Return a job that takes a fresh copy, which is made beforehand, through all the years."""
+    first = sp.Projection(fit, REPLICATES, threads=threads)
+    copies = [first.copy() for _ in range(ROUNDS)]
+
+    def project() -> None:
+        stocks = copies.pop()
+        for _ in range(YEARS):
+            stocks.advance(quota=QUOTA)
+
+    return project
+
+
+def _against_the_sardine(fit: sp.Study, simd: str) -> Measurement:
+    sardine = sp.Scenario.load("adriatic-sardine").replace({"options.scheme": "published"})
+    jobs = partial(sp.run, sardine, threads=1), _evaluation(fit, RULES, workers=1)
+    published, ours = best_times(*jobs, rounds=ROUNDS, clock=time.process_time)
+    year, each = published / sardine["years"], ours / (len(RULES) * REPLICATES * YEARS)
+    return Measurement(
+        f"Replicate-years of a whole evaluation in one year of the published sardine, {simd}",
+        year / each,
+        "",
+        at_least=200,
+        detail=f"{1e6 * each:.1f} µs against {1e3 * year:.1f} ms of CPU time",
+    )
+
+
+def _threads(fit: sp.Study, simd: str) -> list[Measurement]:
+    cases = {
+        "A projection, two threads": ([_projection(fit, n) for n in (1, 2)], ROUNDS),
+        "An evaluation of 4 rules, two workers": (
+            [_evaluation(fit, RULES, workers=n) for n in (1, 2)],
+            ROUNDS,
         ),
-        Measurement("Its peak memory", many[2] / 1e6, "MB", at_most=1000),
-        Measurement(
-            "Its CPU time against that of a tenth of the replicates",
-            many[1] / few[1],
-            "×",
-            at_most=11,
+        "An evaluation of 32 rules, two workers": (
+            [_evaluation(fit, grid(32), workers=n) for n in (1, 2)],
+            3,
         ),
-        Measurement("Its memory against that of a tenth", many[2] / few[2], "×", at_most=1.15),
-    ]
-
-
-def _in_a_new_process(fit: sp.Study, replicates: int) -> tuple[float, float, int]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_evaluate, fit, replicates).result()
-
-
-def _evaluate(fit: sp.Study, replicates: int) -> tuple[float, float, int]:
-    """Return the wall and CPU time [s], and the peak memory [B]."""
-    rules = {
-        "no fishing": {"f": 0},
-        "constant F": {"f": 0.31},
-        "MSY rule": {"f": 0.31, "trigger": 570_000},
-        "fixed catch": {"catch": 250_000},
     }
-    evaluate, wall, cpu = sp.evaluate, time.perf_counter(), time.process_time()
-    evaluate(fit, rules=rules, blim=410_000, years=YEARS, replicates=replicates, workers=WORKERS)
-    return time.perf_counter() - wall, time.process_time() - cpu, peak_bytes()
+    rows = []
+    for what, (jobs, rounds) in cases.items():
+        one, two = best_times(*jobs, rounds=rounds)
+        detail = f"{two:.3f} s against {one:.3f} s"
+        rows.append(Measurement(f"{what} over one, {simd}", one / two, "×", 1.8, detail=detail))
+    return rows
 
 
-def _bare_seconds(fit: sp.Study, runs: int) -> tuple[float, float]:
-    """Return the wall and CPU time of the same years' steps alone, with no rule, for one run."""
-    from spelagent.simulation.time_loop import Simulation
-
-    model = sp.Model(fit.best, threads=1)
-    model.step(365 * fit.best["years"])
-    start = model._checkpoint()
-    wall = cpu = 0.0
-    with ThreadPoolExecutor(WORKERS) as pool:
-        for _ in range(runs // 10):
-            ready = [Simulation.resume(start.inputs, start.state, 1, ["at_age"]) for _ in range(10)]
-            for simulation in ready:
-                simulation.engine.clear_logs()
-            began = time.perf_counter(), time.process_time()
-            list(pool.map(lambda each: each.advance(365 * YEARS, {}, None), ready))
-            wall, cpu = wall + time.perf_counter() - began[0], cpu + time.process_time() - began[1]
-    return wall / (runs // 10 * 10), cpu / (runs // 10 * 10)
+def _against_numpy(fit: sp.Study) -> Measurement:
+    stock = numpy_projection.stock_of(sp.Projection(fit, REPLICATES), QUOTA)
+    plain = partial(numpy_projection.project, stock, YEARS, QUOTA)
+    ours, theirs = best_times(_projection(fit, threads=1), plain, rounds=ROUNDS)
+    each = [f"{1e6 * seconds / (REPLICATES * YEARS):.2f} µs" for seconds in (ours, theirs)]
+    return Measurement(
+        "Time of a projection over that of plain NumPy with constant weights",
+        ours / theirs,
+        "×",
+        detail="{} against {} for a replicate-year".format(*each),
+    )
 
 
-if __name__ == "__main__":
-    from benchmarks.__main__ import table_row
+def _growth_with_size(fit: sp.Study) -> list[Measurement]:
+    """Each size is a fifth of the whole grid's in one respect."""
+    whole, memory = _in_a_new_process(_evaluation(fit, grid(100)))
+    smaller = {
+        "rules": _evaluation(fit, grid(20)),
+        "replicates": _evaluation(fit, grid(100), replicates=REPLICATES // 5),
+        "years": _evaluation(fit, grid(100), years=YEARS // 5),
+    }
+    size = f"100 rules × {REPLICATES:,} replicates × {YEARS} years"
+    rows = [Measurement(f"Peak memory of {size}", memory / 1e6, "MB", at_most=1000)]
+    for name, job in smaller.items():
+        part, _ = _in_a_new_process(job)
+        what = f"Its CPU time over that of a fifth of the {name}"
+        detail = f"{whole:.1f} s against {part:.1f} s"
+        rows.append(Measurement(what, whole / part, "×", at_most=5.5, detail=detail))
+    return rows
 
-    print(*map(table_row, measure(float(sys.argv[1]))), sep="\n")
+
+def _in_a_new_process(job: Callable[[], object]) -> tuple[float, int]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_cpu_seconds_and_peak_bytes, job).result()
+
+
+def _cpu_seconds_and_peak_bytes(job: Callable[[], object]) -> tuple[float, int]:
+    (seconds,) = best_times(job, rounds=2, clock=time.process_time)
+    return seconds, peak_bytes()

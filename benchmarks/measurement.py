@@ -22,14 +22,16 @@ class Measurement:
         return self.at_least <= self.value <= self.at_most
 
 
-def best_times(*jobs: Callable[[], object], rounds: int = 3) -> list[float]:
-    """Return each job's shortest wall time [s]. They take turns, so all meet the same machine."""
+def best_times(
+    *jobs: Callable[[], object], rounds: int = 3, clock: Callable[[], float] = time.perf_counter
+) -> list[float]:
+    """Return each job's shortest time [s]. They take turns, so all meet the same machine."""
     best = [math.inf] * len(jobs)
     for _ in range(rounds):
         for index, job in enumerate(jobs):
-            began = time.perf_counter()
+            began = clock()
             job()
-            best[index] = min(best[index], time.perf_counter() - began)
+            best[index] = min(best[index], clock() - began)
     return best
 
 

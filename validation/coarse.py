@@ -15,6 +15,7 @@ YEARS, REPLICATES = 30, 8
 AIM = 2.0  # [%]
 # Fbar as a multiple of the history's mean, and the warming [°C].
 CASES = {"lightly fished": (0.25, 0), "heavily fished": (1.5, 0), "3 °C warmer": (1, 3)}
+CASES["under a quota"] = (1, 0)  # the first year's catch, as a share of the last SSB from then on
 FIGURES = {"ssb": "SSB", "catch": "catch", "weight": "weight"}
 
 
@@ -24,7 +25,11 @@ def means_of(fit: sp.Study, case: str, scheme: str) -> pd.Series:
     f = multiple * fit.fit.query("output == 'fbar'")["observed"].mean()
     future = {"forcing.temperature.offset": warming}
     stocks = sp.Projection(fit, REPLICATES, future=future, scheme=scheme, threads=1)
-    years = [stocks.advance(f=f) for _ in range(YEARS)]
+    years = [stocks.advance(f=f)]
+    share = years[0].catch / years[0].ssb
+    for _ in range(1, YEARS):
+        fishing = {"quota": share * years[-1].ssb} if "quota" in case else {"f": f}
+        years.append(stocks.advance(**fishing))
     ssb, catch, fish = (
         np.mean([getattr(year, name) for year in years])
         for name in ("ssb", "catch", "catch_numbers")

@@ -28,6 +28,7 @@ SUBJECTS = {
     "urchin": Subject("Sea urchin", "models/urchin.md", True),
     "smelt": Subject("Smelt", "models/smelt.md", False),
     "convergence": Subject("The schemes", "models/schemes.md", True),
+    "coarse": Subject("The coarse scheme", "models/schemes.md", True),
 }
 
 

@@ -15,7 +15,7 @@ from spelagent.models.pelagic.config import StockConfig
 from spelagent.models.pelagic.parameters import PelagicParameters
 from spelagent.simulation.species import built_in_species, load_species
 
-# Both are per step. The page "The three schemes" has the errors measured at each level.
+# Both are per step. The page "The schemes" has the errors measured at each level.
 MOST_TURNOVER, SAFE_TURNOVER = 1.0, 0.5  # share of a hatchling's reserve that is mobilised
 MOST_GROWTH, SAFE_GROWTH = 0.5, 0.1  # rise in the log of a larva's volume
 
