@@ -11,7 +11,7 @@ from validation.reasons import Cause, Why
 
 import spelagent as sp
 
-REPLICATES = 100  # so a risk has a standard error of up to 5 points
+REPLICATES = 1000  # so a risk has a standard error of up to 1.6 points
 
 # Spawning season, temperature [°C] and ages of Fbar. Those outside the Adriatic are our guesses.
 ADRIATIC_SEA = {"source": REAL_DATA / "user-files/adriatic_daily_forcing.csv", "column": "thetao"}

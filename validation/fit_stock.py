@@ -102,8 +102,7 @@ def _against_rivals(stock: str, figures: dict) -> list[Check]:
     for horizon, separate in SEPARATE_FORECAST[stock].items():
         ours, rival = figures[f"mase_ssb_{horizon}"].values()
         what = f"MASE of SSB at {horizon} y, beside the"
-        # The cause is known only where the standard forecast with our recruits trails as well.
-        miss = Cause.OTHER_FORECAST if rival > separate + MASE_AIM else None
+        miss = Cause.OTHER_FORECAST if rival > separate + MASE_AIM else Cause.OWN_WEIGHTS
         checks += [
             check(f"{what} standard forecast", rival, ours, rival + MASE_AIM),
             check(f"{what} separate forecast", separate, ours, separate + MASE_AIM, miss),

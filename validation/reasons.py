@@ -71,6 +71,14 @@ class Cause(Enum):
         "The standard forecast misses by about as much when it has our expected recruits. So the "
         "likely cause is the recruits or the choice of years, and not our weights."
     )
+    OWN_WEIGHTS = (
+        "The standard forecast meets the aim with the same numbers of fish. So the cause is our "
+        "weights and maturity at age."
+    )
+    SWINGING_QUOTA = (
+        "This quota lags the stock and sets it swinging, which magnifies any difference. The fast "
+        "scheme is nearly as far from the accurate one there."
+    )
     OTHER_EVALUATION = (
         "MSE-Adriatic runs an assessment in the loop, whose errors can be larger and last longer "
         "than those of our short cut. That is a likely cause, and we have not tested it."

@@ -1,4 +1,5 @@
-// Random numbers, elementary functions and shared biology for Python, with the same bits on every platform.
+// Random numbers, elementary functions and shared biology for Python, with the same bits on every
+// platform.
 #include <algorithm>
 #include <cstdint>
 #include <string>

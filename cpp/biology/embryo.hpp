@@ -83,7 +83,8 @@ class Embryo {
         Curve kept{};
         for (std::size_t i = 0; i < kPoints; ++i) {
             const double L = path.L[i];
-            const double p_C = E_m_ * g_ * (1.0 - math::cube(y_[i])) * L * L * (rates_.v + k_M_ * L);
+            const double p_C =
+                E_m_ * g_ * (1.0 - math::cube(y_[i])) * L * L * (rates_.v + k_M_ * L);
             kept[i] = p_C * math::exp(rates_.k_J * (path.age[i] - path.age.back()));
         }
         double sum = 0.0;

@@ -6,7 +6,7 @@ from validation import ices_stocks
 from validation.coarse import AIM, differences
 
 import spelagent as sp
-from evaluation.stocks import MATURITY, SELECTIVITY, ages_from, stock
+from evaluation.stocks import MATURITY, SELECTIVITY, ages_from, evaluated, stock
 from projection.twin import Cohort, Twin
 from spelagent.base.age_arithmetic import a_year_older, baranov_catch
 from spelagent.simulation.scenario import config_of
@@ -58,10 +58,8 @@ CASES = {
     "crowded, with seasons": (CROWDED | {"forcing.temperature": SEASONS}, {}),
     "a season round the new year": (CROWDED | WINTER, {}),
     "recruits in summer": (ages_from(0) | {"ssb.maturity": [0, 0.5, 1]} | WINTER, {}),
-    "recruits at 3": (
-        CROWDED | ages_from(3),
-        {},
-    ),
+    "recruits at 3": (CROWDED | ages_from(3), {}),
+    "a larger buffer before each batch": ({"parameters.kappa_R": 0.8}, {}),
     "SSB as spawning begins": ({"ssb.day": "03-21"}, {}),
     "a closed season": ({}, {"closed_season": ("11-15", "04-10")}),
     "a minimum length": ({}, {"min_length": 16}),
@@ -84,13 +82,25 @@ def test_it_is_within_2_percent_of_the_accurate_scheme(case):
 
 def test_fish_that_cannot_pay_their_maintenance_starve_as_they_do_day_by_day():
     scenario, lean = stock(STEADY), {"options.fixed_f": 0.7}
-    left = [
-        sp.Projection(scenario, 1, scheme=scheme, future=lean).advance(f=0).survival[0]
-        for scheme in ("coarse", "accurate")
-    ]
-    assert left[1][0] == pytest.approx(np.exp(-0.45), rel=1e-3)
-    assert left[1][-1] < 0.01
-    np.testing.assert_allclose(*left, atol=0.05)
+    daily = sp.Projection(scenario, 1, scheme="accurate", future=lean).advance(f=0)
+    with pytest.warns(sp.InputWarning, match=r"\d % of the stock's biomass starved in 20"):
+        coarse = sp.Projection(scenario, 1, future=lean).advance(f=0)
+    assert daily.survival[0, 0] == pytest.approx(np.exp(-0.45), rel=1e-3)
+    assert daily.starved[0, 0] == coarse.starved[0, 0] == 0
+    assert daily.starved[0, -1] > 0.7
+    np.testing.assert_allclose(coarse.survival, daily.survival, atol=0.05)
+    np.testing.assert_allclose(coarse.starved, daily.starved, atol=0.05)
+
+
+def test_an_evaluation_warns_of_a_famine_that_coarse_steps_may_get_wrong():
+    futures = {"fed": {}, "lean": {"options.fixed_f": 0.7}}
+    coarse, fast = (
+        evaluated({"none": {"f": 0}}, stock(STEADY), futures=futures, scheme=scheme).summary()
+        for scheme in ("coarse", "fast")
+    )
+    assert "starved in the worst year of the future 'lean'" in coarse
+    assert "the future 'fed'. After" not in coarse
+    assert "famine" not in fast
 
 
 def test_numbers_and_catch_are_baranovs():
@@ -118,6 +128,7 @@ def test_a_quota_is_taken_unless_the_fleet_cannot(closed):
     "future",
     [{"options.fixed_f": 0}, {"forcing.temperature": 45}, {"forcing.natural_mortality": 1000}],
 )
+@pytest.mark.filterwarnings("ignore:.* biomass starved in")
 def test_a_stock_that_is_wiped_out_stays_at_0(future):
     stocks = sp.Projection(stock(), 2, future=future)
     for _ in range(12):

@@ -124,6 +124,8 @@ def test_a_bad_f_or_quota_changes_nothing(scheme, arguments, message):
         ({"seed": 1.5}, "seed is 1.5"),
         ({"closed_season": "summer"}, "two days"),
         ({"min_length": -2}, "min_length"),
+        ({"min_length": ""}, "min_length"),
+        ({"min_length": np.array([1, 2])}, "min_length"),
         ({"future": {"forcing.temperature.offset": {"to": 2}}}, "needs its years"),
         ({"future": {"forcing.fishing": 1}}, "cannot change 'forcing.fishing'"),
         ({"scheme": "coarse", "processes": [print]}, "cannot serve processes"),
@@ -141,6 +143,7 @@ def test_a_mistake_is_explained(arguments, message):
         {"ssb.maturity": None},
         {"recruitment.slope": None},
         {"options.selectivity": "length"},
+        {"parameters.kappa_R": 0.5},
     ],
     ids=str,
 )
@@ -149,6 +152,17 @@ def test_what_needs_agents_is_stepped_day_by_day(changes):
     assert sp.Projection(stock(changes, years=1), 1).scheme == "fast"
     with refused("the coarse scheme cannot serve"):
         sp.Projection(stock(changes, years=1), 1, scheme="coarse")
+
+
+def test_a_future_that_has_its_own_scheme_is_named_after_it():
+    future = {"options.scheme": "accurate"}
+    assert sp.Projection(stock(years=1), 1, future=future).scheme == "accurate"
+
+
+def test_a_future_may_leave_the_slope_of_a_fitted_curve_to_the_larvae():
+    fit = sp.fit_stock("example", first_year=2011, skill=False)
+    stocks = sp.Projection(fit, 2, future={"recruitment.slope": None})
+    assert (stocks.advance(f=0.3).recruits > 0).all()
 
 
 def test_agents_that_a_user_has_changed_stay_agents():

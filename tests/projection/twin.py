@@ -66,13 +66,14 @@ def spawn(p, fish, first_E_R, chances, days):
     e = fish.E / fish.L**3 * p.v / p.p_Am
     eggs = p.fecundity * weight(p, fish.L, fish.E)
     batch = eggs * (p.E_0min + (p.E_0 - p.E_0min) * (e - p.e_pmin) / (1 - p.e_pmin))
+    kept = 0.95 / p.kappa_R - 0.5
 
     def spawned_by(share):
         passed = [min(max(share * days - day, 0), 1) for day in range(days - len(chances), days)]
         pairs = list(zip(passed, chances, strict=True))
         spread = math.sqrt(3 * sum(x * c * (1 - c) for x, c in pairs))
         due = fish.due + sum(x * c for x, c in pairs[-days:])
-        held = (first_E_R + share * (fish.E_R - first_E_R)) / batch - 0.5
+        held = (first_E_R + share * (fish.E_R - first_E_R)) / batch - kept
         return max(min(held, due) - max(spread - abs(held - due), 0) ** 2 / (4 * spread), 0)
 
     mean = sum(spawned_by((k + 0.5) / 4 - 0.5 / days) for k in range(4)) / 4

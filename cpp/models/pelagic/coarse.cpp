@@ -27,6 +27,7 @@ class Outputs {
           feeding_level_(add("feeding_level", replicates)),
           numbers_(add("numbers", replicates * ages())),
           survival_(add("survival", replicates * ages())),
+          starved_(add("starved", replicates * ages())),
           catch_numbers_(add("catch_numbers", replicates * ages())),
           stock_weight_(add("stock_weight", replicates * ages())),
           catch_weight_(add("catch_weight", replicates * ages())),
@@ -52,6 +53,8 @@ class Outputs {
             const std::size_t place = replicate * ages() + age;
             numbers_[place] = sums.numbers[i];
             survival_[place] = sums.survivors[i] / math::max(sums.numbers[i], kTiny);
+            const double starved = sums.numbers[i] - sums.survivors[i] - sums.died[i];
+            starved_[place] = starved < 1.0 ? 0.0 : starved / sums.numbers[i];
             catch_numbers_[place] = sums.caught[i];
             stock_weight_[place] = sums.stock_weight[i];
             mean_weight_[place] = math::mean_of(sums.biomass_days[i], sums.fish_days[i]);
@@ -68,7 +71,8 @@ class Outputs {
 
     const Rules& rules_;
     double *ssb_, *catch_, *fbar_, *recruits_, *unscaled_recruits_, *eggs_, *feeding_level_;
-    double *numbers_, *survival_, *catch_numbers_, *stock_weight_, *catch_weight_, *mean_weight_;
+    double *numbers_, *survival_, *starved_, *catch_numbers_;
+    double *stock_weight_, *catch_weight_, *mean_weight_;
 };
 
 // Calls visit(value) for all that one replicate carries from year to year. Pickles rely on the

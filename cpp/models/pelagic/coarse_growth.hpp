@@ -7,8 +7,12 @@
 
 namespace spelagent::pelagic::coarse {
 
-// An adult spawns whenever it can afford a batch, so on average it is left with half of one.
-inline constexpr double kBatchesKept = 0.5;
+// An adult spawns whenever it can afford a batch, so the buffers of a cohort lie within half a
+// batch of their mean.
+inline constexpr double kHalfABatch = 0.5;
+// A batch is drawn afresh each day, so the first that an adult can afford is smaller than the mean.
+// This share of it was set against the accurate scheme.
+inline constexpr double kAffordableBatch = 0.95;
 
 // What the rest of the step needs to know of a cohort. Each value is for one fish.
 struct Lived {
@@ -44,7 +48,7 @@ SPEL_INLINE void grow_one(const Parameters& species, Cohort& fish, std::size_t i
     const double buffer = E_R + (invested - matured) - next.shortfall;
 
     const double batch = species.fecundity * species.E_0 * species.weight(L, E);
-    const double spread = math::min(E_R, kBatchesKept * batch);
+    const double spread = math::min(E_R, kHalfABatch * batch);
     const double starved = math::clip((spread - buffer) / (2.0 * spread + kTiny), 0.0, 1.0);
     fish.count[i] *= 1.0 - starved;
     fish.L[i] = next.L;
@@ -82,6 +86,7 @@ SPEL_INLINE void grow_young(const Parameters& species, Cohort& fish, const Lanes
 SPEL_INLINE void spawn_buffer(const Parameters& species, const Step& step, Cohort& fish,
                               Lived& lived) {
     if (step.opens_season) fish.batches_due = {};
+    const double batches_kept = kAffordableBatch / species.kappa_R - kHalfABatch;
     each_lane([&](std::size_t i) SPEL_LAMBDA {
         const biology::DebRates& rates = species.rates;
         const double e = biology::scaled_reserve(fish.E[i], fish.L[i], rates.p_Am, rates.v);
@@ -89,7 +94,7 @@ SPEL_INLINE void spawn_buffer(const Parameters& species, const Step& step, Cohor
         const double eggs = species.fecundity * species.weight(fish.L[i], fish.E[i]);
         const double batch = eggs * egg_energy;  // [J]
         const double per_joule = 1.0 / math::max(batch, kTiny);
-        const double spare = lived.first_E_R[i] * per_joule - kBatchesKept;
+        const double spare = lived.first_E_R[i] * per_joule - batches_kept;
         const double gain = (fish.E_R[i] - lived.first_E_R[i]) * per_joule;
         const auto spawned_by = [&](const Moment& moment) SPEL_LAMBDA {
             const double held = spare + moment.share * gain;

@@ -237,6 +237,7 @@ class YearUnderWay {
             const double factor = step.catch_weight_factor[age];
             each_lane([&](std::size_t i) SPEL_LAMBDA {
                 const double landed = caught[i] * exposed_weight[i] * factor;
+                sums.died[i] += 2.0 * (fish[i] - middle[i]);
                 sums.caught[i] += caught[i] * exposed[i];
                 sums.landed[i] += landed;
                 totals.landed[i] += landed * kTonnesPerGram;

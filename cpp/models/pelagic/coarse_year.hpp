@@ -18,6 +18,7 @@ struct Fleet {
 // What a year adds up for one age. Weights have their factors.
 struct AgeTotals {
     Lanes numbers, survivors;       // at the start, or on the day of recruitment; at the end
+    Lanes died;                     // of M and F, and so not of hunger
     Lanes caught, landed;           // [fish], [g]
     Lanes fish_days, biomass_days;  // with the catch's factor [fish d], [g d]
     Lanes stock_weight;             // [g]

@@ -17,10 +17,12 @@ from spelagent.studies.evaluation.rules import Occasion, Rule
 from spelagent.studies.execution.member import Outcome
 from spelagent.studies.projection.projection import Projection, projection_of, recorded_in
 from spelagent.studies.projection.setup import Setup
+from spelagent.studies.projection.year import starved_biomass
 
 TABLE = "trajectories"
+STARVED = "share of biomass starved"  # a name under which no process can record
 # What a replicate keeps of each year. `target` is the quota with its implementation error.
-COLUMNS = ("ssb", "catch", "fbar", "recruitment", "eggs", "weight", "quota", "target")
+COLUMNS = ("ssb", "catch", "fbar", "recruitment", "eggs", "weight", "quota", "target", STARVED)
 
 
 @dataclass(frozen=True)
@@ -79,9 +81,8 @@ class ClosedLoop:
 
             past, catch = [*past[-self.lag - RECRUITMENT_YEARS :], PastYear.of(year)], year.catch
             weight = year.stock_weight[:, fbar_ages].mean(axis=1)
-            rows.append(
-                (year.ssb, year.catch, year.fbar, year.recruits, year.eggs, weight, quota, target)
-            )
+            of_the_stock = (year.ssb, year.catch, year.fbar, year.recruits, year.eggs, weight)
+            rows.append((*of_the_stock, quota, target, starved_biomass(year)))
             if on_progress:
                 on_progress(0)  # which raises if the study was interrupted
             if all(failures):

@@ -109,6 +109,7 @@ def evaluate(
             notes=[
                 *notes.on_results(tables, design.blim, design.max_f, replicates),
                 *notes.on_failures(trials.failures, replicates),
+                *notes.on_famines(trials.most_starved, chosen.name),
                 *notes.on_futures(ready, start, years, of_the_fit.knows_about_food(source.fit)),
                 *notes.on_start(start, is_fitted=source.fit is not None),
                 *of_the_fit.verdict_notes(source.fit),

@@ -15,6 +15,7 @@ from spelagent.simulation.scenario import config_of
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
 from spelagent.studies.projection.climatology import climatology_years
 from spelagent.studies.projection.futures import Future, unchanged
+from spelagent.studies.projection.schemes import COARSE, FAMINE, famine_warning
 from spelagent.studies.projection.start import Start
 
 Tables = Mapping[str, pd.DataFrame]
@@ -157,6 +158,14 @@ def on_failures(failures: Sequence[pd.DataFrame], replicates: int) -> list[str]:
             + (f". {consequence}" if most < replicates else ", and has no figures there.")
         )
     return list(map(caution, notes))
+
+
+def on_famines(most_starved: Mapping[str, float], scheme: str) -> list[str]:
+    return [
+        caution(famine_warning(share, f"the worst year of the future '{future}'"))
+        for future, share in most_starved.items()
+        if scheme == COARSE and share > FAMINE
+    ]
 
 
 def on_start(start: Start, is_fitted: bool) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from spelagent.simulation.scenario import config_of
-from spelagent.studies.evaluation.closed_loop import COLUMNS, TABLE, ClosedLoop
+from spelagent.studies.evaluation.closed_loop import COLUMNS, STARVED, TABLE, ClosedLoop
 from spelagent.studies.evaluation.design import SCAN_RULE, Design
 from spelagent.studies.evaluation.forecast import Assumptions
 from spelagent.studies.evaluation.observe import history_of
@@ -53,6 +53,7 @@ class Trials:
         self._errors = design.errors.factors(seeds, design.years)
         self.failures: list[pd.DataFrame] = []  # rows of `members`
         self.trajectories: list[pd.DataFrame] = []
+        self.most_starved = dict.fromkeys(futures, 0.0)  # of the biomass, in any rule's worst year
 
     @property
     def recorded(self) -> dict[str, str]:
@@ -84,8 +85,11 @@ class Trials:
         }
         if keep and rows is not None:
             rows.insert(rows.columns.get_loc("f"), "year", np.tile(self._years, len(case_of)))
-            self.trajectories.append(rows.drop(columns=["f", "target"]))
-        bounds = case_of.searchsorted(range(len(cases) + 1))
+            self.trajectories.append(rows.drop(columns=["f", "target", STARVED]))
+        bounds = list(itertools.pairwise(case_of.searchsorted(range(len(cases) + 1))))
+        for case, (low, high) in zip(cases, bounds, strict=True):
+            starved = outputs[STARVED][low:high].sum(axis=0).max() / max(high - low, 1)
+            self.most_starved[case.future] = max(self.most_starved[case.future], starved)
         return [
             score_of(
                 {name: values[low:high] for name, values in outputs.items()},
@@ -94,7 +98,7 @@ class Trials:
                 self._start.past[-1].catch.item(),
                 recorded,
             )
-            for low, high in itertools.pairwise(bounds)
+            for low, high in bounds
         ]
 
     def _work_on(self, case: Treatment, replicates: range) -> Work:

@@ -17,7 +17,8 @@ from spelagent.simulation.time_loop import OnProgress, Simulation
 from spelagent.studies.projection.climatology import year_of
 from spelagent.studies.projection.logs import given_by_age
 
-BY_AGE = ("numbers", "survival", "catch_numbers", "stock_weight", "catch_weight", "mean_weight")
+COUNTED = ("numbers", "survival", "starved", "catch_numbers")
+BY_AGE = (*COUNTED, "stock_weight", "catch_weight", "mean_weight")
 MOST_YEARS_APART = 20  # in the plus group
 FADED = 3.0  # e-foldings, after which old fish are too few or too alike to be kept apart
 

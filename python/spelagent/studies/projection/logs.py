@@ -50,6 +50,7 @@ def outputs_in_logs(
         "eggs": yearly["recruitment_eggs"],
         "numbers": numbers,
         "survival": np.maximum(1 - deaths / np.maximum(numbers, 1.0), 0.0) * (numbers > 0),
+        "starved": by_age["deaths_starved"] / np.maximum(numbers, 1.0),
         "catch_numbers": by_age["deaths_fished"],
         "stock_weight": by_age["stock_weight"],
         "catch_weight": np.where(by_age["deaths_fished"] > 0, by_age["catch_weight"], mean_weight),

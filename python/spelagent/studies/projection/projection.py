@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from spelagent.base.arguments import real_number, whole_number
 from spelagent.base.arrays import Floats, as_array
-from spelagent.base.errors import InputError
+from spelagent.base.errors import InputError, warn
 from spelagent.base.hardware import thread_count
 from spelagent.base.r_session import shown
 from spelagent.base.schema import validate
@@ -24,11 +24,11 @@ from spelagent.studies.execution.treatments import MOST_MEMBERS
 from spelagent.studies.projection.coarse import CoarseReplicates
 from spelagent.studies.projection.daily import DailyReplicates
 from spelagent.studies.projection.futures import prepared, read_futures
-from spelagent.studies.projection.schemes import COARSE, choose_scheme
+from spelagent.studies.projection.schemes import COARSE, FAMINE, choose_scheme, famine_warning
 from spelagent.studies.projection.setup import Fleet, Setup
 from spelagent.studies.projection.source import read_source
 from spelagent.studies.projection.start import start_of
-from spelagent.studies.projection.year import ARRAYS, ProjectedYear
+from spelagent.studies.projection.year import ARRAYS, ProjectedYear, starved_biomass
 from spelagent.studies.study import Study
 
 LOWEST_MAX_F, HIGHEST_F = 0.01, 100.0  # [1/y]
@@ -70,8 +70,10 @@ class Projection:
     ) -> None:
         replicates = whole_number("replicates", replicates, 1, MOST_MEMBERS)
         start_error = real_number("start_error", start_error, 0, 3)
-        limits = {"closed_season": closed_season, "min_length": min_length or 0.0}
-        rules = validate(Management, limits, "Projection")
+        limits = {"closed_season": closed_season, "min_length": min_length}
+        rules = validate(
+            Management, {k: v for k, v in limits.items() if v is not None}, "Projection"
+        )
         fleet = Fleet(
             real_number("max_f", max_f, LOWEST_MAX_F, HIGHEST_F),
             rules.closed_season,
@@ -87,6 +89,7 @@ class Projection:
         ahead = prepared("future", futures["future"], start, years=None)
         setup = Setup(start, ahead, chosen.name, fleet, start_error)
         self._begin(setup, range(replicates), threads, schedule_of(processes))
+        self._warns_of_famine = chosen.name == COARSE
 
     def _begin(
         self,
@@ -99,6 +102,7 @@ class Projection:
         self._setup, self._replicates, self._threads = setup, replicates, threads
         self._on_progress, self._sole_use = on_progress, SoleUse()
         self._years_done, self._is_whole = 0, True
+        self._warns_of_famine = False  # once, and only where no summary does
         self._numbers: Floats | None = None
         self._stocks: CoarseReplicates | DailyReplicates
         if setup.scheme == COARSE:
@@ -116,7 +120,8 @@ class Projection:
     @property
     def scheme(self) -> str:
         """The scheme that steps it."""
-        return self._setup.scheme
+        own = config_of(self._setup.inputs.scenario).options.scheme  # a future may have set it
+        return COARSE if self._setup.scheme == COARSE else own
 
     @property
     def ages(self) -> range:
@@ -164,6 +169,9 @@ class Projection:
             outputs = self._stocks.advance(forcing, effort, quota, self._on_progress)
             year = ProjectedYear(self.year, **{name: outputs[name] for name in ARRAYS})
             self._years_done, self._numbers, self._is_whole = self._years_done + 1, None, True
+        if self._warns_of_famine and (starved := starved_biomass(year).mean()) > FAMINE:
+            self._warns_of_famine = False
+            warn(famine_warning(starved, str(year.year)))
         return year
 
     def copy(self) -> "Projection":
@@ -211,7 +219,7 @@ def _restored(
 ) -> Projection:
     projection = projection_of(setup, replicates, threads)
     projection._stocks.restore(state)
-    projection._years_done = years_done
+    projection._years_done, projection._warns_of_famine = years_done, setup.scheme == COARSE
     return projection
 
 

@@ -13,6 +13,8 @@ from spelagent.studies.projection.futures import Changes, naming_the_future
 from spelagent.studies.projection.source import Source
 
 COARSE, FALLBACK = "coarse", "fast"
+FAMINE = 0.2  # of a year's biomass. Where more starves, the coarse scheme is not within 2 %.
+LOWEST_KAPPA_R = 0.8  # below it, chance in the size of a batch decides when an adult spawns
 
 
 class Scheme(NamedTuple):
@@ -62,7 +64,7 @@ def _obstacles(
                 yield f"agents that were given their own {column['name']}"
     for name, changes in futures.items():
         if "options.scheme" in changes.keys:
-            yield "a future that sets options.scheme"
+            yield "a future that has its own options.scheme"
         if any(not key.startswith("forcing.") or "maturity" in key for key in changes.keys):
             with naming_the_future(name):
                 scenario = source.scenario.replace({"options.scheme": FALLBACK} | changes.keys)
@@ -82,5 +84,13 @@ def obstacles_in(stock: StockConfig) -> list[str]:
         "the catch split of the ODD protocol": options.catch_split != "baranov",
         "a death threshold": species.death_threshold is not None,
         "substeps": options.substeps > 1,
+        f"a kappa_R below {LOWEST_KAPPA_R}": species.kappa_R < LOWEST_KAPPA_R,
     }
     return [words for words, is_there in has.items() if is_there]
+
+
+def famine_warning(share: float, when: str) -> str:
+    return (
+        f"{100 * share:.0f} % of the stock's biomass starved in {when}. After such a famine, the "
+        'coarse scheme\'s SSB can be 30 % off. Check it with scheme="accurate".'
+    )

@@ -86,7 +86,7 @@ class Setup:
             key, values = f"recruitment.{name}", draws[name]
             if key not in self.future.changes.keys:
                 curves[key] = values
-            elif name in ("slope", "maximum"):
+            elif name in ("slope", "maximum") and self.inputs.settings[key] is not None:
                 curves[key] = values * (self.inputs.settings[key] / self.start.inputs.settings[key])
         return curves
 

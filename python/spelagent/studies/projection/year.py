@@ -23,6 +23,7 @@ class ProjectedYear:
     eggs: Floats  # that those recruits came from
     numbers: Floats  # by age, on 1 January; for the first age, on its recruitment day
     survival: Floats  # by age, the share of `numbers` that is left at the end of the year
+    starved: Floats  # by age, the share of `numbers` that starved
     catch_numbers: Floats  # by age
     stock_weight: Floats  # by age, on the day of the SSB [g]
     catch_weight: Floats  # by age; `mean_weight` at an age that was not caught [g]
@@ -42,3 +43,11 @@ class ProjectedYear:
 
 
 ARRAYS = tuple(field.name for field in fields(ProjectedYear) if field.name != "year")
+
+
+def starved_biomass(year: ProjectedYear) -> Floats:
+    """Return the share of each replicate's biomass that starved."""
+    if not year.starved.any():
+        return np.zeros(len(year.ssb))
+    biomass = np.nan_to_num(year.numbers * year.mean_weight)
+    return (biomass * year.starved).sum(axis=1) / np.maximum(biomass.sum(axis=1), 1.0)
