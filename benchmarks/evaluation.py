@@ -4,7 +4,7 @@ import multiprocessing
 import os
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from unittest import mock
 
@@ -16,7 +16,7 @@ from validation.real_data import REAL_DATA
 import spelagent as sp
 from spelagent import _core
 
-REPLICATES, YEARS, ROUNDS = 1000, 30, 7
+REPLICATES, YEARS, ROUNDS = 1000, 30, 15
 BLIM, QUOTA = 410_000, 200_000  # [t]
 RULES = {
     "no fishing": {"f": 0},
@@ -73,23 +73,28 @@ def _against_the_sardine(fit: sp.Study, simd: str) -> Measurement:
 
 
 def _threads(fit: sp.Study, simd: str) -> list[Measurement]:
-    cases = {
-        "A projection, two threads": ([_projection(fit, n) for n in (1, 2)], ROUNDS),
-        "An evaluation of 4 rules, two workers": (
-            [_evaluation(fit, RULES, workers=n) for n in (1, 2)],
-            ROUNDS,
-        ),
-        "An evaluation of 32 rules, two workers": (
-            [_evaluation(fit, grid(32), workers=n) for n in (1, 2)],
-            3,
-        ),
-    }
-    rows = []
-    for what, (jobs, rounds) in cases.items():
-        one, two = best_times(*jobs, rounds=rounds)
-        detail = f"{two:.3f} s against {one:.3f} s"
-        rows.append(Measurement(f"{what} over one, {simd}", one / two, "×", 1.8, detail=detail))
-    return rows
+    """Two projections that share nothing show how much the second core can give."""
+    apart = partial(_side_by_side, _projection(fit, 1), _projection(fit, 1))
+    one, two, both = best_times(_projection(fit, 1), _projection(fit, 2), apart, rounds=ROUNDS)
+    gains = {"A projection, two threads": (one, two, f"; two apart gain {2 * one / both:.2f} ×")}
+    for rules, rounds in ((RULES, ROUNDS), (grid(32), 4)):
+        one, two = best_times(*(_evaluation(fit, rules, workers=n) for n in (1, 2)), rounds=rounds)
+        gains[f"An evaluation of {len(rules)} rules, two workers"] = one, two, ""
+    return [
+        Measurement(
+            f"{what} over one, {simd}",
+            one / two,
+            "×",
+            1.8,
+            detail=f"{two:.3f} s against {one:.3f} s{more}",
+        )
+        for what, (one, two, more) in gains.items()
+    ]
+
+
+def _side_by_side(*jobs: Callable[[], object]) -> None:
+    with ThreadPoolExecutor(len(jobs)) as pool:
+        list(pool.map(lambda job: job(), jobs))
 
 
 def _against_numpy(fit: sp.Study) -> Measurement:

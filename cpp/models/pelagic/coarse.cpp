@@ -187,9 +187,11 @@ class CoarseReplicates final : public Replicates {
         const auto most = static_cast<std::size_t>(hardware.threads);
         const auto threads = math::clip<std::size_t>(groups_.size() / kGroupsPerThread, 1, most);
         std::atomic<bool> has_failed{false};
-        parallel_for(static_cast<int>(threads), groups_.size(), [&](std::size_t group) {
+        std::atomic<std::size_t> next{0};  // so that a slower core takes fewer
+        parallel_for(static_cast<int>(threads), threads, [&](std::size_t /*thread*/) {
             try {
-                task(group);
+                for (std::size_t group = next++; group < groups_.size(); group = next++)
+                    task(group);
             } catch (const std::bad_alloc&) {
                 has_failed = true;
             }

@@ -104,7 +104,7 @@ class Journal:
             self.flush()
 
     def flush(self) -> None:
-        outcomes, self._unwritten = self._unwritten, {}
+        outcomes, self._unwritten = dict(sorted(self._unwritten.items())), {}
         if not outcomes:
             return
         part, units = _part_of(outcomes), None
@@ -237,7 +237,9 @@ def _joined(parts: list[Part]) -> Part:
 
 
 def _in_order(pieces: list[pd.DataFrame]) -> pd.DataFrame:
-    table = pd.concat(pieces).sort_values("member", kind="stable", ignore_index=True)
+    table = pd.concat(pieces, ignore_index=True)
+    if not table["member"].is_monotonic_increasing:
+        table = table.sort_values("member", kind="stable", ignore_index=True)
     if any(list(piece) != list(table) for piece in pieces):
         # Treatments with different columns: their order must not depend on which finished first.
         table = table[["member", *sorted(table.columns.drop("member"))]]

@@ -49,5 +49,5 @@ def starved_biomass(year: ProjectedYear) -> Floats:
     """Return the share of each replicate's biomass that starved."""
     if not year.starved.any():
         return np.zeros(len(year.ssb))
-    biomass = np.nan_to_num(year.numbers * year.mean_weight)
-    return (biomass * year.starved).sum(axis=1) / np.maximum(biomass.sum(axis=1), 1.0)
+    biomass = np.fmax(year.numbers * year.mean_weight, 0)  # 0 for NaN
+    return np.einsum("ra,ra->r", biomass, year.starved) / np.fmax(np.einsum("ra->r", biomass), 1)
