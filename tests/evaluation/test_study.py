@@ -84,6 +84,14 @@ def test_it_resumes_in_other_batches_without_running_a_replicate_twice(
     assert len(ran) == len(expected.members)
 
 
+def test_a_folder_that_was_begun_under_the_fast_scheme_keeps_it(tmp_path, blank_figures):
+    begun = evaluated(RULES, out=tmp_path, scheme="fast")
+    assert_same(evaluated(RULES, out=tmp_path), begun)
+    with refused("it differs in scheme"):
+        evaluated(RULES, out=tmp_path, scheme="coarse")
+    assert evaluated(RULES, out=tmp_path, force=True).arguments["scheme"] == "coarse"
+
+
 def test_an_interruption_does_not_wait_for_a_batch_of_a_slow_rule():
     calls = []
 

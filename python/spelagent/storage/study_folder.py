@@ -55,13 +55,25 @@ def inputs_of(study: StudyOutput) -> list[Path]:
 
 def scenario_to_resume(folder: Path, scenario: Scenario) -> Scenario:
     """Return the scenario as the study in the folder, if there is one, would have read it."""
-    finish_killed_save(folder)
-    begun = folder / names.STUDY_JOURNAL / names.STUDY_PLAN
-    path = begun if _has_journal(folder) else folder / names.STUDY_RECORD
-    if not os.path.isfile(path):  # noqa: PTH113 (never fails)
+    if (path := _plan_in(folder)) is None:
         return scenario
     with reading_record(path, REMEDY) as record:
         return as_begun(scenario, from_record(record, str(path)))
+
+
+def argument_to_resume(folder: Path, name: str) -> Any:
+    """Return an argument of the study in the folder, or None."""
+    if (path := _plan_in(folder)) is None:
+        return None
+    with reading_record(path, REMEDY) as record:
+        return dict(record["arguments"]).get(name)
+
+
+def _plan_in(folder: Path) -> Path | None:
+    finish_killed_save(folder)
+    begun = folder / names.STUDY_JOURNAL / names.STUDY_PLAN
+    path = begun if _has_journal(folder) else folder / names.STUDY_RECORD
+    return path if os.path.isfile(path) else None  # noqa: PTH113 (never fails)
 
 
 def finished_study(folder: Path, plan: Mapping[str, Any]) -> StudyOutput | None:

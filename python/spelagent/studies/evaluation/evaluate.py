@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,6 +11,7 @@ from spelagent.base.signatures import with_keywords_of
 from spelagent.base.words import counted
 from spelagent.model import Model
 from spelagent.simulation.scenario import Scenario
+from spelagent.storage.study_folder import argument_to_resume
 from spelagent.studies.evaluation import notes, of_the_fit, search
 from spelagent.studies.evaluation.closed_loop import TABLE
 from spelagent.studies.evaluation.design import TUNED, Design, read_design
@@ -19,7 +21,7 @@ from spelagent.studies.execution import branches
 from spelagent.studies.execution.r_thread import workers_for
 from spelagent.studies.execution.runner import Runner
 from spelagent.studies.projection.futures import prepared
-from spelagent.studies.projection.schemes import choose_scheme
+from spelagent.studies.projection.schemes import COARSE, FALLBACK, Scheme, choose_scheme
 from spelagent.studies.projection.source import read_source
 from spelagent.studies.projection.start import start_of
 from spelagent.studies.study import Study
@@ -79,6 +81,8 @@ def evaluate(
     running["workers"] = workers_for(functions, running["workers"], running["client"])
     replicates, years, lag = design.replicates, design.years, design.lag
     chosen = choose_scheme(scheme, source, design.futures, running["processes"])
+    if scheme is None and chosen.name == COARSE and _was_begun_day_by_day(running):
+        chosen = Scheme(FALLBACK)
     changes = chosen.changes(seed)
     scenario = source.scenario.replace(changes)
     arguments = source.as_arguments() | design.as_arguments()
@@ -118,6 +122,13 @@ def evaluate(
             large_tables=[TABLE] if trajectories else [],
             scheme=chosen.words(),
         )
+
+
+def _was_begun_day_by_day(running: Mapping[str, Any]) -> bool:
+    """The same call must resume a folder of release 0.2.0, whose default was the fast scheme."""
+    if running["out"] is None or running["force"]:
+        return False
+    return argument_to_resume(Path(running["out"]), "scheme") == FALLBACK
 
 
 def _results(trials: Trials, design: Design, keep: bool) -> dict[str, pd.DataFrame]:

@@ -78,6 +78,8 @@ class Trials:
         members, rows = batch.members, batch.tables.get(TABLE)
         self.failures.append(members[members["failed"]])
         case_of = members["treatment"][~members["failed"]].to_numpy()
+        if rows is not None and STARVED not in rows:  # all were run by release 0.2.0
+            rows[STARVED] = 0.0
         recorded = [name for name in self.recorded if rows is not None and name in rows]
         outputs = {
             name: np.reshape([] if rows is None else rows[name].to_numpy(), (-1, len(self._years)))
