@@ -141,7 +141,8 @@ class YearUnderWay {
         Lanes f;
         const bool is_smooth = species_.competition == Competition::smooth;
         for (std::int32_t day = 0; day < step.days && !species_.fixed_f; ++day) {
-            const auto today = static_cast<std::size_t>(step.first_day - 1 + day);
+            const std::int32_t days_past = step.first_day - 1 + day;
+            const auto today = static_cast<std::size_t>(days_past);
             const double pace = year_.temperature_factor[today];
             const double supply = year_.supply[today];
             const double weight = pace / math::max(step.time, kTiny);

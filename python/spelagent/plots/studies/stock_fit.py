@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from spelagent.models.pelagic.curves import expected_recruits
 from spelagent.plots import style
+from spelagent.studies.stock_fit.curves import recruits_on
 from spelagent.studies.stock_fit.verdict import CURVE_NAMES, USUAL_FACTORS
 from spelagent.studies.study import Study
 
@@ -81,18 +81,12 @@ def _draw_recruitment(panel: Axes, study: Study) -> None:
     factor, unit = style.scaled_unit(pairs["recruits"], "fish")
     power = int(np.log10(pairs["eggs"].max()) // 3 * 3)
     eggs = np.linspace(0, 1.1 * pairs["eggs"].max(), 120)
-
-    def lines(curves: pd.DataFrame) -> np.ndarray:
-        rows = curves.itertuples()
-        return factor * np.array(
-            [expected_recruits(c.form, c.slope, c.maximum, eggs) for c in rows]
-        )
-
-    band = np.quantile(lines(study.recruitment_draws), (0.025, 0.975), axis=0)
+    band = np.quantile(factor * recruits_on(study.recruitment_draws, eggs), (0.025, 0.975), axis=0)
     x, curves = eggs / 10.0**power, study.recruitment_curves
     panel.fill_between(x, *band, color=style.SKY, alpha=0.25, linewidth=0)
     looks = [("-", style.BLUE), ("--", style.GREY), (":", style.GREY)]  # the best comes first
-    for form, line, (dashes, colour) in zip(curves["form"], lines(curves), looks, strict=True):
+    lines = factor * recruits_on(curves, eggs)
+    for form, line, (dashes, colour) in zip(curves["form"], lines, looks, strict=True):
         panel.plot(x, line, dashes, color=colour, lw=1.2, label=CURVE_NAMES[form])
     panel.plot(pairs["eggs"] / 10.0**power, pairs["recruits"] * factor, "o", color="black", ms=2.5)
     panel.set_xlim(0, x[-1])

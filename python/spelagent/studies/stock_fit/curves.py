@@ -34,6 +34,12 @@ class Curves:
         return self.fitted.to_dict("records")[0]
 
 
+def recruits_on(curves: pd.DataFrame, eggs: Floats) -> Floats:
+    """Return the recruits that each row of a table of curves expects, as rows × eggs."""
+    rows = curves.itertuples()
+    return np.array([expected_recruits(row.form, row.slope, row.maximum, eggs) for row in rows])
+
+
 def fit_curves(eggs: Floats, recruits: Floats, random: np.random.Generator | None) -> Curves:
     """Fit by least squares in logs. The arrays are by year, with NaN where either is unknown.
 
