@@ -76,9 +76,9 @@ class Editor {
     std::map<std::string, std::string> reasons_;
 };
 
-// What edits did since the last step, which the next one books. It is empty until it is needed,
+// What edits did since the last step, which the next one records. It is empty until it is needed,
 // and the model declares `values` to the engine as optional.
-struct Unbooked {
+struct PendingEdits {
     std::vector<double> values;
 
     void add(std::size_t index, double amount) {

@@ -19,7 +19,7 @@ from spelagent.base.r_session import shown
 from spelagent.simulation.config import LAST_YEAR, MOST_YEARS
 from spelagent.simulation.inputs import read_inputs
 from spelagent.simulation.processes.process import Processes
-from spelagent.simulation.processes.schedule import Schedule, own_copy
+from spelagent.simulation.processes.schedule import ProcessSchedule, own_copy
 from spelagent.simulation.scenario import Scenario, as_scenario
 from spelagent.simulation.steering.agents import Agents
 from spelagent.simulation.steering.branching import branched
@@ -214,8 +214,9 @@ class Model:
         checkpoint.require_processes(schedule, path)
         if checkpoint.agent_files:
             warn(
+                "snapshots-left-behind",
                 f"{path} holds no snapshots of agents, as its run streamed them to files. This "
-                "model has only those from here on; spelagent run --resume gives them all."
+                "model has only those from here on; spelagent run --resume gives them all.",
             )
         return cls._from_checkpoint(checkpoint, threads, schedule)
 
@@ -233,7 +234,7 @@ class Model:
             self._checkpoint(), self._simulation.threads, self._copy_of_schedule()
         )
 
-    def _copy_of_schedule(self) -> Schedule | None:
+    def _copy_of_schedule(self) -> ProcessSchedule | None:
         return own_copy(self._simulation.schedule)
 
     def _require_no_process(self) -> None:
@@ -250,7 +251,7 @@ class Model:
 
     @classmethod
     def _from_checkpoint(
-        cls, checkpoint: Checkpoint, threads: int | None, schedule: Schedule | None
+        cls, checkpoint: Checkpoint, threads: int | None, schedule: ProcessSchedule | None
     ) -> "Model":
         simulation = Simulation.resume(checkpoint.inputs, checkpoint.state, threads, None, schedule)
         simulation.advance_to(0)  # the command also writes checkpoints during the spin-up
@@ -258,7 +259,7 @@ class Model:
 
     @classmethod
     def _from_bytes(
-        cls, saved: bytes, threads: int | None, schedule: Schedule | None = None
+        cls, saved: bytes, threads: int | None, schedule: ProcessSchedule | None = None
     ) -> "Model":
         checkpoint = read_checkpoint(io.BytesIO(saved), "the pickled model")
         return cls._from_checkpoint(checkpoint, threads, schedule)
@@ -324,8 +325,8 @@ class Model:
                 )
 
 
-def schedule_of(processes: Processes | None) -> Schedule:
-    return Schedule(processes, Model._around)
+def schedule_of(processes: Processes | None) -> ProcessSchedule:
+    return ProcessSchedule(processes, Model._around)
 
 
 @functools.lru_cache(maxsize=64)

@@ -11,14 +11,15 @@ import numpy as np
 import pandas as pd
 
 from spelagent.base.errors import InputError, explaining_memory_errors
+from spelagent.base.notes import table_of, texts
 from spelagent.simulation.output import RunOutput, Tables
-from spelagent.simulation.recording.log_layout import Layout
+from spelagent.simulation.recording.log_layout import LogLayout
 from spelagent.simulation.recording.log_tables import ArrayTable, Log
 from spelagent.simulation.recording.wanted import places_wanted
 from spelagent.simulation.registry import draw
 from spelagent.simulation.scenario import Scenario, config_of, definition_of
 from spelagent.simulation.steering.agents import agent_table, renamed
-from spelagent.simulation.summary import summary_text
+from spelagent.simulation.summary import notes_on, summary_text
 from spelagent.simulation.time_loop import Simulation
 from spelagent.storage.replacement import sole_writer
 from spelagent.storage.result_folder import load_result, result_folder, save_result
@@ -58,13 +59,18 @@ class Result(RunOutput):
         """Whether nothing was alive at the end."""
         return definition_of(self.scenario).died_out(self)
 
+    @property
+    def notes(self) -> pd.DataFrame:
+        """Warnings and remarks, gravest first, with their code, severity, audience and values."""
+        return table_of(notes_on(self.scenario, self))
+
     def table(self, name: str, names: str | None = None) -> pd.DataFrame:
         """Return one of the `tables`; with `names="odd"`, under the keys of the ODD's Table 1."""
         return renamed(self._table(name), names, definition_of(self.scenario))
 
     def summary(self) -> str:
         """Return the few lines that `spelagent run` prints."""
-        return summary_text(self.scenario, self)
+        return summary_text(self.scenario, self, notes_on(self.scenario, self))
 
     def plot(self) -> "Figure":
         """Return the overview as a matplotlib figure."""
@@ -131,17 +137,18 @@ def result_of(
         tables["agents"] = (
             agent_table(simulation.snapshots, simulation) if in_memory else streamed_agents
         )
-        units |= {name: Layout(each).units for name, each in simulation.agent_columns.items()}
+        units |= {name: LogLayout(each).units for name, each in simulation.agent_columns.items()}
     return Result(
         Tables(tables),
         _units(tables, units),
-        inputs.warnings,
+        texts(inputs.warnings),
         engine.stop_reason() or None,
         tuple(simulation.spin_up_means),
         inputs.file_hashes,
         _maps=None if is_member else simulation.definition.maps(simulation.config, engine),
         _spin_ups=copy.deepcopy(simulation.spin_ups),
         _history=simulation.recorder.history(),
+        _input_notes=inputs.warnings,
         scenario=inputs.scenario,
     )
 

@@ -41,7 +41,7 @@ def number_after(words, text):
 
 def test_following_the_advice_gives_a_stock_that_lasts(herring):
     first = summary(herring)
-    assert re.search("Warning: The stock CANNOT.*eggs per recruit.*fails as an adult", first)
+    assert re.search("Warning: The stock cannot.*eggs per recruit.*fails as an adult", first)
     herring = herring.replace({"parameters.fecundity": number_after("fecundity to about", first)})
     second = summary(herring)
     assert "fails before puberty" in second
@@ -59,7 +59,7 @@ def test_the_stock_declines_on_one_side_of_the_break_even_and_grows_on_the_other
         result = sp.run(herring.replace(changes))
         ssb = result.annual["ssb"]
         assert (ssb[60:].mean() > ssb[40:60].mean()) == (margin > 1)
-        assert ("CANNOT" in result.summary()) == (margin < 1)
+        assert ("cannot" in result.summary()) == (margin < 1)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def test_a_community_names_the_stock_that_fails(herring):
     stocks = {"herring": own, "sardine": {}}
     keys = {"model": "community", "years": 3, "diet_overlap": 0, "options": {"scheme": "fast"}}
     text = summary(sp.Scenario.from_dict(keys | {"stocks": stocks}))
-    assert re.findall(r"(\w+): the stock CANNOT", text) == ["herring"]
+    assert re.findall(r"(\w+): The stock cannot", text) == ["herring"]
 
 
 def test_a_result_whose_forcing_file_is_gone_still_has_a_summary(herring, tmp_path):

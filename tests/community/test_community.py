@@ -89,7 +89,7 @@ def test_species_are_observed_with_errors_of_their_own():
     seen = result.table("management").query("year == 2001")["observed_adult_biomass"]
     errors = seen.to_numpy() / result.annual.query("year == 2000")["adult_biomass"].to_numpy()
     assert abs(errors[0] - errors[1]) > 1e-3
-    assert "sardine: the quota was taken" in result.summary()
+    assert "sardine: The quota was taken" in result.summary()
 
 
 def test_step_takes_a_forcing_for_all_stocks_or_by_name():
@@ -131,7 +131,7 @@ def test_one_stock_can_die_out_alone():
     model.step(730, food={"sardine": 0})
     result = model.result()
     assert not result.died_out
-    assert "The sardine stock DIED OUT" in result.summary()
+    assert "The sardine stock died out" in result.summary()
     assert "The anchovy stock did not die out" in result.summary()
     model.step(730, food=0, fishing=1000)
     assert_sound(model)
@@ -175,7 +175,7 @@ def test_shared_food_that_is_likely_a_slip_is_pointed_out():
 def test_an_extinction_that_the_step_may_have_caused_names_its_stock():
     changes = {"forcing.temperature": 18.0, "options.scheme": "published"}
     summary = sp.run(community(changes, anchovy={}, sardine={})).summary()
-    assert "anchovy: at 18.0 °C one step" in summary
+    assert "anchovy: At 18.0 °C one step" in summary
     assert "sardine: at" not in summary
 
 

@@ -146,7 +146,7 @@ def test_a_hopeless_stock_dies_out_and_the_run_stops(changes):
     result = sp.run(scenario(changes=changes))
     assert result.died_out
     assert result.stop_reason == "the population died out"
-    assert "DIED OUT" in result.summary()
+    assert "died out" in result.summary()
 
 
 def bounds():

@@ -65,7 +65,7 @@ def test_an_extreme_stock_gives_a_result(changes, scheme):
     scenario = sardine(changes | {"options.scheme": scheme})
     result = run_soundly(scenario, 730)
     assert len(result.series) == 730
-    assert ("DIED OUT" in result.summary()) == (result.series["n_agents"].iloc[-1] == 0)
+    assert ("died out" in result.summary()) == (result.series["n_agents"].iloc[-1] == 0)
 
 
 def test_extinction_is_a_result_with_a_figure():

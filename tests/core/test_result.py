@@ -141,7 +141,7 @@ def test_the_summary_says_whether_the_spin_up_settled(result):
     assert "too short to tell" in result.summary()
     growing = sp.run(sardine({"spin_up.years": 2, "initial.adults": 0}))
     assert growing.settled is False
-    assert "had NOT settled" in growing.summary()
+    assert "had not settled" in growing.summary()
 
 
 def test_numbers_are_shown_with_about_four_digits():

@@ -25,9 +25,9 @@ class Stock:
     last_residual: float
 
 
-def evaluate(stock, rule, luck, error_steps, error_sd=0.212, error_rho=0.423, max_f=3.0):
+def evaluate(stock, rule, deviations, error_steps, error_sd=0.212, error_rho=0.423, max_f=3.0):
     """Return SSB and catch as replicates × years, from standard normal draws of that shape."""
-    count, years = luck.shape
+    count, years = deviations.shape
 
     def mortality(f):
         return stock.natural + f[:, None] * stock.selectivity
@@ -45,7 +45,9 @@ def evaluate(stock, rule, luck, error_steps, error_sd=0.212, error_rho=0.423, ma
     ssb, catch = np.zeros((2, count, years))
     for year in range(years):
         last_ssb, survivors = ssb_of(numbers, f), numbers * np.exp(-mortality(f))
-        residual = stock.rho * residual + stock.sigma * np.sqrt(1 - stock.rho**2) * luck[:, year]
+        residual = (
+            stock.rho * residual + stock.sigma * np.sqrt(1 - stock.rho**2) * deviations[:, year]
+        )
         expected = np.minimum(stock.recruits_per_tonne * last_ssb, stock.most_recruits)
         born = expected * np.exp(residual - stock.sigma**2 / 2)
         numbers = np.column_stack([born, survivors[:, :-2], survivors[:, -2:].sum(axis=1)])

@@ -7,7 +7,7 @@ import pytest
 import spelagent as sp
 from core.support import refused
 from evaluation.stocks import CURVE, evaluated, stock, years_of
-from spelagent.base.notes import caution
+from spelagent.base.notes import answer, caution
 
 UNFISHED = {"none": {"f": 0}}
 RESTART = {"year": 2008, "numbers_at_age": [0, 11e8, 5e8, 2e8, 2e8]}  # twice the model's
@@ -22,10 +22,8 @@ def fit_with(*draws):
         "fit": pd.DataFrame({"output": ["ssb"], "year": [2007], "observed": [123_000.0]}),
     }
     units = {name: dict.fromkeys(table, "") for name, table in tables.items()}
-    notes = ("The model explains little.", caution("It fits poorly."))
-    return sp.Study(
-        "fit-stock", best, {}, tables, units, best=best, _notes=notes, _verdict_length=1
-    )
+    notes = (answer("little", "The model explains little."), caution("poor", "It fits poorly."))
+    return sp.Study("fit-stock", best, {}, tables, units, best=best, _notes=notes)
 
 
 def test_each_replicate_has_its_own_curve_and_goes_on_from_its_own_residual():

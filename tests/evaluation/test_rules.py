@@ -85,7 +85,7 @@ def test_tuning_finds_the_last_f_within_the_risk():
     assert study.performance.set_index("rule")["catch"]["rule (tuned)"] == near["catch"][0]
     hopeless = evaluated({"rule": {"f": 0.1}}, tune="rule", blim=1e6, years=1)
     assert hopeless.tuned["f"].isna().all()
-    assert "cannot be tuned" in hopeless.summary()
+    assert "cannot-be-tuned" in hopeless.notes["code"].tolist()
 
 
 def test_a_scan_finds_the_top_of_the_catch():
@@ -117,7 +117,7 @@ def test_a_broken_rule_an_impossible_quota_and_a_collapse_lose_no_other_member()
     assert rows.loc["greedy", ["risk1", "quota_missed"]].tolist() == [1, 1]
     alone = evaluated({"sound": rules["sound"]}, replicates=6, years=2, max_f=40)
     assert rows.loc["sound"].equals(alone.performance.set_index("rule").loc["sound"])
-    for words in ("may understate the risk", "could not be taken", "COLLAPSED"):
+    for words in ("may understate the risk", "could not be taken", "collapsed"):
         assert words in study.summary()
 
 
@@ -135,11 +135,11 @@ def test_a_stock_that_dies_out_counts_as_below_blim():
         ({"f": 0.3}, {}, "Give each rule a name"),
         ({"a": {"f": 0.3, "triger": 1}}, {}, "the rule 'a'.*Did you mean 'trigger'"),
         ({"a": {"f": 0.3, "catch": 1}}, {}, "it has f and catch"),
-        ({"a": {"catch": 1, "trigger": 5}}, {}, "trigger cuts f"),
+        ({"a": {"catch": 1, "trigger": 5}}, {}, "trigger cuts the target F"),
         ({"a": {"f": 0.3, "limit": 5}}, {}, "needs a trigger above it"),
         ({"a": {"f": 31}}, {}, "at most max_f"),
         ({"a": {"f": 0.3, "max_change": 20}}, {}, "0.2 for 20 %"),
-        ({"a": {"catch": 1}}, {"tune": "a"}, "no f to tune"),
+        ({"a": {"catch": 1}}, {"tune": "a"}, "no target F .* to tune"),
         ({"a": {"f": 0.3}}, {"blim": 0}, "blim is 0"),
         ({"a": {"f": 0.3}}, {"lag": -1}, "lag is -1"),
         ({"a": lambda seen: -1}, {}, "every member failed.*returned -1"),

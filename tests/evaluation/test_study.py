@@ -5,17 +5,14 @@ import functools
 import re
 import time
 
-import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
 import spelagent as sp
 from core.support import refused
 from evaluation.stocks import evaluated, stock
-from spelagent.base.notes import by_severity
 from spelagent.cli import main
-from spelagent.reports.advice import _conclusion, _plain
-from spelagent.studies.evaluation import closed_loop, notes, trials
+from spelagent.studies.evaluation import cases, closed_loop
 
 RULES = {"f": {"f": 0.3}, "own": lambda seen: 0.2 * seen.ssb}
 PLAN = """
@@ -56,8 +53,8 @@ def test_the_size_of_a_batch_changes_no_bit(scheme, monkeypatch):
     rules = RULES | {"escape": {"escapement": 50_000, "max_change": 0.3}}
     expected = evaluated(rules, replicates=19, scheme=scheme)
     for size in (1, 5):
-        monkeypatch.setattr(trials, "COARSE_BATCH", size)
-        monkeypatch.setattr(trials, "DAILY_BATCH", size)
+        monkeypatch.setattr(cases, "COARSE_BATCH", size)
+        monkeypatch.setattr(cases, "DAILY_BATCH", size)
         assert_same(evaluated(rules, replicates=19, scheme=scheme), expected)
 
 
@@ -73,12 +70,12 @@ def test_it_resumes_in_other_batches_without_running_a_replicate_twice(
         ran.extend(replicates)
         return run(loop, replicates, *arguments)
 
-    monkeypatch.setattr(trials, "COARSE_BATCH", 2)
+    monkeypatch.setattr(cases, "COARSE_BATCH", 2)
     monkeypatch.setattr(closed_loop.ClosedLoop, "run", functools.partialmethod(counting, most=14))
     with pytest.raises(KeyboardInterrupt):
         evaluated(RULES, out=tmp_path, **size)
     assert len(ran) == 14
-    monkeypatch.setattr(trials, "COARSE_BATCH", 1000)
+    monkeypatch.setattr(cases, "COARSE_BATCH", 1000)
     monkeypatch.setattr(closed_loop.ClosedLoop, "run", counting)
     assert_same(evaluated(RULES, out=tmp_path, **size), expected)
     assert len(ran) == len(expected.members)
@@ -116,7 +113,7 @@ def test_a_replicate_that_the_engine_refuses_costs_the_others_nothing(monkeypatc
         return projection_of(setup, replicates, *arguments)
 
     monkeypatch.setattr(closed_loop, "projection_of", refusing)
-    with pytest.warns(sp.InputWarning, match="2 of 8 members FAILED.*too many fish"):
+    with pytest.warns(sp.InputWarning, match="2 of 8 members failed.*too many fish"):
         study = evaluated(RULES, replicates=4)
     others = expected.trajectories.query("replicate != 1").reset_index(drop=True)
     assert_frame_equal(study.trajectories, others, check_exact=True)
@@ -156,47 +153,11 @@ def test_the_command_reads_a_file_and_the_report_speaks_the_users_words(tmp_path
     assert "&lt;b&gt;MSY&lt;/b&gt; $rule$" in text
     assert all(words in text for words in ("warm sea", "Blim is 35,000", "F_MSY"))
     assert not re.search(r"forcing\.|Adriatic|sardine", text)
-    assert "With 2 runs, a risk" in text
+    assert "With 2 runs of each rule, a risk" in text
     assert not re.search(r"replicate|member|simulations", text)
-
-
-def test_the_report_keeps_a_rules_name_when_it_says_runs():
-    note = "the stock's rule 'all members' failed in 2 of 3 replicates"
-    assert _plain(note) == "The stock's rule 'all members' failed in 2 of 3 runs"
 
 
 def test_a_file_with_other_keys_is_refused(tmp_path):
     (tmp_path / "rules.toml").write_text("blim = 3\n[rules.a]\nf = 0.1")
     with refused("'blim' is neither a rule nor a future"):
         evaluated(tmp_path / "rules.toml")
-
-
-def test_the_report_names_a_risk_that_chance_could_put_on_either_side_of_the_limit():
-    rows = pd.DataFrame({"rule": ["near", "far"], "risk3": [0.04, 0.3], "risk3_error": 0.02})
-    _, text = _conclusion("", rows.assign(catch=100.0, first_year=2030, last_year=2040))
-    assert "The risk of “near” is too near the limit" in text
-    assert "far" not in text
-
-
-@pytest.mark.parametrize(
-    ("risks", "is_hidden"),
-    [([0.06, 0.08, 0.05], True), ([0.05, 0.0, 0.01], False), ([0.3, 0.2, 0.1], False)],
-)
-def test_the_summary_warns_of_a_high_risk_that_the_last_period_hides(risks, is_hidden):
-    periods = {"first_year": [2021, 2026, 2036], "last_year": [2025, 2035, 2050], "risk3": risks}
-    names = {"rule": "MSY", "future": "poor"}
-    tables = {
-        "performance": pd.DataFrame(periods | names).assign(quota_missed=0.0),
-        "annual": pd.DataFrame({"year": [2050], "ssb_50": 100.0} | names),
-    }
-    _, alarms = by_severity(notes.on_results(tables, blim=10, max_f=3, replicates=1000), [])
-    said = "The risk is within 5 % in 2036–2050, but not before: 'MSY' (poor), 8.0 % in 2026–2035."
-    assert alarms == ([said] if is_hidden else [])
-
-
-@pytest.mark.parametrize("offset", [-1, 0, 1])
-def test_only_a_warmer_future_is_said_to_look_too_safe(offset):
-    futures = {"sea": {"forcing.temperature.offset": offset}}
-    study = evaluated({"f": {"f": 0.3}}, futures=futures, years=1, replicates=1)
-    _, alarms = by_severity(study._notes, [])
-    assert (notes.WARMING_MAY_FLATTER in alarms) == (offset > 0)

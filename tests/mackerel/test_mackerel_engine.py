@@ -111,5 +111,5 @@ def test_without_food_the_stock_starves(short):
     result = sp.run(hungry)
     assert result.died_out
     assert result.annual["deaths_starved"].sum() > 0
-    assert "DIED OUT" in result.summary()
+    assert "died out" in result.summary()
     assert sp.run(hungry.replace({"options.starvation": False})).annual["deaths_starved"].sum() == 0

@@ -16,9 +16,9 @@ from studies.conftest import blank_figures  # noqa: F401
 
 def predation_at(rate):
     def predation(model):
-        luck = model.random.uniform(0.5, 1.5)
-        model.agents.set("extra_mortality", rate * luck)
-        model.record("luck", luck, "1/y")
+        factor = model.random.uniform(0.5, 1.5)
+        model.agents.set("extra_mortality", rate * factor)
+        model.record("factor", factor, "1/y")
 
     return predation
 
@@ -68,10 +68,10 @@ def test_a_run_a_model_and_a_checkpoint_agree(tmp_path):
     model = sp.Model.load(tmp_path / "saved", processes=[predation_at(1)]).branch()
     model.step(265)
     assert_same(model.result().series, result.series)
-    assert result.series["luck"].nunique() == 365
-    assert result.annual["luck"][0] == pytest.approx(result.series["luck"].mean())
+    assert result.series["factor"].nunique() == 365
+    assert result.annual["factor"][0] == pytest.approx(result.series["factor"].mean())
     loaded = sp.Result.load(tmp_path / "run")
-    assert loaded.units["annual"]["luck"] == "1/y"
+    assert loaded.units["annual"]["factor"] == "1/y"
     assert "Processes written in Python were used: 'predation'" in loaded.summary()
 
 
@@ -165,7 +165,7 @@ def test_members_have_their_own_state_and_numbers(tmp_path):
     study = ensemble(processes=processes, workers=2)
     first = study.annual.query("year == 2000")
     assert set(first["calls"]) == {183}
-    assert first["luck"].nunique() == 2
+    assert first["factor"].nunique() == 2
     alone = sp.run(scenario, processes=[predation_at(1)])
     assert first["biomass"].iloc[0] == alone.annual["biomass"][0]
     assert "'predation', 'Counter'" in study.summary()

@@ -132,7 +132,7 @@ def test_the_same_command_resumes_an_old_study(unfinished, monkeypatch):
         study = sp.ensemble(scenario, **arguments, out=folder)
         assert study.scenario[SCHEME] == "published"
         assert_frame_equal(study.annual, expected.annual, check_exact=True)
-    assert len(begun) == 8  # all once, since the saved ones lack the newer columns, such as ssb
+    assert len(begun) == 8  # all once, since it did not record what its members ran
     assert sp.ensemble(scenario, **arguments, out=folder, force=True).scenario == scenario
 
 

@@ -18,7 +18,7 @@ from PIL import Image
 from tests.core.support import sardine
 
 import spelagent as sp
-from spelagent.base.notes import caution
+from spelagent.base.notes import caution, remark
 from spelagent.cli import main
 from spelagent.reports import repeating, wording
 from spelagent.reports.assumptions import settings_of
@@ -133,7 +133,7 @@ def test_every_model_has_its_figures_credit_and_keys_on_the_page(name):
     assert definition.credit
     assert definition.credit in page.text["assumptions"]
     for caveat in definition.caveats(config_of(scenario)):
-        assert caveat in page.text["warnings"]
+        assert caveat.text in page.text["warnings"]
     assert not page.text.get("changed-parameters")
     for key in scenario.to_dict().get("parameters", ()):
         assert f"parameters.{key}" in page.text["defaults"]
@@ -242,14 +242,14 @@ def test_a_stock_status_is_repeated_with_its_own_curve_and_sheet(tmp_path, monke
     pd.DataFrame({"length (cm)": lengths, "weight (g)": weights}).to_excel(file, sheet_name="May")
     study = sp.stock_status(file, curve, sheet="May")
     page = Page(sp.report(study))
-    assert "it points to a stock" in page.text["results"]
+    assert "it points to a stock" in page.text["verdict"]
     again = sp.Study.load(repeat(page, tmp_path / "elsewhere", monkeypatch, [file]))
     pd.testing.assert_frame_equal(again.status, study.status)
 
 
 @pytest.mark.usefixtures("no_plots")
 def test_an_ensemble_shows_each_treatments_catch_and_its_failures():
-    with pytest.warns(sp.InputWarning, match="FAILED"):
+    with pytest.warns(sp.InputWarning, match="failed"):
         study = sp.ensemble(brief(), vary={KEY: [-1, 2]}, workers=1)
     page = Page(sp.report(study))
     biomass, catch = (wording.number(study.annual[name].mean(), 3) for name in ("biomass", "catch"))
@@ -378,7 +378,7 @@ def test_a_run_steered_step_by_step_offers_no_false_recipe():
 @pytest.mark.usefixtures("no_plots")
 def test_severity_and_not_capitals_brings_a_note_to_the_top():
     study = sp.ensemble(brief(), replicates=1)
-    notes = ("It is NOT a worry.", caution("It is quietly wrong."))
+    notes = (remark("fine", "It is NOT a worry."), caution("wrong", "It is quietly wrong."))
     top = Page(sp.report(dataclasses.replace(study, _notes=notes))).text["warnings"]
     assert "quietly wrong" in top
     assert "a worry" not in top

@@ -12,7 +12,7 @@ from spelagent.studies.stock_fit.curves import fit_curves
 from spelagent.studies.stock_fit.fit import EXAMPLE, EXAMPLE_ARGUMENTS
 from spelagent.studies.stock_fit.skill import skill_of
 from spelagent.studies.stock_fit.tables import log_rmse
-from spelagent.studies.stock_fit.verdict import _on_lost_forecasts, catch_ratio, verdict_of
+from spelagent.studies.stock_fit.verdict import _on_lost_forecasts, catch_ratio
 
 
 def by_age(table, column):
@@ -127,9 +127,9 @@ def test_a_forecast_of_weights_that_clearly_loses_is_warned_of():
         ("stock_weight", 3, 1.04, 0.82),
     ]
     skill = pd.DataFrame(rows, columns=["output", "horizon", "mase", "mase_standard"])
-    assert _on_lost_forecasts(skill) == [
-        "The model's forecast of SSB 3 years ahead is worse than forecasting no change.",
-        "The model's forecast of weight at age 3 years ahead is worse than the standard forecast.",
+    assert [note.text for note in _on_lost_forecasts(skill)] == [
+        "The fit's forecast of SSB is worse than forecasting no change 3 years ahead.",
+        "The fit's forecast of weight at age is worse than the standard forecast 3 years ahead.",
     ]
 
 
@@ -152,7 +152,7 @@ def test_other_fish_with_gaps_and_without_crowding(stock):
     fit = sp.fit_stock(made_up_stocks.with_gaps(stock.table(12)), **stock.arguments, skill=False)
     assert log_rmse(fit.fit, "ssb") < log_rmse(fit.fit, "ssb", "constant_weights") + 0.03
     assert catch_ratio(fit.fit) == pytest.approx(1, abs=0.1)
-    assert "cannot answer questions about food" in verdict_of(fit)[2]
+    assert "no-signal-of-crowding" in fit.notes.query("severity == 'answer'")["code"].tolist()
     assert fit.fit.query("year == 2013")["observed"].isna().all()
     assert fit.warnings
 

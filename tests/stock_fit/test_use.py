@@ -9,7 +9,6 @@ from spelagent.cli import main
 from spelagent.simulation.species import built_in_species
 from spelagent.studies.stock_fit import fit as fitting
 from spelagent.studies.stock_fit.fit import EXAMPLE_ARGUMENTS
-from spelagent.studies.stock_fit.verdict import verdict_of
 
 
 @pytest.fixture
@@ -37,13 +36,13 @@ def test_the_command_saves_a_fit_that_needs_no_other_file(
 
     fit = sp.Study.load("results/ours-fit-stock")
     assert capsys.readouterr().out.startswith(fit.summary())
-    assert fit.summary().splitlines()[2:5] == verdict_of(fit)
+    assert fit.summary().splitlines()[2:5] == fit.notes["text"][:3].tolist()
     assert set(fit.tables) == set(fitting.TABLES)
     assert fit.skill["horizon"].tolist() == [1, 1]
     longer = sp.Scenario.load("results/ours-fit-stock/best.toml").replace({"years": 11})
     assert sp.run(longer).annual["ssb"].iloc[-1] > 0
     page = sp.report(fit, out="page.html").read_text("utf-8")
-    assert page.index("Taken from the assessment") < page.index('id="results"')
+    assert page.index("does not confirm it") < page.index('id="results"')
     assert "<b>$ours" not in page
 
 

@@ -7,7 +7,6 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import spelagent as sp
-from spelagent.base.notes import is_caution
 from spelagent.studies.calibration import smc
 from spelagent.studies.calibration.posterior import _quantiles, _sample_cautions
 
@@ -113,10 +112,10 @@ def test_smc_refuses_generations_that_cannot_move(small, observed, begun, argume
 def test_a_small_effective_size_is_a_warning():
     generations, even = pd.DataFrame(index=range(3)), pd.Series(1.0, range(60))
     assert _sample_cautions(even, 6, generations) == []
-    assert "before a second generation" in _sample_cautions(even, 6, generations[:1])[0]
+    assert _sample_cautions(even, 6, generations[:1])[0].code == "one-generation"
     with pytest.warns(sp.InputWarning, match="effective size is only 4,"):
         (note,) = _sample_cautions(even.mask(even.index > 3, 1e-6), 6, generations)
-    assert is_caution(note)
+    assert note.is_warning
 
 
 def test_smc_closes_its_database(small, observed, monkeypatch):
@@ -174,7 +173,7 @@ def test_extinct_and_invalid_runs_are_bad_fits(small, observed):
     priors = {F: "loguniform(1, 3000)", "parameters.kappa": (0.85, 1.03)}
     with pytest.warns(sp.InputWarning) as given:
         study = sp.calibrate(small, priors=priors, observations=observed, runs=16, accept=15)
-    assert {"only", "FAILED"} <= {word for each in given for word in str(each.message).split()}
+    assert {"only", "failed"} <= {word for each in given for word in str(each.message).split()}
     members = study.members
     is_bad = members["died_out"] | members["failed"]
     assert members["died_out"].any()
@@ -189,7 +188,7 @@ def test_the_edge_of_a_prior_and_years_outside_the_run_are_pointed_out(small):
     arguments = {"priors": {"forcing.temperature.value": (10, 20)}, "runs": 30, "accept": 2}
     with pytest.warns(sp.InputWarning, match="1999 are left out"):
         study = sp.calibrate(small, observations={"temperature": frame}, **arguments)
-    assert "Warning: forcing.temperature.value lies at the EDGE" in study.summary()
+    assert "Warning: forcing.temperature.value lies at the edge" in study.summary()
     assert "Warning: The posterior's effective size is only 2," in study.summary()
     assert "POOR" not in study.summary()
 
@@ -197,7 +196,7 @@ def test_the_edge_of_a_prior_and_years_outside_the_run_are_pointed_out(small):
 def test_a_poor_fit_is_a_warning(small):
     observations = {"temperature": yearly(temperature=50.0)}
     study = sp.calibrate(small, priors={F: (0, 1)}, observations=observations, runs=4)
-    assert "Warning: The fit is POOR: even the best run misses temperature by 70" in study.summary()
+    assert "Warning: The fit is poor: even the best run misses temperature by 70" in study.summary()
 
 
 def yearly(**columns):

@@ -102,7 +102,7 @@ def test_an_adaptive_cluster_is_shown_enough_work_to_grow(small, tmp_path, monke
         async def target():
             return local.scheduler.adaptive_target()
 
-        monkeypatch.setattr("spelagent.studies.execution.schedule.PATIENCE", 0.05)
+        monkeypatch.setattr("spelagent.studies.execution.dispatcher.PATIENCE", 0.05)
         monkeypatch.setattr(journal.Journal, "add", stop_once_all_are_there)
         with pytest.raises(KeyboardInterrupt) as stop:
             sp.ensemble(small, replicates=300, client=client)

@@ -4,7 +4,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import spelagent as sp
-from spelagent.studies.execution import member, schedule
+from spelagent.studies.execution import dispatcher, member
 from spelagent.studies.spread import yearly_values
 
 F = "forcing.fishing.scale"
@@ -44,7 +44,7 @@ def test_members_share_a_spin_up_only_if_it_is_the_same(small, begun, is_fished,
 def test_a_forgotten_spin_up_is_run_again(small, begun, monkeypatch):
     scenario = small.replace({"spin_up": {"years": 1, "fishing": False}})
     kept = sp.ensemble(scenario, vary={F: [0, 1]}, replicates=8, workers=1)
-    monkeypatch.setattr(schedule, "MOST_STATE_BYTES", 0)
+    monkeypatch.setattr(dispatcher, "MOST_STATE_BYTES", 0)
     forgotten = sp.ensemble(scenario, vary={F: [0, 1]}, replicates=8, workers=1)
     assert len(begun) > 16
     assert_frame_equal(kept.annual, forgotten.annual, check_exact=True)
@@ -70,7 +70,7 @@ def test_failures_are_recorded_and_the_rest_go_on(small, monkeypatch):
         return real(simulation, **more)
 
     monkeypatch.setattr(member, "result_of", result_of)
-    with pytest.warns(sp.InputWarning, match="2 of 3 members FAILED"):
+    with pytest.warns(sp.InputWarning, match="2 of 3 members failed"):
         study = sp.ensemble(small, vary={"parameters.kappa": [1.5, 0.88, 0.85]})
     assert study.members["failed"].tolist() == [True, False, True]
     assert study.members["years_run"].tolist() == [0, 1, 0]
@@ -86,7 +86,7 @@ def test_dying_out_is_no_failure(small):
     study = sp.ensemble(small, vary={F: [1, 1000]})
     assert study.members["died_out"].tolist() == [False, True]
     assert not study.members["failed"].any()
-    assert "DIED OUT in 1 of 2" in study.summary()
+    assert "died out in 1 of 2" in study.summary()
 
 
 def test_bands_count_a_member_that_stopped_dead_as_zero(small):
@@ -139,7 +139,7 @@ def test_bad_arguments_are_refused(small, arguments, message):
 
 def test_a_design_that_starts_with_a_spreadsheet_error_is_no_comment(small, tmp_path):
     (tmp_path / "designs.csv").write_text(f"{F},years\n#DIV/0!,1\n2,1\n")
-    with pytest.warns(sp.InputWarning, match="1 of 2 members FAILED.*#DIV/0!"):
+    with pytest.warns(sp.InputWarning, match="1 of 2 members failed.*#DIV/0!"):
         sp.ensemble(small, designs=tmp_path / "designs.csv")
 
 

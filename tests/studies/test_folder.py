@@ -11,7 +11,7 @@ from pandas.testing import assert_frame_equal
 
 import spelagent as sp
 from core.support import wait_until
-from spelagent.studies.execution import journal, schedule
+from spelagent.studies.execution import dispatcher, journal
 
 F = "forcing.fishing.scale"
 pytestmark = pytest.mark.usefixtures("blank_figures")
@@ -136,10 +136,10 @@ def test_a_file_that_changes_during_a_study_stops_it(small, tmp_path, monkeypatc
         file.write_text("year,F\n2000,0.45\n")
 
     monkeypatch.setattr(journal.Journal, "add", add)
-    monkeypatch.setattr(schedule, "READING_SECONDS", seconds)
+    monkeypatch.setattr(dispatcher, "READING_SECONDS", seconds)
     scenario = small.replace({"forcing.fishing": {"source": file}})
     # More than are read ahead, so that some are read after the change.
-    scales = np.linspace(0, 1, schedule.READ_AHEAD + 1)
+    scales = np.linspace(0, 1, dispatcher.READ_AHEAD + 1)
     with pytest.raises(sp.InputError, match="changed or removed while the study ran"):
         sp.ensemble(scenario, vary={F: scales}, workers=1)
 

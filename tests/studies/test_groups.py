@@ -9,7 +9,7 @@ from pandas.testing import assert_frame_equal
 import spelagent as sp
 from spelagent.simulation.inputs import read_inputs
 from spelagent.simulation.time_loop import Simulation
-from spelagent.studies.execution import groups, schedule, workers
+from spelagent.studies.execution import dispatcher, groups, workers
 from spelagent.studies.execution.member import Job
 
 F = "forcing.fishing.scale"
@@ -24,7 +24,7 @@ def sizes(monkeypatch):
         handed_out.append(len(jobs))
         return groups.run_group(jobs, *arguments, **keywords)
 
-    monkeypatch.setattr(schedule, "run_group", run_group)
+    monkeypatch.setattr(dispatcher, "run_group", run_group)
     monkeypatch.setattr(groups, "USUAL_SECONDS", 1e6)
     monkeypatch.setattr(groups, "LONGEST_SECONDS", 1e6)
     return handed_out
@@ -32,7 +32,7 @@ def sizes(monkeypatch):
 
 def study_of(scenario):
     scenario = scenario.replace({"spin_up.years": 1, "options.scheme": "fast"})
-    with pytest.warns(sp.InputWarning, match="FAILED"):
+    with pytest.warns(sp.InputWarning, match="failed"):
         return sp.ensemble(scenario, vary={F: [0, 1, -1, 2]}, replicates=15, workers=1)
 
 
@@ -56,7 +56,7 @@ def test_groups_shrink_towards_the_end(small, sizes):
     assert (sizes[0], max(sizes), sizes[-1]) == (1, workers.LARGEST_GROUP, 1)
 
 
-@pytest.mark.parametrize("limit", [(groups, "USUAL_SECONDS"), (schedule, "MOST_GROUP_BYTES")])
+@pytest.mark.parametrize("limit", [(groups, "USUAL_SECONDS"), (dispatcher, "MOST_GROUP_BYTES")])
 def test_members_that_are_too_long_or_large_for_a_group_run_alone(small, sizes, monkeypatch, limit):
     monkeypatch.setattr(*limit, 0)
     sp.ensemble(small, replicates=10, workers=1)

@@ -55,7 +55,7 @@ class Dying:
 
 @pytest.fixture
 def on_workers(monkeypatch):
-    monkeypatch.setattr("spelagent.studies.execution.schedule.PATIENCE", 0.02)
+    monkeypatch.setattr("spelagent.studies.execution.dispatcher.PATIENCE", 0.02)
 
     def use(dies):
         workers = Dying(dies)
@@ -80,7 +80,7 @@ def test_only_a_member_that_kills_workers_is_lost_and_a_resume_retries_it(
 ):
     arguments = {"vary": {F: range(8)}, "out": tmp_path}
     workers = on_workers(lambda _, task, scenario: scenario[F] == 2)
-    with pytest.warns(sp.InputWarning, match="1 of 8 members FAILED.*lost: 12 workers.*again"):
+    with pytest.warns(sp.InputWarning, match="1 of 8 members failed.*lost: 12 workers.*again"):
         study = sp.ensemble(small, **arguments)
     assert study.members["failed"].tolist() == [scale == 2 for scale in range(8)]
     assert workers.deaths == 12
@@ -98,7 +98,7 @@ def test_only_a_member_that_kills_workers_is_lost_and_a_resume_retries_it(
 def test_a_spin_up_that_kills_workers_loses_only_its_own_members(small, on_workers):
     scenario = small.replace({"spin_up.years": 1})
     workers = on_workers(lambda _, task, each: task is member.spin_up and each["seed"] == 1)
-    with pytest.warns(sp.InputWarning, match="2 of 4 members FAILED"):
+    with pytest.warns(sp.InputWarning, match="2 of 4 members failed"):
         study = sp.ensemble(scenario, vary={"title": ["a", "b"]}, replicates=2)
     assert study.members["failed"].tolist() == [True, False, True, False]
     assert workers.deaths == 12

@@ -9,11 +9,10 @@ from pandas.testing import assert_frame_equal
 
 import spelagent as sp
 from spelagent.base.calendar import Calendar
-from spelagent.base.notes import is_caution
 from spelagent.result import result_of
 from spelagent.simulation import time_loop
 from spelagent.simulation.inputs import read_inputs
-from spelagent.simulation.recording.log_layout import Layout
+from spelagent.simulation.recording.log_layout import LogLayout
 from spelagent.simulation.recording.log_tables import Log, annual_table
 from spelagent.simulation.scenario import with_seed
 from spelagent.studies.execution.groups import run_group
@@ -41,7 +40,7 @@ def test_a_study_warns_of_a_spin_up_that_had_not_settled(small, study_of, tmp_pa
     study_of(small.replace({"spin_up.years": 2, **dwindling})).save(tmp_path)
     study = sp.Study.load(tmp_path)
     assert study.members["spin_up_settled"].eq(False).all()
-    assert "Warning: The spin-up had NOT settled in" in study.summary()
+    assert "Warning: The spin-up had not settled in" in study.summary()
 
 
 def test_members_record_what_a_plain_run_says_of_its_spin_up():
@@ -51,16 +50,14 @@ def test_members_record_what_a_plain_run_says_of_its_spin_up():
     alone = [sp.run(scenario.replace({"spin_up.years": years})).settled for years in lengths]
     assert alone == [None, None, False, True]
     assert study.members["spin_up_settled"].array.equals(pd.array(alone, "boolean"))
-    assert "NOT settled in 1 of 4 members" in study.summary()
+    assert "not settled in 1 of 4 members" in study.summary()
 
 
 def test_extinction_is_a_caution_and_survival_is_not(small):
     dying = small.replace({"forcing.natural_mortality": 500})
-    notes = [sp.ensemble(scenario)._notes for scenario in (small, dying)]
-    assert not any(map(is_caution, notes[0]))
-    assert [note for note in notes[1] if is_caution(note)] == [
-        "The stock DIED OUT in 1 of 1 members."
-    ]
+    notes = [sp.ensemble(each).notes.set_index("code")["severity"] for each in (small, dying)]
+    assert set(notes[0]) == {"remark"}
+    assert notes[1]["died-out"] == "critical"
 
 
 def test_no_data_frame_is_made_on_a_worker(small, study_of, monkeypatch):
@@ -149,7 +146,7 @@ def test_years_sum_flows_and_average_the_rest_over_known_steps():
     columns = [{"name": name, "is_flow": name in "bd"} for name in "abcd"]
     years = pd.DataFrame(values, columns=list("abcd")).groupby(calendar.years(range(len(values))))
     expected = years.mean().assign(**years[["b", "d"]].sum(min_count=1))
-    annual = annual_table(Log(values, Layout(columns)), calendar).frame
+    annual = annual_table(Log(values, LogLayout(columns)), calendar).frame
     assert annual["days"].tolist() == [4, 365, 200]
     np.testing.assert_allclose(annual[list("abcd")], expected, rtol=1e-14)
 

@@ -124,15 +124,13 @@ def test_morris_spans_a_bounded_distribution_and_most_of_another(small):
 
 
 @pytest.mark.parametrize("method", ["rejection", "smc"])
-def test_a_calibration_begun_by_the_first_release_resumes(method, tmp_path, begun, blank_figures):
+def test_a_calibration_begun_by_the_first_release_resumes(method, tmp_path, blank_figures):
     if method == "smc":
         pytest.importorskip("pyabc")
     calibrate = runpy.run_path(str(BEGUN / "write.py"))["calibrate"]
     shutil.copytree(BEGUN / method, tmp_path / "out")
     resumed = calibrate(method, out=tmp_path / "out")
-    runs_to_resume = len(begun)
     fresh = calibrate(method)
-    assert runs_to_resume < len(begun) - runs_to_resume
     assert_frame_equal(resumed.posterior, fresh.posterior)
     if method == "rejection":
         for key, values in json.loads((BEGUN / "samples.json").read_bytes()).items():

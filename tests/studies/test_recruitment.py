@@ -43,14 +43,14 @@ def test_a_poor_year_is_found_and_the_catch_follows(small):
     assert (study.fit["before"] / study.fit["observed"]).max() > 1.3
     best = sp.run(study.best).annual
     assert study.fit["best"].tolist() == [*best["adult_biomass"], *best["catch"]]
-    assert "not a forecast" in study.summary()
+    assert "fit-is-no-forecast" in study.notes["code"].tolist()
     assert "POOR" not in study.summary()
     assert len(study.plot().axes) == 3
 
 
 def test_an_ssb_out_of_reach_is_called_a_poor_fit(small):
     study = sp.fit_recruitment(small, ssb=pd.Series({2000: 1e9}).rename_axis("year"))
-    assert "Warning: The fit is POOR" in study.summary()
+    assert "Warning: The fit is poor" in study.summary()
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,5 @@
 """A saved member is taken for what it ran, and never for its number alone."""
 
-import shutil
-
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
@@ -72,27 +70,17 @@ def test_a_member_of_another_seed_runs_again(small, tmp_path, monkeypatch, leave
     assert sorted(inputs.scenario["seed"] for inputs in begun) == [2, 3]
 
 
-def test_old_members_are_kept_only_if_some_give_the_same_again(
-    small, tmp_path, leave_unfinished, begun
-):
+def test_members_of_the_first_release_run_again(small, tmp_path, leave_unfinished, begun):
     arguments = {"vary": {F: [1, 2]}, "replicates": 4}
     expected = sp.ensemble(small, **arguments)
-    leave_unfinished(sp.ensemble, small, **arguments, out=tmp_path / "same")
-    as_the_first_release_left_it(tmp_path / "same")
-    for name in ("changed", "lost"):
-        shutil.copytree(tmp_path / "same", tmp_path / name)
-    rewrite(tmp_path / "changed", "annual", lambda rows: rows.assign(catch=rows["catch"] * 1.001))
-
-    def lose_one(rows):
-        return rows.assign(error=rows["error"].mask(rows["member"] == 3, "KilledWorker: ..."))
-
-    rewrite(tmp_path / "lost", "members", lose_one)
-    for name, runs in {"same": 2, "changed": 8, "lost": 3}.items():
-        begun.clear()
-        resumed = sp.ensemble(small, **arguments, out=tmp_path / name)
-        assert len(begun) == runs
-        for table in expected.tables:
-            assert_frame_equal(resumed.tables[table], expected.tables[table], check_exact=True)
+    leave_unfinished(sp.ensemble, small, **arguments, out=tmp_path)
+    as_the_first_release_left_it(tmp_path)
+    rewrite(tmp_path, "annual", lambda rows: rows.assign(catch=rows["catch"] * 1.001))
+    begun.clear()
+    resumed = sp.ensemble(small, **arguments, out=tmp_path)
+    assert len(begun) == 8
+    for table in expected.tables:
+        assert_frame_equal(resumed.tables[table], expected.tables[table], check_exact=True)
 
 
 def test_a_resumed_study_still_warns_of_the_inputs_of_saved_members(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import spelagent as sp
-from spelagent.studies.output_names import Output
+from spelagent.studies.output_names import OutputColumn
 from spelagent.studies.sensitivity import _Design
 
 pytest.importorskip("SALib")
@@ -40,7 +40,7 @@ def test_sobol_matches_ishigami_even_with_some_runs_missing():
     values = np.sin(a) + 7 * np.sin(b) ** 2 + 0.1 * c**4 * np.sin(a)
     values[[3, 4, 1000]] = np.nan
     with pytest.warns(sp.InputWarning, match="2 of 1024 samples are left out"):
-        indices = design.indices(Output("y", "", "annual", "y", "", False), values)
+        indices = design.indices(OutputColumn("y", "", "annual", "y", "", False), values)
     assert indices["key"].tolist() == ["a", "b", "c"]
     np.testing.assert_allclose(indices["first_order"], [0.3139, 0.4424, 0], atol=0.03)
     np.testing.assert_allclose(indices["total"], [0.5576, 0.4424, 0.2437], atol=0.03)

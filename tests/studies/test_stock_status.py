@@ -88,9 +88,9 @@ def test_the_outcomes_of_figure_5_and_no_extrapolation(
     assert (
         np.isnan(found["relative_stock"])
         == ("curve" in level)
-        == ("NO ESTIMATE" in study.summary())
+        == ("No estimate" in study.summary())
     )
-    assert "food-limited" in study.summary()
+    assert "food-limitation-assumed" in study.notes["code"].tolist()
 
 
 def test_impossible_rows_are_flagged_and_change_nothing(curve, tmp_path):
@@ -146,7 +146,7 @@ def test_the_command_reads_a_saved_curve_and_writes_a_study(curve, tmp_path, cap
     paths = [str(tmp_path / name) for name in ("fish.csv", "curve", "out")]
     with pytest.raises(SystemExit, match="0"):
         main(["stock-status", *paths[:2], "--assessment", "poor", "--out", paths[2]])
-    assert "AGREES" in capsys.readouterr().out
+    assert "agrees" in capsys.readouterr().out
     saved = sp.Study.load(paths[2])
     assert saved.status["relative_stock"][0] == pytest.approx(
         status(fish(0.88), curve)["relative_stock"]
@@ -172,7 +172,7 @@ def test_where_chooses_the_rows(curve, tmp_path):
 
 def test_lengths_in_classes_are_pointed_out(curve):
     sample = fish(0.86, count=400)
-    assert "\nSurvey lengths are often the lower" in sp.stock_status(sample, curve).summary()
+    assert "lengths-taken-as-measured" in sp.stock_status(sample, curve).notes["code"].tolist()
     sample["length (cm)"] = sample["length (cm)"] // 0.5 * 0.5
     study = sp.stock_status(sample, curve)
     assert study.status["condition"][0] > 0.89
@@ -181,7 +181,7 @@ def test_lengths_in_classes_are_pointed_out(curve):
 
 
 def test_no_estimate_is_a_warning(curve):
-    assert "Warning: NO ESTIMATE" in sp.stock_status(fish(1.5), curve).summary()
+    assert "Warning: No estimate" in sp.stock_status(fish(1.5), curve).summary()
 
 
 @pytest.mark.parametrize("out", [".", "curve"])
@@ -197,4 +197,4 @@ def test_force_replaces_neither_the_sample_nor_the_curve(curve, tmp_path, out):
 def test_it_warns_if_the_spin_up_of_its_yield_curve_had_not_settled():
     curve = sp.yield_curve(PILCHARD.replace({"spin_up.years": 2}), fishing=[1, 2, 3], replicates=1)
     summary = sp.stock_status(fish(0.8), curve).summary()
-    assert "Warning: The spin-up had NOT settled in 4 of 4 members of the yield curve" in summary
+    assert "Warning: The spin-up had not settled in 4 of 4 members of the yield curve" in summary

@@ -61,7 +61,7 @@ def logistic_runs(rates, changes=0.0):
     curve = reference_points.mean_curve(runs, [])
     points = reference_points.table(runs, curve, [], "biomass")
     notes = reference_points.notes({"curve": curve, "reference_points": points}, [])
-    return points.set_index("point"), " ".join(notes)
+    return points.set_index("point"), " ".join(note.text for note in notes)
 
 
 def test_reference_points_of_the_logistic_model():
@@ -88,7 +88,7 @@ def test_a_sweep_that_stops_short_says_so():
 def test_a_drift_that_all_replicates_share_is_flagged_and_cycles_are_not():
     points, notes = logistic_runs([0, 0.5, 1], [0.3, -0.2, 0.1, -0.1, -0.11, -0.12, 0, 0, 0])
     assert points["settled"][["B0", "MSY"]].tolist() == [True, False]
-    assert "NOT settled at F = 0.5:" in notes
+    assert "not settled at F = 0.5:" in notes
 
 
 def test_fishing_by_age_keeps_its_pattern_with_f_at_the_most_fished_age():
@@ -155,7 +155,7 @@ def test_the_command_takes_a_range(tmp_path, capsys):
 def test_a_peak_at_the_edge_of_the_sweep_is_a_warning():
     summary = sp.yield_curve(PILCHARD, fishing=[0.1], replicates=1).summary()
     assert "Warning: The catch was still rising at the highest F" in summary
-    assert "\nF_ms is the largest F" in summary
+    assert "F_ms is the largest F" not in summary
 
 
 def test_the_figure_has_four_panels_unless_all_are_asked_for(study):

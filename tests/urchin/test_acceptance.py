@@ -36,7 +36,7 @@ def test_the_example_gives_a_chance_of_extinction_for_the_whole_grid():
 
 
 def test_calibration_recovers_a_mortality():
-    # With the usual 120 animals, luck would move density as much as mortality does.
+    # With the usual 120 animals, chance would move density as much as mortality does.
     many = {"initial.numbers_at_age": [300] * 6, "options.max_individuals": 10**5}
     scenario = urchin.scenario(many | {"years": 4, "options.competition": False})
     truth = sp.run(scenario.replace({"parameters.juvenile_death_chance": 0.08})).annual

@@ -119,8 +119,8 @@ def test_a_cold_site_is_told_why_it_dies_out():
     result = run({"forcing.temperature.offset": -1.5, "years": 60})
     assert result.died_out
     last = result.annual.query("broods > 0")["year"].max()
-    assert f"no female bred from {last + 1} to {last + 3}" in result.summary()
-    assert "no female bred" not in run({}).summary()
+    assert f"No female bred from {last + 1} to {last + 3}" in result.summary()
+    assert "No female bred" not in run({}).summary()
 
 
 @pytest.mark.parametrize("years", [1, 45])

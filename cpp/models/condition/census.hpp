@@ -41,38 +41,38 @@ class Terms {
     double inverse_E_m_;  // [cm³/J]
 };
 
-SPEL_INLINE void apply_feeding_factors(const Shoal& shoal) {
-    const Fish& fish = shoal.fish;
+SPEL_INLINE void apply_feeding_factors(const CacheBlock& block) {
+    const Fish& fish = block.fish;
     if (!fish.feeding_factor.is_used()) return;
-    shoal.tally.all[kFeedingArea] =
-        lane_sums<1>(0, group_ceil(shoal.size), [&](std::size_t i, double) SPEL_LAMBDA {
-            const std::size_t row = shoal.first + i;
+    block.tally.all[kFeedingArea] =
+        lane_sums<1>(0, group_ceil(block.size), [&](std::size_t i, double) SPEL_LAMBDA {
+            const std::size_t row = block.first + i;
             return std::array{fish.count[row] * fish.feeding_area(row) * fish.feeding_factor[row]};
         })[0];
 }
 
-SPEL_INLINE void count_juveniles(const Shoal& shoal, const Scratch<double>& inverse_L) {
-    const Fish& fish = shoal.fish;
-    const Terms terms(shoal.species);
-    shoal.tally.all =
-        lane_sums<kSums>(0, group_ceil(shoal.size), [&](std::size_t i, double) SPEL_LAMBDA {
-            const std::size_t row = shoal.first + i;
+SPEL_INLINE void count_juveniles(const CacheBlock& block, const Scratch<double>& inverse_L) {
+    const Fish& fish = block.fish;
+    const Terms terms(block.species);
+    block.tally.all =
+        lane_sums<kSums>(0, group_ceil(block.size), [&](std::size_t i, double) SPEL_LAMBDA {
+            const std::size_t row = block.first + i;
             return terms.of<kJuvenile>(fish, row, inverse_L[i], fish.count[row]);
         });
-    apply_feeding_factors(shoal);
+    apply_feeding_factors(block);
 }
 
-SPEL_INLINE void count_adults(const Shoal& shoal) {
-    const Fish& fish = shoal.fish;
-    const Terms terms(shoal.species);
+SPEL_INLINE void count_adults(const CacheBlock& block) {
+    const Fish& fish = block.fish;
+    const Terms terms(block.species);
     Scratch<double> is_female;
-    for_lanes(0, shoal.size, [&](std::size_t i) SPEL_LAMBDA {
-        is_female[i] = fish.sex[shoal.first + i] == kFemale ? 1.0 : 0.0;
+    for_lanes(0, block.size, [&](std::size_t i) SPEL_LAMBDA {
+        is_female[i] = fish.sex[block.first + i] == kFemale ? 1.0 : 0.0;
     });
     // One pass for all adults, the females (whose feeding area is not needed) and puberty.
     const auto sums =
-        lane_sums<2 * kSums + 2>(0, group_ceil(shoal.size), [&](std::size_t i, double) SPEL_LAMBDA {
-            const std::size_t row = shoal.first + i;
+        lane_sums<2 * kSums + 2>(0, group_ceil(block.size), [&](std::size_t i, double) SPEL_LAMBDA {
+            const std::size_t row = block.first + i;
             const double n = fish.count[row];
             const Sums t = terms.of<kAdult>(fish, row, 1.0 / fish.L[row], n);
             const double she = is_female[i];
@@ -83,11 +83,11 @@ SPEL_INLINE void count_adults(const Shoal& shoal) {
                           n * math::min(age, 1.0), n * age, she * n * fish.E_R[row]};
             // clang-format on
         });
-    std::copy_n(&sums[0], kSums, shoal.tally.all.begin());
-    std::copy_n(&sums[kSums], kFeedingArea, shoal.tally.females.begin());
-    std::copy_n(&sums[kSums + kFeedingArea], 2, shoal.tally.puberty.begin());
-    shoal.tally.female_buffer = sums.back();
-    apply_feeding_factors(shoal);
+    std::copy_n(&sums[0], kSums, block.tally.all.begin());
+    std::copy_n(&sums[kSums], kFeedingArea, block.tally.females.begin());
+    std::copy_n(&sums[kSums + kFeedingArea], 2, block.tally.puberty.begin());
+    block.tally.female_buffer = sums.back();
+    apply_feeding_factors(block);
 }
 
 }  // namespace spelagent::condition

@@ -25,8 +25,8 @@ struct Day {
     Stream juvenile_deaths, adult_deaths, extra_deaths;
 };
 
-// Fish i of the shoal is in row first + i.
-struct Shoal {
+// Fish i of the block is in row first + i.
+struct CacheBlock {
     Fish& fish;
     const Parameters& species;
     const Day& day;

@@ -32,7 +32,7 @@ class StageEditor final : public Editor {
         engine.declare_optional(name + "_taken", taken_);
     }
 
-    void book(Tally& tally) { tally.deaths[kRemoved] = std::exchange(taken_, 0.0); }
+    void record(Tally& tally) { tally.deaths[kRemoved] = std::exchange(taken_, 0.0); }
 
   private:
     void check(const Edit& edit) const override {

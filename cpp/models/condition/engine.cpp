@@ -46,9 +46,9 @@ class ConditionEngine final : public Engine {
         const double food = todays_food();
         const Day day = prepare_day(food);
         Totals totals = stock_.live_a_day(day);
-        egg_editor_.book(totals.eggs);
-        juvenile_editor_.book(totals.juveniles);
-        adult_editor_.book(totals.adults);
+        egg_editor_.record(totals.eggs);
+        juvenile_editor_.record(totals.juveniles);
+        adult_editor_.record(totals.adults);
 
         const double fed = feeding_area_ - totals.juveniles.unfed_area - totals.adults.unfed_area;
         food_left_ = math::max(food - day.f * demand(day, fed) / supply(1.0), 0.0);

@@ -10,17 +10,17 @@ enum Event : std::int32_t { kNoEvent, kStarves, kMovesOn };
 
 // One Euler step of dt days. A row moves on if its maturity reaches `threshold` [J].
 template <Stage Of, bool HasFeedingFactor>
-SPEL_INLINE void step_budgets(const Shoal& shoal, double dt, double threshold,
+SPEL_INLINE void step_budgets(const CacheBlock& block, double dt, double threshold,
                               Scratch<double>& inverse_L, Flags& events) {
-    Fish& fish = shoal.fish;
-    const biology::FishParameters species = shoal.species;  // a copy stays in registers
-    const double temperature_factor = shoal.day.temperature_factor;
-    const double f = Of == kEgg ? 0.0 : shoal.day.f;
+    Fish& fish = block.fish;
+    const biology::FishParameters species = block.species;  // a copy stays in registers
+    const double temperature_factor = block.day.temperature_factor;
+    const double f = Of == kEgg ? 0.0 : block.day.f;
 
     // Three short loops, as the CPU overlaps more fish in those than in one long chain.
     Scratch<double> V, acceleration_per_cm;  // the latter is 0 once s_M has stopped rising
-    for_lanes(0, shoal.size, [&](std::size_t i) SPEL_LAMBDA {
-        const std::size_t row = shoal.first + i;
+    for_lanes(0, block.size, [&](std::size_t i) SPEL_LAMBDA {
+        const std::size_t row = block.first + i;
         const double s_M = Of == kEgg ? 1.0 : fish.s_M[row];
         const biology::FishState now{fish.E[row], fish.L[row],
                                      Of == kAdult ? species.E_Hp : fish.E_H[row],
@@ -48,10 +48,10 @@ SPEL_INLINE void step_budgets(const Shoal& shoal, double dt, double threshold,
         const double event_otherwise = is_alive ? double{kStarves} : double{kNoEvent};
         events[i] = static_cast<std::int32_t>(lives ? event_if_living : event_otherwise);
     });
-    for_lanes(0, shoal.size,
+    for_lanes(0, block.size,
               [&](std::size_t i) SPEL_LAMBDA { inverse_L[i] = math::inverse_cbrt(V[i]); });
-    for_lanes(0, shoal.size, [&](std::size_t i) SPEL_LAMBDA {
-        const std::size_t row = shoal.first + i;
+    for_lanes(0, block.size, [&](std::size_t i) SPEL_LAMBDA {
+        const std::size_t row = block.first + i;
         const double before = fish.L[row];
         const double L = V[i] > math::cube(before) ? V[i] * (inverse_L[i] * inverse_L[i]) : before;
         fish.L[row] = L;
@@ -61,14 +61,14 @@ SPEL_INLINE void step_budgets(const Shoal& shoal, double dt, double threshold,
     });
 }
 
-SPEL_NOINLINE inline void handle(const Shoal& shoal, std::size_t row, Stage stage,
+SPEL_NOINLINE inline void handle(const CacheBlock& block, std::size_t row, Stage stage,
                                  std::int32_t event) {
-    Fish& fish = shoal.fish;
+    Fish& fish = block.fish;
     if (event == kStarves) {
-        shoal.tally.deaths[kStarved] += fish.count[row];
+        block.tally.deaths[kStarved] += fish.count[row];
         fish.end(row, Fate::starved);
     } else {
-        shoal.tally.moving_on += 1;
+        block.tally.moving_on += 1;
         if (stage == kJuvenile) fish.count[row] = 0.0;  // an egg mass needs its count to hatch
         fish.kill(row, Fate::moves_on);
     }
@@ -76,20 +76,20 @@ SPEL_NOINLINE inline void handle(const Shoal& shoal, std::size_t row, Stage stag
 
 // Stages change at the end of the day, whatever the substeps. Also gives 1 / L [1/cm].
 template <Stage Of>
-SPEL_INLINE void grow(const Shoal& shoal, Scratch<double>& inverse_L) {
-    const Parameters& species = shoal.species;
+SPEL_INLINE void grow(const CacheBlock& block, Scratch<double>& inverse_L) {
+    const Parameters& species = block.species;
     const double threshold = Of == kEgg ? species.E_Hb : species.E_Hp;
     for (std::int32_t left = species.substeps; left > 0; --left) {
         Flags events;
         const double dt = 1.0 / species.substeps;
         const double level = left == 1 ? threshold : math::kNaN;
-        if (Of != kEgg && shoal.fish.feeding_factor.is_used()) {
-            step_budgets<Of, true>(shoal, dt, level, inverse_L, events);
+        if (Of != kEgg && block.fish.feeding_factor.is_used()) {
+            step_budgets<Of, true>(block, dt, level, inverse_L, events);
         } else {
-            step_budgets<Of, false>(shoal, dt, level, inverse_L, events);
+            step_budgets<Of, false>(block, dt, level, inverse_L, events);
         }
-        for_flagged(events, 0, shoal.size,
-                    [&](std::size_t i) { handle(shoal, shoal.first + i, Of, events[i]); });
+        for_flagged(events, 0, block.size,
+                    [&](std::size_t i) { handle(block, block.first + i, Of, events[i]); });
     }
 }
 

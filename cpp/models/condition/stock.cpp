@@ -12,9 +12,9 @@ namespace {
 constexpr double kFounderScaledReserve = 0.8;
 
 // Rows that go through the day together: few enough for the first-level cache. Deaths are drawn
-// shoal by shoal, so changing this changes every seed's results.
-constexpr std::size_t kShoal = 512;
-static_assert(kBlock % kShoal == 0);
+// block by block, so changing this changes every seed's results.
+constexpr std::size_t kCacheBlock = 512;
+static_assert(kBlock % kCacheBlock == 0);
 
 void require_room(std::size_t living, double more) {
     if (static_cast<double>(living) + more <= static_cast<double>(kMostAgents)) return;
@@ -46,13 +46,14 @@ Stock::Stock(Engine& engine, const Parameters& species) : engine_(engine), speci
 }
 
 template <class Processes>
-Tally Stock::for_each_shoal(Fish& fish, const Day& day, const Processes& processes) {
-    tallies_.resize((fish.rows() + kShoal - 1) / kShoal);
-    for_each_block(engine_.hardware, fish.rows(), [&](const Block& block) SPEL_LAMBDA {
-        const std::size_t end = block.first + block.size;
-        for (std::size_t first = block.first; first < end; first += kShoal) {
-            Tally& tally = tallies_[first / kShoal] = {};
-            processes(Shoal{fish, species_, day, tally, first, math::min(kShoal, end - first)});
+Tally Stock::for_each_cache_block(Fish& fish, const Day& day, const Processes& processes) {
+    tallies_.resize((fish.rows() + kCacheBlock - 1) / kCacheBlock);
+    for_each_block(engine_.hardware, fish.rows(), [&](const Block& rows) SPEL_LAMBDA {
+        const std::size_t end = rows.first + rows.size;
+        for (std::size_t first = rows.first; first < end; first += kCacheBlock) {
+            Tally& tally = tallies_[first / kCacheBlock] = {};
+            processes(
+                CacheBlock{fish, species_, day, tally, first, math::min(kCacheBlock, end - first)});
         }
     });
     Tally total;
@@ -65,38 +66,40 @@ Totals Stock::live_a_day(const Day& day) {
     today_ = day.step;
     Totals totals;
     const Simd simd = engine_.hardware.simd;
-    totals.adults = for_each_shoal(adults, day, [simd](const Shoal& shoal) SPEL_LAMBDA {
+    totals.adults = for_each_cache_block(adults, day, [simd](const CacheBlock& block) SPEL_LAMBDA {
         Scratch<double> inverse_L;
-        die(shoal, kAdult, simd);
-        grow<kAdult>(shoal, inverse_L);
+        die(block, kAdult, simd);
+        grow<kAdult>(block, inverse_L);
     });
-    totals.juveniles = for_each_shoal(juveniles, day, [simd](const Shoal& shoal) SPEL_LAMBDA {
-        Scratch<double> inverse_L;
-        die(shoal, kJuvenile, simd);
-        grow<kJuvenile>(shoal, inverse_L);
-        count_juveniles(shoal, inverse_L);
-    });
+    totals.juveniles =
+        for_each_cache_block(juveniles, day, [simd](const CacheBlock& block) SPEL_LAMBDA {
+            Scratch<double> inverse_L;
+            die(block, kJuvenile, simd);
+            grow<kJuvenile>(block, inverse_L);
+            count_juveniles(block, inverse_L);
+        });
     reach_puberty(totals.juveniles.moving_on);
-    totals.eggs = for_each_shoal(eggs, day, [simd](const Shoal& shoal) SPEL_LAMBDA {
+    totals.eggs = for_each_cache_block(eggs, day, [simd](const CacheBlock& block) SPEL_LAMBDA {
         Scratch<double> inverse_L;
-        if (shoal.fish.extra_mortality.is_used()) thin_eggs(shoal, simd);
-        grow<kEgg>(shoal, inverse_L);
+        if (block.fish.extra_mortality.is_used()) thin_eggs(block, simd);
+        grow<kEgg>(block, inverse_L);
     });
     hatch(totals);
 
     totals.eggs_spawned = reproduction_.spawn(day);
     lay(reproduction_.clutches());
     totals.sex_changes = reproduction_.change_sex(day);
-    totals.adults.add(
-        for_each_shoal(adults, day, [](const Shoal& shoal) SPEL_LAMBDA { count_adults(shoal); }));
+    totals.adults.add(for_each_cache_block(
+        adults, day, [](const CacheBlock& block) SPEL_LAMBDA { count_adults(block); }));
     return totals;
 }
 
 // Visits the rows that the last pass marked.
 template <class Handler>
 void Stock::for_moving_on(Fish& fish, const Handler& handle) {
-    for (std::size_t shoal = 0; shoal < tallies_.size(); ++shoal) {
-        for (std::size_t row = shoal * kShoal, left = tallies_[shoal].moving_on; left > 0; ++row) {
+    for (std::size_t block = 0; block < tallies_.size(); ++block) {
+        for (std::size_t row = block * kCacheBlock, left = tallies_[block].moving_on; left > 0;
+             ++row) {
             if (fish.fate[row] != static_cast<std::int32_t>(Fate::moves_on)) continue;
             handle(row);
             --left;

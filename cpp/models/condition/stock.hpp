@@ -29,7 +29,7 @@ class Stock {
 
   private:
     template <class Processes>
-    Tally for_each_shoal(Fish& fish, const Day& day, const Processes& processes);
+    Tally for_each_cache_block(Fish& fish, const Day& day, const Processes& processes);
     template <class Handler>
     void for_moving_on(Fish& fish, const Handler& handle);
 
@@ -43,7 +43,7 @@ class Stock {
     Reproduction reproduction_{adults, species_, engine_};
     double today_ = 0.0;          // the last step begun
     double next_fish_id_ = 0.0;   // a fish keeps its id from table to table
-    std::vector<Tally> tallies_;  // by shoal, of the last pass
+    std::vector<Tally> tallies_;  // by block, of the last pass
 };
 
 }  // namespace spelagent::condition

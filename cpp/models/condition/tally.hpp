@@ -1,4 +1,4 @@
-// What a day adds up for one stage, or for one shoal of it.
+// What a day adds up for one stage, or for one block of it.
 #pragma once
 
 #include <array>

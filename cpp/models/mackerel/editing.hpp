@@ -25,13 +25,13 @@ class SchoolEditor final : public Editor {
         explain("stage", "it follows from length and age");
         explain("weight", "it is the sum of structural_weight, gonad_weight and lipid");
         engine.declare("agents", *this);
-        engine.declare_optional("unbooked", unbooked_.values);
+        engine.declare_optional("unbooked", pending_.values);
     }
 
-    void book(Flows& flows) {
-        flows.deaths[kRemoved] += unbooked_[kTaken];
-        flows.forced_recruits += unbooked_[kAdded];
-        unbooked_.values.clear();
+    void record(Flows& flows) {
+        flows.deaths[kRemoved] += pending_[kTaken];
+        flows.forced_recruits += pending_[kAdded];
+        pending_.values.clear();
     }
 
   private:
@@ -60,7 +60,7 @@ class SchoolEditor final : public Editor {
             const double before = edit.column->number(row);
             edit.column->set_number(row, value);
             if (edit.is_of(fish.count)) {
-                unbooked_.add(value < before ? kTaken : kAdded, std::fabs(value - before));
+                pending_.add(value < before ? kTaken : kAdded, std::fabs(value - before));
                 if (value == 0.0) fish.kill(row, Fate::removed);
             } else if (edit.is_of(fish.x) || edit.is_of(fish.y)) {
                 fish.cell[row] = world_.sea.at(fish.position(row));
@@ -76,7 +76,7 @@ class SchoolEditor final : public Editor {
     }
 
     World& world_;
-    Unbooked unbooked_;
+    PendingEdits pending_;
 };
 
 }  // namespace spelagent::mackerel

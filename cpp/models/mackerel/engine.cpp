@@ -134,7 +134,7 @@ class MackerelEngine final : public Engine {
         today.fishing = fishing_.at(step);
         today.natural_mortality = natural_mortality_.at(step);
         world_.flows = {};
-        editor_.book(world_.flows);
+        editor_.record(world_.flows);
 
         double* const A = world_.arrhenius.data();
         std::copy_n(today.temperature, cells_, A);

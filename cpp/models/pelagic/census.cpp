@@ -7,13 +7,13 @@ namespace spelagent::pelagic {
 namespace {
 
 // What the dynamics and the tables by age need.
-SPEL_INLINE void add_up_by_age(const Shoal& shoal) {
-    const Cohorts& fish = shoal.fish;
-    shoal.sum_by_group<4>(
+SPEL_INLINE void add_up_by_age(const CacheBlock& block) {
+    const Cohorts& fish = block.fish;
+    block.sum_by_group<4>(
         [&](std::size_t i, double inside) SPEL_LAMBDA {
-            const std::size_t row = shoal.first + i;
+            const std::size_t row = block.first + i;
             const double n = inside * fish.count[row];
-            return std::array{n, n * fish.weight(shoal.species, row), n * fish.L[row],
+            return std::array{n, n * fish.weight(block.species, row), n * fish.L[row],
                               n * fish.appetite(row)};
         },
         [](Group& group, const std::array<double, 4>& sums) SPEL_LAMBDA {
@@ -25,26 +25,26 @@ SPEL_INLINE void add_up_by_age(const Shoal& shoal) {
 }
 
 // The eggs lie among the young.
-SPEL_INLINE void count_eggs(const Shoal& shoal) {
+SPEL_INLINE void count_eggs(const CacheBlock& block) {
     const auto eggs = [&](std::size_t i, double inside) SPEL_LAMBDA {
-        const double count = inside * shoal.fish.count[shoal.first + i];
-        return std::array{shoal.is(i, kEgg) ? count : 0.0};
+        const double count = inside * block.fish.count[block.first + i];
+        return std::array{block.is(i, kEgg) ? count : 0.0};
     };
-    shoal.totals.eggs = shoal.sums<1>(shoal.oldest_young, shoal.size, eggs)[0];
+    block.totals.eggs = block.sums<1>(block.oldest_young, block.size, eggs)[0];
 }
 
-SPEL_INLINE void add_up_spreads(const Shoal& shoal) {
-    const Cohorts& fish = shoal.fish;
-    const Parameters& species = shoal.species;
+SPEL_INLINE void add_up_spreads(const CacheBlock& block) {
+    const Cohorts& fish = block.fish;
+    const Parameters& species = block.species;
     constexpr std::size_t kSpreads = kSums - kWeightSquared;
-    shoal.sum_by_stage<kSpreads>(
+    block.sum_by_stage<kSpreads>(
         [&](std::size_t i, double inside) SPEL_LAMBDA {
-            const std::size_t row = shoal.first + i;
+            const std::size_t row = block.first + i;
             const double n = inside * fish.count[row];
             const double L = fish.L[row];
             const double weight = fish.weight(species, row);
             const double condition =
-                biology::condition_index(weight, species.delta_M * shoal.inverse_L[i]);
+                biology::condition_index(weight, species.delta_M * block.inverse_L[i]);
             const double puberty = fish.puberty_age[row];
             return std::array<double, kSpreads>{n * weight * weight,     n * L * L,
                                                 n * condition,           n * condition * condition,
@@ -56,16 +56,16 @@ SPEL_INLINE void add_up_spreads(const Shoal& shoal) {
         });
 }
 
-SPEL_INLINE void add_up_traits(const Shoal& shoal) {
-    const Cohorts& fish = shoal.fish;
-    const Parameters& species = shoal.species;
-    const std::size_t first = shoal.first;
+SPEL_INLINE void add_up_traits(const CacheBlock& block) {
+    const Cohorts& fish = block.fish;
+    const Parameters& species = block.species;
+    const std::size_t first = block.first;
     // Distances from the species' values, as the squares of the traits would swamp a small SD.
     const Traits standard = traits_of(species);
     const auto sums =
-        shoal.sums<2 * kTraits>(0, shoal.size, [&](std::size_t i, double /*inside*/) SPEL_LAMBDA {
+        block.sums<2 * kTraits>(0, block.size, [&](std::size_t i, double /*inside*/) SPEL_LAMBDA {
             const double count = fish.count[first + i];
-            const double n = shoal.is(i, kEgg) ? 0.0 : count;
+            const double n = block.is(i, kEgg) ? 0.0 : count;
             const Traits own = traits_of(fish, first + i);
             const double a = own[0] - standard[0];
             const double b = own[1] - standard[1];
@@ -74,18 +74,18 @@ SPEL_INLINE void add_up_traits(const Shoal& shoal) {
             return std::array{n * a,     n * b,     n * c,     n * d,
                               n * a * a, n * b * b, n * c * c, n * d * d};
         });
-    shoal.totals.traits = sums;
+    block.totals.traits = sums;
 }
 
 }  // namespace
 
-void take_census(const Shoal& shoal) {
-    run_vectorised(shoal.simd, [&]() SPEL_LAMBDA {
-        add_up_by_age(shoal);
-        count_eggs(shoal);
-        if (!shoal.day.in_detail) return;
-        add_up_spreads(shoal);
-        add_up_traits(shoal);
+void take_census(const CacheBlock& block) {
+    run_vectorised(block.simd, [&]() SPEL_LAMBDA {
+        add_up_by_age(block);
+        count_eggs(block);
+        if (!block.day.in_detail) return;
+        add_up_spreads(block);
+        add_up_traits(block);
     });
 }
 

@@ -50,7 +50,7 @@ CohortEditor::CohortEditor(Engine& engine, const std::string& prefix, Cohorts& f
     explain("stage", "it follows from maturity");
     explain("length", "it follows from structural_length");
     engine.declare(prefix + "agents", *this);
-    engine.declare_optional(prefix + "unbooked", unbooked_.values);
+    engine.declare_optional(prefix + "unbooked", pending_.values);
 }
 
 void CohortEditor::check(const Edit& edit) const {
@@ -90,14 +90,14 @@ void CohortEditor::change_counts(const Edit& edit) {
         const auto stage = static_cast<Stage>(fish_.stage[row]);
         const double taken = fish_.count[row] - count;
         if (taken < 0.0) {
-            unbooked_.add(stage == kEgg ? kEggsAdded : kFishAdded, -taken);
+            pending_.add(stage == kEgg ? kEggsAdded : kFishAdded, -taken);
         } else if (stage == kEgg) {
-            unbooked_.add(kEggsTaken, taken);
+            pending_.add(kEggsTaken, taken);
         } else {
             std::size_t age_class = species_.ages.classes() - 1;
             while (age_class > 0 && fish_.age[row] < lowest_age[age_class]) --age_class;
-            unbooked_.add(entry_of(stage, age_class), taken);
-            unbooked_.add(entry_of(stage, age_class) + 1, taken * fish_.weight(species_, row));
+            pending_.add(entry_of(stage, age_class), taken);
+            pending_.add(entry_of(stage, age_class) + 1, taken * fish_.weight(species_, row));
         }
         fish_.count[row] = count;
         if (stage == kEgg || count > fish_.first_count[row]) fish_.first_count[row] = count;
@@ -106,18 +106,18 @@ void CohortEditor::change_counts(const Edit& edit) {
     nursery_.forget_a_dead_pool();
 }
 
-double CohortEditor::book_entries(Totals& totals) {
-    totals.recruits += unbooked_[kFishAdded];
-    totals.eggs_died += unbooked_[kEggsTaken];
+double CohortEditor::record_entries(Totals& totals) {
+    totals.recruits += pending_[kFishAdded];
+    totals.eggs_died += pending_[kEggsTaken];
     for (std::size_t age_class = 0; age_class < totals.classes; ++age_class) {
         for (const Stage stage : {kJuvenile, kAdult}) {
             Group& group = totals.group(stage, age_class);
-            group.deaths[kRemoved] += unbooked_[entry_of(stage, age_class)];
-            group.dead_weight[kRemoved] += unbooked_[entry_of(stage, age_class) + 1];
+            group.deaths[kRemoved] += pending_[entry_of(stage, age_class)];
+            group.dead_weight[kRemoved] += pending_[entry_of(stage, age_class) + 1];
         }
     }
-    const double eggs = unbooked_[kEggsAdded] + unbooked_[kFishAdded];
-    unbooked_.values.clear();
+    const double eggs = pending_[kEggsAdded] + pending_[kFishAdded];
+    pending_.values.clear();
     return eggs;
 }
 

@@ -1,4 +1,4 @@
-// What Python may set of a stock's agents, and how the next day books it.
+// What Python may set of a stock's agents, and how the next day records it.
 #pragma once
 
 #include <cstdint>
@@ -21,13 +21,13 @@ class CohortEditor final : public Editor {
 
     // Adds what was done since yesterday to the day's totals. Fish that were added count as
     // recruits, from as many eggs. Returns all the eggs that were added.
-    double book(Totals& totals) { return unbooked_.values.empty() ? 0.0 : book_entries(totals); }
+    double record(Totals& totals) { return pending_.values.empty() ? 0.0 : record_entries(totals); }
 
   private:
     void check(const Edit& edit) const override;
     void apply(const Edit& edit) override;
     void change_counts(const Edit& edit);
-    double book_entries(Totals& totals);
+    double record_entries(Totals& totals);
 
     const Engine& engine_;
     Cohorts& fish_;
@@ -35,7 +35,7 @@ class CohortEditor final : public Editor {
     Nursery& nursery_;
     double& appetite_;
     std::int64_t start_day_;
-    Unbooked unbooked_;
+    PendingEdits pending_;
 };
 
 }  // namespace spelagent::pelagic

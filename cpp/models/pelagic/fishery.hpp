@@ -1,4 +1,4 @@
-// The rules of `[management]`, and the books that they need. The books are kept without rules too,
+// The rules of `[management]`, and the totals that they need. Those are kept without rules too,
 // so that a branch can bring rules in at any time. docs/guides/harvest-rules.md says how they
 // differ from the rules of an evaluation.
 #pragma once
@@ -52,7 +52,7 @@ class Fishery {
     // The first fish stand in for last year's [t].
     void start(double adult_biomass) { last_adult_biomass_ = adult_biomass; }
 
-    // Opens the day's books, and returns the share of the forced F that the rules allow.
+    // Opens the day's totals, and returns the share of the forced F that the rules allow.
     // `top_fishing` is that F at the most fished age [1/y].
     double plan_day(std::int64_t year, std::int32_t day_of_year, double top_fishing,
                     const Trial& catch_at);

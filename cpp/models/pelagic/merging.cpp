@@ -24,25 +24,25 @@ double unlikeness(const Cohorts& fish, std::size_t a, std::size_t b, double age_
 
 // The likest neighbour of the same stage and age class. Larvae and fish that have yet to recruit
 // are not merged.
-std::optional<std::size_t> likest(const Shoal& shoal, std::size_t i) {
-    const Cohorts& fish = shoal.fish;
-    const std::size_t row = shoal.first + i;
+std::optional<std::size_t> likest(const CacheBlock& block, std::size_t i) {
+    const Cohorts& fish = block.fish;
+    const std::size_t row = block.first + i;
     const auto is_larva = [&](std::size_t j) {
-        return !shoal.is(j, kAdult) && fish.E_H[shoal.first + j] < shoal.species.E_Hj;
+        return !block.is(j, kAdult) && fish.E_H[block.first + j] < block.species.E_Hj;
     };
-    const std::size_t age_class = shoal.class_of(i);
-    if (age_class < shoal.species.ages.first_class() || is_larva(i)) return std::nullopt;
+    const std::size_t age_class = block.class_of(i);
+    if (age_class < block.species.ages.first_class() || is_larva(i)) return std::nullopt;
 
-    const Rows same_class = shoal.age_classes[age_class];
+    const Rows same_class = block.age_classes[age_class];
     const std::size_t begin = std::max(same_class.begin + kNeighbours, i) - kNeighbours;
     const std::size_t end = std::min(same_class.end, i + kNeighbours + 1);
     // The guest takes the host's birthday, which matters while that brings the next age's M and F.
     const bool has_birthday =
-        !shoal.species.ages.by_year_class && age_class + 1 < shoal.totals.classes;
+        !block.species.ages.by_year_class && age_class + 1 < block.totals.classes;
     std::optional<std::size_t> best;
     double least = 0.0;
     for (std::size_t j = begin; j < end; ++j) {
-        const std::size_t other = shoal.first + j;
+        const std::size_t other = block.first + j;
         if (j == i || fish.count[other] == 0.0) continue;
         if (fish.stage[other] != fish.stage[row] || is_larva(j)) continue;
         const double distance = unlikeness(fish, row, other, has_birthday ? 100.0 : 0.1);
@@ -102,13 +102,13 @@ void absorb(Cohorts& fish, std::size_t host, std::size_t guest) {
 
 }  // namespace
 
-void merge_spent(const Shoal& shoal, std::size_t i) {
-    Cohorts& fish = shoal.fish;
-    const std::size_t row = shoal.first + i;
-    if (fish.count[row] > fish.first_count[row] * shoal.species.spent_share)
+void merge_spent(const CacheBlock& block, std::size_t i) {
+    Cohorts& fish = block.fish;
+    const std::size_t row = block.first + i;
+    if (fish.count[row] > fish.first_count[row] * block.species.spent_share)
         return;  // a host today
     if (fish.count[row] > 0.0) {
-        const std::optional<std::size_t> host = likest(shoal, i);
+        const std::optional<std::size_t> host = likest(block, i);
         if (!host) return;
         absorb(fish, *host, row);
     }

@@ -19,16 +19,16 @@ SPEL_INLINE biology::DebRates rates_of(const Cohorts& fish, std::size_t row,
 
 // One Euler step for agents [begin, end). Adults alone skip the work of development.
 template <bool AdultsOnly, bool HasFeedingFactor>
-SPEL_INLINE void step_budgets(Shoal& shoal, std::size_t begin, std::size_t end, double pace,
+SPEL_INLINE void step_budgets(CacheBlock& block, std::size_t begin, std::size_t end, double pace,
                               Flags& starving) {
-    Cohorts& fish = shoal.fish;
-    const biology::DebRates rates = shoal.species.rates;  // a copy stays in registers
-    const double f = shoal.day.f;
+    Cohorts& fish = block.fish;
+    const biology::DebRates rates = block.species.rates;  // a copy stays in registers
+    const double f = block.day.f;
 
     for_lanes_interleaved(begin, end, [&](std::size_t i) SPEL_LAMBDA {
-        const std::size_t row = shoal.first + i;
-        const bool is_adult = AdultsOnly || shoal.is(i, kAdult);
-        const bool is_egg = !AdultsOnly && shoal.is(i, kEgg);
+        const std::size_t row = block.first + i;
+        const bool is_adult = AdultsOnly || block.is(i, kAdult);
+        const bool is_egg = !AdultsOnly && block.is(i, kEgg);
         const biology::FishState now{fish.E[row], fish.L[row], fish.E_H[row], fish.E_R[row]};
         const double own_f = HasFeedingFactor ? f * fish.feeding_factor[row] : f;
         const biology::FishStep step = biology::step_fish(rates_of(fish, row, rates, pace), now,
@@ -42,21 +42,21 @@ SPEL_INLINE void step_budgets(Shoal& shoal, std::size_t begin, std::size_t end, 
         fish.E_R[row] = lives ? step.state.E_R : now.E_R;
         fish.p_A[row] += static_cast<float>(lives ? step.assimilated : 0.0);
         if constexpr (!AdultsOnly) fish.E_H[row] = lives ? step.state.E_H : now.E_H;
-        shoal.inverse_L[i] = step.inverse_L;
+        block.inverse_L[i] = step.inverse_L;
         starving[i] = is_alive & (step.margin < 0.0);
     });
 }
 
 // In warm water one step can mobilise more than an egg or a larva holds, which is a fault of the
 // step and not hunger. Its reserve then shows 0, and it has the next step to repay the rest.
-SPEL_NOINLINE bool lives_on_credit(const Shoal& shoal, std::size_t i, double pace) {
-    if (shoal.is(i, kAdult)) return false;
-    Cohorts& fish = shoal.fish;
-    const std::size_t row = shoal.first + i;
-    const biology::DebRates rates = rates_of(fish, row, shoal.species.rates, pace);
+SPEL_NOINLINE bool lives_on_credit(const CacheBlock& block, std::size_t i, double pace) {
+    if (block.is(i, kAdult)) return false;
+    Cohorts& fish = block.fish;
+    const std::size_t row = block.first + i;
+    const biology::DebRates rates = rates_of(fish, row, block.species.rates, pace);
     const biology::FishState now{fish.E[row] - fish.overdraft[row], fish.L[row], fish.E_H[row],
                                  0.0};
-    const double f = shoal.is(i, kEgg) ? 0.0 : shoal.day.f * fish.feeding_factor.number(row);
+    const double f = block.is(i, kEgg) ? 0.0 : block.day.f * fish.feeding_factor.number(row);
     const biology::FishStep step = biology::step_fish(rates, now, f, false, 1.0);
 
     const bool repays = now.E < 0.0 && f > 0.0 && step.state.E > 0.0;
@@ -73,61 +73,61 @@ SPEL_NOINLINE bool lives_on_credit(const Shoal& shoal, std::size_t i, double pac
 }
 
 // Hatching or puberty.
-SPEL_NOINLINE void change_stage(Shoal& shoal, std::size_t i) {
-    if (shoal.is(i, kJuvenile)) return shoal.reach_puberty(i);
-    shoal.hatch(i);
+SPEL_NOINLINE void change_stage(CacheBlock& block, std::size_t i) {
+    if (block.is(i, kJuvenile)) return block.reach_puberty(i);
+    block.hatch(i);
 }
 
 // Larvae accelerate until metamorphosis, and any that has the maturity for it changes stage.
-SPEL_INLINE void develop(Shoal& shoal, const Scratch<double>& maturity_before) {
-    Cohorts& fish = shoal.fish;
-    const double E_Hb = shoal.species.E_Hb;
-    const double E_Hj = shoal.species.E_Hj;
+SPEL_INLINE void develop(CacheBlock& block, const Scratch<double>& maturity_before) {
+    Cohorts& fish = block.fish;
+    const double E_Hb = block.species.E_Hb;
+    const double E_Hj = block.species.E_Hj;
     Flags ready;
-    for_lanes(shoal.first_young, group_ceil(shoal.size), [&](std::size_t i) SPEL_LAMBDA {
-        const std::size_t row = shoal.first + i;
+    for_lanes(block.first_young, group_ceil(block.size), [&](std::size_t i) SPEL_LAMBDA {
+        const std::size_t row = block.first + i;
         const bool is_alive = fish.count[row] > 0.0;
-        const bool is_larva = is_alive & shoal.is(i, kJuvenile) & (maturity_before[i] < E_Hj);
+        const bool is_larva = is_alive & block.is(i, kJuvenile) & (maturity_before[i] < E_Hj);
         const double s_M = fish.s_M[row];
         const double accelerated = fish.L[row] / fish.L_b[row];
         fish.s_M[row] = is_larva ? accelerated : s_M;
         const double E_Hp = fish.E_Hp[row];
-        const double next_stage = shoal.is(i, kEgg) ? E_Hb : E_Hp;
-        ready[i] = is_alive & !shoal.is(i, kAdult) & (fish.E_H[row] >= next_stage);
+        const double next_stage = block.is(i, kEgg) ? E_Hb : E_Hp;
+        ready[i] = is_alive & !block.is(i, kAdult) & (fish.E_H[row] >= next_stage);
     });
-    for_flagged(ready, shoal.first_young, shoal.size,
-                [&](std::size_t i) { change_stage(shoal, i); });
+    for_flagged(ready, block.first_young, block.size,
+                [&](std::size_t i) { change_stage(block, i); });
 }
 
 template <bool HasFeedingFactor>
-SPEL_INLINE void step_day(Shoal& shoal) {
-    Cohorts& fish = shoal.fish;
-    const std::size_t end = group_ceil(shoal.size);
-    const std::size_t first_young = group_floor(shoal.first_young);
-    shoal.begin_growing();
-    const double pace = shoal.day.temperature_factor / shoal.species.substeps;
-    for (std::int32_t substep = 0; substep < shoal.species.substeps; ++substep) {
+SPEL_INLINE void step_day(CacheBlock& block) {
+    Cohorts& fish = block.fish;
+    const std::size_t end = group_ceil(block.size);
+    const std::size_t first_young = group_floor(block.first_young);
+    block.begin_growing();
+    const double pace = block.day.temperature_factor / block.species.substeps;
+    for (std::int32_t substep = 0; substep < block.species.substeps; ++substep) {
         Scratch<double> maturity_before;
-        for_lanes(shoal.first_young, end, [&](std::size_t i) SPEL_LAMBDA {
-            maturity_before[i] = fish.E_H[shoal.first + i];
+        for_lanes(block.first_young, end, [&](std::size_t i) SPEL_LAMBDA {
+            maturity_before[i] = fish.E_H[block.first + i];
         });
         Flags starving;
-        step_budgets<true, HasFeedingFactor>(shoal, 0, first_young, pace, starving);
-        step_budgets<false, HasFeedingFactor>(shoal, first_young, end, pace, starving);
+        step_budgets<true, HasFeedingFactor>(block, 0, first_young, pace, starving);
+        step_budgets<false, HasFeedingFactor>(block, first_young, end, pace, starving);
         for_flagged(starving, 0, end, [&](std::size_t i) {
-            if (!lives_on_credit(shoal, i, pace)) shoal.kill(i, Fate::starved);
+            if (!lives_on_credit(block, i, pace)) block.kill(i, Fate::starved);
         });
-        develop(shoal, maturity_before);
+        develop(block, maturity_before);
     }
 }
 
 }  // namespace
 
-void grow_as_published(Shoal& shoal) {
-    if (shoal.fish.feeding_factor.is_used()) {
-        return run_vectorised(shoal.simd, [&]() SPEL_LAMBDA { step_day<true>(shoal); });
+void grow_as_published(CacheBlock& block) {
+    if (block.fish.feeding_factor.is_used()) {
+        return run_vectorised(block.simd, [&]() SPEL_LAMBDA { step_day<true>(block); });
     }
-    run_vectorised(shoal.simd, [&]() SPEL_LAMBDA { step_day<false>(shoal); });
+    run_vectorised(block.simd, [&]() SPEL_LAMBDA { step_day<false>(block); });
 }
 
 }  // namespace spelagent::pelagic

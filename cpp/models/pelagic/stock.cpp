@@ -93,11 +93,11 @@ void Stock::open_day() {
 void Stock::live_a_day(double demand_on_its_food) {
     share_food(demand_on_its_food);
     plan_fishing();
-    Totals& totals = shoals_.each([](Shoal& shoal) {
-        die(shoal);
-        grow(shoal);
-        spawn(shoal);
-        take_census(shoal);
+    Totals& totals = blocks_.each([](CacheBlock& block) {
+        die(block);
+        grow(block);
+        spawn(block);
+        take_census(block);
     });
     if (at_length_) at_length_->add_day(fish_, species_, day_);
     lay_eggs(totals.spawn);
@@ -220,7 +220,7 @@ void Stock::set_hazards(double effort) {
 // Returns the catch [t] that the day would bring under this effort, and leaves the fish alone.
 double Stock::try_fishing(double effort) {
     set_hazards(effort);
-    const Totals& totals = shoals_.each(foresee_deaths);
+    const Totals& totals = blocks_.each(foresee_deaths);
     double caught = 0.0;
     for (std::size_t k = 0; k < totals.classes; ++k) caught += totals.landed(k, day_);
     return caught * kTonnesPerGram;
@@ -233,8 +233,8 @@ void Stock::lay_eggs(const Spawn& spawn) {
 }
 
 void Stock::record(Totals& totals) {
-    if (scaling_) scaling_->book(totals);
-    const double eggs_added = editor_.book(totals);
+    if (scaling_) scaling_->record(totals);
+    const double eggs_added = editor_.record(totals);
     const Log::Row row = series_.record(totals, species_, day_, engine_.hardware.simd);
     row[series_.eggs_spawned] += eggs_added;
     row[series_.temperature] = day_.temperature;

@@ -10,13 +10,13 @@
 #include "core/engine.hpp"
 #include "models/pelagic/assessed.hpp"
 #include "models/pelagic/at_length.hpp"
+#include "models/pelagic/cache_block.hpp"
 #include "models/pelagic/editing.hpp"
 #include "models/pelagic/fishery.hpp"
 #include "models/pelagic/hazards.hpp"
 #include "models/pelagic/nursery.hpp"
 #include "models/pelagic/outputs.hpp"
 #include "models/pelagic/recruitment.hpp"
-#include "models/pelagic/shoal.hpp"
 
 namespace spelagent::pelagic {
 
@@ -82,7 +82,7 @@ class Stock {
     CohortEditor editor_;
     Day day_{};
     std::optional<Scaling> scaling_;  // today's
-    Shoals shoals_{fish_, species_, day_, engine_.hardware};
+    CacheBlocks blocks_{fish_, species_, day_, engine_.hardware};
 };
 
 }  // namespace spelagent::pelagic

@@ -64,7 +64,7 @@ double Scaling::scale(Cohorts& fish, const Parameters& species, Rows rows, doubl
 }
 
 // Class 0 holds the fish that have not recruited, and is in no table by age.
-void Scaling::book(Totals& totals) const {
+void Scaling::record(Totals& totals) const {
     totals.recruits += added;
     totals.eggs_died += eggs_died;
     totals.juveniles[0].add(juveniles);

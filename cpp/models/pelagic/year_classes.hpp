@@ -21,8 +21,8 @@ struct Count {
 
 Count count_fish(const Cohorts& fish, const Parameters& species, Rows rows);
 
-// What scaling did at the start of a day. Fish that it adds are booked as recruits, and those that
-// it takes as natural deaths, so that the day's numbers balance.
+// What scaling did at the start of a day. Fish that it adds are recorded as recruits, and those
+// that it takes as natural deaths, so that the day's numbers balance.
 struct Scaling {
     double added = 0.0, eggs_died = 0.0;
     double appetite = 0.0;  // its change [J/d]
@@ -31,7 +31,7 @@ struct Scaling {
     // Multiplies all counts by one factor, in whole fish. Eggs that have not hatched die.
     // Returns the number reached, which is 0 if there were no fish to scale.
     double scale(Cohorts& fish, const Parameters& species, Rows rows, double wanted);
-    void book(Totals& totals) const;
+    void record(Totals& totals) const;
 };
 
 }  // namespace spelagent::pelagic

@@ -65,7 +65,7 @@ inline void suffer_predation(Stock& stock) {
     const auto [dead, tonnes] = stock.sum<2>([&](std::size_t row) SPEL_LAMBDA {
         return Sums<2>{fish.count[row] * stock.dying[row], fish.tonnes(row) * stock.dying[row]};
     });
-    stock.book(stock.series.predation, dead, tonnes);
+    stock.record(stock.series.predation, dead, tonnes);
     thin(stock);
 }
 
@@ -85,8 +85,8 @@ inline void suffer_other_deaths(Stock& stock, double background) {
         const double tonnes = fish.tonnes(row);
         return Sums<4>{count * natural, tonnes * natural, count * starved, tonnes * starved};
     });
-    stock.book(stock.series.natural, dead[0], dead[1]);
-    stock.book(stock.series.starved, dead[2], dead[3]);
+    stock.record(stock.series.natural, dead[0], dead[1]);
+    stock.record(stock.series.starved, dead[2], dead[3]);
     thin(stock);
 }
 
@@ -95,7 +95,7 @@ inline void age_and_remove(Stock& stock) {
     Cohorts& fish = stock.fish;
     const std::int32_t life_span = stock.clock.life_span;
     const auto remove = [&](std::size_t row, Fate fate, const Series::Deaths& cause) {
-        stock.book(cause, fish.count[row], fish.tonnes(row));
+        stock.record(cause, fish.count[row], fish.tonnes(row));
         fish.count[row] = 0.0;
         fish.kill(row, fate);
     };
@@ -124,7 +124,7 @@ inline void suffer_fishing(Stock& stock, double fishing) {
     for (std::size_t k = 0; k < stock.patches.size(); ++k) {
         tonnes += stock.by_patch.now[k].caught = effort * stock.patches[k].biomass;
     }
-    stock.book(stock.series.fished, effort * left, tonnes);
+    stock.record(stock.series.fished, effort * left, tonnes);
 }
 
 }  // namespace spelagent::smelt

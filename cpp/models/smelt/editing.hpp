@@ -20,16 +20,16 @@ class SmeltEditor final : public Editor {
         allow(fish.appetite, 0.0, 100.0);
         explain("weight", "it is soma_weight plus gonad_weight");
         engine.declare("agents", *this);
-        engine.declare_optional("unbooked", unbooked_.values);
+        engine.declare_optional("unbooked", pending_.values);
     }
 
-    void book() {
+    void record() {
         const Series& series = stock_.series;
-        stock_.book(series.removed, unbooked_[kTaken], unbooked_[kTakenTonnes]);
-        stock_.ledger[series.recruits] += unbooked_[kAdded];
-        stock_.ledger[series.recruit_biomass] += unbooked_[kAddedTonnes];
-        stock_.ledger[series.growth] += unbooked_[kGrowth];
-        unbooked_.values.clear();
+        stock_.record(series.removed, pending_[kTaken], pending_[kTakenTonnes]);
+        stock_.ledger[series.recruits] += pending_[kAdded];
+        stock_.ledger[series.recruit_biomass] += pending_[kAddedTonnes];
+        stock_.ledger[series.growth] += pending_[kGrowth];
+        pending_.values.clear();
     }
 
   private:
@@ -57,13 +57,13 @@ class SmeltEditor final : public Editor {
             edit.column->set_number(row, value);
             const double gain = fish.tonnes(row) - tonnes;
             if (!edit.is_of(fish.count)) {
-                unbooked_.add(kGrowth, gain);
+                pending_.add(kGrowth, gain);
             } else if (value > count) {
-                unbooked_.add(kAdded, value - count);
-                unbooked_.add(kAddedTonnes, gain);
+                pending_.add(kAdded, value - count);
+                pending_.add(kAddedTonnes, gain);
             } else {
-                unbooked_.add(kTaken, count - value);
-                unbooked_.add(kTakenTonnes, -gain);
+                pending_.add(kTaken, count - value);
+                pending_.add(kTakenTonnes, -gain);
                 if (value == 0.0) fish.kill(row, Fate::removed);
             }
             if (edit.is_of(fish.length)) fish.full_soma[row] = weight_of(stock_.species, value);
@@ -72,7 +72,7 @@ class SmeltEditor final : public Editor {
     }
 
     Stock& stock_;
-    Unbooked unbooked_;
+    PendingEdits pending_;
 };
 
 }  // namespace spelagent::smelt

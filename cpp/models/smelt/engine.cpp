@@ -118,7 +118,7 @@ class SmeltEngine final : public Engine {
     void open_books(double temperature) {
         stock_.ledger = stock_.series.open_row();
         stock_.ledger[stock_.series.temperature] = temperature;
-        editor_.book();
+        editor_.record();
         for (YearlyTallies* table : {&stock_.at_age, &stock_.by_patch}) {
             std::fill(table->now.begin(), table->now.end(), Tally{});
         }

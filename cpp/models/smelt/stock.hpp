@@ -123,7 +123,7 @@ struct Stock {
         for (std::size_t row = fish.first_row(); row < end; ++row) body(row);
     }
 
-    void book(const Series::Deaths& cause, double dead, double tonnes) const {
+    void record(const Series::Deaths& cause, double dead, double tonnes) const {
         ledger[cause.fish] += dead;
         ledger[cause.tonnes] += tonnes;
     }

@@ -7,12 +7,17 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import ModuleType
+from typing import Any
 
-from spelagent.base.notes import wording_of
+from spelagent.base.notes import ANALYST, UNCLASSIFIED, Audience, Note, caution
 
 
 class InputError(ValueError):
     """Bad input. The message names the file or key, what was found and what to do."""
+
+
+class ShortSeriesError(InputError):
+    """A series that does not reach over all the days that are needed."""
 
 
 class OutOfMemoryError(InputError, MemoryError):
@@ -20,34 +25,42 @@ class OutOfMemoryError(InputError, MemoryError):
 
 
 class InputWarning(UserWarning):
-    """Input that can be used, but not without the user knowing how."""
+    """Input that can be used, but not without the user knowing how. `code` is that of its note."""
+
+    code = UNCLASSIFIED
+    _topic: tuple[Any, ...] = ()
 
 
 # `warnings.catch_warnings` would mix up the warnings of models in different threads.
-_noted: ContextVar[list[str] | None] = ContextVar("noted", default=None)
-_given: ContextVar[dict[str, None] | None] = ContextVar("given", default=None)
+_noted: ContextVar[list[Note] | None] = ContextVar("noted", default=None)
+_given: ContextVar[dict[Note, None] | None] = ContextVar("given", default=None)
 _is_quiet: ContextVar[bool] = ContextVar("is_quiet", default=False)
 
 
-def warn(message: str) -> None:
+def warn(code: str, text: str, /, audience: Audience = ANALYST, **values: Any) -> None:
     """Issue an `InputWarning`, which the run's result also keeps."""
-    message = str(message)  # a warning is always a caution, so it needs no mark
+    warn_of(caution(code, text, audience, **values))
+
+
+def warn_of(note: Note) -> None:
     if (noted := _noted.get()) is not None:
-        noted.append(message)
+        noted.append(note)
     if _is_quiet.get():
         return
     if (given := _given.get()) is not None:
-        is_repeat = wording_of(message) in map(wording_of, given)
-        given[message] = None
+        is_repeat = any(note.topic == earlier.topic for earlier in given)
+        given[note] = None
         if is_repeat:
             return
-    warnings.warn(message, InputWarning, stacklevel=2)
+    warning = InputWarning(note.text)
+    warning.code, warning._topic = note.code, note.topic
+    warnings.warn(warning, stacklevel=2)
 
 
 @contextmanager
-def noting_warnings() -> Iterator[list[str]]:
-    """Give a list that collects what this thread passes to `warn`."""
-    noted: list[str] = []
+def noting_warnings() -> Iterator[list[Note]]:
+    """Give a list that collects what this thread warns of."""
+    noted: list[Note] = []
     token = _noted.set(noted)
     try:
         yield noted
@@ -56,12 +69,12 @@ def noting_warnings() -> Iterator[list[str]]:
 
 
 @contextmanager
-def warning_once() -> Iterator[dict[str, None]]:
+def warning_once() -> Iterator[dict[Note, None]]:
     """Keep `warn` from repeating itself in this thread, even with other numbers.
 
-    The keys given are all its messages so far.
+    The keys given are all its notes so far.
     """
-    given: dict[str, None] = {}
+    given: dict[Note, None] = {}
     token = _given.set(given)
     try:
         yield given

@@ -1,16 +1,15 @@
 """The `spelagent` command. A command imports what it needs when it runs, so help is quick."""
 
 import sys
-import warnings
 
 import typer
 
-from spelagent.base.errors import InputError, InputWarning, explaining_memory_errors
+from spelagent.base.errors import InputError, explaining_memory_errors
 from spelagent.cli import (
     evaluate,
     export,
     fit_stock,
-    options,
+    held_warnings,
     report,
     run,
     scenarios,
@@ -49,13 +48,9 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # an old Windows code page lacks some signs
-    with warnings.catch_warnings():
-        warnings.simplefilter("default", InputWarning)
-        warnings.showwarning = options.show_warning
-        options.shown_warnings.clear()
-        try:
-            with explaining_memory_errors():
-                app(arguments, prog_name="spelagent")
-        except InputError as error:
-            typer.echo(f"Error: {error}", err=True)
-            sys.exit(2)
+    try:
+        with held_warnings.holding(), explaining_memory_errors():
+            app(arguments, prog_name="spelagent")
+    except InputError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)

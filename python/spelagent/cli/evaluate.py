@@ -34,7 +34,7 @@ def evaluate(
     implementation_error: Annotated[float, option("SD", "Of the log of catch over quota.")] = 0.0,
     max_f: Annotated[float, option("F", "The highest Fbar that the fleet can reach.")] = 3.0,
     tune: Annotated[
-        list[str] | None, option("RULE", "Find this rule's f at 5 % risk. May be repeated.")
+        list[str] | None, option("RULE", "Find this rule's target F at 5 % risk. May be repeated.")
     ] = None,
     scan: Annotated[
         str | None, option("usual|A,B,...", "Values of a constant F among which to find F_MSY.")

@@ -67,10 +67,7 @@ def fit_stock(
         force=force,
         progress=not quiet,
     )
-    if quiet:
-        options.echo_cautions(fit._notes, fit.warnings)
-    else:
-        options.echo_outcome(fit.summary(), folder)
+    studies.echo_study(fit, folder, quiet)
 
 
 def _parse_season(text: str) -> tuple[str, str]:

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from spelagent.base.errors import InputError
-from spelagent.base.notes import by_severity
+from spelagent.base.notes import Note
+from spelagent.cli import held_warnings
 
 if TYPE_CHECKING:
     from spelagent.simulation.scenario import Scenario
@@ -27,8 +28,6 @@ OutFolder = Annotated[
 ]
 Force = Annotated[bool, typer.Option("--force", help="Replace what an earlier command wrote.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only errors and warnings.")]
-
-shown_warnings: set[str] = set()  # by the present command
 
 
 def parse_value(text: str) -> Any:
@@ -57,22 +56,13 @@ def load_scenario(name: str, changes: list[str] | None) -> "Scenario":
     return scenario.replace({key: parse_value(text) for key, text in pairs}) if pairs else scenario
 
 
-def show_warning(message: Warning | str, *where: Any, **more: Any) -> None:
-    shown_warnings.add(str(message))
-    typer.echo(f"Warning: {message}", err=True)
-
-
-def echo_cautions(notes: Iterable[str], warnings: Iterable[str]) -> None:
-    """Print the warnings of a summary that `--quiet` leaves out, unless they were shown before."""
-    _, cautions = by_severity(notes, warnings)
-    for text in cautions:
-        if text not in shown_warnings:
-            show_warning(text)
-
-
-def echo_outcome(summary: str, folder: Path) -> None:
+def echo_outcome(summary: str, notes: Iterable[Note], folder: Path, quiet: bool) -> None:
+    """Print a summary, or with `quiet` its warnings alone."""
     from spelagent.storage.folder_names import REPORT, RUN_RECORD, STUDY_RECORD
 
+    held_warnings.give_way_to(notes, quiet)
+    if quiet:
+        return
     typer.echo(f"{summary}\nResults are in {folder}")
     report = folder / REPORT
     record = folder / (RUN_RECORD if (folder / RUN_RECORD).exists() else STUDY_RECORD)

@@ -34,7 +34,7 @@ def run(
     """Run a scenario, and write its tables and figure."""
     with _noting_sigterm() as was_terminated:
         from spelagent.folder_run import FolderRun, StoppedError
-        from spelagent.simulation.summary import notes_on
+        from spelagent.simulation.summary import notes_on, summary_text
         from spelagent.storage.folder_names import CHECKPOINT, UNFINISHED_RUN
 
         folder = options.out_folder(out, scenario)
@@ -59,11 +59,11 @@ def run(
             can_resume = (folder / UNFINISHED_RUN / CHECKPOINT).exists()
             typer.echo(f"Interrupted. {way_on}" if can_resume else "Interrupted.", err=True)
             raise typer.Exit(KILLED_BY + signal.SIGINT) from None
-    if quiet:
-        options.echo_cautions(notes_on(result.scenario, result), result.warnings)
-    else:
-        changed = f"\nChanged from {scenario}: {', '.join(changes)}" if changes else ""
-        options.echo_outcome(result.summary() + changed, folder)
+    notes = notes_on(result.scenario, result)
+    changed = f"\nChanged from {scenario}: {', '.join(changes)}" if changes else ""
+    options.echo_outcome(
+        summary_text(result.scenario, result, notes) + changed, notes, folder, quiet
+    )
 
 
 @contextmanager

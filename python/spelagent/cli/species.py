@@ -73,7 +73,7 @@ def show(
     force = force or (out is None and _is_our_figure(path))
     require_room(path, force=force, inputs=[Path(species)])
     history = life_history(species, temperature=temperature, f=f)
-    typer.echo(f"{history.name}: one fish at {temperature:g} °C and f = {f:g}\n")
+    typer.echo(f"{history.name}: one fish at {temperature:g} °C and a feeding level of {f:g}\n")
     header = ("Stage", "Age (d)", "Structural L (cm)", "Length (cm)", "Wet weight (g)")
     stages = history.stages.itertuples(index=False)
     echo_table([header, *((stage, *map(_figure, sizes)) for stage, *sizes in stages)])
@@ -82,8 +82,8 @@ def show(
         [
             ("s_M", _figure(history.s_M), "acceleration factor"),
             ("E_0", _figure(history.E_0) + " J", "energy of an egg"),
-            ("e_pmin", _figure(history.e_pmin), "lowest f that allows puberty"),
-            ("E_0min", _figure(history.E_0min) + " J", "energy of an egg at that f"),
+            ("e_pmin", _figure(history.e_pmin), "lowest feeding level for puberty"),
+            ("E_0min", _figure(history.E_0min) + " J", "energy of an egg at that level"),
         ]
     )
     with staged_file(path, force=force) as staged:

@@ -50,10 +50,13 @@ def run_study(
     running = {"workers": workers, "out": folder, "force": force, "progress": not quiet}
     with _connected(scheduler) as client:
         done = study(scenario=source, **arguments, **running, client=client)
-    if quiet:
-        options.echo_cautions(done._notes, done.warnings)
-    else:
-        options.echo_outcome(done.summary(), folder)
+    echo_study(done, folder, quiet)
+
+
+def echo_study(study: "Study", folder: Path, quiet: bool) -> None:
+    from spelagent.storage.study_output import notes_of
+
+    options.echo_outcome(study.summary(), notes_of(study), folder, quiet)
 
 
 with_shared_options = with_keywords_of(run_study)

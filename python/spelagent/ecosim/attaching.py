@@ -125,7 +125,8 @@ def _warn_of_a_strange_ration(stock: Stock, consumption_rate: float) -> None:
     scale = stock.engine.call("balance", {})["ration_scale"][0]
     if not low <= scale <= high:
         warn(
+            "ration-far-from-web",
             f"the web's Q/B for the smelt, {consumption_rate:.3g} a year, is {scale:.2g} times "
             "what these fish eat, so their rations are scaled by that much. Check the group's "
-            "index, its Q/B and the parameters."
+            "index, its Q/B and the parameters.",
         )

@@ -172,6 +172,7 @@ def _compare(fish: Columns, found: Columns, changed: Columns, is_new: NDArray[np
     ):
         if differs.any():
             warn(
+                "derived-field-not-set",
                 f"{name} follows from {source} in the default model, so the value given for "
-                f"{differs.sum()} of the individuals was not used. They now show the model's."
+                f"{differs.sum()} of the individuals was not used. They now show the model's.",
             )

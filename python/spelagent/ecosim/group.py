@@ -110,7 +110,10 @@ class SmeltIBM(IBMGroup):
             stock = Stock(recipe, biomass, agents, Start.from_params(params or {}))
         else:
             if params:
-                warn(f"params has {list(params)}, but a legacy group uses none, like PyPath's.")
+                warn(
+                    "idle-key",
+                    f"params has {list(params)}, but a legacy group uses none, like PyPath's.",
+                )
             stock = LegacyStock(recipe, biomass, agents)
         self._begin(recipe, stock, stock)
 
@@ -233,7 +236,10 @@ class SmeltIBM(IBMGroup):
         self._started().follow(before, recipe)
         old, new = before.values(), recipe.values()
         if late := [name for name in FIRST_SIZES if old[name] != new[name]]:
-            warn(f"{late[0]} shapes only the first fish, so it has no effect until you start anew.")
+            warn(
+                "idle-key",
+                f"{late[0]} shapes only the first fish, so it has no effect until you start anew.",
+            )
         self._adopt(recipe)
 
     def _adopt(self, recipe: Recipe | LegacyRecipe) -> None:
@@ -246,8 +252,9 @@ class SmeltIBM(IBMGroup):
         if self._outdated and self._outdated.is_edited():
             self._outdated = None
             warn(
+                "stale-individuals-edited",
                 "a list of individuals from before the last step was edited, which has no effect "
-                "on the group. Ask for group.individuals again after each step."
+                "on the group. Ask for group.individuals again after each step.",
             )
         if self._listing:
             self._listing.warn_of_stray_fields()

@@ -100,8 +100,9 @@ class Listing:
             if type(one) is SuperIndividual and len(vars(one)) > len(FIELDS):
                 name = next(name for name in vars(one) if name not in FIELDS)
                 warn(
+                    "unknown-field",
                     f"an individual was given '{name}', which is no field, so it has no effect "
-                    f"and is gone after the next step. {suggest(name, FIELDS)}"
+                    f"and is gone after the next step. {suggest(name, FIELDS)}",
                 )
                 return
 

@@ -71,7 +71,10 @@ class LegacyRecipe:
         ours = Scenario.from_dict({"model": "smelt", "parameters": values})["parameters"]
         self.settings: dict[str, Any] = ours | under_our_names(theirs) | {"legacy": True}
         if self.settings["larval_duration"] != ours["larval_duration"]:
-            warn("larval_duration_days has no effect with legacy=True, as it has none in PyPath.")
+            warn(
+                "idle-key",
+                "larval_duration_days has no effect with legacy=True, as it has none in PyPath.",
+            )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Earlier releases kept only the ratio of energy to handling time, and no migration.
@@ -127,7 +130,10 @@ class LegacyStock:
         forcing = FORCING | dict(call.forcing)
         if len(forcing) > len(FORCING) and "Ftime" not in forcing:  # Ecosim passes keys of its own
             unused = ", ".join(repr(key) for key in forcing if key not in FORCING)
-            warn(f"env_forcing has {unused}, but a legacy group reads only {', '.join(FORCING)}.")
+            warn(
+                "idle-key",
+                f"env_forcing has {unused}, but a legacy group reads only {', '.join(FORCING)}.",
+            )
         inputs = {
             "available": call.prey[prey],
             "weights": call.prey[prey] * self._recipe.profitability[prey],

@@ -166,8 +166,9 @@ def take_migration(params: dict[str, Any]) -> dict[str, Any]:
     season = {name: checked(name, params.pop(name, usual)) for name, usual in MIGRATION.items()}
     if unusual := [name for name in season if season[name] != MIGRATION[name]]:
         warn(
+            "idle-key",
             f"only should_migrate reads {' and '.join(unusual)}. As in PyPath, the group's own "
-            "fish move in every month, whatever the temperature."
+            "fish move in every month, whatever the temperature.",
         )
     return season
 

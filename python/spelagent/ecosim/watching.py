@@ -43,9 +43,10 @@ def with_a_real_length(params: Any) -> Any:
     if not _is_same(params.bioenerg.a_length, theirs):
         return params
     warn(
+        "length-weight-replaced",
         f"params has PyPath's a_length of {theirs:g}, with which a 25 cm fish weighs 95 kg. The "
         f"group uses a copy with {ours:g}, which is its params. Set a_length yourself to choose "
-        "another, or pass legacy=True to follow PyPath."
+        "another, or pass legacy=True to follow PyPath.",
     )
     corrected = copy.deepcopy(params)
     corrected.bioenerg.a_length = ours

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from spelagent.base.age_arithmetic import baranov_catch
-from spelagent.base.notes import caution
-from spelagent.exports.stock import Stock, ssb_of
+from spelagent.base.notes import Note, caution, remark
+from spelagent.exports.stock import ExportedStock, ssb_of
 
 NOTABLE_GAP = 0.02  # as a share of the run's figure
 # Each figure's name in messages, and why the slots may give another.
@@ -28,7 +28,7 @@ FIGURES = {
 }
 
 
-def comparison_of(stock: Stock) -> pd.DataFrame:
+def comparison_of(stock: ExportedStock) -> pd.DataFrame:
     """Return a row for each year, with SSB [t], catch [t] and Fbar [1/y] in both ways."""
     slots = stock.slots
     f = slots["harvest"]
@@ -43,7 +43,7 @@ def comparison_of(stock: Stock) -> pd.DataFrame:
     return table
 
 
-def notes_on(comparison: pd.DataFrame) -> list[str]:
+def notes_on(comparison: pd.DataFrame) -> list[Note]:
     notes, gaps = [], []
     for name, (label, reason) in FIGURES.items():
         own, implied = (comparison[f"{name}_of_{way}"].to_numpy() for way in ("run", "slots"))
@@ -53,5 +53,8 @@ def notes_on(comparison: pd.DataFrame) -> list[str]:
         if gap.max() > NOTABLE_GAP:
             year = comparison["year"][gap.argmax()]
             found = f"the {label} of the slots differs from the run's by up to {worst}, in {year}."
-            notes.append(caution(f"{found} {reason}"))
-    return [f"In every year the slots give the run's {', '.join(gaps)}.", *notes]
+            notes.append(caution("export-differs", f"{found} {reason}", output=name, gap=gap.max()))
+    return [
+        remark("export-agreement", f"In every year the slots give the run's {', '.join(gaps)}."),
+        *notes,
+    ]

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 
-from spelagent.exports.stock import Stock
+from spelagent.exports.stock import ExportedStock
 
 FLR_TABLE, R_SCRIPT, LOWESTOFT_INDEX = "flstock.csv", "flstock.R", "index.txt"
 # Each slot's unit as FLR writes it, its code in a Lowestoft file, and that file: SAM's name for
@@ -31,7 +31,7 @@ UNITS = {slot: unit for slot, (unit, _, _) in SLOTS.items()} | {"stock": "t"}
 BY_YEAR_AND_AGE, BY_YEAR = 1, 5  # Lowestoft's codes for the layout of the numbers
 
 
-def flr_files(stock: Stock) -> dict[str, str]:
+def flr_files(stock: ExportedStock) -> dict[str, str]:
     """The table of `as.FLStock`, which takes no other columns. It keeps the ages in this order."""
     lines = ["slot,age,year,unit,season,area,iter,data,units"]
     for slot, unit in UNITS.items():
@@ -46,7 +46,7 @@ def flr_files(stock: Stock) -> dict[str, str]:
     return {FLR_TABLE: _joined(lines), R_SCRIPT: _script(stock, reading)}
 
 
-def lowestoft_files(stock: Stock) -> dict[str, str]:
+def lowestoft_files(stock: ExportedStock) -> dict[str, str]:
     """The files of `readFLStock` and of SAM's `read.ices`."""
     files = {
         name: _lowestoft(stock, f"{slot} (units : {unit or 'NA'} )", code, stock.slots[slot])
@@ -60,7 +60,7 @@ def lowestoft_files(stock: Stock) -> dict[str, str]:
     return files | {R_SCRIPT: _script(stock, reading)}
 
 
-def _lowestoft(stock: Stock, title: str, code: int, values: np.ndarray) -> str:
+def _lowestoft(stock: ExportedStock, title: str, code: int, values: np.ndarray) -> str:
     head = [title, f"1 {code}", f"{stock.years[0]} {stock.years[-1]}"]
     head += [
         f"{stock.ages[0]} {stock.ages[-1]}",
@@ -70,7 +70,7 @@ def _lowestoft(stock: Stock, title: str, code: int, values: np.ndarray) -> str:
     return _joined([*head, *(" ".join(map(_text, row)) for row in rows)])
 
 
-def _script(stock: Stock, reading: list[str]) -> str:
+def _script(stock: ExportedStock, reading: list[str]) -> str:
     """Neither layout has a place for the ages of Fbar or for the plus group."""
     ages = f"c({stock.fbar[0]}, {stock.fbar[1]}, {stock.ages[-1]})"
     return _joined(

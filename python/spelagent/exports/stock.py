@@ -12,7 +12,7 @@ from spelagent.base.age_arithmetic import mean_survival
 from spelagent.base.arrays import Floats, Integers
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import InputError
-from spelagent.base.notes import caution
+from spelagent.base.notes import Note, caution, remark
 from spelagent.models.pelagic.assessed_keys import ssb_and_recruitment_days
 from spelagent.models.pelagic.remarks.one_stock import forcing_reader
 from spelagent.readers.assessments.quantities import spans
@@ -30,17 +30,17 @@ BIRTHDAY_AGES = (
 
 
 @dataclass(frozen=True)
-class Stock:
+class ExportedStock:
     title: str
     years: Integers
     ages: Integers  # the last is a plus group
     fbar: tuple[int, int]
     slots: dict[str, Floats]  # by FLR's names: years × ages, or a total for each year
     annual: pd.DataFrame  # the run's own figures for these years
-    notes: list[str]
+    notes: list[Note]
 
 
-def stock_of(result: Result) -> Stock:
+def stock_of(result: Result) -> ExportedStock:
     config = config_of(result.scenario)
     annual, notes = _whole_years(result)
     years, ages = annual["year"].to_numpy(), np.array(config.ages.listed)
@@ -58,11 +58,14 @@ def stock_of(result: Result) -> Stock:
         fish_years = by_age("numbers") + dead / (2 * DAYS_PER_YEAR)
         z = _ratio(dead, fish_years)
         numbers = np.nan_to_num(fish_years / mean_survival(z))
-        notes.append(caution(BIRTHDAY_AGES))
+        notes.append(caution("export-birthday-ages", BIRTHDAY_AGES))
     if (is_empty := np.isnan(z)).any():
         notes.append(
-            f"Some ages have no fish in {spans(years[is_empty.any(axis=1)])}. Their weights, "
-            "maturity and mortality there are the age's mean over the other years, or else 0."
+            remark(
+                "export-empty-ages",
+                f"Some ages have no fish in {spans(years[is_empty.any(axis=1)])}. Their weights, "
+                "maturity and mortality there are the age's mean over the other years, or else 0.",
+            )
         )
     f = z * np.nan_to_num(_ratio(caught, dead))
     weight = _filled(by_age("stock_weight"), by_age("weight")) / 1e3
@@ -80,7 +83,7 @@ def stock_of(result: Result) -> Stock:
         slots[name] = (fish / 1e3 * catch_weight).sum(axis=1)
     fbar = config.ages.fbar_ages[0], config.ages.fbar_ages[-1]
     title = " ".join(config.title.split()) or "A pelagic stock"
-    return Stock(title, years, ages, fbar, slots, annual, notes)
+    return ExportedStock(title, years, ages, fbar, slots, annual, notes)
 
 
 def ssb_of(slots: dict[str, Floats]) -> Floats:
@@ -89,7 +92,7 @@ def ssb_of(slots: dict[str, Floats]) -> Floats:
     return (slots["stock.n"] * np.exp(-before) * slots["stock.wt"] * slots["mat"]).sum(axis=1)
 
 
-def _whole_years(result: Result) -> tuple[pd.DataFrame, list[str]]:
+def _whole_years(result: Result) -> tuple[pd.DataFrame, list[Note]]:
     annual = result.annual
     if "ssb" not in annual or "numbers_start" not in result.tables.get("at_age", ()):
         raise InputError(
@@ -105,12 +108,21 @@ def _whole_years(result: Result) -> tuple[pd.DataFrame, list[str]]:
     notes = []
     if not is_whole.all():
         left_out = spans(annual.loc[~is_whole, "year"].to_numpy())
-        notes.append(f"Only whole calendar years are written, which leaves out {left_out}.")
+        notes.append(
+            remark(
+                "export-whole-years",
+                f"Only whole calendar years are written, which leaves out {left_out}.",
+            )
+        )
     return annual[is_whole], notes
 
 
 def _spawning(
-    result: Result, annual: pd.DataFrame, slots: dict[str, Floats], adults: Floats, notes: list[str]
+    result: Result,
+    annual: pd.DataFrame,
+    slots: dict[str, Floats],
+    adults: Floats,
+    notes: list[Note],
 ) -> dict[str, Floats]:
     """Return maturity, and the shares of F and M that act before the SSB is counted."""
     config = config_of(result.scenario)
@@ -133,8 +145,9 @@ def _spawning(
     if not forcing:
         notes.append(
             caution(
+                "export-without-forcing",
                 "the run's forcing files cannot be read any more, so F and M are taken to be even "
-                "within a year, and forcing.maturity is not used. Put the files back to use them."
+                "within a year, and forcing.maturity is not used. Put the files back to use them.",
             )
         )
 
@@ -166,7 +179,11 @@ def _spawning(
         )
         maturity = expit(odds + shift)
         notes.append(
-            "Maturity is each age's share of adults, shifted in each year to give the run's SSB."
+            remark(
+                "export-maturity-shifted",
+                "Maturity is each age's share of adults, shifted in each year to give the run's "
+                "SSB.",
+            )
         )
     return {"mat": maturity, "harvest.spwn": f, "m.spwn": m}
 

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import Literal
 
-from spelagent.base.errors import InputError, suggest, warn
-from spelagent.base.notes import caution, is_caution
+from spelagent.base.errors import InputError, suggest, warn_of
+from spelagent.base.notes import Note, caution, remark, texts
 from spelagent.base.versions import __version__
 from spelagent.exports.comparison import comparison_of, notes_on
 from spelagent.exports.layouts import FLR_TABLE, flr_files, lowestoft_files
@@ -19,7 +19,7 @@ from spelagent.storage.output_folder import OutputFolder
 from spelagent.storage.records import write_record
 from spelagent.storage.replacement import sole_writer
 from spelagent.storage.staging import staged_file
-from spelagent.studies.study import Study
+from spelagent.studies.study import Study, warnings_to_pass_on
 
 LAYOUTS = {"flr": flr_files, "lowestoft": lowestoft_files}
 COMPARISON = "comparison.csv"
@@ -51,7 +51,7 @@ def export_with_remarks(
     to: str,
     out: str | os.PathLike[str] | None,
     force: bool,
-) -> tuple[Path, list[str]]:
+) -> tuple[Path, tuple[str, ...]]:
     """Also return what the command prints. Cautions are given as warnings."""
     if not isinstance(to, str) or to not in LAYOUTS:
         raise InputError(f"there is no layout {to!r}. {suggest(str(to), LAYOUTS)}")
@@ -75,8 +75,11 @@ def export_with_remarks(
     stock = stock_of(result)
     comparison = comparison_of(stock)
     notes = [
-        f"Years {stock.years[0]}–{stock.years[-1]}, ages {stock.ages[0]}–{stock.ages[-1]}+, and "
-        f"Fbar over ages {stock.fbar[0]}–{stock.fbar[1]}; in thousands, kg and t.",
+        remark(
+            "export-scope",
+            f"Years {stock.years[0]}–{stock.years[-1]}, ages {stock.ages[0]}–{stock.ages[-1]}+, "
+            f"and Fbar over ages {stock.fbar[0]}–{stock.fbar[1]}; in thousands, kg and t.",
+        ),
         *notes,
         *stock.notes,
         *notes_on(comparison),
@@ -88,23 +91,29 @@ def export_with_remarks(
             inputs += [file for file in home.iterdir() if file.stem in subject.tables]
         with staged_file(path, force=force, inputs=inputs) as staged:
             staged.write_text(files[FLR_TABLE], "utf-8")
-        notes.append("The table has no place for the ages of Fbar: set them with range() in FLR.")
+        notes.append(
+            remark(
+                "export-without-fbar",
+                "The table has no place for the ages of Fbar: set them with range() in FLR.",
+            )
+        )
     else:
         files[COMPARISON] = comparison.to_csv(index=False, lineterminator="\n")
         record = {"package_version": __version__, "to": to, "name": stock.title}
         values = record | {"fbar": stock.fbar, "plus_group": int(stock.ages[-1])}
-        values |= {"notes": list(map(str, notes)), "scenario": result.scenario.to_dict()}
+        values |= {"notes": texts(notes), "scenario": result.scenario.to_dict()}
         folder = OutputFolder(path, EXPORT_RECORD, inputs, force, has_figure=False)
         with sole_writer(path), folder.replacing() as stage:
             for name, text in files.items():
                 (stage / name).write_text(text, "utf-8", errors="replace")
             write_record(stage / EXPORT_RECORD, values, files)
-    for note in filter(is_caution, notes):
-        warn(note)
-    return path, [note for note in notes if not is_caution(note)]
+    for note in notes:
+        if note.is_warning:
+            warn_of(note)
+    return path, texts(notes, "remark")
 
 
-def _run_of(subject: Result | Study) -> tuple[Result, list[str]]:
+def _run_of(subject: Result | Study) -> tuple[Result, list[Note]]:
     model = config_of(subject.scenario).model
     if model != "pelagic":
         raise InputError(
@@ -112,7 +121,7 @@ def _run_of(subject: Result | Study) -> tuple[Result, list[str]]:
             f"{model} model. R reads its saved tables, and to_r gives them as data frames."
         )
     if isinstance(subject, Result):
-        return subject, []
+        return subject, list(config_of(subject.scenario).warnings)
     if subject.best is None:
         raise InputError(
             f"this study ({subject.kind}) has many runs and no fitted one. Export a single run, or "
@@ -123,7 +132,17 @@ def _run_of(subject: Result | Study) -> tuple[Result, list[str]]:
             "this fit ran your own processes, which it does not keep. Run its best scenario with "
             "them, and export that result."
         )
-    notes = ["This is the run of the fitted model, and not the data that it was fitted to."]
+    notes = [
+        remark(
+            "export-of-a-fit",
+            "This is the run of the fitted model, and not the data that it was fitted to.",
+        )
+    ]
     if subject._version != __version__:
-        notes.append(caution(f"release {subject._version} made the fit, and this one ran it."))
-    return run(subject.best), notes
+        notes.append(
+            caution(
+                "fit-of-another-release",
+                f"release {subject._version} made the fit, and this one ran it.",
+            )
+        )
+    return run(subject.best), notes + warnings_to_pass_on(subject)

@@ -1,13 +1,14 @@
 """Match the ages of a table to the age classes of a model."""
 
 from spelagent.base.errors import InputError
+from spelagent.base.notes import ANALYST, Note, caution
 from spelagent.forcing.quantity import Quantity
 
 
 def match_ages(
     listed: list[int], has_plus_group: bool, quantity: Quantity, origin: str
-) -> tuple[list[int], list[str]]:
-    """Return the table's age that serves each age class, and remarks on those that differ."""
+) -> tuple[list[int], list[Note]]:
+    """Return the table's age that serves each age class, and a warning if any differ."""
     youngest, oldest, plus = listed[0], listed[-1], quantity.first_age + quantity.ages - 1
     first = quantity.first_age
     serving = [min(max(age, youngest), oldest) for age in range(first, plus + 1)]
@@ -26,9 +27,6 @@ def match_ages(
         remarks.append(
             f"the plus group gets the values of age {serving[-1]}, and older ages are not used"
         )
-    if remarks:
-        ages = f"ages {youngest}–{oldest}{'+' if has_plus_group else ''}"
-        remarks = [
-            f"{origin} has {ages} and the model has {first}–{plus}+, so {'; '.join(remarks)}."
-        ]
-    return serving, remarks
+    ages = f"ages {youngest}–{oldest}{'+' if has_plus_group else ''}"
+    text = f"{origin} has {ages} and the model has {first}–{plus}+, so {'; '.join(remarks)}."
+    return serving, [caution("ages-differ", text, ANALYST)] if remarks else []

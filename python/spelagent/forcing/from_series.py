@@ -10,10 +10,11 @@ import numpy as np
 from spelagent.base.arrays import Floats, Integers
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar
 from spelagent.base.errors import InputError
+from spelagent.base.notes import ANALYST, Note, caution
 from spelagent.base.words import counted
 from spelagent.forcing import plausible
 from spelagent.forcing.ages import match_ages
-from spelagent.forcing.gaps import Bridger, Entries
+from spelagent.forcing.gaps import Entries, GapFiller
 from spelagent.forcing.quantity import Quantity, ResolvedForcing
 from spelagent.forcing.sources import read_source
 from spelagent.forcing.spec import Forcing
@@ -35,11 +36,11 @@ Rescale = Callable[[Forcing], ResolvedForcing | None]
 
 
 def resolve_series(
-    spec: Forcing, quantity: Quantity, calendar: Calendar, steps: int, remarks: list[str]
+    spec: Forcing, quantity: Quantity, calendar: Calendar, steps: int, remarks: list[Note]
 ) -> tuple[ResolvedForcing, Rescale]:
     """Return the forcing, and add to `remarks` what its user should be warned of."""
     series = read_source(spec, quantity)
-    on_unit: list[str] = []
+    on_unit: list[Note] = []
     check = _checker(series, spec, quantity)
     entries = check(spec, _unit(series, spec, quantity, on_unit))
     remarks += on_unit
@@ -66,28 +67,52 @@ def resolve_series(
         entries = replace(entries, times=times)
     elif quantity.holds and (reach := _until_the_next(times)) is not None:
         entries = replace(entries, times=replace(times, reach=reach))
-        remarks.append(f"{series.origin}: each value holds from its date until the next.")
-    bridger = Bridger(entries, spec, calendar, steps, repeat, quantity.holds)
-    timeline_of = bridger.timelines([np.flatnonzero(usable & (ages == age)) for age in used])
+        remarks.append(
+            caution(
+                "values-hold",
+                f"{series.origin}: each value holds from its date until the next.",
+                ANALYST,
+            )
+        )
+    filler = GapFiller(entries, spec, calendar, steps, repeat, quantity.holds)
+    timeline_of = filler.timelines([np.flatnonzero(usable & (ages == age)) for age in used])
     timeline = timeline_of(entries.values)
 
-    if bridger.filled:
-        count, first = len(bridger.filled), min(bridger.filled)
+    if filler.filled:
+        count, first = len(filler.filled), min(filler.filled)
         remarks.append(
-            f"{series.origin}, {series.column}: {bridger.way} {count} missing {times.period}"
-            f"{'s' if count > 1 else ''}, beginning with "
-            f"{timeline.periods.words(first, first, bridger.is_dated)}."
+            caution(
+                "forcing-has-gaps",
+                f"{series.origin}, {series.column}: {filler.way} {count} missing {times.period}"
+                f"{'s' if count > 1 else ''}, beginning with "
+                f"{timeline.periods.words(first, first, filler.is_dated)}.",
+                file=series.origin,
+                column=series.column,
+                gaps=count,
+            )
         )
     if times.period == "year" and not is_constant and quantity.kind in ("temperature", "food"):
-        remarks.append(f"{series.origin} has one value a year, so {quantity.name} has no seasons.")
+        remarks.append(
+            caution(
+                "no-seasons",
+                f"{series.origin} has one value a year, so {quantity.name} has no seasons.",
+                ANALYST,
+            )
+        )
     if times.anchor == "start" and _counts_leap_days(len(timeline.values), calendar, steps):
         remarks.append(
-            f"{series.origin} has no dates, and {len(timeline.values)} values for {steps} days. "
-            "Years have 365 days here, so each 29 February in it delays all later values by a "
-            "day. Give the dates too, or drop those days."
+            caution(
+                "leap-days-delay",
+                f"{series.origin} has no dates, and {len(timeline.values)} values for {steps} "
+                "days. Years have 365 days here, so each 29 February in it delays all later values "
+                "by a day. Give the dates too, or drop those days.",
+                ANALYST,
+                file=series.origin,
+                days=steps,
+            )
         )
     dates = timeline.periods.words(timeline.first, timeline.first + len(timeline.values) - 1)
-    if not bridger.is_dated:
+    if not filler.is_dated:
         dates = "always" if is_constant else "repeats every year"
     elif timeline.repeats:
         dates += ", repeated"
@@ -115,7 +140,7 @@ def resolve_series(
         return values
 
     def rescale(other: Forcing) -> ResolvedForcing | None:
-        on_its_unit: list[str] = []
+        on_its_unit: list[Note] = []
         scaled = check(other, _unit(series, other, quantity, on_its_unit))
         if on_its_unit != on_unit or (scaled.faulty != entries.faulty).any():
             return None
@@ -189,7 +214,7 @@ def _checker(
     return check
 
 
-def _unit(series: Series, spec: Forcing, quantity: Quantity, remarks: list[str]) -> Unit:
+def _unit(series: Series, spec: Forcing, quantity: Quantity, remarks: list[Note]) -> Unit:
     """Return the conversion from the unit that the user states, or else the one in the file."""
     where = f"{series.origin}, {series.column},"
     unit, text = unit_to_read(_declared(series, quantity, remarks), spec, quantity, where, remarks)
@@ -201,14 +226,21 @@ def _unit(series: Series, spec: Forcing, quantity: Quantity, remarks: list[str])
                     f"to the ratio of carbon to {other[0]}, in that unit."
                 )
             remarks.append(
-                f"{where} is in {text}, which is taken to be carbon. Set unit, as in "
-                '"mgC/m3", to confirm it.'
+                caution(
+                    "food-taken-for-carbon",
+                    f"{where} is in {text}, which is taken to be carbon. Set unit, as in "
+                    '"mgC/m3", to confirm it.',
+                    ANALYST,
+                )
             )
         may_be_packed = series.is_whole and spec.scale == 1 and not text.endswith("× m")
         if may_be_packed and 1000 < np.fmax.reduce(series.values) < 2**16:
             remarks.append(
-                f"{where} holds only whole numbers. If they are packed integers that have lost "
-                "their scale_factor and add_offset, fetch the original file."
+                caution(
+                    "may-be-packed",
+                    f"{where} holds only whole numbers. If they are packed integers that have lost "
+                    "their scale_factor and add_offset, fetch the original file.",
+                )
             )
         is_small = plausible.is_too_little_for_a_stock(series.values)
         if not text and quantity.unit == "J" and is_small and spec.scale <= 1 and spec.source:
@@ -219,7 +251,7 @@ def _unit(series: Series, spec: Forcing, quantity: Quantity, remarks: list[str])
     return to_engine(unit, text, spec, quantity, series.has_levels)
 
 
-def _declared(series: Series, quantity: Quantity, remarks: list[str]) -> str:
+def _declared(series: Series, quantity: Quantity, remarks: list[Note]) -> str:
     """Return the unit that a series declares. In a heading, not all in brackets is a unit."""
     text, heading = series.unit, series.description
     if quantity.kind == "food":  # a unit anywhere in a heading such as "zoo_mgC_m3"
@@ -237,5 +269,11 @@ def _declared(series: Series, quantity: Quantity, remarks: list[str]) -> str:
         return ""
     if is_unit(text) or heading.endswith("]"):
         return text
-    remarks.append(f"{series.origin}: '{text}' in the heading '{heading}' is not taken for a unit.")
+    remarks.append(
+        caution(
+            "heading-is-no-unit",
+            f"{series.origin}: '{text}' in the heading '{heading}' is not taken for a unit.",
+            ANALYST,
+        )
+    )
     return ""

@@ -11,7 +11,7 @@ import numpy as np
 
 from spelagent.base.arrays import Floats, Integers, Mask
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar
-from spelagent.base.errors import InputError
+from spelagent.base.errors import InputError, ShortSeriesError
 from spelagent.forcing.spec import Forcing
 from spelagent.forcing.timeline import Periods, Timeline, step_day
 from spelagent.readers.assessments.at_age import conflict_message
@@ -54,7 +54,7 @@ class Stretch:
         return interpolated
 
 
-class Bridger:
+class GapFiller:
     """Builds the timeline of a run from some of the entries, and counts what it filled in."""
 
     def __init__(
@@ -196,7 +196,7 @@ class Bridger:
         else:
             age = "" if self.series.ages is None else f" at age {self.series.ages[entry]}"
             held = f"has values{age} for"
-        return InputError(
+        return ShortSeriesError(
             f"{self.series.origin}, {self.series.column}, {held} "
             f"{self.periods.words(first, last)}, but the run needs {run}. {advice}."
         )

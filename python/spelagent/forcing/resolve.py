@@ -9,7 +9,8 @@ import numpy as np
 
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import Calendar
-from spelagent.base.errors import InputError, suggest, warn
+from spelagent.base.errors import InputError, ShortSeriesError, suggest, warn_of
+from spelagent.base.notes import Note
 from spelagent.forcing import plausible
 from spelagent.forcing.quantity import Quantity, ResolvedForcing
 from spelagent.forcing.spec import NETCDF_KEYS, SERIES_KEYS, TABLE_KEYS, UNIT_KEYS, Forcing
@@ -47,15 +48,16 @@ def with_scale_named(resolved: ResolvedForcing, spec: Forcing) -> ResolvedForcin
 
 
 @contextmanager
-def speaking_of(quantity: Quantity) -> Iterator[list[str]]:
-    """Begin any error with the forcing's key, and so each remark that is added to the list."""
-    remarks: list[str] = []
+def speaking_of(quantity: Quantity) -> Iterator[list[Note]]:
+    """Begin any error with the forcing's key, and so each warning that is added to the list."""
+    doubts: list[Note] = []
     try:
-        yield remarks
+        yield doubts
     except InputError as error:
-        raise InputError(f"{quantity.key}: {error}") from None
-    for remark in remarks:
-        warn(f"{quantity.key}: {remark}")
+        kind = ShortSeriesError if isinstance(error, ShortSeriesError) else InputError
+        raise kind(f"{quantity.key}: {error}") from None
+    for note in doubts:
+        warn_of(note.about(key=quantity.key))
 
 
 def _constant(spec: Forcing, quantity: Quantity) -> ResolvedForcing:

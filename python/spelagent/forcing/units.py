@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from spelagent.base.calendar import DAYS_PER_YEAR, MONTHS_PER_YEAR
 from spelagent.base.errors import InputError
+from spelagent.base.notes import ANALYST, Note, caution
 from spelagent.forcing.quantity import Quantity
 from spelagent.forcing.spec import Forcing
 from spelagent.readers.text.amounts import fish_in, grams_in, is_meant_to_convert, split_multiple
@@ -106,7 +107,7 @@ def parse_unit(text: str, quantity: Quantity) -> Unit | None:
 
 
 def unit_to_read(
-    declared: str, spec: Forcing, quantity: Quantity, where: str, remarks: list[str]
+    declared: str, spec: Forcing, quantity: Quantity, where: str, remarks: list[Note]
 ) -> tuple[Unit | None, str]:
     """Return the unit that the user states, or else the one that the data declare, and its text."""
     declared = "" if declared.lower() in NO_UNIT else declared
@@ -118,24 +119,43 @@ def unit_to_read(
         if not (unit := parse_unit(text, quantity)):
             raise InputError(f"'{spec.unit}' is not a unit that {quantity.name} can have. {advice}")
         if declared and (not _is_same(own, unit) if own else spec.scale == 1):
-            remarks.append(f"{where} is in {declared}, but is read in {spec.unit}, as unit says.")
+            remarks.append(
+                caution(
+                    "unit-overruled",
+                    f"{where} is in {declared}, but is read in {spec.unit}, as unit says.",
+                    ANALYST,
+                )
+            )
         return unit, text
     if declared and not own:
         # A power of ten is surely there to convert; any other scale may be a treatment.
         if quantity.kind == "food" or spec.scale not in (1e-3, 1e-2, 1e3, 1e6):
             problem = f"'{declared}' is not a unit that {quantity.name} can have"
             raise InputError(f"{where} is in {declared}, and {problem}. {advice}")
-        remarks.append(f"{where} is in {declared}, which scale is taken to convert.")
+        remarks.append(
+            caution(
+                "scale-converts-unit",
+                f"{where} is in {declared}, which scale is taken to convert.",
+                ANALYST,
+            )
+        )
     elif own and quantity.kind != "food" and is_meant_to_convert(spec.scale, own.factor):
         remarks.append(
-            f"{where} is in {declared}, which scale is taken to convert. To convert it and then "
-            f'multiply it by scale, set unit = "{declared}".'
+            caution(
+                "scale-converts-unit",
+                f"{where} is in {declared}, which scale is taken to convert. To convert it and "
+                f'then multiply it by scale, set unit = "{declared}".',
+                ANALYST,
+            )
         )
         return None, ""
     elif own and own.factor == spec.scale != 1:
         remarks.append(
-            f"{where} is converted from {declared}, and then multiplied by scale. If scale was "
-            "meant to convert it, remove scale."
+            caution(
+                "scale-after-conversion",
+                f"{where} is converted from {declared}, and then multiplied by scale. If scale was "
+                "meant to convert it, remove scale.",
+            )
         )
     return own, declared if own else ""
 

@@ -15,7 +15,7 @@ _MARKS = {"metamorphosis": ("s", style.GREEN), "puberty": ("o", style.ORANGE)}
 
 def overview(history: "LifeHistory") -> Figure:
     """Return length and weight against age, with the changes of stage marked."""
-    heading = f"{history.name}: one fish at {history.temperature:g} °C and f = {history.f:g}"
+    heading = f"{history.name}: one fish at {history.temperature:g} °C, feeding level {history.f:g}"
     figure, axes = style.panels(["Length", "Weight"], heading=heading, height=3.2)
     growth, stages = history.growth, history.stages.set_index("stage").dropna()
     if history.s_M == 1:

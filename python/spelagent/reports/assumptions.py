@@ -19,7 +19,7 @@ from spelagent.simulation.scenario import (
 )
 from spelagent.simulation.template import unit_of
 
-TOLD_ELSEWHERE = ("format_version", "model", "title", "output")
+TOLD_ELSEWHERE = ("format_version", "model", "title", "output", "warnings")
 HEADINGS = {
     "": "The run",
     "forcing": "Environment and fishing",

@@ -6,12 +6,14 @@ from typing import Any
 
 import pandas as pd
 
+from spelagent.base.notes import Note
 from spelagent.plots.style import words
 from spelagent.reports import wording
 from spelagent.result import Result
 from spelagent.simulation.headlines import SUMMARY_YEARS, Headline
 from spelagent.simulation.scenario import config_of, definition_of
 from spelagent.simulation.summary import notes_on
+from spelagent.storage.study_output import notes_of
 from spelagent.studies.ensemble import MOST_HEADLINES
 from spelagent.studies.execution.treatments import label_of
 from spelagent.studies.spread import varied_keys, yearly_values
@@ -35,7 +37,7 @@ MOST_ROWS, MOST_COLUMNS = 60, 10
 
 
 @dataclass(frozen=True)
-class Table:
+class PageTable:
     title: str
     columns: list[tuple[str, str, bool]]  # heading, unit, and whether it holds numbers
     rows: list[list[str]]
@@ -47,12 +49,11 @@ class Findings:
     scope: str  # what was run, in a line
     explanation: str
     headlines: Sequence[Headline]
-    notes: Sequence[str]
-    tables: Sequence[Table] = ()
+    notes: Sequence[Note]
+    tables: Sequence[PageTable] = ()
     command: str = "run"
     arguments: Mapping[str, Any] = field(default_factory=dict)
     varied: Sequence[str] = ()  # dotted keys that differ between a study's runs
-    verdict: Sequence[str] = ()  # sentences that come before all else
 
 
 def findings_of_run(result: Result) -> Findings:
@@ -87,12 +88,11 @@ def findings_of_study(study: Study) -> Findings:
         study._heading,
         explanation,
         study._headlines,
-        study._notes[study._verdict_length :],
+        notes_of(study),
         tables,
         command=study.kind,
         arguments=study.arguments,
         varied=_varied_keys(study),
-        verdict=study._notes[: study._verdict_length],
     )
 
 
@@ -105,7 +105,7 @@ def _trimmed(table: pd.DataFrame, study: Study) -> pd.DataFrame:
     return table
 
 
-def _last_years(result: Result) -> Table:
+def _last_years(result: Result) -> PageTable:
     definition, annual = definition_of(result.scenario), result.annual
     recent = annual[annual["year"] > annual["year"].max() - SUMMARY_YEARS]
     wanted = ["year", definition.population_column, definition.stock_column, *YEARLY_COLUMNS]
@@ -116,7 +116,7 @@ def _last_years(result: Result) -> Table:
     return _table(title, shown, result.units["annual"])
 
 
-def _by_treatment(study: Study) -> Table:
+def _by_treatment(study: Study) -> PageTable:
     """Set the stock beside the catch, which the headlines leave out."""
     scenario, units = study.scenario, study.units["annual"]
     members = study.members[study.members["treatment"] < MOST_HEADLINES]
@@ -142,7 +142,7 @@ def _recent_median(years: pd.DataFrame) -> float:
     return float(years.dropna(axis=1, how="all").iloc[:, -SUMMARY_YEARS:].mean(axis=1).median())
 
 
-def _table(title: str, table: pd.DataFrame, units: Mapping[str, str]) -> Table:
+def _table(title: str, table: pd.DataFrame, units: Mapping[str, str]) -> PageTable:
     table = table.loc[:, (table != "").any()]
     columns = [
         (
@@ -153,7 +153,7 @@ def _table(title: str, table: pd.DataFrame, units: Mapping[str, str]) -> Table:
         for name in table.columns
     ]
     rows = [list(map(wording.cell, row)) for row in table.itertuples(index=False)]
-    return Table(title, columns, rows)
+    return PageTable(title, columns, rows)
 
 
 def _varied_keys(study: Study) -> list[str]:

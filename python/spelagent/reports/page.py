@@ -6,7 +6,7 @@ from typing import Any
 
 import jinja2
 
-from spelagent.base.notes import by_severity, caution
+from spelagent.base.notes import WARNINGS, in_order, texts
 from spelagent.base.versions import FORMAT_VERSION, __version__
 from spelagent.reports import repeating, wording
 from spelagent.reports.advice import advice_values
@@ -27,7 +27,7 @@ HEADLINE_DIGITS = 3
 
 def page_of(subject: Result | Study) -> str:
     if isinstance(subject, Study) and subject.kind == "evaluate":
-        advice = advice_values(subject, repeating.short_names(subject._file_hashes))
+        advice = advice_values(subject)
         versions = {"version": __version__, "format_version": FORMAT_VERSION}
         return _template("advice.html").render(advice | versions)
     found = findings_of_study(subject) if isinstance(subject, Study) else findings_of_run(subject)
@@ -40,10 +40,12 @@ def page_of(subject: Result | Study) -> str:
     config, settings = config_of(scenario), settings_of(scenario)
     parameters, shown, rest = sort_out(settings, found.varied)
     definition = definition_of(scenario)
-    caveats = map(caution, definition.caveats(config_of(subject.scenario)))
-    remarks, alarms = by_severity([*found.notes, *caveats], subject.warnings)
-    if not found.verdict:  # which says how far this very scenario can be trusted
-        alarms += filter(None, [definition.main_limit])
+    caveats = definition.caveats(config_of(subject.scenario))  # an old study may lack some
+    notes = [note for note in found.notes if note.text not in texts(caveats)]
+    notes = repeating.for_readers(in_order([*notes, *caveats]), subject._file_hashes)
+    warnings = list(texts(notes, *WARNINGS))
+    if found.command != "fit-stock":  # whose verdict says how far this very stock can be trusted
+        warnings += filter(None, [definition.main_limit])
     on_show = repr([found.headlines, found.tables])  # the keys that need explaining
     command = None if steering else repeating.command(found.command, arguments)
     script = steering.script if steering else repeating.script(found.command, arguments)
@@ -52,9 +54,10 @@ def page_of(subject: Result | Study) -> str:
     values: dict[str, Any] = {
         "title": title or f"The {config.model} model",
         "found": found,
-        "verdict": [wording.prose(text) for text in found.verdict],
-        "warnings": [wording.prose(_with_short_names(text, names)) for text in alarms],
-        "notes": [wording.prose(note) for note in remarks],
+        "verdict": texts(notes, "answer"),
+        "warnings": warnings,
+        "remarks": texts(notes, "remark"),
+        "method": texts(notes, "method"),
         "headlines": list(map(_headline, found.headlines)),
         "has_tiles": are_short and len(found.headlines) <= MOST_TILES,
         "varied": {key: _meaning(key, settings) for key in found.varied if key in on_show},
@@ -66,7 +69,7 @@ def page_of(subject: Result | Study) -> str:
         "rest": rest,
     }
     has_plot = isinstance(subject, Study) or not subject.series.empty
-    text = repr([found, values["warnings"], shown, parameters, definition.description])
+    text = repr([found, warnings, shown, parameters, definition.description])
     return _template("page.html").render(
         values,
         ranges={} if steering else forcing_ranges(subject),
@@ -93,13 +96,8 @@ def _template(name: str) -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["unbroken"] = wording.unbroken
     return environment.get_template(name)
-
-
-def _with_short_names(text: str, names: dict[str, str]) -> str:
-    for path, name in names.items():
-        text = text.replace(path, name)
-    return text
 
 
 def _headline(headline: Headline) -> tuple[str, str, str]:

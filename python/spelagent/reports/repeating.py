@@ -4,12 +4,15 @@ import json
 import pprint
 import re
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from itertools import takewhile, zip_longest
 from typing import Any
 
+from spelagent.base.notes import Note, with_folder
+from spelagent.reports.wording import sentence
 from spelagent.simulation.recording.history import History
-from spelagent.simulation.scenario import Scenario, from_record, record_of
+from spelagent.simulation.scenario import Scenario, config_of, from_record, record_of
 from spelagent.simulation.template import toml_value
 from spelagent.studies.execution.branches import START
 from spelagent.studies.study import FIGURES
@@ -46,6 +49,19 @@ def short_names(paths: Mapping[str, Any]) -> dict[str, str]:
     return {path: name if "." in name else f"./{name}" for path, name in names.items()}
 
 
+def for_readers(notes: Iterable[Note], files: Mapping[str, Any]) -> list[Note]:
+    """Return notes whose texts are sentences, with no more of a file's path than tells it apart."""
+    shown = []
+    for note in notes:
+        text = note.text
+        for path, name in short_names(files).items():
+            text = text.replace(path, name)
+        values = dict(with_folder(replace(note, text=text), files).values)
+        text = text.replace(str(values.pop("folder", "")), "")
+        shown.append(replace(note, text=sentence(text), values=values))
+    return shown
+
+
 def renamed(value: Any, names: Mapping[str, str]) -> Any:
     """Return plain data with the paths in it replaced."""
     if isinstance(value, Mapping):
@@ -58,6 +74,8 @@ def renamed(value: Any, names: Mapping[str, str]) -> Any:
 def portable(scenario: Scenario, names: Mapping[str, str]) -> Scenario:
     """Return a scenario to show, whose files have these names. It reads none of them."""
     record = record_of(scenario)
+    if warnings := [vars(note) for note in for_readers(config_of(scenario).warnings, {})]:
+        record |= {part: record[part] | {"warnings": warnings} for part in ("scenario", "given")}
     species = {names.get(name, name): each for name, each in record["species"].items()}
     return from_record(renamed(record, names) | {"species": species})
 

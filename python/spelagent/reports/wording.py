@@ -26,9 +26,6 @@ UNITS = {
 }
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 LONGEST_LIST = 16
-SHOUTED = re.compile(
-    r"(?<!\S)(COLLAPSED|DIED OUT|(DIS)?AGREES|EDGE|FAILED|NO ESTIMATE|NOT|POOR)(?=[:.]?(?: |$))"
-)
 KEY_ENDINGS = {
     ".scale = ": " × ",
     ".offset = -": " −",
@@ -102,7 +99,7 @@ TERMS = (
     ("Biomass", r"[Bb]iomass", "The weight of all the animals together."),
     ("Condition, K", r"[Cc]ondition K", "How heavy a fish is for its length: 100 × g ÷ cm³."),
     (
-        "Feeding level, f",
+        "Feeding level",
         r"Feeding level",
         "What an animal eats, as a share of what it could eat: 0 is nothing, and 1 is its fill.",
     ),
@@ -146,10 +143,9 @@ def sentence(text: str) -> str:
     return text[0].upper() + text[1:] if is_word else text
 
 
-def prose(line: str) -> str:
-    """Return a line of a summary for the page, whose layout does what its capitals did."""
-    calm = SHOUTED.sub(lambda words: words[0].lower(), line)
-    return re.sub(r"(?<=\d) (?=%|°C)", "\N{NO-BREAK SPACE}", sentence(calm))
+def unbroken(text: str) -> str:
+    """Keep numbers on one line with their units."""
+    return re.sub(r"(?<=\d) (?=%|°C|t\b)", "\N{NO-BREAK SPACE}", text)
 
 
 def without_keys(label: str) -> str:
@@ -172,7 +168,7 @@ def headline_label(label: str) -> str:
     """Return a headline's label with its keys in words, and any reference point spelt out."""
     point = rf"(^|: )({'|'.join(REFERENCE_POINTS)})\b"
     spelt = re.sub(point, lambda m: f"{m[1]}{REFERENCE_POINTS[m[2]]}, {m[2]}", label)
-    return prose(without_keys(spelt))
+    return unbroken(sentence(without_keys(spelt)))
 
 
 def argument(name: str, value: Any) -> tuple[str, str]:

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
+from spelagent.base.notes import Note
 from spelagent.base.schema import Section, Whole, key
 from spelagent.base.versions import FORMAT_VERSION
 
@@ -43,6 +44,9 @@ class Config(Section):
     years: Whole = key("length of the run", "y", default=30, ge=1, le=MOST_YEARS)
     spin_up: SpinUp = key("the run-in before the start", default_factory=SpinUp)
     output: Output = key("what is recorded besides the tables", default_factory=Output)
+    warnings: tuple[Note, ...] = key(
+        "those of the fit that made this scenario; every run and study repeats them", default=()
+    )
 
     @field_validator("start", mode="before")
     @classmethod

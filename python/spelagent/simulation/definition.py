@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from spelagent._core import Engine
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar
 from spelagent.base.errors import InputError
+from spelagent.base.notes import Note
 from spelagent.base.schema import Section
 from spelagent.forcing import Forcing, Quantity, ResolvedForcing
 from spelagent.simulation.config import Config
@@ -72,7 +73,7 @@ class Sweep:
 
     usual: tuple[float, float]  # the default highest F and its step [1/y]
     changes: Mapping[str, Any]  # by dotted key, in every run
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 class ModelDefinition(ABC, Generic[ConfigT]):
@@ -208,14 +209,11 @@ class ModelDefinition(ABC, Generic[ConfigT]):
         """Return how the equations are solved, in a few words, if the model offers a choice."""
         return ""
 
-    def caveats(self, config: ConfigT) -> list[str]:
-        """Return what a reader of any run or study must know, such as that an input is made up.
-
-        Each counts as a caution.
-        """
+    def caveats(self, config: ConfigT) -> list[Note]:
+        """Return the warnings of any run or study, such as that an input is made up."""
         return []
 
-    def remarks(self, config: ConfigT, result: RunOutput) -> list[str]:
+    def remarks(self, config: ConfigT, result: RunOutput) -> list[Note]:
         """Return what else a reader must be told, as a `caution` if the result may mislead."""
         return []
 

@@ -20,6 +20,7 @@ class Headline:
     label: str
     value: float
     unit: str = ""
+    column: str = ""  # headlines that have one, and share a label, are written as a row
 
 
 def last_years(annual: "pd.DataFrame") -> "pd.DataFrame":
@@ -48,7 +49,16 @@ def period_of(years: "pd.Series") -> str:
 
 
 def headline_lines(headlines: Sequence[Headline]) -> list[str]:
-    width = max((len(headline.label) for headline in headlines), default=0)
-    return [
-        f"  {h.label:<{width}}  {format_number(h.value):>10} {h.unit}".rstrip() for h in headlines
-    ]
+    rows: list[list[Headline]] = []
+    for each in headlines:
+        if rows and each.column and each.label == rows[-1][0].label:
+            rows[-1].append(each)
+        else:
+            rows.append([each])
+    width, lines, headings = max((len(row[0].label) for row in rows), default=0), [], [""]
+    for row in rows:
+        if headings != (headings := [each.column for each in row]):
+            lines.append(f"  {'':<{width}}" + "".join(f"  {text:>12}  " for text in headings))
+        cells = (f"{format_number(each.value):>10} {each.unit:<3}" for each in row)
+        lines.append(f"  {row[0].label:<{width}}  {'  '.join(cells)}")
+    return [line.rstrip() for line in lines]

@@ -9,6 +9,7 @@ from typing import Any
 
 from spelagent.base.calendar import Calendar
 from spelagent.base.errors import noting_warnings, warn
+from spelagent.base.notes import Note
 from spelagent.forcing import Forcing, Quantity, ResolvedForcing, resolve
 from spelagent.forcing.recent import RecentForcing
 from spelagent.forcing.resolve import with_scale_named
@@ -33,7 +34,7 @@ class Inputs:
     settings: dict[str, Any]
     initial: dict[str, Any]
     file_hashes: Mapping[str, str]  # SHA-256 by path
-    warnings: tuple[str, ...]
+    warnings: tuple[Note, ...]
 
     @functools.cached_property
     def calendar(self) -> Calendar:
@@ -90,14 +91,14 @@ def read_inputs(
     with noting_warnings() as warnings:
         idle = definition.idle_keys(config)
         for dotted in differing_from_default(scenario, idle):
-            warn(f"{dotted} has no effect unless {idle[dotted]}.")
+            warn("idle-key", f"{dotted} has no effect unless {idle[dotted]}.", key=dotted)
         forcing = definition.forcing(config, resolve_entry)
         settings = definition.settings(config, forcing)
         initial = {} if continuing else definition.initial(config, forcing)
     hashes = dict(continuing.file_hashes) if continuing else {}
     hashes |= hash_files(scenario)
-    all_warnings = dict.fromkeys([*(continuing.warnings if continuing else ()), *warnings])
-    return Inputs(scenario, forcing, settings, initial, hashes, tuple(all_warnings))
+    warnings = [*config.warnings, *(continuing.warnings if continuing else ()), *warnings]
+    return Inputs(scenario, forcing, settings, initial, hashes, tuple(dict.fromkeys(warnings)))
 
 
 def hash_files(scenario: Scenario) -> dict[str, str]:

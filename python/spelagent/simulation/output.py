@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spelagent.base.errors import InputError, suggest
+from spelagent.base.notes import Note
 from spelagent.base.versions import __version__
 from spelagent.simulation.recording.history import History
 from spelagent.simulation.recording.maps import Maps
-from spelagent.simulation.recording.settling import SpinUp, verdict_on
+from spelagent.simulation.recording.settling import SpinUpRecord, verdict_on
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,8 +57,9 @@ class RunOutput:
     _version: str = __version__
     _maps: Maps | None = None
     # Release 0.1.0 recorded neither of these.
-    _spin_ups: Mapping[str, SpinUp] | None = None  # by stock; a lone one is named ""
+    _spin_ups: Mapping[str, SpinUpRecord] | None = None  # by stock; a lone one is named ""
     _history: History | None = None
+    _input_notes: tuple[Note, ...] = ()  # the records of `warnings`; release 0.2.0 kept none
 
     @property
     def series(self) -> "pd.DataFrame":
@@ -89,7 +91,7 @@ class RunOutput:
         return self.tables[name]
 
 
-def spin_ups_of(result: RunOutput) -> Mapping[str, SpinUp]:
+def spin_ups_of(result: RunOutput) -> Mapping[str, SpinUpRecord]:
     """Return how each stock fared in the spin-up."""
     if result._spin_ups:
         return result._spin_ups

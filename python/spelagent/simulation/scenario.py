@@ -7,9 +7,10 @@ from typing import Any
 
 from spelagent.base.arguments import keyed
 from spelagent.base.calendar import Calendar
-from spelagent.base.dotted_keys import nested, require_key, table_at, value_at, without_completions
+from spelagent.base.dotted_keys import require_key, table_at, value_at, without_completions
 from spelagent.base.errors import InputError, suggest, warn
-from spelagent.base.schema import Section, validate, with_values
+from spelagent.base.notes import MANAGER
+from spelagent.base.schema import validate
 from spelagent.base.versions import FORMAT_VERSION, require_readable
 from spelagent.readers.text.files import read_toml
 from spelagent.simulation import migrations
@@ -192,28 +193,6 @@ def with_seed(scenario: Scenario, seed: int) -> Scenario:
     return seeded
 
 
-def with_numbers(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario | None:
-    """Return `scenario.replace(changes)` quickly, if they only put valid numbers for numbers."""
-    if not changes:
-        return scenario
-    config = scenario._config
-    numbers = {dotted: _as_new_number(config, dotted, value) for dotted, value in changes.items()}
-    if None in numbers.values():
-        return None
-    varied = object.__new__(Scenario)
-    vars(varied).update(vars(scenario))
-    try:
-        varied._config = with_values(config, nested(numbers))
-    except ValueError:  # `replace` words the error
-        return None
-    touched = {dotted.partition(".")[0] for dotted in numbers} & scenario._given.keys()
-    varied._given = scenario._given | _copy_of_tables({n: scenario._given[n] for n in touched})
-    for dotted, value in numbers.items():
-        *parents, last = dotted.split(".")
-        table_at(varied._given, config, parents, dotted)[last] = value
-    return varied
-
-
 def config_of(scenario: Scenario) -> Any:
     """Return the model's schema, with every default filled in."""
     return scenario._config
@@ -267,8 +246,11 @@ def files_behind(scenario: Scenario) -> list[Path]:
 
 def record_of(scenario: Scenario) -> dict[str, Any]:
     """Return plain data from which `from_record` rebuilds a scenario without reading any file."""
+    keys = scenario.to_dict()
+    if not keys["warnings"]:
+        del keys["warnings"]  # so that release 0.2.0 can still open the file
     return {
-        "scenario": scenario.to_dict(),
+        "scenario": keys,
         "given": scenario._given,
         "species": {name: species.model_dump() for name, species in scenario._species.items()},
     }
@@ -289,19 +271,6 @@ def as_scenario(scenario: "Scenario | str | os.PathLike[str]") -> Scenario:
     return scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)
 
 
-def _as_new_number(config: Any, dotted: str, value: Any) -> float | None:
-    """Return the value as the scenario would hold it, if it is a number and so is the present."""
-    parts = str(dotted).split(".")
-    for part in parts:
-        config = vars(config).get(part) if isinstance(config, Section) else None
-    if type(value) not in (int, float) or not abs(value) < 2**1000:
-        return None
-    if type(config) is float:
-        return float(value)
-    # Other whole numbers, such as `format_version`, may decide how the rest is read.
-    return value if type(config) is type(value) is int and "parameters" in parts else None
-
-
 def _copy_of_tables(keys: dict[str, Any]) -> dict[str, Any]:
     """Lists, which may be long series, are shared: a change replaces one whole."""
     return {name: _copy_of_tables(v) if isinstance(v, dict) else v for name, v in keys.items()}
@@ -313,6 +282,9 @@ def _warn_of_inherited_scale(entry: str, table: Mapping[str, Any], new_input: An
     is_built_in = isinstance(source, str) and not Path(source).is_absolute()
     if is_built_in and scale != 1 and not (isinstance(new_input, str) and new_input == source):
         warn(
+            "scale-inherited",
             f"{entry} keeps the scale of the built-in '{source}', so your values are multiplied "
-            f"by {scale}. Set {entry}.scale too: to 1 to use them as they are."
+            f"by {scale}. Set {entry}.scale too: to 1 to use them as they are.",
+            MANAGER,
+            key=entry,
         )

@@ -16,7 +16,7 @@ def with_absolute_paths(values: Mapping[str, Any], folders: list[Path]) -> dict[
     for name, value in values.items():
         if isinstance(value, Mapping):
             anchored[name] = with_absolute_paths(value, folders)
-        elif name in PATH_KEYS and _are_paths(value):
+        elif str(name).rpartition(".")[2] in PATH_KEYS and _are_paths(value):
             if isinstance(value, list | tuple):
                 anchored[name] = [_anchored(path, folders) for path in value]
             elif isinstance(value, os.PathLike) or any(mark in value for mark in "./\\"):

@@ -14,11 +14,11 @@ from spelagent.base.errors import InputError, suggest
 from spelagent.base.hardware import simd_path, thread_count
 from spelagent.simulation.definition import Arrays
 from spelagent.simulation.inputs import Inputs
-from spelagent.simulation.processes.schedule import Record, Schedule
+from spelagent.simulation.processes.schedule import ProcessSchedule, Record
 from spelagent.simulation.recording.history import History, Recorder
-from spelagent.simulation.recording.log_layout import Layout
+from spelagent.simulation.recording.log_layout import LogLayout
 from spelagent.simulation.recording.own_values import OwnValues
-from spelagent.simulation.recording.settling import SpinUp
+from spelagent.simulation.recording.settling import SpinUpRecord
 from spelagent.simulation.recording.wanted import Wanted, places_wanted
 from spelagent.simulation.recording.years import calendar_years
 from spelagent.simulation.scenario import config_of, definition_of
@@ -35,7 +35,7 @@ class State:
     stop_reason: str
     spin_up_means: list[float]
     snapshots: list[Snapshot]
-    spin_ups: dict[str, SpinUp] = field(default_factory=dict)
+    spin_ups: dict[str, SpinUpRecord] = field(default_factory=dict)
     history: History = field(default_factory=History)
     own_values: dict[str, dict[str, Any]] = field(default_factory=dict)
     processes: list[Record] = field(default_factory=list)  # as they were at this moment
@@ -81,9 +81,9 @@ class Simulation:
         self.engine = Engine(self.definition.engine, settings, self.config.seed)
         self.engine.set_hardware(simd_path(), thread_count(threads))
         self.spin_up_means: list[float] = []  # of the stock column, by year
-        self.spin_ups: dict[str, SpinUp] = {}  # by stock; a lone one is named ""
+        self.spin_ups: dict[str, SpinUpRecord] = {}  # by stock; a lone one is named ""
         self.recorder = Recorder()
-        self.schedule: Schedule | None = None  # of the user's processes
+        self.schedule: ProcessSchedule | None = None  # of the user's processes
         self.own_values = OwnValues()
         self.last_dropped_row: dict[str, float] = {}
         self.snapshots: list[Snapshot] = []  # a run that streams them empties this as it goes
@@ -99,7 +99,7 @@ class Simulation:
         inputs: Inputs,
         threads: int | None = None,
         wanted: Wanted = None,
-        schedule: Schedule | None = None,
+        schedule: ProcessSchedule | None = None,
     ) -> "Simulation":
         """Create the first agents, at the beginning of the spin-up."""
         self = cls(inputs, threads, None if schedule else wanted)  # a process may read any output
@@ -117,7 +117,7 @@ class Simulation:
         state: State,
         threads: int | None = None,
         wanted: Wanted = None,
-        schedule: Schedule | None = None,
+        schedule: ProcessSchedule | None = None,
     ) -> "Simulation":
         """Go on from a saved state, under the same inputs or others."""
         self = cls(inputs, threads, None if schedule else wanted)
@@ -250,11 +250,13 @@ class Simulation:
             self._install_forcing(is_spin_up=False)
 
     @functools.cached_property
-    def log_columns(self) -> dict[str, Layout]:
+    def log_columns(self) -> dict[str, LogLayout]:
         """The engine's description of each log's columns. Like engines share it."""
         described = _shared_description(self.engine.log_signature())
         if not described:
-            described |= {name: Layout(each) for name, each in self.engine.describe_logs().items()}
+            described |= {
+                name: LogLayout(each) for name, each in self.engine.describe_logs().items()
+            }
         return described
 
     @functools.cached_property
@@ -289,5 +291,5 @@ class Simulation:
 
 
 @functools.lru_cache(maxsize=16)
-def _shared_description(signature: bytes) -> dict[str, Layout]:
+def _shared_description(signature: bytes) -> dict[str, LogLayout]:
     return {}

@@ -17,14 +17,16 @@ from typing import IO, Any
 import numpy as np
 
 from spelagent.base.errors import InputError, warn
+from spelagent.base.notes import texts
 from spelagent.base.versions import FORMAT_VERSION, __version__, require_readable
 from spelagent.forcing import Quantity, ResolvedForcing
 from spelagent.simulation.definition import Arrays
 from spelagent.simulation.inputs import Inputs
-from spelagent.simulation.processes.schedule import Schedule, difference
+from spelagent.simulation.processes.schedule import ProcessSchedule, difference
 from spelagent.simulation.recording.history import History
 from spelagent.simulation.scenario import files_behind, from_record, record_of
 from spelagent.simulation.time_loop import State
+from spelagent.storage import saved_notes
 from spelagent.storage.staging import staged_file
 
 RECORD = "checkpoint.json"
@@ -41,7 +43,7 @@ class Checkpoint:
     # The files beside it that hold the snapshots so far, if they were streamed: bytes by name.
     agent_files: Mapping[str, int] = dataclasses.field(default_factory=dict)
 
-    def require_processes(self, given: Schedule, origin: object) -> None:
+    def require_processes(self, given: ProcessSchedule, origin: object) -> None:
         """Refuse any but its own processes, as they were at its start or when it was saved."""
         found = difference(self.state.history.current_processes(), given.records)
         if found and difference(self.state.processes, given.records):
@@ -95,8 +97,10 @@ def read_checkpoint(file: IO[bytes], origin: str) -> Checkpoint:
         raise InputError(f"{origin} is damaged ({error!r}). Restore it, or run again.") from error
     if written_by != __version__:
         warn(
+            "checkpoint-of-another-release",
             f"{origin} was written by spelagent {written_by}, and this is {__version__}. The steps "
-            "from here on may differ from those of an unbroken run."
+            "from here on may differ from those of an unbroken run.",
+            release=written_by,
         )
     return checkpoint
 
@@ -109,7 +113,7 @@ def _record_of(checkpoint: Checkpoint) -> dict[str, Any]:
         "package_version": __version__,
         **record_of(inputs.scenario),
         "input_files": inputs.file_hashes,
-        "warnings": inputs.warnings,
+        **saved_notes.saved(inputs.warnings, texts(inputs.warnings)),
         "settings": inputs.settings,
         "forcing": {name: _saved_forcing(each) for name, each in inputs.forcing.items()},
         "state": state.arrays,
@@ -144,7 +148,7 @@ def _from_record(record: dict[str, Any], origin: str) -> Checkpoint:
         record["settings"],
         {},
         record["input_files"],
-        tuple(record["warnings"]),
+        saved_notes.notes_in(record),
     )
     snapshots = list(record["snapshots"].items())
     state = State(

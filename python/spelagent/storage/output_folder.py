@@ -71,8 +71,9 @@ class OutputFolder:
             with suppress(InputError):  # the disk may be full
                 self._unlist_figure()
             warn(
+                "figure-not-made",
                 f"the tables are saved in {self.path}, but {FIGURE} could not be made "
-                f"({type(error).__name__}: {error.__cause__ or error})."
+                f"({type(error).__name__}: {error.__cause__ or error}).",
             )
 
     def _unlist_figure(self) -> None:

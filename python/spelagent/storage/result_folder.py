@@ -9,6 +9,7 @@ from spelagent.simulation.output import RunOutput, Tables
 from spelagent.simulation.recording.history import History
 from spelagent.simulation.recording.maps import Maps
 from spelagent.simulation.scenario import Scenario, files_behind, from_record, record_of
+from spelagent.storage import saved_notes
 from spelagent.storage.folder_names import FIGURE, MAPS, RUN_RECORD, holds_a_study
 from spelagent.storage.output_folder import OutputFolder
 from spelagent.storage.records import reading_record, write_record
@@ -58,7 +59,7 @@ def save_result(
             "package_version": result._version,
             **record_of(scenario),
             "input_files": result._file_hashes,
-            "warnings": result.warnings,
+            **saved_notes.saved(result._input_notes, result.warnings),
             "stop_reason": result.stop_reason,
             "spin_up_means": result._spin_up_means,
             "spin_ups": result._spin_ups,
@@ -92,4 +93,5 @@ def load_result(where: str | os.PathLike[str]) -> tuple[Scenario, RunOutput]:
             Maps.read(folder / MAPS) if MAPS in record["files"] else None,
             record.get("spin_ups"),
             History(**record["history"]) if record.get("history") else None,
+            saved_notes.notes_in(record),
         )

@@ -49,7 +49,7 @@ def import_species(
     with staged_file(path, force=force, inputs=[entry.path]) as staged:
         staged.write_text("\n".join(_lines(entry, species, blanks)) + "\n", "utf-8", "replace")
     for caution in amp_parameters.cautions(entry):
-        warn(f"{entry.path}: {caution}")
+        warn("amp-entry-differs", f"{entry.path}: {caution}")
     return path
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from spelagent.base.errors import InputError
-from spelagent.base.notes import is_caution
+from spelagent.base.notes import texts
 from spelagent.base.versions import FORMAT_VERSION
 from spelagent.simulation.headlines import Headline
 from spelagent.simulation.scenario import (
@@ -23,10 +23,10 @@ from spelagent.simulation.scenario import (
     record_of,
 )
 from spelagent.storage import folder_names as names
+from spelagent.storage import saved_notes
 from spelagent.storage.output_folder import OutputFolder
 from spelagent.storage.records import reading_record, write_record
 from spelagent.storage.replacement import finish_killed_save, sole_writer
-from spelagent.storage.saved_notes import marked
 from spelagent.storage.staging import STAGE_PREFIX
 from spelagent.storage.study_output import StudyOutput
 from spelagent.storage.tables.table_files import read_listed, write_listed
@@ -166,7 +166,7 @@ def discard_journal(folder: Path) -> None:
 def _require_same_plan(folder: Path, path: Path, plan: Mapping[str, Any]) -> None:
     with reading_record(path, REMEDY) as record:
         record |= record_of(as_read_today(from_record(record, str(path))))
-        if record["format_version"] == 1:  # its members are checked as they are taken up
+        if record["format_version"] == 1:  # its members run again
             record["package_version"] = plan["package_version"]
         changed = [each for n in DECISIVE for each in _differences(n, record.get(n), plan[n])]
     if changed:
@@ -195,10 +195,8 @@ def save_study(study: StudyOutput, draw: Callable[[], Any], out: OutputFolder) -
             **plan_of(study),
             "heading": study._heading,
             "headlines": [dataclasses.asdict(headline) for headline in study._headlines],
-            "notes": study._notes,
-            "verdict_length": study._verdict_length,
-            "cautions": list(filter(is_caution, study._notes)),
-            "warnings": study.warnings,
+            "notes": [text for text in texts(study._notes) if text not in study.warnings],
+            **saved_notes.saved(study._notes, study.warnings),
             "best": record_of(study.best) if study.best else None,
             "tables": tables,
         }
@@ -228,8 +226,7 @@ def load_study(folder: Path) -> StudyOutput:
             best=record["best"] and from_record(record["best"], str(path)),
             _heading=record["heading"],
             _headlines=tuple(Headline(**values) for values in record["headlines"]),
-            _notes=marked(record["notes"], record.get("cautions")),
-            _verdict_length=record.get("verdict_length", 0),
+            _notes=saved_notes.notes_in(record),
             _large_tables=tuple(n for n, entry in listed if entry["file"].endswith(".parquet")),
             _file_hashes=record["input_files"],
             _version=record["package_version"],

@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from spelagent.base.notes import is_caution, summary_lines
+from spelagent.base.notes import Note, in_order, summary_of, table_of, with_bare_warnings
 from spelagent.base.versions import __version__
 from spelagent.simulation.headlines import Headline, headline_lines
 from spelagent.simulation.scenario import Scenario, config_of
-from spelagent.storage.saved_notes import marked
+from spelagent.storage.saved_notes import from_texts
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,23 +24,27 @@ class StudyOutput:
     best: Scenario | None = None  # the scenario that fits best, if the study is a fit
     _heading: str = ""  # what was run, in a line
     _headlines: tuple[Headline, ...] = ()
-    _notes: tuple[str, ...] = ()
-    _verdict_length: int = 0  # how many of the first notes open the summary and the report
+    _notes: tuple[Note, ...] = ()  # with the records of `warnings`
     _large_tables: tuple[str, ...] = ()  # saved as Parquet; the others as CSV
     _file_hashes: Mapping[str, str] = field(default_factory=dict)
     _version: str = __version__
 
-    def __getstate__(self) -> dict[str, Any]:
-        cautions = [str(note) for note in self._notes if is_caution(note)]
-        return vars(self) | {"_notes": tuple(map(str, self._notes)), "cautions": cautions}
-
     def __setstate__(self, state: dict[str, Any]) -> None:
-        notes = marked(state["_notes"], state.pop("cautions", None))
-        vars(self).update(state, _notes=notes)
+        cautions, answers = state.pop("cautions", None), state.pop("_verdict_length", 0)
+        if all(isinstance(note, str) for note in state["_notes"]):  # release 0.2.0 or earlier
+            state["_notes"] = from_texts(state["_notes"], cautions, answers)
+        vars(self).update(state)
+
+    @property
+    def notes(self) -> pd.DataFrame:
+        """The answer, warnings, remarks and method, with their code, severity and values."""
+        return table_of(notes_of(self))
 
     def summary(self) -> str:
         """Return the lines that the study's command prints."""
         title = config_of(self.scenario).title or f"The {config_of(self.scenario).model} model"
-        opening = [title, self._heading, *self._notes[: self._verdict_length]]
-        notes = summary_lines(self._notes[self._verdict_length :], self.warnings)
-        return "\n".join([*opening, *headline_lines(self._headlines), *notes])
+        return summary_of([title, self._heading], headline_lines(self._headlines), notes_of(self))
+
+
+def notes_of(study: StudyOutput) -> list[Note]:
+    return in_order(with_bare_warnings(study._notes, study.warnings))

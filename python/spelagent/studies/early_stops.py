@@ -4,7 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from spelagent.base.notes import caution
+from spelagent.base.notes import Note, caution
+from spelagent.simulation.definition import STEADY
 from spelagent.simulation.scenario import Scenario
 
 
@@ -19,17 +20,19 @@ def stopped_alive(members: pd.DataFrame) -> pd.Series:
 
 
 def stopped_steady(members: pd.DataFrame) -> pd.Series:
-    return stopped_alive(members) & members["stop_reason"].str.contains("steady state")
+    return stopped_alive(members) & (members["stop_reason"] == STEADY)
 
 
-def cut_short(members: pd.DataFrame, consequence: str) -> list[str]:
+def cut_short(members: pd.DataFrame, consequence: str) -> list[Note]:
     """Return a caution if any run was stopped while it still changed, as at a limit of size."""
     reasons = members["stop_reason"][stopped_alive(members) & ~stopped_steady(members)]
     if reasons.empty:
         return []
     return [
         caution(
+            "ended-early",
             f"{len(reasons):,} of {len(members):,} runs ended early, the first because "
-            f"{reasons.iloc[0]}. {consequence}"
+            f"{reasons.iloc[0]}. {consequence}",
+            runs=len(reasons),
         )
     ]

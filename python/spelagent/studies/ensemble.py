@@ -10,6 +10,7 @@ import numpy as np
 
 from spelagent.base.arguments import listed, whole_number
 from spelagent.base.errors import InputError, suggest
+from spelagent.base.notes import Note, remark
 from spelagent.base.signatures import with_keywords_of
 from spelagent.base.words import counted
 from spelagent.model import Model
@@ -91,7 +92,13 @@ def ensemble(
         headlines, notes = _sum_up(scenario, batch, runner.units["annual"])
         if start:
             date = arguments[branches.START]["date"]
-            notes.append(f"The members share one history, and branch from it on {date}.")
+            notes.append(
+                remark(
+                    "shared-history",
+                    f"The members share one history, and branch from it on {date}.",
+                    date=date,
+                )
+            )
             notes += history_notes(start.state.history, start.inputs.calendar)
         return runner.finish(
             {"members": batch.members, **batch.tables},
@@ -121,7 +128,7 @@ def _kept_tables(keep: Sequence[str], result: Result) -> dict[str, Columns]:
 
 def _sum_up(
     scenario: Scenario, batch: Batch, units: Mapping[str, str]
-) -> tuple[list[Headline], list[str]]:
+) -> tuple[list[Headline], list[Note]]:
     """Return each treatment's median over replicates of the stock's mean in its last years."""
     definition, members = definition_of(scenario), batch.members
     column = definition.stock_column
@@ -135,13 +142,23 @@ def _sum_up(
             parts = (treatments.label_of(labels.get(treatment, {})), population, period)
             median = float(recent.mean(axis=1).median())
             headlines.append(Headline(": ".join(filter(None, parts)), median, units[column]))
-    notes = ["The figures are medians over replicates."] if len(members) > count else []
+    medians = remark("medians-of-replicates", "The figures are medians over replicates.")
+    notes = [medians] if len(members) > count else []
     if steady := early_stops.stopped_steady(members).sum():
         notes.append(
-            f"{counted(steady, 'member')} stopped at a steady state. In the summary and the "
-            f"figure, each stays at the mean of its last {SUMMARY_YEARS} years from then on."
+            remark(
+                "steady-state",
+                f"{counted(steady, 'member')} stopped at a steady state. In the summary and the "
+                f"figure, each stays at the mean of its last {SUMMARY_YEARS} years from then on.",
+                runs=steady,
+            )
         )
     notes += early_stops.cut_short(members, "The later years are those of the other runs alone.")
     if count > MOST_HEADLINES:
-        notes.append(f"The other {count - MOST_HEADLINES:,} treatments are in the tables.")
+        notes.append(
+            remark(
+                "more-in-tables",
+                f"The other {count - MOST_HEADLINES:,} treatments are in the tables.",
+            )
+        )
     return headlines, notes

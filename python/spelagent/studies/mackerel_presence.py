@@ -65,8 +65,9 @@ def score_presence(
     }.items():
         if (rows := np.flatnonzero(applies)).size:
             warn(
+                "stations-not-scored",
                 f"{table.origin}: {rows.size} of {len(table)} stations {reason}, and are not "
-                f"scored. The first is on {table.row_word} {table.lines[rows[0]]}."
+                f"scored. The first is on {table.row_word} {table.lines[rows[0]]}.",
             )
             is_left_out[rows] = True
     stations, cell = stations[~is_left_out].copy(), cell[~is_left_out]

@@ -22,7 +22,7 @@ from spelagent.simulation.scenario import Scenario, config_of, definition_of
 from spelagent.studies.execution.member import Columns
 from spelagent.studies.execution.runner import Batch
 from spelagent.studies.observed_units import to_output
-from spelagent.studies.output_names import Output, columns_of, find_output, is_recent
+from spelagent.studies.output_names import OutputColumn, columns_of, find_output, is_recent
 
 AXES = {"year", "age", "days"}
 
@@ -40,7 +40,7 @@ class Entry(TableEntry):
 class Observations:
     """One set of observations, beside the output that it is compared with."""
 
-    output: Output
+    output: OutputColumn
     points: pd.DataFrame  # `year`, `age` or both, and `observed`, in the output's unit
     weight: float
 
@@ -107,7 +107,10 @@ def read_observations(
         expected = {*AXES, "ssb"} if output.column == "adult_biomass" else AXES
         others = (other for other in example.units[output.table] if other not in expected)
         for heading in filter(None, map(table.find, others)):
-            warn(f"{origin}: the column '{heading}' is taken for {name}. Set column to confirm it.")
+            warn(
+                "column-assumed",
+                f"{origin}: the column '{heading}' is taken for {name}. Set column to confirm it.",
+            )
     config = config_of(example.scenario)
     years = range(config.start.year, config.start.year + config.years)  # faults in others pass
     if output.is_by_age:
@@ -187,5 +190,8 @@ def _within_the_run(points: pd.DataFrame, origin: str, scenario: Scenario) -> pd
         )
     if outside := sorted(set(points["year"][~is_within])):
         years = ", ".join(map(str, outside)) if len(outside) < 4 else f"{len(outside)} years"
-        warn(f"{origin}: the observations of {years} are left out, since {covered}.")
+        warn(
+            "observations-left-out",
+            f"{origin}: the observations of {years} are left out, since {covered}.",
+        )
     return points[is_within]

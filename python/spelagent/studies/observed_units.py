@@ -4,10 +4,10 @@ import math
 
 from spelagent.base.errors import InputError, warn
 from spelagent.forcing.units import NO_UNIT, Unit, conversion
-from spelagent.studies.output_names import Output
+from spelagent.studies.output_names import OutputColumn
 
 
-def to_output(declared: str, scale: float | None, output: Output, origin: str) -> Unit:
+def to_output(declared: str, scale: float | None, output: OutputColumn, origin: str) -> Unit:
     """Return the conversion of observations. A `scale` is the whole of it."""
     is_stated = declared.lower() not in NO_UNIT
     known = conversion(declared, output.unit) if is_stated else Unit()
@@ -21,7 +21,8 @@ def to_output(declared: str, scale: float | None, output: Output, origin: str) -
         return known
     if known not in (None, Unit()) and (known.shift or not math.isclose(known.factor, scale)):
         warn(
+            "scale-converts-unit",
             f"{origin} is in '{declared}' and {ours}, but scale = {scale:g} is used in place of "
-            "the conversion. Remove scale to have it converted."
+            "the conversion. Remove scale to have it converted.",
         )
     return Unit(scale)

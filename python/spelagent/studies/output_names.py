@@ -14,7 +14,7 @@ from spelagent.simulation.scenario import definition_of
 
 
 @dataclass(frozen=True)
-class Output:
+class OutputColumn:
     name: str  # [population/][table.]column, where the table is `annual` unless it is named
     population: str
     table: str
@@ -52,7 +52,7 @@ def mean_of_known(values: NDArray[Any]) -> float:
     return float(np.where(is_known, values, 0).sum() / is_known.sum()) if is_known.any() else np.nan
 
 
-def find_output(name: str, origin: str, example: Result) -> Output:
+def find_output(name: str, origin: str, example: Result) -> OutputColumn:
     """Return the output that `name` stands for in results like `example`."""
     population, _, dotted = str(name).rpartition("/")
     table, _, column = dotted.rpartition(".")
@@ -78,4 +78,6 @@ def find_output(name: str, origin: str, example: Result) -> Output:
             raise InputError(f"{origin}: say which {label} '{name}' belongs to: {choices}.")
     elif population:
         raise InputError(f"{origin}: this model has one population. Write '{dotted}'.")
-    return Output(name, population, table, column, example.units[table][column], "age" in rows)
+    return OutputColumn(
+        name, population, table, column, example.units[table][column], "age" in rows
+    )

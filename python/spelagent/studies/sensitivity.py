@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from spelagent.base import notes
 from spelagent.base.arguments import listed, whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, import_extra, suggest, warn
-from spelagent.base.notes import caution
+from spelagent.base.notes import MANAGER, Note, caution
 from spelagent.base.signatures import with_keywords_of
 from spelagent.base.words import format_number
 from spelagent.result import Result
@@ -23,12 +24,22 @@ from spelagent.studies import early_stops
 from spelagent.studies.execution.member import Columns
 from spelagent.studies.execution.runner import Runner
 from spelagent.studies.execution.treatments import MOST_MEMBERS, require_few_enough
-from spelagent.studies.output_names import Output, columns_of, find_output, is_recent, mean_of_known
+from spelagent.studies.output_names import (
+    OutputColumn,
+    columns_of,
+    find_output,
+    is_recent,
+    mean_of_known,
+)
 from spelagent.studies.priors import read_priors, treatments_at, typical_treatments
 from spelagent.studies.spread import BAND
 from spelagent.studies.study import Study
 
 SAMPLES = {"morris": 20, "sobol": 256}  # by default
+MEASURES = {
+    "morris": "mu_star: mean absolute effects of crossing each key's range",
+    "sobol": "total indices: shares of the variance that involve each key",
+}
 RANKED_BY = {"morris": "mu_star", "sobol": "total"}
 MORRIS_LEVELS = 4
 
@@ -84,13 +95,15 @@ def sensitivity(
         indices = pd.concat(map(design.indices, found, means.T), ignore_index=True)
         return runner.finish(
             {"members": members, "indices": indices},
-            heading=f"Sensitivity by {method.capitalize()}'s method, from {len(members):,} runs",
+            heading=f"Sensitivity by {method.capitalize()}'s method, from {len(members):,} runs: "
+            f"{'total indices' if method == 'sobol' else 'mean absolute effects (mu_star)'}",
             headlines=_headlines(indices, RANKED_BY[method]),
             notes=[
-                f"Outputs are means of the last {SUMMARY_YEARS} years, or of all if fewer.",
-                "The figures are total indices: shares of the variance that involve each key."
-                if method == "sobol"
-                else "The figures are mu_star: mean absolute effects of crossing each key's range.",
+                notes.method(
+                    "sensitivity-measure",
+                    f"Outputs are means of the last {SUMMARY_YEARS} years, or of all if fewer. "
+                    f"The figures are {MEASURES[method]}.",
+                ),
                 *early_stops.cut_short(members, "Their outputs are of the last years that ran."),
                 *_unranked(indices, RANKED_BY[method]),
             ],
@@ -113,13 +126,15 @@ class _Design:
         sample = self._module("sample").sample
         self.points = sample(self._problem, samples, **self._options, seed=self._seed)
 
-    def indices(self, output: Output, values: Floats) -> pd.DataFrame:
+    def indices(self, output: OutputColumn, values: Floats) -> pd.DataFrame:
         """Return a row per key, the most influential first."""
         is_whole = np.isfinite(values.reshape(self._samples, -1)).all(axis=1)
         if not is_whole.all():
             warn(
+                "samples-left-out",
                 f"{(~is_whole).sum()} of {self._samples} samples are left out of the indices of "
-                f"{output.name}, since a run failed or had no value for it. Narrow the ranges."
+                f"{output.name}, since a run failed or had no value for it. Narrow the ranges.",
+                MANAGER,
             )
         kept = np.repeat(is_whole, len(values) // self._samples)
         found = self._analyse(self.points[kept], values[kept]) if is_whole.sum() > 1 else {}
@@ -152,7 +167,7 @@ class _Design:
         return import_extra(f"SALib.{step}.{self._method}", "calibrate", "Sensitivity analysis")
 
 
-def _find_outputs(names: list[str], example: Result) -> list[Output]:
+def _find_outputs(names: list[str], example: Result) -> list[OutputColumn]:
     definition = definition_of(example.scenario)
     if not names:
         populations = example.annual.get(definition.population_column, [""])
@@ -164,7 +179,7 @@ def _find_outputs(names: list[str], example: Result) -> list[Output]:
     return outputs
 
 
-def _recent_means(outputs: Sequence[Output], result: Result) -> dict[str, Columns]:
+def _recent_means(outputs: Sequence[OutputColumn], result: Result) -> dict[str, Columns]:
     """A run that stopped because it died out has no stock and no catch, and nothing else known."""
     zeros = (definition_of(result.scenario).stock_column, "catch")
     means = {}
@@ -177,9 +192,13 @@ def _recent_means(outputs: Sequence[Output], result: Result) -> dict[str, Column
     return {"means": means}
 
 
-def _unranked(indices: pd.DataFrame, index: str) -> list[str]:
+def _unranked(indices: pd.DataFrame, index: str) -> list[Note]:
     return [
-        caution(f"The keys are NOT ranked for {output}: it never varied, or too few runs gave it.")
+        caution(
+            "keys-not-ranked",
+            f"The keys are not ranked for {output}: it never varied, or too few runs gave it.",
+            output=output,
+        )
         for output, values in indices.groupby("output", sort=False)[index]
         if not values.fillna(0).any()
     ]

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from spelagent.base.errors import InputError, suggest
+from spelagent.base.notes import Note, texts, with_folder
 from spelagent.simulation.registry import draw
 from spelagent.simulation.scenario import config_of, definition_of
 from spelagent.storage import study_folder
-from spelagent.storage.study_output import StudyOutput
+from spelagent.storage.study_output import StudyOutput, notes_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -50,7 +51,7 @@ class Study(StudyOutput):
                 "To draw it, upgrade to a later release of spelagent."
             )
         caveats = definition_of(self.scenario).caveats(config_of(self.scenario))
-        return draw(FIGURES[self.kind], self, caveats, all_panels=all_panels)
+        return draw(FIGURES[self.kind], self, texts(caveats), all_panels=all_panels)
 
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write the tables, figure, summary and `study.json`. Only `force` replaces a study."""
@@ -67,3 +68,8 @@ class Study(StudyOutput):
     def __repr__(self) -> str:
         tables = ", ".join(f"{name} ({len(table)} rows)" for name, table in self.tables.items())
         return f"<Study: {self.kind} of {config_of(self.scenario).model}; {tables}>"
+
+
+def warnings_to_pass_on(study: StudyOutput) -> list[Note]:
+    """Return its warnings, for what is made from it."""
+    return [with_folder(note, study._file_hashes) for note in notes_of(study) if note.is_warning]

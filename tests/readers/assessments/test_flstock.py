@@ -14,7 +14,6 @@ from readers.assessments.made_up import (
     save_r,
 )
 from spelagent import InputError
-from spelagent.base.notes import is_caution
 
 pytest.importorskip("rdata")
 EMPTY = np.full_like(SLOTS["m"], np.nan)
@@ -75,7 +74,7 @@ def test_unstated_units_follow_from_the_catch_and_are_announced(saved, numbers, 
 def test_weights_labelled_tonnes_are_tonnes_per_thousand_fish(saved):
     stock = read(saved(flstock(units={"stock.wt": "t", "catch.wt": "t", "stock.n": "NA"})))
     assert_is_the_stock(stock)
-    assert any(is_caution(note) and "'t' does not fit" in note for note in stock.notes)
+    assert any("'t' does not fit" in note for note in stock.notes)
 
 
 def test_a_catch_that_is_not_the_sum_of_its_parts(saved):

@@ -130,8 +130,9 @@ def adaptive_forage(
     eaten = formulas({}).call("meals", arguments)["values"].reshape(available.shape)
     if (eaten.sum(axis=1) > hunger * (1 + ROUNDING)).any():
         warn(
+            "consumption-above-limit",
             "adaptive_forage gave a fish more than max_consumption, as PyPath's rule does once a "
-            "prey has run out. Pass legacy=False for a rule that keeps to the limit."
+            "prey has run out. Pass legacy=False for a rule that keeps to the limit.",
         )
     if isinstance(prey_available, Mapping):
         by_index = dict(zip(order, eaten.T, strict=True))

@@ -52,7 +52,10 @@ def check_ibm_mass_balance(
     `SmeltIBM.result().series` has the real balance.
     """
     if number("tolerance", tolerance) != UNUSED_TOLERANCE:
-        warn("tolerance has no effect, here or in PyPath: any negative amount fails the check.")
+        warn(
+            "idle-key",
+            "tolerance has no effect, here or in PyPath: any negative amount fails the check.",
+        )
     if isinstance(result, list | tuple):
         shortfalls = np.array([_shortfall(each) for each in result])
         return shortfalls == 0, shortfalls

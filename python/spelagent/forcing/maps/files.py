@@ -8,10 +8,11 @@ import numpy as np
 
 from spelagent.base.arrays import Floats, Integers
 from spelagent.base.errors import InputError
+from spelagent.base.notes import ANALYST, Note, caution
 from spelagent.forcing import plausible
 from spelagent.forcing.maps.regridding import Cells, Regridder
 from spelagent.forcing.maps.spec import MapForcing
-from spelagent.forcing.maps.times import MapTimes, Needs, Schedule, blend
+from spelagent.forcing.maps.times import MapsByStep, MapTimes, Needs, blend
 from spelagent.forcing.quantity import Quantity, ResolvedForcing
 from spelagent.forcing.sources import source_files
 from spelagent.forcing.spec import TABLE_KEYS
@@ -29,14 +30,14 @@ _SERIES_ONLY = ("latitude", "longitude", "depth_m", "volume_litres", "area_km2")
 
 
 def read_maps(
-    spec: MapForcing, quantity: Quantity, cells: Cells, needs: Needs, remarks: list[str]
+    spec: MapForcing, quantity: Quantity, cells: Cells, needs: Needs, remarks: list[Note]
 ) -> ResolvedForcing:
     """Read only the maps that the steps take, one at a time."""
     paths, _ = source_files(spec)
     spec.refuse((*TABLE_KEYS, *_SERIES_ONLY, "average_duplicates"), f"the maps in {paths[0]}")
     maps = _Maps(paths, spec, quantity, cells, remarks)
     only = np.zeros(1, np.int64)
-    schedule = Schedule(only, only, np.zeros(1), True, "always")
+    schedule = MapsByStep(only, only, np.zeros(1), True, "always")
     if maps.times:
         schedule = maps.times.schedule(needs, bool(spec.repeat))
     entries, positions = np.unique([schedule.before, schedule.after], return_inverse=True)
@@ -48,13 +49,22 @@ def read_maps(
         values = blend(values, table[after], schedule.share_after)
     if maps.borrowed.any():
         remarks.append(
-            f"{maps.origin} has no data in {cells.words(maps.borrowed)}, in some or all of its "
-            f"maps. They take the nearest cell's value, from up to {maps.farthest_km:.0f} km away."
+            caution(
+                "cells-without-data",
+                f"{maps.origin} has no data in {cells.words(maps.borrowed)}, in some or all of its "
+                f"maps. They take the nearest cell's value, from up to {maps.farthest_km:.0f} km "
+                "away.",
+                ANALYST,
+            )
         )
     if schedule.lead_steps:
         remarks.append(
-            f"{maps.origin} spans {schedule.dates}. The years of forced recruitment before that "
-            "repeat its first year."
+            caution(
+                "first-year-repeated",
+                f"{maps.origin} spans {schedule.dates}. The years of forced recruitment before "
+                "that repeat its first year.",
+                ANALYST,
+            )
         )
     files = tuple(map(str, paths))
     return ResolvedForcing(quantity, values, schedule.repeats, maps.origin, schedule.dates, files)
@@ -69,7 +79,7 @@ class _Maps:
         spec: MapForcing,
         quantity: Quantity,
         cells: Cells,
-        remarks: list[str],
+        remarks: list[Note],
     ) -> None:
         self.paths, self.spec, self.quantity, self.cells = paths, spec, quantity, cells
         self.borrowed, self.farthest_km = np.zeros(len(cells), bool), 0.0

@@ -20,7 +20,7 @@ DAYS = Periods(DAYS_PER_YEAR)
 
 
 @dataclass(frozen=True)
-class Schedule:
+class MapsByStep:
     """Which of a file's maps each step takes: a blend of two, or else one, or else none (-1)."""
 
     before: Integers
@@ -98,10 +98,10 @@ class MapTimes:
         position = self.entries.tolist().index(entry)
         return self.words(self.starts[position], self.ends[position] - 1)
 
-    def schedule(self, needs: Needs, repeat: bool) -> Schedule:
+    def schedule(self, needs: Needs, repeat: bool) -> MapsByStep:
         return self._dated(needs, repeat) if self.is_dated else self._climatological(needs)
 
-    def _climatological(self, needs: Needs) -> Schedule:
+    def _climatological(self, needs: Needs) -> MapsByStep:
         per_year = needs.calendar.steps_per_year
         days = _middles(per_year, per_year)
         is_held = (self._holding(days) >= 0) | (self._holding(days + DAYS_PER_YEAR) >= 0)
@@ -113,11 +113,11 @@ class MapTimes:
         is_monthly = self.periods.per_year == MONTHS_PER_YEAR
         middles = (self.starts + self.ends) / 2 if is_monthly else self.stamps + 0.5
         before, after, share = _around_the_year(middles.astype(float), days)
-        return Schedule(
+        return MapsByStep(
             self.entries[before], self.entries[after], share, True, "repeats every year"
         )
 
-    def _dated(self, needs: Needs, repeat: bool) -> Schedule:
+    def _dated(self, needs: Needs, repeat: bool) -> MapsByStep:
         per_year = needs.calendar.steps_per_year
         origin = needs.calendar.start.year * DAYS_PER_YEAR
         first, end = int(self.starts[0]), int(self.ends[-1])
@@ -140,7 +140,7 @@ class MapTimes:
         rows = int(is_lacking.argmax()) if is_lacking.any() else len(days)
         entries = np.where(in_season, self.entries[held], -1)[:rows]
         lead = int((is_early & in_season).sum())
-        return Schedule(entries, entries, np.zeros(rows), repeat, dates, lead)
+        return MapsByStep(entries, entries, np.zeros(rows), repeat, dates, lead)
 
     def _holding(self, days: Floats) -> Integers:
         """Return the position of the map that holds on each day, or -1."""

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from spelagent.base.errors import InputError, warn
+from spelagent.base.notes import Note
 from spelagent.forcing import Forcing, Quantity, ResolvedForcing
 from spelagent.models.community import summary
 from spelagent.models.community.config import CommunityConfig, SharedForcings
@@ -113,7 +114,7 @@ class Community(ModelDefinition[CommunityConfig]):
             warn_of_mistaken_food(config.forcing.food, shared["food"])
         for name, default in SharedForcings():
             if name not in shared and getattr(config.forcing, name) != default:
-                warn(f"forcing.{name} has no effect, since every stock has its own.")
+                warn("idle-key", f"forcing.{name} has no effect, since every stock has its own.")
         return forcing
 
     def settings(self, config: CommunityConfig, forcing: Forcings) -> dict[str, Any]:
@@ -156,7 +157,7 @@ class Community(ModelDefinition[CommunityConfig]):
             for name, own in config.stocks.items()
         }
         changes = {key: x for own in sweeps.values() for key, x in own.changes.items()}
-        notes = [summary.about(name, n) for name, own in sweeps.items() for n in own.notes]
+        notes = [n.about(stock=name) for name, own in sweeps.items() for n in own.notes]
         return Sweep(sweeps[str(stock)].usual, changes, tuple(notes))
 
     def headlines(self, config: CommunityConfig, result: RunOutput) -> list[Headline]:
@@ -168,7 +169,7 @@ class Community(ModelDefinition[CommunityConfig]):
             return next(iter(schemes.values()))
         return ", ".join(f"{scheme} for {name}" for name, scheme in schemes.items())
 
-    def remarks(self, config: CommunityConfig, result: RunOutput) -> list[str]:
+    def remarks(self, config: CommunityConfig, result: RunOutput) -> list[Note]:
         read_forcing, calendar = forcing_reader(self, config), self.calendar(config)
 
         def forcing_of(name: str) -> Forcings:
@@ -178,7 +179,7 @@ class Community(ModelDefinition[CommunityConfig]):
         for name, stock in config.stocks.items():
             own = stock_remarks(stock, result, functools.partial(forcing_of, name), calendar, name)
             notes += summary.doubts_on_drift(name, result)
-            notes += [summary.about(name, note) for note in own]
+            notes += [note.about(stock=name) for note in own]
         return notes
 
     def _of_each_stock(

@@ -1,30 +1,24 @@
 """What a community's summary says of each stock."""
 
-from spelagent.base.notes import caution, reworded
+from spelagent.base.notes import Note, caution
 from spelagent.models.community.config import CommunityConfig
 from spelagent.simulation.headlines import Headline, yearly_headlines
 from spelagent.simulation.output import RunOutput
 from spelagent.simulation.recording.settling import SETTLED_WITHIN, SETTLING_YEARS, drift
 
-LABELS = {"biomass": "biomass", "catch": "yearly catch"}
+LABELS = {"biomass": "Biomass", "catch": "Yearly catch"}
 
 
 def headlines(config: CommunityConfig, result: RunOutput) -> list[Headline]:
     lines = []
     for name, stock in config.stocks.items():
         labels = stock.ages.headline_columns() if stock.ages.by_year_class else LABELS
-        named = {c: about(name, text) for c, text in (labels | {"f": "feeding level f"}).items()}
+        named = {c: f"{name}: {text}" for c, text in (labels | {"f": "Feeding level"}).items()}
         lines += yearly_headlines(result, named, result.annual[result.annual["species"] == name])
     return lines
 
 
-def about(name: str, note: str) -> str:
-    """Put a stock's name before a sentence or a label."""
-    start = note[0] if note.startswith(("SSB", "Fbar")) else note[0].lower()
-    return reworded(note, f"{name}: {start}{note[1:]}")
-
-
-def doubts_on_drift(name: str, result: RunOutput) -> list[str]:
+def doubts_on_drift(name: str, result: RunOutput) -> list[Note]:
     """The total can stand still while one stock replaces another, so each is looked at too."""
     annual = result.annual[result.annual["species"] == name]
     biomass = annual.loc[annual["days"] == annual["days"].max(), "biomass"].tolist()
@@ -33,7 +27,10 @@ def doubts_on_drift(name: str, result: RunOutput) -> list[str]:
         return []
     return [
         caution(
+            "stock-still-changing",
             f"{name}: still {'rising' if change > 0 else 'falling'} at the end; its last two "
-            f"{SETTLING_YEARS}-year means of biomass differ by {100 * abs(change):.1f} %."
+            f"{SETTLING_YEARS}-year means of biomass differ by {100 * abs(change):.1f} %.",
+            stock=name,
+            change=change,
         )
     ]

@@ -26,7 +26,7 @@ class Options(Section):
         "whether each day brings the same food, or refills what was left", default="fixed"
     )
     stop_when_steady: bool = key(
-        "end before `years` once the 2-year mean of f is within 1 % of the 10-year mean",
+        "end before `years` once the 2-year mean feeding level is within 1 % of the 10-year mean",
         default=False,
     )
     min_years: Whole = key("earliest such end", "y", default=25, ge=10, le=MOST_YEARS)

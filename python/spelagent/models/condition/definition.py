@@ -8,6 +8,7 @@ import numpy as np
 
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import warn
+from spelagent.base.notes import MANAGER, Note, remark
 from spelagent.forcing import Quantity, ResolvedForcing
 from spelagent.models.condition.branching import adapted_state
 from spelagent.models.condition.config import ConditionConfig
@@ -50,7 +51,7 @@ class Condition(ModelDefinition[ConditionConfig]):
         "female_condition": "Female condition K",
         "female_weight": "Female weight",
         "age_at_puberty": "Age at puberty",
-        "f": "Feeding level f",
+        "f": "Feeding level",
     }
 
     def idle_keys(self, config: ConditionConfig) -> dict[str, str]:
@@ -95,9 +96,14 @@ class Condition(ModelDefinition[ConditionConfig]):
             "life_span": species.life_span,
         }
 
-    def remarks(self, config: ConditionConfig, result: RunOutput) -> list[str]:
+    def remarks(self, config: ConditionConfig, result: RunOutput) -> list[Note]:
         if result.settled is False and not (config.spin_up.fishing or self.died_out(result)):
-            return ["An unfished stock of this model can cycle for good, however long the spin-up."]
+            return [
+                remark(
+                    "stock-may-cycle",
+                    "An unfished stock of this model can cycle for good, however long the spin-up.",
+                )
+            ]
         return []
 
     def collapsed(
@@ -123,6 +129,10 @@ def _warn_if_step_is_coarse(config: ConditionConfig, forcing: Forcings) -> None:
     turnover = species.v / birth.L * temperature_factor(species.T_A, warmest)  # [1/d]
     if turnover > config.options.substeps:
         warn(
+            "step-too-coarse",
             f"at {warmest:.1f} °C a hatchling can spend more than its whole reserve in one step, "
-            f"and die of it. Set options.substeps to {math.ceil(2 * turnover)} or more."
+            f"and die of it. Set options.substeps to {math.ceil(2 * turnover)} or more.",
+            MANAGER,
+            temperature=warmest,
+            substeps=math.ceil(2 * turnover),
         )

@@ -49,7 +49,7 @@ class LifeHistory:
     A_p: float  # age at puberty
     E_0: float  # energy of an egg from a mother at f [J]
     E_0min: float  # the same from a mother at e_pmin [J]
-    e_pmin: float  # lowest f that allows puberty
+    e_pmin: float  # lowest feeding level for puberty
     stages: pd.DataFrame = field(repr=False, compare=False)  # stage, age, L, length, weight
     growth: pd.DataFrame = field(repr=False, compare=False)  # age, L, length, weight
 
@@ -75,8 +75,8 @@ def life_history(
     birth, metamorphosis, puberty = life.birth, life.metamorphosis, life.puberty or _NEVER
     if birth is None or metamorphosis is None:
         raise InputError(
-            f"{species}: at f = {f:g} the egg is too small to hatch. Raise f; the fish reaches "
-            f"puberty from f = {leanest.f:.3f}."
+            f"{species}: at a feeding level of {f:g} the egg is too small to hatch. Raise f; the "
+            f"fish reaches puberty from f = {leanest.f:.3f}."
         )
 
     speed = conditions.rate_factor(fish, limits_among(values, str(species)))
@@ -124,7 +124,7 @@ def _read(species: str | os.PathLike[str]) -> tuple[str, dict[str, Any]]:
         entry = amp.read_amp(species)
         values = amp_parameters.primary_parameters(entry)
         for caution in amp_parameters.cautions(entry):
-            warn(f"{entry.path}: {caution}")
+            warn("amp-entry-differs", f"{entry.path}: {caution}")
         return entry.species, values
     files = _built_in_fish()
     name = os.fspath(species)

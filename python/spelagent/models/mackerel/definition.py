@@ -9,6 +9,7 @@ import numpy as np
 from spelagent._core import Engine
 from spelagent.base.calendar import Calendar
 from spelagent.base.errors import warn
+from spelagent.base.notes import MANAGER, Note, caution, remark
 from spelagent.forcing import ResolvedForcing
 from spelagent.models.mackerel import assessment
 from spelagent.models.mackerel.branching import adapted_state
@@ -91,8 +92,12 @@ class Mackerel(ModelDefinition[MackerelConfig]):
         for name, values in assessed.items():
             if config.start.year != assessment.FIRST_YEAR and getattr(initial, name) == values:
                 warn(
+                    "start-year-differs",
                     f"the run starts in {config.start.year}, but initial.{name} holds the "
-                    f"assessment's figures for a start in {assessment.FIRST_YEAR}. Give your own."
+                    f"assessment's figures for a start in {assessment.FIRST_YEAR}. Give your own.",
+                    MANAGER,
+                    key=f"initial.{name}",
+                    year=config.start.year,
                 )
         numbers = config.parameters.western_share * np.array(initial.numbers_at_age)
         return {"numbers_at_age": numbers}
@@ -110,18 +115,30 @@ class Mackerel(ModelDefinition[MackerelConfig]):
             return None
         return summer_maps(tonnes, config.start.year, config.title, stand_in_note(config))
 
-    def caveats(self, config: MackerelConfig) -> list[str]:
+    def caveats(self, config: MackerelConfig) -> list[Note]:
         note = stand_in_note(config)
-        return [note] if note else []
+        return [caution("stand-in-food", note)] if note else []
 
-    def remarks(self, config: MackerelConfig, result: RunOutput) -> list[str]:
+    def remarks(self, config: MackerelConfig, result: RunOutput) -> list[Note]:
         remarks = []
         if forced := len(config.initial.recruits):
             last = config.start.year + forced - 1
-            remarks.append(f"Recruitment is forced from initial.recruits up to {last}.")
+            remarks.append(
+                remark(
+                    "recruitment-forced",
+                    f"Recruitment is forced from initial.recruits up to {last}.",
+                    last_year=last,
+                )
+            )
         is_projected = (result.annual["year"] > assessment.LAST_YEAR).any()
         if is_projected and config.forcing.fishing.source == ASSESSMENT:
             fishing = config.forcing.fishing
             future = config.options.future_mean_fishing * fishing.scale + fishing.offset
-            remarks.append(f"After {assessment.LAST_YEAR}, F at ages 4–8 is {future:.3g} a year.")
+            remarks.append(
+                remark(
+                    "future-fishing",
+                    f"After {assessment.LAST_YEAR}, F at ages 4–8 is {future:.3g} a year.",
+                    fbar=future,
+                )
+            )
         return remarks

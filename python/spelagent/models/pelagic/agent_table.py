@@ -53,5 +53,8 @@ def read_agent_table(entry: TableEntry) -> dict[str, NDArray[np.float64]]:
             raise InputError(f"{table.locate(row, name)}: found {values[row]:g}. Give {expected}.")
         columns[name] = values
     if unused := [name for name in table.names if name not in set(map(table.find, columns))]:
-        warn(f"{table.origin}: only {', '.join(columns)} are read, and not {', '.join(unused)}.")
+        warn(
+            "columns-not-read",
+            f"{table.origin}: only {', '.join(columns)} are read, and not {', '.join(unused)}.",
+        )
     return columns

@@ -69,7 +69,9 @@ class Initial(Section):
         "fish by age, as a list or an assessment table; the plus group takes older ages",
         default=None,
     )
-    f: Number = key("f at which the fish of numbers_at_age grew up", default=1.0, gt=0, le=1)
+    f: Number = key(
+        "feeding level at which the fish of numbers_at_age grew up", default=1.0, gt=0, le=1
+    )
     agents: TableEntry | None = key(
         "a table with stage, count and length, and optionally age, scaled_reserve and buffer",
         default=None,
@@ -92,7 +94,10 @@ class Initial(Section):
     @model_validator(mode="after")
     def _f_has_an_effect(self) -> Self:
         if self.f != 1 and self.numbers_at_age is None:
-            raise ValueError("f has no effect without numbers_at_age. Give those, or remove it")
+            raise ValueError(
+                "f, the feeding level, has no effect without numbers_at_age. Give those, or remove "
+                "it"
+            )
         return self
 
 
@@ -105,7 +110,7 @@ class SchemeOption(Section):
 class Options(SchemeOption):
     thinning: bool = key("extra deaths of juveniles in step with their growth", default=True)
     competition: Literal["scramble", "smooth"] = key(
-        "f is min(1, supply/demand), or 1/(1 + demand/supply)", default="scramble"
+        "the feeding level is min(1, supply/demand), or 1/(1 + demand/supply)", default="scramble"
     )
     inheritance: Literal["none", "independent", "zoom"] = key(
         "how p_Am, p_M and E_Hp pass to offspring", default="none"
@@ -113,7 +118,7 @@ class Options(SchemeOption):
     weighted_inheritance: bool = key("whether parents count by their eggs", default=False)
     selectivity: Literal["age", "length"] = key("what a fish's F depends on", default="age")
     catch_split: Literal["baranov", "odd"] = key(
-        "how deaths are booked as natural or as catch", default="baranov"
+        "how deaths are recorded as natural or as catch", default="baranov"
     )
     cohorts_per_day: Whole = key("egg masses made of a day's eggs", default=1, ge=1, le=10_000)
     substeps: Whole = key(

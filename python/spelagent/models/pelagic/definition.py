@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from spelagent.base.notes import Note
 from spelagent.forcing import ResolvedForcing
 from spelagent.models.pelagic.branching import adapted_state, fixed_in_a_stock
 from spelagent.models.pelagic.checks.idle_keys import stock_idle_keys
@@ -91,7 +92,7 @@ class Pelagic(ModelDefinition[PelagicConfig]):
         "catch": "Yearly catch",
         "adult_length": "Adult length",
         "adult_weight": "Adult weight",
-        "f": "Feeding level f",
+        "f": "Feeding level",
     }
 
     def idle_keys(self, config: PelagicConfig) -> dict[str, str]:
@@ -138,8 +139,8 @@ class Pelagic(ModelDefinition[PelagicConfig]):
     def headlines(self, config: PelagicConfig, result: RunOutput) -> list[Headline]:
         if not config.ages.by_year_class:
             return super().headlines(config, result)
-        labels = config.ages.headline_columns() | {"biomass": "Biomass", "f": "Feeding level f"}
+        labels = config.ages.headline_columns() | {"biomass": "Biomass", "f": "Feeding level"}
         return yearly_headlines(result, labels)
 
-    def remarks(self, config: PelagicConfig, result: RunOutput) -> list[str]:
+    def remarks(self, config: PelagicConfig, result: RunOutput) -> list[Note]:
         return stock_remarks(config, result, forcing_reader(self, config), self.calendar(config))

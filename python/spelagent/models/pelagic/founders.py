@@ -76,7 +76,11 @@ def _to_fish(entry: NumbersAtAge, table: "AtAge") -> float:
         return (fish or 1) * entry.scale
     if entry.scale != fish:
         warn(
-            f"{table.origin} is in {table.unit}, which scale = {entry.scale:g} is taken to convert."
+            "scale-converts-unit",
+            f"{table.origin} is in {table.unit}, which scale = {entry.scale:g} is taken to "
+            "convert.",
+            file=table.origin,
+            scale=entry.scale,
         )
     return entry.scale
 
@@ -106,7 +110,7 @@ def _founders_at_age(
         fish = [life[age_class] for life in lives if age_class in life]
         if number > 0 and not fish:
             raise InputError(
-                f"initial.numbers_at_age: at f = {stock.initial.f:g} no fish lives "
+                f"initial.numbers_at_age: at a feeding level of {stock.initial.f:g} no fish lives "
                 f"to be a juvenile or adult of age {age_class}. Raise initial.f."
             )
         counts = np.diff(np.linspace(0, number, len(fish) + 1).round())

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 from pydantic import field_validator, model_validator
 
 from spelagent.base.calendar import DAYS_PER_YEAR, day_of_year
-from spelagent.base.notes import caution
+from spelagent.base.notes import Note, caution, remark
 from spelagent.base.schema import Number, Section, key
 from spelagent.forcing import Forcing, Quantity
 
@@ -106,24 +106,34 @@ def is_management(name: str) -> bool:
     return name.rpartition("/")[2].startswith(("management.", QUOTA.name))
 
 
-def management_remarks(rules: Management, seasons: "pd.DataFrame") -> list[str]:
+def management_remarks(rules: Management, seasons: "pd.DataFrame") -> list[Note]:
     """Return what each rule did, from one stock's rows of the table `management`."""
     if seasons.empty or not rules.has_rules():
         return []
     remarks, years = [], f"of {len(seasons)} years"
     if rules.quota is not None:
         taken = seasons["catch"] >= 0.99 * seasons["quota"]
-        remarks.append(f"The quota was taken in {taken.sum()} {years}.")
+        remarks.append(
+            remark(
+                "quota-taken", f"The quota was taken in {taken.sum()} {years}.", years=taken.sum()
+            )
+        )
     if rules.trigger_biomass is not None:
         scale = seasons["fishing_scale"]
         remarks.append(
-            f"The hockey stick cut F in {(scale < 1).sum()} {years}, to 0 in {(scale == 0).sum()}."
+            remark(
+                "trigger-acted",
+                f"The hockey stick cut F in {(scale < 1).sum()} {years}, to 0 in "
+                f"{(scale == 0).sum()}.",
+                years=(scale < 1).sum(),
+            )
         )
     if not seasons["catch"].any() and seasons["days_open"].any():
         remarks.append(
             caution(
+                "nothing-caught",
                 "Nothing was caught while the fishery was open. Rules only hold back the F of "
-                "forcing.fishing: check that it is above 0."
+                "forcing.fishing: check that it is above 0.",
             )
         )
     return remarks

@@ -9,6 +9,7 @@ import numpy as np
 from spelagent._core import exp
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar, day_of_year
 from spelagent.base.errors import InputError, warn
+from spelagent.base.notes import MANAGER
 from spelagent.forcing import Forcing, Quantity, ResolvedForcing, plausible
 from spelagent.models.pelagic import adriatic
 from spelagent.models.pelagic.checks.idle_keys import warn_of_misplaced_mortality
@@ -75,16 +76,22 @@ def _carried_on(by_age: Sequence[float], count: int) -> list[float]:
 def warn_of_mistaken_food(entry: Forcing, food: ResolvedForcing) -> None:
     if entry.source == "adriatic" and entry.scale >= SUSPECT_FOOD_SHARE:
         warn(
+            "food-scale-high",
             f"forcing.food: scale = {entry.scale:g} offers the stock {entry.scale:.0%} of the "
             f"Adriatic's zooplankton each day, {entry.scale / ADRIATIC_FOOD_SHARE:g} times the "
             f"published scale of {ADRIATIC_FOOD_SHARE}. For half the published food, set scale to "
-            f"{ADRIATIC_FOOD_SHARE / 2}."
+            f"{ADRIATIC_FOOD_SHARE / 2}.",
+            MANAGER,
+            scale=entry.scale,
         )
     elif not entry.source and not entry.unit and plausible.is_too_little_for_a_stock(food.values):
         warn(
+            "food-too-little",
             f"forcing.food: at most {food.values.max():g} J a day is too little for a whole stock. "
             "For a feeding level, set options.fixed_f instead. For a concentration, set unit, such "
-            'as "J/L" ("J" if it really is).'
+            'as "J/L" ("J" if it really is).',
+            MANAGER,
+            food=food.values.max(),
         )
 
 
@@ -117,8 +124,10 @@ def _check_recruitment(stock: StockConfig, calendar: Calendar) -> None:
     curve = stock.recruitment
     if curve.form != "emergent" and curve.maximum is None and stock.forcing.recruits is None:
         warn(
+            "recruitment-maximum-unset",
             f"recruitment.maximum is not set, so the {curve.form} curve is as high as the first "
-            "year class that recruits, which depends on [initial]. Set it to a number of recruits."
+            "year class that recruits, which depends on [initial]. Set it to a number of recruits.",
+            MANAGER,
         )
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from spelagent.base.calendar import DAYS_PER_YEAR
-from spelagent.base.notes import caution
+from spelagent.base.notes import Note, caution, remark
 from spelagent.base.words import format_number
 from spelagent.models.pelagic.config import StockConfig
 from spelagent.models.pelagic.recruits import RECRUITS, mean_recruits
@@ -45,17 +45,27 @@ def stock_sweep(stock: StockConfig, forcing: Forcings, table: str = "") -> Sweep
     changes, notes = _without_given_recruits(stock, forcing)
     if stock.restart:
         changes["restart"] = None
-        notes.append(f"[{table}restart] is set aside, so that numbers respond to F.")
+        notes.append(
+            remark(
+                "restart-set-aside", f"[{table}restart] is set aside, so that numbers respond to F."
+            )
+        )
     if stock.recruitment.sigma > 0 and "forcing.recruits" in changes:
         changes |= {"recruitment.sigma": 0.0, "recruitment.rho": 0.0}
         notes.append(
-            "Recruits are the curve's mean, so the figures are those of an equilibrium. To let "
-            f"them vary, take {table}forcing.recruits out of the scenario."
+            remark(
+                "mean-recruitment",
+                "Recruits are the curve's mean, so the figures are those of an equilibrium. To let "
+                f"them vary, take {table}forcing.recruits out of the scenario.",
+            )
         )
     elif stock.recruitment.sigma > 0:
         notes.append(
-            "Recruitment varies from year to year, so the figures are means of a sample. Add "
-            f"replicates, or set {table}recruitment.sigma = 0 for the equilibrium."
+            remark(
+                "random-recruitment",
+                "Recruitment varies from year to year, so the figures are means of a sample. Add "
+                f"replicates, or set {table}recruitment.sigma = 0 for the equilibrium.",
+            )
         )
     usual = Fishery().usual
     if _is_assessed(stock):
@@ -75,24 +85,26 @@ def past_the_history(sweep: Sweep, forcing: Forcings, years: int) -> Sweep:
     reaches = [each.steps // DAYS_PER_YEAR for each in forcing.values() if not each.repeats]
     if longer <= years or not reaches or min(reaches) < longer:
         return sweep
-    note = (
+    note = remark(
+        "runs-past-history",
         f"Each run goes on for {SETTLING_YEARS} years after the given recruits end, so the curve "
-        "is of the M and the sea that the scenario has by then."
+        "is of the M and the sea that the scenario has by then.",
     )
     return Sweep(sweep.usual, {**sweep.changes, "years": longer}, (*sweep.notes, note))
 
 
 def _without_given_recruits(
     stock: StockConfig, forcing: Forcings
-) -> tuple[dict[str, Any], list[str]]:
+) -> tuple[dict[str, Any], list[Note]]:
     if stock.forcing.recruits is None:
         return {}, []
     if isinstance(stock.forcing.recruits.value, float):
         return {}, [
             caution(
+                "yield-per-recruit",
                 "Recruits are one given number at every F, so this is a curve of yield per "
                 "recruit, which cannot show that fishing harms recruitment. For MSY, replace "
-                "forcing.recruits by a curve in [recruitment]."
+                "forcing.recruits by a curve in [recruitment].",
             )
         ]
     changes: dict[str, Any] = {"forcing.recruits": None}
@@ -100,12 +112,20 @@ def _without_given_recruits(
     if stock.recruitment.maximum is None:
         changes["recruitment.maximum"] = mean
     if stock.recruitment.form != "emergent":
-        return changes, [f"Recruits follow the {stock.recruitment.form} curve in every year."]
+        return changes, [
+            remark(
+                "recruitment-curve",
+                f"Recruits follow the {stock.recruitment.form} curve in every year.",
+                form=stock.recruitment.form,
+            )
+        ]
     return changes | {"recruitment.form": "hockey-stick"}, [
         caution(
+            "recruitment-curve-assumed",
             "Given recruits cannot respond to F, and the scenario has no recruitment curve. The "
             f"sweep assumes a hockey stick that levels off at their mean, {format_number(mean)} "
             "fish. Its slope is the model's own survival from the egg, and decides where the "
-            "stock collapses. Set recruitment.form and recruitment.slope to choose them."
+            "stock collapses. Set recruitment.form and recruitment.slope to choose them.",
+            maximum=mean,
         )
     ]

@@ -37,7 +37,7 @@ class Initial(Section):
     )
     fishing: Number = key("fishing mortality that they met", "1/y", default=FISHING, ge=0, le=20)
     vbgf_k_mean: Number | None = key(
-        "von Bertalanffy K that gives them their lengths, in place of growth at f",
+        "von Bertalanffy K that gives them their lengths, in place of growth at the feeding level",
         "1/y",
         default=None,
         gt=0,

@@ -7,6 +7,7 @@ import numpy as np
 
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR, MONTHS_PER_YEAR, Calendar
+from spelagent.base.notes import Note, caution
 from spelagent.forcing import Quantity, ResolvedForcing
 from spelagent.models.smelt.branching import adapted_state
 from spelagent.models.smelt.config import HIGHEST_RATE, MOST_TONNES, Prey, SmeltConfig
@@ -55,7 +56,7 @@ class Smelt(ModelDefinition[SmeltConfig]):
         "catch": "Yearly catch",
         "recruits": "Yearly recruits",
         "adult_length": "Adult length",
-        "f": "Feeding level f",
+        "f": "Feeding level",
     }
 
     def calendar(self, config: SmeltConfig) -> Calendar:
@@ -99,10 +100,15 @@ class Smelt(ModelDefinition[SmeltConfig]):
         mean_energy = np.average(energy, weights=diet)
         return flat_settings(config.initial) | {"prey_energy_density": mean_energy}
 
-    def caveats(self, config: SmeltConfig) -> list[str]:
+    def caveats(self, config: SmeltConfig) -> list[Note]:
         if config.species != "smelt":
             return []
-        return ["The built-in smelt is tuned to be believable, and not fitted to survey data."]
+        return [
+            caution(
+                "unfitted-species",
+                "The built-in smelt is tuned to be believable, and not fitted to survey data.",
+            )
+        ]
 
 
 def _prey_qualities(config: SmeltConfig) -> tuple[Floats, Floats]:

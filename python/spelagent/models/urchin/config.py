@@ -22,7 +22,7 @@ class Initial(Section):
         default=(20,) * 6,
         max_length=50,
     )
-    f: Number = key("f at which those animals grew up", default=1.0, gt=0, le=1)
+    f: Number = key("feeding level at which those animals grew up", default=1.0, gt=0, le=1)
     temperature: Number = key(
         "temperature at which they grew up", "°C", default=5.0, ge=COLDEST, le=WARMEST
     )

@@ -3,6 +3,7 @@
 from typing import Any
 
 from spelagent.base.calendar import MONTHS_PER_YEAR, Calendar
+from spelagent.base.notes import Note
 from spelagent.forcing import ResolvedForcing
 from spelagent.models.urchin import site, summary
 from spelagent.models.urchin.branching import adapted_state
@@ -61,8 +62,8 @@ class Urchin(ModelDefinition[UrchinConfig]):
     def headlines(self, config: UrchinConfig, result: RunOutput) -> list[Headline]:
         return list(summary.figures(summary.after_run_in(config, result)).values())
 
-    def caveats(self, config: UrchinConfig) -> list[str]:
+    def caveats(self, config: UrchinConfig) -> list[Note]:
         return summary.caveats(config)
 
-    def remarks(self, config: UrchinConfig, result: RunOutput) -> list[str]:
+    def remarks(self, config: UrchinConfig, result: RunOutput) -> list[Note]:
         return summary.remarks(config, result)

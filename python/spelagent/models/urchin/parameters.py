@@ -40,7 +40,7 @@ class UrchinParameters(DebParameters):
     )
     adult_death_chance: Number = key("an adult's monthly chance of background death", ge=0, le=1)
     carrying_capacity: Number = key(
-        "density at which f equals the site's food level", "1/m²", ge=1e-3, le=1e9
+        "density at which the feeding level equals the site's food level", "1/m²", ge=1e-3, le=1e9
     )
     heat_thresholds: tuple[Number, ...] = key("temperatures above which heat kills", "°C")
     heat_death_chance: Chances = key(

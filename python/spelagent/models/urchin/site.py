@@ -6,6 +6,7 @@ import numpy as np
 
 from spelagent.base.calendar import MONTHS_PER_YEAR, Calendar
 from spelagent.base.errors import warn
+from spelagent.base.notes import MANAGER
 from spelagent.forcing import Forcing, Quantity, ResolvedForcing, resolve
 from spelagent.models.urchin.config import COLDEST, WARMEST
 
@@ -46,11 +47,13 @@ def read_temperature(
     peak = (calendar.start.month - 1 + peak_step) % MONTHS_PER_YEAR + 1
     if abs(wave) >= LEAST_AMPLITUDE and peak not in SUMMER_MONTHS:
         warn(
+            "summer-misplaced",
             f"forcing.temperature ({resolved.source}) is warmest around "
             f"{standard_calendar.month_name[peak]}, but the urchins' calendar needs a southern "
             "summer, warmest from January to April. Rows numbered 1 to 12 are read as January to "
             "December, and other rows without dates as beginning in October. If that shifted "
-            "the series, give it a column of dates or months."
+            "the series, give it a column of dates or months.",
+            MANAGER,
         )
     return resolved
 
@@ -67,9 +70,12 @@ def read_food(
         times = read_source(entry, quantity).times
         if times is not None and times.anchor == "start":
             warn(
+                "months-assumed",
                 f"forcing.food ({resolved.source}) names no calendar months, so its first value "
                 f"({resolved.values[0, 0]:g}) is taken to be {calendar.start:%B}'s. The ODD's food "
                 "table begins in January. To be sure, add a column of dates, or of months from 1 "
-                "to 12."
+                "to 12.",
+                source=resolved.source,
+                first_value=resolved.values[0, 0],
             )
     return resolved

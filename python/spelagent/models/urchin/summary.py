@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from spelagent.base.calendar import MONTHS_PER_YEAR
-from spelagent.base.notes import caution
+from spelagent.base.notes import Note, caution, remark
 from spelagent.models.urchin.config import UrchinConfig
 from spelagent.models.urchin.settings import projected_change
 from spelagent.simulation.headlines import Headline
@@ -48,24 +48,40 @@ def figures(months: "pd.DataFrame") -> dict[str, Headline]:
     }
 
 
-def caveats(config: UrchinConfig) -> list[str]:
-    notes = ["This model is a reconstruction: no published run has checked its population."]
+def caveats(config: UrchinConfig) -> list[Note]:
+    notes = [
+        caution(
+            "unchecked-model",
+            "This model is a reconstruction: no published run has checked its population.",
+        )
+    ]
     if config.options.projection != "present":
         warming, food_scale = projected_change(config)
         notes.append(
-            f"The projection's offsets ({warming:+g} °C, food × {food_scale:g}) are provisional."
+            caution(
+                "provisional-offsets",
+                f"The projection's offsets ({warming:+g} °C, food × {food_scale:g}) are "
+                "provisional.",
+                warming=warming,
+                food_scale=food_scale,
+            )
         )
     return notes
 
 
-def remarks(config: UrchinConfig, result: RunOutput) -> list[str]:
+def remarks(config: UrchinConfig, result: RunOutput) -> list[Note]:
     notes = []
     if len(after_run_in(config, result)) < len(result.series):
-        notes.append(f"The figures leave out the population's first {RUN_IN_YEARS} years.")
+        notes.append(
+            remark(
+                "first-years-left-out",
+                f"The figures leave out the population's first {RUN_IN_YEARS} years.",
+            )
+        )
     return notes + _barren_februaries(result.series, config.parameters.gsi_threshold)
 
 
-def _barren_februaries(series: "pd.DataFrame", threshold: float) -> list[str]:
+def _barren_februaries(series: "pd.DataFrame", threshold: float) -> list[Note]:
     februaries = series[series["date"].dt.month == 2]
     is_barren = (februaries["females_tested"] > 0) & (februaries["broods"] == 0)
     ends_a_spell = is_barren.rolling(BARREN_FEBRUARIES).sum() == BARREN_FEBRUARIES
@@ -75,9 +91,12 @@ def _barren_februaries(series: "pd.DataFrame", threshold: float) -> list[str]:
     spell = februaries[februaries["date"].dt.year <= year].tail(BARREN_FEBRUARIES)
     return [
         caution(
-            f"no female bred from {year - BARREN_FEBRUARIES + 1} to {year}. Those Februaries "
+            "no-female-bred",
+            f"No female bred from {year - BARREN_FEBRUARIES + 1} to {year}. Those Februaries "
             f"were too cold or too lean (on average {spell['temperature'].mean():.1f} °C and "
-            f"f = {spell['f'].mean():.2f}) for a GSI of {threshold:g} % (parameters.gsi_threshold)."
+            f"a feeding level of {spell['f'].mean():.2f}) for a GSI of {threshold:g} % "
+            "(parameters.gsi_threshold).",
+            last_year=year,
         )
     ]
 

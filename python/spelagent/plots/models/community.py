@@ -46,7 +46,7 @@ def overview(result: Result) -> Figure:
 
     for panel, unit in (
         (biomass, f"Wet weight ({bioscaled_unit})"),
-        (feeding, "Yearly mean of f (–)"),
+        (feeding, "Mean feeding level (–)"),
         (catch, f"Catch ({catch_unit} per year)"),
         (share, "Share (%)"),
         (condition, "Fulton's K (100·W/L³; g, cm)"),

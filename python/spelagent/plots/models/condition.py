@@ -20,7 +20,7 @@ def overview(result: Result) -> Figure:
     style.stacked_biomass(biomass, time, shown)
 
     for panel, column, meaning in (
-        (feeding, "f", "Functional response f (–)"),
+        (feeding, "f", "Feeding level (–)"),
         (condition, "female_condition", "Fulton's K (100·W/L³; g, cm)"),
         (puberty, "age_at_puberty", "Mean age at puberty (d)"),
     ):

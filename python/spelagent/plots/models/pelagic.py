@@ -36,7 +36,7 @@ def overview(result: Result) -> Figure:
 
     style.steps_and_years(feeding, series, annual, "f")
     feeding.set_ylim(0, 1.03)
-    style.label(feeding, "Year", "Functional response f (–)")
+    style.label(feeding, "Year", "Feeding level (–)")
 
     style.catch_bars(panels["Catch"], annual)
     _deaths_by_cause(deaths, annual)

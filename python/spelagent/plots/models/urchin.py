@@ -36,7 +36,7 @@ def overview(result: Result) -> Figure:
         second.plot(time, series["food"], color=style.GREY, linewidth=0.7, label="the site's")
         second.plot(time, series["f"], color=style.GREEN, linewidth=1, label="after competition")
         second.set_ylim(0, 1.03)
-        style.label(second, "Year", "Functional response f (–)")
+        style.label(second, "Year", "Feeding level (–)")
     _deaths_by_cause(deaths, series)
 
     for panel, (name, y_label) in zip(means, MEANS.items(), strict=True):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from spelagent.base.errors import InputError, warn
+from spelagent.base.errors import InputError, warn_of
 from spelagent.readers.assessments import separate_files
 from spelagent.readers.assessments.assembly import assemble
 from spelagent.readers.assessments.assessment import Assessment
@@ -50,8 +50,8 @@ def read_assessment(source: Any, *, name: str | None = None) -> Assessment:
         contents = read_long_table(read_table(source, name="the assessment"), name)
     contents.name = contents.name or name
     assessment = assemble(contents)
-    for note in assessment.notes:
-        warn(note)
+    for note in assessment._notes:
+        warn_of(note)
     return assessment
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
-from spelagent.base.notes import caution
+from spelagent.base.notes import ANALYST, Note, caution, texts
 from spelagent.readers.assessments.assessment import AT_AGE, Assessment
 from spelagent.readers.assessments.quantities import LABELS, TOTALS, Contents, Slot, spans
 from spelagent.readers.assessments.units import is_unstated, settle_units
@@ -35,13 +35,19 @@ _FBAR_ROUNDING = 0.006  # [1/y]; summaries have two or three decimals
 def assemble(contents: Contents) -> Assessment:
     """Return the assessment in `contents`, with notes on all that had to be assumed."""
     origin = contents.origin
-    notes: list[str] = []
+    notes: list[Note] = []
     slots = {name: _checked(name, slot, notes) for name, slot in contents.slots.items()}
     slots = {name: slot for name, slot in slots.items() if not slot.is_empty}
     for name, landed in _LANDED.items():
         if name not in slots and landed in slots:
             slots[name] = slots[landed]
-            notes.append(f"{origin}: read {LABELS[landed]} as {LABELS[name]}, without discards.")
+            notes.append(
+                caution(
+                    "landings-as-catch",
+                    f"{origin}: read {LABELS[landed]} as {LABELS[name]}, without discards.",
+                    quantity=name,
+                )
+            )
     _require_the_essentials(slots, origin)
     years, ages = _years_and_ages(slots, origin, notes)
     tables = {name: _on_grid(slots.get(name), years, ages) for name in AT_AGE}
@@ -62,15 +68,22 @@ def assemble(contents: Contents) -> Assessment:
         name=contents.name,
         origin=origin,
         files=tuple(dict.fromkeys(contents.files)),
-        notes=tuple(notes),
+        notes=texts(notes),
+        _notes=tuple(notes),
     )
 
 
-def _checked(name: str, slot: Slot, notes: list[str]) -> Slot:
+def _checked(name: str, slot: Slot, notes: list[Note]) -> Slot:
     """Return a slot with NaN for all that stands for a gap, or refuse its values."""
     values, unit = slot.values.astype(float), slot.unit.strip()
     if (is_code := np.isin(values, _MISSING_CODES)).any():
-        notes.append(f"{slot.origin}: {values[is_code][0]:g} is taken to mark a missing value.")
+        notes.append(
+            caution(
+                "missing-value-code",
+                f"{slot.origin}: {values[is_code][0]:g} is taken to mark a missing value.",
+                ANALYST,
+            )
+        )
         values[is_code] = np.nan
     # An unused slot of an FLStock is as often 0 as NA.
     is_unused = name not in ("f", "m", *_SHARES[1:]) and not (np.abs(values) > 0).any()
@@ -118,7 +131,7 @@ def _require_the_essentials(slots: dict[str, Slot], origin: str) -> None:
 
 
 def _years_and_ages(
-    slots: dict[str, Slot], origin: str, notes: list[str]
+    slots: dict[str, Slot], origin: str, notes: list[Note]
 ) -> tuple[Integers, Integers]:
     numbers, f = slots["numbers"], slots["f"]
     if numbers.years is None or numbers.ages is None or f.years is None or f.ages is None:
@@ -134,7 +147,13 @@ def _years_and_ages(
         raise InputError(f"{origin} runs from {both[0]} to {both[-1]}. Correct its years.")
     years = np.arange(both[0], both[-1] + 1)
     if len(beyond := np.setdiff1d(counted, years)):
-        notes.append(f"{origin} has stock numbers but no F for {spans(beyond)}: left out.")
+        notes.append(
+            caution(
+                "years-without-fishing-left-out",
+                f"{origin} has stock numbers but no F for {spans(beyond)}: left out.",
+                ANALYST,
+            )
+        )
     ages = numbers.ages[(numbers.values > 0).any(axis=0)]
     if len(ages) < 2 or (np.diff(ages) != 1).any():
         raise InputError(
@@ -142,7 +161,13 @@ def _years_and_ages(
             "the recruits to the plus group."
         )
     if len(younger := f.ages[(f.values > 0).any(axis=0) & (f.ages < ages[0])]):
-        notes.append(f"{origin} has F but no stock numbers at age {spans(younger)}: left out.")
+        notes.append(
+            caution(
+                "young-ages-not-used",
+                f"{origin} has F but no stock numbers at age {spans(younger)}: left out.",
+                ANALYST,
+            )
+        )
     return years, ages
 
 
@@ -166,7 +191,7 @@ def _with_older_ages(
     years: Integers,
     ages: Integers,
     origin: str,
-    notes: list[str],
+    notes: list[Note],
 ) -> dict[str, Floats]:
     """Return the inputs that run past the results' last age, with those ages in the plus group."""
 
@@ -190,13 +215,17 @@ def _with_older_ages(
             biomass = np.nansum(caught * weights, axis=1)
             np.divide(biomass, fish, out=merged[name][:, -1], where=fish > 0)
     notes.append(
-        f"{origin}: stock numbers end at age {ages[-1]}, while other tables go on "
-        f"({', '.join(LABELS[name] for name in longer)}). For the plus group {how}."
+        caution(
+            "older-ages-in-plus-group",
+            f"{origin}: stock numbers end at age {ages[-1]}, while other tables go on "
+            f"({', '.join(LABELS[name] for name in longer)}). For the plus group {how}.",
+            ANALYST,
+        )
     )
     return merged
 
 
-def _years_without_catch(tables: dict[str, Floats], years: Integers, origin: str) -> list[str]:
+def _years_without_catch(tables: dict[str, Floats], years: Integers, origin: str) -> list[Note]:
     fished = years[(tables["catch"] > 0) | (tables["catch_numbers"] > 0).any(axis=1)]
     if not len(fished) or fished[-1] == years[-1]:
         return []
@@ -204,11 +233,11 @@ def _years_without_catch(tables: dict[str, Floats], years: Integers, origin: str
         f"{origin} reports no catch after {fished[-1]}, so its values for "
         f"{spans(years[years > fished[-1]])} may be a forecast. If so, end at {fished[-1]}."
     )
-    return [caution(note)]
+    return [caution("may-be-a-forecast", note, last_catch_year=fished[-1])]
 
 
 def _fbar_ages(
-    contents: Contents, tables: dict[str, Floats], ages: Integers, notes: list[str]
+    contents: Contents, tables: dict[str, Floats], ages: Integers, notes: list[Note]
 ) -> tuple[int, int] | None:
     """Return the stated ages of Fbar, or else the one range that gives the reported Fbar."""
     if contents.fbar:
@@ -216,8 +245,12 @@ def _fbar_ages(
         if ages[0] <= first <= last <= ages[-1]:
             return first, last
         notes.append(
-            f"{contents.origin} has ages {spans(ages)}, so its Fbar range of {first} to {last} "
-            "is not used."
+            caution(
+                "fbar-range-not-used",
+                f"{contents.origin} has ages {spans(ages)}, so its Fbar range of {first} to {last} "
+                "is not used.",
+                ANALYST,
+            )
         )
     errors = {}
     for first, last in itertools.combinations_with_replacement(ages.tolist(), 2):

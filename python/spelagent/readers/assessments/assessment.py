@@ -7,7 +7,8 @@ import numpy as np
 
 from spelagent.base.age_arithmetic import baranov_catch
 from spelagent.base.arrays import Floats
-from spelagent.base.errors import InputError, warn
+from spelagent.base.errors import InputError, warn_of
+from spelagent.base.notes import Note, texts
 from spelagent.readers.assessments.gaps import fill_gaps
 from spelagent.readers.text.dates import Integers
 
@@ -84,6 +85,7 @@ class Assessment:
     origin: str = "the assessment"
     files: tuple[Path, ...] = ()
     notes: tuple[str, ...] = ()
+    _notes: tuple[Note, ...] = ()  # their records
 
     def __post_init__(self) -> None:
         for name in ("years", "ages", "catch", *AT_AGE):
@@ -143,8 +145,9 @@ class Assessment:
         tables, notes = fill_gaps(given, self.years, self.ages, self.origin)
         if not quiet:
             for note in notes:
-                warn(note)
-        return replace(self, notes=(*self.notes, *notes), **tables)  # type: ignore[arg-type]
+                warn_of(note)
+        told = {"notes": (*self.notes, *texts(notes)), "_notes": (*self._notes, *notes)}
+        return replace(self, **tables, **told)  # type: ignore[arg-type]
 
 
 def tonnes(fish: Floats, weight: Floats) -> Floats:

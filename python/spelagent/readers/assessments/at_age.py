@@ -7,6 +7,7 @@ import numpy as np
 
 from spelagent.base.arrays import Floats, Integers
 from spelagent.base.errors import InputError, warn
+from spelagent.base.notes import MANAGER
 from spelagent.readers.series import Series, read_series
 
 
@@ -36,9 +37,16 @@ class AtAge:
         counts = np.zeros((len(self.values), ages.stop))
         np.add.at(counts.T, np.minimum(self.ages, ages[-1]), self.values.T)
         if absent := sorted(set(ages) - set(np.minimum(self.ages, ages[-1]).tolist())):
-            warn(f"{self.origin} has nothing at age {', '.join(map(str, absent))}: taken as 0.")
+            warn(
+                "ages-taken-as-zero",
+                f"{self.origin} has nothing at age {', '.join(map(str, absent))}: taken as 0.",
+                MANAGER,
+            )
         if self.ages[0] < ages.start:
-            warn(f"{self.origin} has ages below the first, {ages.start}. They are not used.")
+            warn(
+                "young-ages-not-used",
+                f"{self.origin} has ages below the first, {ages.start}. They are not used.",
+            )
         return counts[:, ages.start :]
 
 

@@ -21,14 +21,18 @@ def add_export_record(contents: Contents, folder: Path) -> None:
         if unlisted := names - set(record["files"]):
             if unlisted != names:
                 warn(
+                    "export-record-not-used",
                     f"{path} does not list {', '.join(sorted(unlisted))}, so no Fbar ages or plus "
-                    "group come from it."
+                    "group come from it.",
                 )
             return
         first, last = map(int, record["fbar"])
         plus_group, name = int(record["plus_group"]), str(record["name"])
     except (ValueError, KeyError, TypeError, OverflowError):
-        warn(f"{path} is damaged or another program's, so no Fbar ages or plus group come from it.")
+        warn(
+            "export-record-not-used",
+            f"{path} is damaged or another program's, so no Fbar ages or plus group come from it.",
+        )
         return
     contents.fbar, contents.plus_group = contents.fbar or (first, last), plus_group
     contents.name = contents.name or name

@@ -77,7 +77,10 @@ def _choose(stocks: dict[str, RObject], name: str | None, path: Path) -> str:
             key for key in stocks if (stocks[key].attributes["stock.n"].numbers() > 0).any()
         ]
         if len(stocks) > 1 and len(assessed) == 1:
-            warn(f"{path} holds {len(stocks)} stocks. Only {assessed[0]} has numbers, and is read.")
+            warn(
+                "one-of-several-stocks",
+                f"{path} holds {len(stocks)} stocks. Only {assessed[0]} has numbers, and is read.",
+            )
         matches = assessed or list(stocks)[:1]
     else:
         wanted = name.strip().casefold()

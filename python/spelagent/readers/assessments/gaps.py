@@ -5,7 +5,7 @@ import numpy as np
 from spelagent.base.age_arithmetic import a_year_older
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
-from spelagent.base.notes import caution
+from spelagent.base.notes import ANALYST, MANAGER, Audience, Note, caution
 from spelagent.readers.assessments.quantities import LABELS, spans
 from spelagent.readers.text.dates import Integers
 
@@ -16,10 +16,10 @@ _MANY_GAPS = 0.2  # share of a table's cells, beyond which the filling may shape
 
 def fill_gaps(
     given: dict[str, Floats], years: Integers, ages: Integers, origin: str
-) -> tuple[dict[str, Floats], list[str]]:
+) -> tuple[dict[str, Floats], list[Note]]:
     """Return the tables that a run needs, without NaN, and a note on each that had gaps."""
     tables: dict[str, Floats] = {}
-    notes: list[str] = []
+    notes: list[Note] = []
     for name in ("f", "m", "maturity", *_OTHER_WEIGHT, *_SHARES, "numbers"):
         gaps = np.isnan(given[name])
         if not gaps.any():
@@ -27,7 +27,13 @@ def fill_gaps(
             continue
         if gaps.all():
             tables[name], how = _whole_table(name, given, origin)
-            notes.append(caution(f"{origin} does not give {LABELS[name]}: {how}."))
+            notes.append(
+                caution(
+                    "assessment-lacks-table",
+                    f"{origin} does not give {LABELS[name]}: {how}.",
+                    quantity=name,
+                )
+            )
             continue
         if name == "numbers":
             tables[name] = _survivors(given[name], tables["f"] + tables["m"])
@@ -38,7 +44,10 @@ def fill_gaps(
             f"{origin} has gaps in {LABELS[name]} (in {spans(years[gaps.any(axis=1)])}, at age "
             f"{spans(ages[gaps.any(axis=0)])}): {how}."
         )
-        notes.append(caution(note) if gaps.mean() > _MANY_GAPS or name == "numbers" else note)
+        audience: Audience = MANAGER if gaps.mean() > _MANY_GAPS or name == "numbers" else ANALYST
+        notes.append(
+            caution("assessment-has-gaps", note, audience, quantity=name, share=gaps.mean())
+        )
     return tables, notes
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from spelagent.base.age_arithmetic import baranov_catch
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
-from spelagent.base.notes import caution
+from spelagent.base.notes import ANALYST, Note, caution
 from spelagent.readers.assessments.quantities import LABELS, Slot
 from spelagent.readers.text.amounts import fish_in, grams_in
 from spelagent.readers.text.dates import Integers
@@ -78,7 +78,7 @@ def stated_scale(quantity: str, unit: str) -> float | None:
 
 def settle_units(
     tables: dict[str, Floats], slots: dict[str, Slot], ages: Integers, origin: str
-) -> tuple[dict[str, float], list[str]]:
+) -> tuple[dict[str, float], list[Note]]:
     """Return the factors that give fish, grams and tonnes, and notes on how they were found."""
     labels = {name: slots[name].unit for name in _CHOICES if name in slots}
     stated = {name: stated_scale(name, unit) for name, unit in labels.items()}
@@ -122,14 +122,19 @@ def settle_units(
     scales = min(fitting, key=doubt)
     notes = _notes_on_labels(labels, stated, scales, checks, origin)
     notes += [
-        caution(f"{origin}: {check.describe(scales)} instead of about 1. Check them and the units.")
+        caution(
+            "totals-disagree",
+            f"{origin}: {check.describe(scales)} instead of about 1. Check them and the units.",
+        )
         for check in checks
         if not check.holds(scales, check.tolerance)
     ]
     notes += [
         caution(
+            "weights-implausible",
             f"{origin}: {LABELS[name]} reach {np.nanmax(table) * scales[name] / 1e3:.3g} kg, which "
-            f"is unusual for fish of these ages. {_HOW_TO_STATE}"
+            f"is unusual for fish of these ages. {_HOW_TO_STATE}",
+            quantity=name,
         )
         for name, table in weights.items()
         if not is_plausible(name, scales[name])
@@ -186,7 +191,7 @@ def _notes_on_labels(
     scales: dict[str, float],
     checks: list[_Check],
     origin: str,
-) -> list[str]:
+) -> list[Note]:
     def listed(names: list[str]) -> str:
         return ", ".join(f"{LABELS[name]} in {_CHOICES[name][scales[name]]}" for name in names)
 
@@ -199,12 +204,24 @@ def _notes_on_labels(
             _usual_name(name) in map(_usual_name, labels.keys() - unstated) for name in unstated
         ):
             reason = "That follows from the units that it states."
-        notes.append(f"{origin} leaves units unstated. Read as: {listed(unstated)}. {reason}")
+        notes.append(
+            caution(
+                "units-unstated",
+                f"{origin} leaves units unstated. Read as: {listed(unstated)}. {reason}",
+                ANALYST,
+            )
+        )
     doubted = [name for name in labels if name not in unstated and stated[name] != scales[name]]
     for label in dict.fromkeys(labels[name] for name in doubted):
         names = [name for name in doubted if labels[name] == label]
         fault = "does not fit catch = Σ numbers × weight, or the other tables"
         if stated[names[0]] is None:
             fault = "is not a known unit of that quantity"
-        notes.append(caution(f"{origin}: the unit '{label}' {fault}. Read as: {listed(names)}."))
+        notes.append(
+            caution(
+                "unit-overruled",
+                f"{origin}: the unit '{label}' {fault}. Read as: {listed(names)}.",
+                unit=label,
+            )
+        )
     return notes

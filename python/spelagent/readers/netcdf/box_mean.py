@@ -72,8 +72,11 @@ class ZeroLand:
         if self.zeros_are_sea or not (count := sum(each.sum() for each in land.values())):
             return {}
         warn(
+            "zeros-taken-for-land",
             f"{origin} is exactly 0 at all times in {count:,} cells, which are left out as land. "
-            "If they are sea, set missing_value to a number that the file does not use."
+            "If they are sea, set missing_value to a number that the file does not use.",
+            file=origin,
+            cells=count,
         )
         return land
 

@@ -49,12 +49,16 @@ def read_stamps(field: Field) -> Stamps:
             unit = own_unit if has_own_unit else unit
             moments = np.column_stack([edges[:, 0], edges.mean(axis=1), edges[:, 1]])
         else:
-            warn(f"{origin} has times outside their bounds, so the bounds are not used.")
+            warn(
+                "time-bounds-not-used",
+                f"{origin} has times outside their bounds, so the bounds are not used.",
+            )
     parts = _decode(moments.ravel(), unit, calendar, origin).reshape(-1, 3, 4)
     if bounds is None and "bounds" in axis.attrs and (parts[:, 1, 2:] == (1, 0)).all():
         warn(
+            "time-bounds-lost",
             f"{origin} has lost its bounds, so each value is taken for the period that begins at "
-            "its time. If the times end their periods, save the file again with its bounds."
+            "its time. If the times end their periods, save the file again with its bounds.",
         )
     if "climatology" in axis.attrs:
         parts[:, :, 0] = 1

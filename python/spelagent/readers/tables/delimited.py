@@ -74,7 +74,10 @@ def _labelled_rows(
         if re.match(r"#\d", cells[0]) and is_label:
             found.append((number, cells))
         elif has_labels and any(map(is_value, cells[1:])):
-            warn(f"{origin}, line {number} begins with '{cells[0]}', so it is taken for a comment.")
+            warn(
+                "line-taken-for-comment",
+                f"{origin}, line {number} begins with '{cells[0]}', so it is taken for a comment.",
+            )
     return found
 
 

@@ -9,6 +9,7 @@ import re
 import statistics
 
 from spelagent.base.errors import InputError, warn
+from spelagent.base.notes import MANAGER
 from spelagent.readers.tables.delimited import NumberedRows
 from spelagent.readers.tables.headers import is_unit
 from spelagent.readers.text.amounts import fish_in, grams_in
@@ -120,8 +121,11 @@ def _fitted(rows: NumberedRows, years: range, width: int, origin: str) -> Number
         rows = [labelled[str(year)] for year in years]
     elif len(rows) > len(years) > 1 and all(len(row) >= width for _, row in rows):
         warn(
+            "header-disagrees",
             f"{origin} has {len(rows)} rows, but its header promises {len(years)}. The first are "
-            f"read, as {years[0]} to {years[-1]}. If those are not their years, correct the header."
+            f"read, as {years[0]} to {years[-1]}. If those are not their years, correct the "
+            "header.",
+            MANAGER,
         )
         rows = rows[: len(years)]
     elif len(rows) != len(years):
@@ -137,5 +141,9 @@ def _fitted(rows: NumberedRows, years: range, width: int, origin: str) -> Number
     usual = min(statistics.multimode(len(row) for _, row in rows))
     if usual <= width:
         return rows
-    warn(f"{origin} has {usual} values in a row. Its header promises {width}: the first are read.")
+    warn(
+        "header-disagrees",
+        f"{origin} has {usual} values in a row. Its header promises {width}: the first are read.",
+        MANAGER,
+    )
     return [(number, row[:width] if len(row) >= usual else row) for number, row in rows]

@@ -11,7 +11,15 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from spelagent.base.errors import InputError, noting_warnings, suggest, warn, without_warnings
+from spelagent.base.errors import (
+    InputError,
+    noting_warnings,
+    suggest,
+    warn,
+    warn_of,
+    without_warnings,
+)
+from spelagent.base.notes import Note
 from spelagent.readers.limits import MAX_FILE_BYTES
 
 T = TypeVar("T")
@@ -86,7 +94,7 @@ def read_once(read: Callable[..., T]) -> Callable[..., T]:
     """Keep what `read(paths, ...)` returns while the files are unchanged. It warns each time."""
 
     @functools.lru_cache(maxsize=16)
-    def kept(versions: object, *arguments: Any) -> tuple[T, list[str]]:
+    def kept(versions: object, *arguments: Any) -> tuple[T, list[Note]]:
         with without_warnings(), noting_warnings() as warnings:
             return read(*arguments), warnings
 
@@ -95,7 +103,7 @@ def read_once(read: Callable[..., T]) -> Callable[..., T]:
         versions = tuple((s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in states)
         result, warnings = kept(versions, tuple(paths), *options)
         for warning in dict.fromkeys(warnings):
-            warn(warning)
+            warn_of(warning)
         return result
 
     return reader
@@ -162,8 +170,9 @@ def warn_of_guessed_letters(path: Path, texts: Iterable[str]) -> None:
     data = read_bytes(path) if text else b""
     if not _marked_encoding(data) and data.decode(errors="ignore").encode() != data:
         warn(
+            "encoding-guessed",
             f"{path} is not UTF-8, so it is taken to be Windows-1252 (Western European), in which "
-            f"it says '{text[:60]}'. If those are the wrong letters, save it as UTF-8."
+            f"it says '{text[:60]}'. If those are the wrong letters, save it as UTF-8.",
         )
 
 

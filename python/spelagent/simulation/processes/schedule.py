@@ -16,7 +16,7 @@ class ProcessError(InputError):
     """A user's process raised an exception, which is this one's cause."""
 
 
-class Schedule:
+class ProcessSchedule:
     """The processes of one simulation. `model_of` gives the `Model` that they see it through."""
 
     def __init__(self, given: Processes | None, model_of: Callable[[Any], Any]) -> None:
@@ -70,7 +70,7 @@ class Schedule:
         return most_steps
 
 
-def own_copy(schedule: Schedule | None) -> Schedule | None:
+def own_copy(schedule: ProcessSchedule | None) -> ProcessSchedule | None:
     """Return one for another simulation. Objects are copied, and plain functions shared."""
     try:
         return copy.deepcopy(schedule) if schedule else None

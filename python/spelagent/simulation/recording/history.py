@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from spelagent.base.calendar import Calendar
-from spelagent.base.notes import caution
+from spelagent.base.notes import Note, caution
 from spelagent.base.words import counted, format_number
 from spelagent.simulation.processes.schedule import Record, described
 
@@ -119,19 +119,20 @@ def date_of(step: int, calendar: Calendar) -> str:
     return str(calendar.dates(step).astype("datetime64[D]"))
 
 
-def process_note(records: list[Record], calendar: Calendar) -> str:
+def process_note(records: list[Record], calendar: Calendar) -> Note:
     words = []
     for record in records:
         since = f" from {date_of(record['first'], calendar)}" if record.get("first") else ""
         until = f" until {date_of(record['until'], calendar)}" if "until" in record else ""
         words.append(described(record) + since + until)
     return caution(
+        "own-processes",
         f"Processes written in Python were used: {', '.join(words)}. The scenario alone does "
-        "not give this result."
+        "not give this result.",
     )
 
 
-def history_notes(history: History, calendar: Calendar) -> list[str]:
+def history_notes(history: History, calendar: Calendar) -> list[Note]:
     """Return a caution for each branch, forcing passed to `step` and attribute set by hand."""
     notes = [process_note(history.processes, calendar)] if history.processes else []
     for branch in history.branches[:MOST_LISTED]:
@@ -140,18 +141,22 @@ def history_notes(history: History, calendar: Calendar) -> list[str]:
         ]
         date = date_of(branch["step"], calendar)
         ahead = [f" The values of {key} are used from that day on." for key in branch["ahead"]]
-        notes.append(f"The run branched on {date}, changing {'; '.join(changes)}.{''.join(ahead)}")
+        text = f"The run branched on {date}, changing {'; '.join(changes)}.{''.join(ahead)}"
+        notes.append(caution("branched", text, date=date))
     if later := history.branches[MOST_LISTED:]:
         date = date_of(later[-1]["step"], calendar)
-        notes.append(f"It branched {counted(len(later), 'more time')}, last on {date}.")
+        text = f"It branched {counted(len(later), 'more time')}, last on {date}."
+        notes.append(caution("branched", text, date=date))
     for name, span in history.held.items():
         values = " to ".join(dict.fromkeys(map(format_number, (span["low"], span["high"]))))
-        notes.append(
+        text = (
             f"The scenario's {name} was replaced by values passed to step ({values}) in "
             f"{counted(span['steps'], 'step')} from {date_of(span['first'], calendar)} to "
             f"{calendar.last_day(span['last'] + 1)}."
         )
+        notes.append(caution("forcing-passed-to-step", text, forcing=name, steps=span["steps"]))
     for name, steps in history.edits.items():
         dates = dict.fromkeys(date_of(steps[end], calendar) for end in ("first", "last"))
-        notes.append(f"The agents' {name} was set from Python on {', and last on '.join(dates)}.")
-    return list(map(caution, notes))
+        text = f"The agents' {name} was set from Python on {', and last on '.join(dates)}."
+        notes.append(caution("agents-edited", text, attribute=name))
+    return notes

@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Any
 
 
-class Layout(list[dict[str, Any]]):
+class LogLayout(list[dict[str, Any]]):
     """Each column has a `name`, `unit`, `meaning` and `is_flow`.
 
     The members of a study share their layouts, so nothing may change one.

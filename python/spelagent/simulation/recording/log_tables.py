@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from spelagent._core import yearly
 from spelagent.base.calendar import Calendar
 from spelagent.base.hardware import simd_path
-from spelagent.simulation.recording.log_layout import Layout
+from spelagent.simulation.recording.log_layout import LogLayout
 from spelagent.simulation.recording.years import calendar_years
 
 WHOLE_COLUMNS = ("year", "quarter", "month", "age", "patch")
@@ -24,7 +24,7 @@ class Log:
     def __init__(
         self,
         values: NDArray[np.float64],  # rows × columns
-        layout: Layout,
+        layout: LogLayout,
         kept_places: list[int] | None = None,  # of the columns that become tables; None for all
         closed_years: NDArray[np.float64] | None = None,  # years × kept columns, before the rows
         first_step: int = 0,  # of the rows, if years were closed
@@ -32,7 +32,7 @@ class Log:
         self.values, self.layout, self.names = values, layout, layout.names
         self.kept_places = list(range(len(layout))) if kept_places is None else kept_places
         is_whole = len(self.kept_places) == len(layout)
-        self.kept = layout if is_whole else Layout(layout[place] for place in self.kept_places)
+        self.kept = layout if is_whole else LogLayout(layout[place] for place in self.kept_places)
         self.closed_years, self.first_step = closed_years, first_step
 
     @property

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from spelagent._core import yearly
 from spelagent.base.errors import InputError
 from spelagent.base.hardware import simd_path
-from spelagent.simulation.recording.log_layout import Layout
+from spelagent.simulation.recording.log_layout import LogLayout
 
 
 class OwnValues:
@@ -46,8 +46,8 @@ class OwnValues:
         }
 
     def joined_to(
-        self, log: str, values: NDArray[np.float64], columns: Layout
-    ) -> tuple[NDArray[np.float64], Layout]:
+        self, log: str, values: NDArray[np.float64], columns: LogLayout
+    ) -> tuple[NDArray[np.float64], LogLayout]:
         """Return a log with a row per step, such as "sardine/series", with these columns added."""
         names = list(dict.fromkeys(name.rpartition("/")[2] for name in self.kinds))
         added, described = np.full((len(values), len(names)), np.nan), {}
@@ -59,4 +59,6 @@ class OwnValues:
             if is_here:
                 own = np.array(self._values[full_name])[: len(values)]
                 np.copyto(added[: len(own), names.index(name)], own, where=~np.isnan(own))
-        return np.hstack([values, added]), Layout([*columns, *(described[name] for name in names)])
+        return np.hstack([values, added]), LogLayout(
+            [*columns, *(described[name] for name in names)]
+        )

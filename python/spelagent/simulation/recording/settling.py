@@ -25,12 +25,12 @@ def spin_up_has_settled(yearly_means: Sequence[float]) -> bool | None:
     return None if change is None else abs(change) <= SETTLED_WITHIN
 
 
-class SpinUp(TypedDict):
+class SpinUpRecord(TypedDict):
     """How one stock fared in the spin-up."""
 
     means: list[float]  # of the stock column, by year
     died_out: bool
 
 
-def verdict_on(spin_up: SpinUp) -> bool | None:
+def verdict_on(spin_up: SpinUpRecord) -> bool | None:
     return False if spin_up["died_out"] else spin_up_has_settled(spin_up["means"])

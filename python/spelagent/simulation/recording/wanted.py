@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from spelagent.simulation.recording.log_layout import Layout
+from spelagent.simulation.recording.log_layout import LogLayout
 
 # The outputs that will be read, such as {"annual.catch", "at_age"}; None for all.
 Wanted = Collection[str] | None
@@ -13,7 +13,7 @@ def wants_steps(wanted: Wanted) -> bool:
     return wanted is None or any(output.partition(".")[0] == "series" for output in wanted)
 
 
-def places_wanted(series: Layout, wanted: Wanted) -> list[int]:
+def places_wanted(series: LogLayout, wanted: Wanted) -> list[int]:
     """Return the columns of a log with a row per step from which `series` and `annual` are made."""
     if wanted is None or "series" in wanted or "annual" in wanted:
         return list(range(len(series)))

@@ -68,7 +68,7 @@ class Agents:
         """Give a stored attribute a value for each living agent, or one number for all.
 
         Values that are too many, too few, not finite or out of range are refused, and nothing
-        changes. The next step books a change of `count`. An agent whose count is set to 0 leaves
+        changes. The next step records a change of `count`. An agent whose count is set to 0 leaves
         at once, and a change of `age` sorts the agents, oldest first.
         """
         if not isinstance(name, str) or name not in self._labels:

@@ -9,8 +9,8 @@ import pandas as pd
 
 from spelagent.base.arguments import whole_number
 from spelagent.base.arrays import Floats
-from spelagent.base.errors import InputError, suggest, warn
-from spelagent.base.notes import caution
+from spelagent.base.errors import InputError, suggest, warn, warn_of
+from spelagent.base.notes import MANAGER, Note, caution, critical, method
 from spelagent.base.signatures import with_keywords_of
 from spelagent.base.words import format_number
 from spelagent.simulation.headlines import Headline
@@ -28,6 +28,9 @@ from spelagent.studies.study import Study
 METHODS = {"rejection": "rejection ABC", "smc": "ABC-SMC"}
 QUANTILES = {"low": BAND[0], "median": 0.5, "high": BAND[1]}
 NEAR_THE_EDGE = 0.05  # of a prior
+DEFINITIONS = method(
+    "definition", "Estimates are posterior medians. Errors are relative to the mean."
+)
 POOR_FIT = 0.5  # relative RMS error
 LEAST_EFFECTIVE = 15  # runs behind a 95 % interval
 LEAST_EFFECTIVE_PER_KEY = 5  # in ABC-SMC, whose generations inherit each other's gaps
@@ -95,8 +98,11 @@ def calibrate(
             weights, tables["generations"] = smc.sample_posterior(trials, runs, accept, seed)
         if len(weights) < accept:
             warn(
+                "few-runs-survived",
                 f"only {len(weights)} runs survived, and so fewer than {accept} were accepted. "
-                "Raise runs, or move the priors to values that the stock survives."
+                "Raise runs, or move the priors to values that the stock survives.",
+                MANAGER,
+                survived=len(weights),
             )
         return _finish(runner, trials, weights, METHODS[method], tables)
 
@@ -124,23 +130,30 @@ def _finish(
     )
     bands = [{"best": p[nearest], **_quantiles(p[accepted], weight)} for p in trials.predicted]
     errors = trials.errors([values[[nearest]] for values in trials.predicted])[:, 0]
-    headlines, notes = [], ["Estimates are posterior medians. Errors are relative to the mean."]
+    headlines, notes = [], [DEFINITIONS]
     for row in estimates.to_dict("records"):
         interval = f"95 %: {format_number(row['low'])} to {format_number(row['high'])}"
         headlines.append(Headline(f"{row['key']} ({interval})", row["median"]))
         key, prior = row["key"], trials.priors[row["key"]]
         if not prior.quantile(NEAR_THE_EDGE) < row["median"] < prior.quantile(1 - NEAR_THE_EDGE):
             notes.append(
-                caution(f"{key} lies at the EDGE of its prior, and may fit better beyond it.")
+                caution(
+                    "estimate-at-edge",
+                    f"{key} lies at the edge of its prior, and may fit better beyond it.",
+                    key=key,
+                )
             )
     for each, error in zip(trials.sets, errors, strict=True):
         name = each.output.name if each.weight else f"{each.output.name} (not fitted)"
         headlines.append(Headline(f"RMS error of the best run in {name}", 100 * error, "%"))
         if each.weight and error > POOR_FIT:
             notes.append(
-                caution(
-                    f"The fit is POOR: even the best run misses {name} by {100 * error:,.0f} %. "
-                    "Check the observations' unit, widen the priors or fit other keys."
+                critical(
+                    "poor-fit",
+                    f"The fit is poor: even the best run misses {name} by {100 * error:,.0f} %. "
+                    "Check the observations' unit, widen the priors or fit other keys.",
+                    output=name,
+                    error=error,
                 )
             )
     notes += _sample_cautions(weights, len(keys), more.get("generations"))
@@ -157,25 +170,32 @@ def _finish(
     )
 
 
-def _sample_cautions(weights: pd.Series, keys: int, generations: pd.DataFrame | None) -> list[str]:
+def _sample_cautions(weights: pd.Series, keys: int, generations: pd.DataFrame | None) -> list[Note]:
     """Return what makes the accepted runs a poor picture of the posterior."""
     notes, size, least = [], smc.effective_size(weights), LEAST_EFFECTIVE
     if generations is not None:
         least = max(least, LEAST_EFFECTIVE_PER_KEY * keys)
         if len(generations) == 1:
             notes.append(
-                "The runs gave out before a second generation, so the estimates show little more "
-                "than the priors. Raise runs."
+                caution(
+                    "one-generation",
+                    "The runs gave out before a second generation, so the estimates show little "
+                    "more than the priors. Raise runs.",
+                )
             )
     if round(size) < least:
         notes.append(
-            f"The posterior's effective size is only {size:.0f}, so its intervals may be far too "
-            f"narrow, even for a key that has no effect. Raise accept to {2 * least} or more, and "
-            "runs with it."
+            caution(
+                "small-effective-size",
+                f"The posterior's effective size is only {size:.0f}, so its intervals may be far "
+                f"too narrow, even for a key that has no effect. Raise accept to {2 * least} or "
+                "more, and runs with it.",
+                size=size,
+            )
         )
         if size < len(weights) / 2:  # which the user could not foresee from `accept`
-            warn(notes[-1])
-    return list(map(caution, notes))
+            warn_of(notes[-1])
+    return notes
 
 
 def _quantiles(values: Floats, weights: Floats) -> dict[str, Floats]:

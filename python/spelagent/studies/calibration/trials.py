@@ -91,7 +91,8 @@ class Trials:
                 first = observations.points[~is_modelled].drop(columns="observed").iloc[0]
                 place = ", ".join(f"{axis} {value}" for axis, value in first.items())
                 warn(
+                    "observations-left-out",
                     f"{(~is_modelled).sum()} observations of {name} are left out of the distance, "
-                    f"since no run has a value for them. The first is at {place}."
+                    f"since no run has a value for them. The first is at {place}.",
                 )
             self._is_modelled.append(np.asarray(is_modelled))

@@ -8,13 +8,13 @@ import numpy as np
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
 from spelagent.models.pelagic.management import MOST_TONNES
-from spelagent.simulation.processes.schedule import Schedule
+from spelagent.simulation.processes.schedule import ProcessSchedule
 from spelagent.simulation.scenario import config_of
 from spelagent.simulation.time_loop import OnProgress
 from spelagent.studies.evaluation.forecast import Assumptions, forecast
 from spelagent.studies.evaluation.observe import RECRUITMENT_YEARS, PastYear, observe
-from spelagent.studies.evaluation.rules import Occasion, Rule
-from spelagent.studies.execution.member import Outcome
+from spelagent.studies.evaluation.rules import DecisionYear, Rule
+from spelagent.studies.execution.member import MemberOutcome
 from spelagent.studies.projection.projection import Projection, projection_of, recorded_in
 from spelagent.studies.projection.setup import Setup
 from spelagent.studies.projection.year import starved_biomass
@@ -39,15 +39,15 @@ class ClosedLoop:
         self,
         replicates: range,
         errors: Floats,
-        processes: Schedule | None,
+        processes: ProcessSchedule | None,
         on_progress: OnProgress | None,
-    ) -> Outcome:
+    ) -> MemberOutcome:
         """`errors` are those of `Errors.factors`. A replicate that fails costs no other."""
         try:
             return self._together(replicates, errors, processes, on_progress)
         except InputError as error:  # the engine does not say whose it is
             if len(replicates) == 1:
-                return Outcome([str(error)], [False], years_run=[0])
+                return MemberOutcome([str(error)], [False], years_run=[0])
         alone = [
             self.run(replicates[k : k + 1], errors[..., k : k + 1], processes, on_progress)
             for k in range(len(replicates))
@@ -58,15 +58,15 @@ class ClosedLoop:
         }
         fates = ("error", "died_out", "years_run")
         by_replicate: dict[str, Any] = {n: [getattr(o, n)[0] for o in alone] for n in fates}
-        return Outcome(**by_replicate, tables={TABLE: columns})
+        return MemberOutcome(**by_replicate, tables={TABLE: columns})
 
     def _together(
         self,
         replicates: range,
         errors: Floats,
-        processes: Schedule | None,
+        processes: ProcessSchedule | None,
         on_progress: OnProgress | None,
-    ) -> Outcome:
+    ) -> MemberOutcome:
         stocks = projection_of(self.setup, replicates, 1, processes, on_progress)
         fbar_ages = config_of(self.setup.inputs.scenario).ages.fbar_places
         past, failures = self.history, [""] * len(replicates)
@@ -74,8 +74,8 @@ class ClosedLoop:
         rows = []
         for advice_error, implementation_error in zip(*errors, strict=True):
             seen = observe(past, self.lag, advice_error, self._numbers_now(stocks))
-            occasion = Occasion(stocks.year, quota, catch, failures, on_progress)
-            quota = self.rule.decide(forecast(seen, self.assumptions), occasion)
+            now = DecisionYear(stocks.year, quota, catch, failures, on_progress)
+            quota = self.rule.decide(forecast(seen, self.assumptions), now)
             target = quota * implementation_error
             year = stocks.advance(quota=np.minimum(target, MOST_TONNES))
 
@@ -99,7 +99,7 @@ class ClosedLoop:
                 )
             columns[name], units[name] = values[has_worked].ravel(), unit
         is_gone = (year.ssb == 0) & ~stocks.numbers.any(axis=1)
-        return Outcome(
+        return MemberOutcome(
             error=failures,
             died_out=(has_worked & is_gone).tolist(),
             years_run=(has_worked * len(rows)).tolist(),

@@ -20,24 +20,7 @@ from spelagent.studies.projection.projection import HIGHEST_F, LOWEST_MAX_F
 MOST_YEARS, LONGEST_LAG = 500, 10
 SCAN_RULE = "(scan of F)"  # its name in the table `members`
 TUNED = " (tuned)"  # ends the name of a rule with the f that was found
-USUAL_SCAN = (
-    0,
-    0.05,
-    0.1,
-    0.15,
-    0.2,
-    0.25,
-    0.3,
-    0.35,
-    0.4,
-    0.5,
-    0.6,
-    0.7,
-    0.8,
-    1,
-    1.2,
-    1.5,
-)  # Fbar
+USUAL_SCAN = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.7, 0.8, 1, 1.2, 1.5)
 
 
 @dataclass(frozen=True)
@@ -141,5 +124,8 @@ def _names_to_tune(tune: Any, rules: Mapping[str, Rule]) -> list[str]:
         if name not in rules:
             raise InputError(f"tune: there is no rule '{name}'. {suggest(name, rules)}")
         if rules[name].f is None:
-            raise InputError(f"tune: the rule '{name}' has no f to tune. Name a rule that has one.")
+            raise InputError(
+                f"tune: the rule '{name}' has no target F (the key f) to tune. Name a rule that "
+                "has one."
+            )
     return names

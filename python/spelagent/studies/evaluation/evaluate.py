@@ -12,11 +12,11 @@ from spelagent.base.words import counted
 from spelagent.model import Model
 from spelagent.simulation.scenario import Scenario
 from spelagent.storage.study_folder import argument_to_resume
-from spelagent.studies.evaluation import notes, of_the_fit, search
+from spelagent.studies.evaluation import future_notes, notes, search, verdict
+from spelagent.studies.evaluation.cases import Case, CaseRunner
 from spelagent.studies.evaluation.closed_loop import TABLE
 from spelagent.studies.evaluation.design import TUNED, Design, read_design
 from spelagent.studies.evaluation.performance import UNITS, Score, with_points
-from spelagent.studies.evaluation.trials import Case, Trials
 from spelagent.studies.execution import branches
 from spelagent.studies.execution.r_thread import workers_for
 from spelagent.studies.execution.runner import Runner
@@ -24,7 +24,7 @@ from spelagent.studies.projection.futures import prepared
 from spelagent.studies.projection.schemes import COARSE, FALLBACK, Scheme, choose_scheme
 from spelagent.studies.projection.source import read_source
 from spelagent.studies.projection.start import start_of
-from spelagent.studies.study import Study
+from spelagent.studies.study import Study, warnings_to_pass_on
 
 HISTORY_COLUMNS = ["year", "ssb", "catch", "fbar", "recruitment", "temperature"]
 TABLES = ("performance", "annual", "history", "futures", "tuned", "scan", "reference_points")
@@ -99,26 +99,27 @@ def evaluate(
             return runner.saved
         start = start_of(source, changes, of_history, least_years=lag)
         ready = {name: prepared(name, each, start, years) for name, each in design.futures.items()}
-        trials = Trials(runner, design, start, ready, chosen.name)
-        tables = _results(trials, design, trajectories)
+        runs = CaseRunner(runner, design, start, ready, chosen.name)
+        tables = _results(runs, design, trajectories)
         tables["history"] = start.annual[[*HISTORY_COLUMNS, *start.recorded]]
-        words = [notes.future_in_words(future, start, years) for future in ready.values()]
+        words = [future_notes.future_in_words(future, start, years) for future in ready.values()]
         tables["futures"] = pd.DataFrame({"future": list(ready), "changes": words})
         sizes = [counted(len(design.rules), "rule"), counted(len(ready), "future")]
         sizes += [counted(replicates, "replicate"), f"{counted(years, 'year')} from {start.year}"]
         return runner.finish(
             tables,
             heading=f"Evaluation of {' × '.join(sizes)}",
-            headlines=notes.headlines(tables),
+            headlines=verdict.headlines(tables, design.max_f),
             notes=[
-                *notes.on_results(tables, design.blim, design.max_f, replicates),
-                *notes.on_failures(trials.failures, replicates),
-                *notes.on_famines(trials.most_starved, chosen.name),
-                *notes.on_futures(ready, start, years, of_the_fit.knows_about_food(source.fit)),
-                *notes.on_start(start, is_fitted=source.fit is not None),
-                *of_the_fit.verdict_notes(source.fit),
+                verdict.verdict_on(tables["performance"], design.blim, replicates),
+                *notes.on_failures(runs.failures, replicates),
+                *notes.on_results(tables, design),
+                *notes.on_famines(runs.most_starved, chosen.name),
+                *future_notes.on_futures(ready, start, years, source.fit),
+                *notes.on_start(start, source.fit),
             ],
-            units=dict.fromkeys(tables, UNITS | with_points(start.recorded | trials.recorded)),
+            inherited=warnings_to_pass_on(source.fit) if source.fit else (),
+            units=dict.fromkeys(tables, UNITS | with_points(start.recorded | runs.recorded)),
             large_tables=[TABLE] if trajectories else [],
             scheme=chosen.words(),
         )
@@ -131,16 +132,16 @@ def _was_begun_day_by_day(running: Mapping[str, Any]) -> bool:
     return argument_to_resume(Path(running["out"]), "scheme") == FALLBACK
 
 
-def _results(trials: Trials, design: Design, keep: bool) -> dict[str, pd.DataFrame]:
+def _results(runs: CaseRunner, design: Design, keep: bool) -> dict[str, pd.DataFrame]:
     cases = [Case(rule, future) for rule in design.rules for future in design.futures]
-    scores = dict(zip(cases, trials.run(cases, "Evaluating", keep), strict=True))
+    scores = dict(zip(cases, runs.run(cases, "Evaluating", keep), strict=True))
     if not any(score.last_period["replicates"] for score in scores.values()):
-        first = pd.concat(trials.failures)["error"].iloc[0]
-        raise trials.runner.refusal(f"every member failed. The first: {first}")
+        first = pd.concat(runs.failures)["error"].iloc[0]
+        raise runs.runner.refusal(f"every member failed. The first: {first}")
     tuned = []
     for case in (case for case in cases if case.rule in design.tune):
         own = case._replace(f=design.rules[case.rule].f or 0.0)
-        f, score = search.tuned(trials, own, scores[case], design.max_f)
+        f, score = search.tuned(runs, own, scores[case], design.max_f)
         figures = score.last_period[search.SCAN_COLUMNS].to_dict() if score else {}
         tuned.append({"rule": case.rule, "future": case.future, "f": f, **figures})
         if score:
@@ -149,9 +150,9 @@ def _results(trials: Trials, design: Design, keep: bool) -> dict[str, pd.DataFra
     if tuned:
         tables["tuned"] = pd.DataFrame(tuned, columns=["rule", "future", "f", *search.SCAN_COLUMNS])
     if design.scan:
-        tables |= search.scanned(trials, list(design.futures), design.scan)
+        tables |= search.scanned(runs, list(design.futures), design.scan)
     if keep:
-        tables[TABLE] = pd.concat(trials.trajectories, ignore_index=True)
+        tables[TABLE] = pd.concat(runs.trajectories, ignore_index=True)
     return tables
 
 

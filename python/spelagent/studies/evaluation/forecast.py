@@ -12,7 +12,7 @@ from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.models.pelagic.assessed_keys import ssb_and_recruitment_days
 from spelagent.simulation.scenario import config_of
 from spelagent.studies.evaluation.observe import Observation
-from spelagent.studies.projection.start import Start
+from spelagent.studies.projection.start import StartingStock
 
 ESCAPEMENT_POINTS = 25  # values of F between which the one that leaves an SSB is interpolated
 
@@ -28,7 +28,7 @@ class Assumptions:
     before_spawning: Floats  # share of each age's M and F; negative if it recruits after that
 
     @classmethod
-    def of(cls, start: Start, max_f: float) -> "Assumptions":
+    def of(cls, start: StartingStock, max_f: float) -> "Assumptions":
         config = config_of(start.inputs.scenario)
         counted, recruited = ssb_and_recruitment_days(config)
         shares = np.full(len(config.ages.listed), counted / DAYS_PER_YEAR)

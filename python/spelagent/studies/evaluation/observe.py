@@ -11,7 +11,7 @@ from spelagent._core import exp, log
 from spelagent.base.age_arithmetic import a_year_older
 from spelagent.base.arrays import Floats
 from spelagent.simulation.scenario import config_of
-from spelagent.studies.projection.start import Start
+from spelagent.studies.projection.start import StartingStock
 from spelagent.studies.projection.year import ProjectedYear
 
 WEIGHT_YEARS, RECRUITMENT_YEARS = 3, 10  # the last seen, whose means a forecast assumes
@@ -56,7 +56,7 @@ class PastYear:
         )
 
 
-def history_of(start: Start) -> list[PastYear]:
+def history_of(start: StartingStock) -> list[PastYear]:
     """If the stock restarts from an assessment's numbers, they are the last year's survivors."""
     *earlier, last = start.past
     restart = config_of(start.inputs.scenario).restart

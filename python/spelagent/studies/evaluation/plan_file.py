@@ -1,12 +1,12 @@
 """The TOML file of an evaluation: tables `[rules.NAME]`, and perhaps `[futures.NAME]`."""
 
 import os
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from spelagent.base.errors import InputError
 from spelagent.readers.text.files import read_toml
+from spelagent.simulation.scenario_paths import with_absolute_paths
 
 PARTS = ("rules", "futures")
 
@@ -29,7 +29,7 @@ def rules_and_futures(rules: Any, futures: Any) -> tuple[Any, Any, list[Path]]:
 
 def _parts_in(path: Path, expected: str) -> dict[str, Any]:
     """A file of only rules, or of only futures, may leave out that word."""
-    keys = _anchored(read_toml(path), path.absolute().parent)
+    keys = with_absolute_paths(read_toml(path), [path.absolute().parent])
     if keys and keys.keys().isdisjoint(PARTS):
         return {expected: keys}
     if strangers := [name for name in keys if name not in PARTS]:
@@ -38,21 +38,3 @@ def _parts_in(path: Path, expected: str) -> dict[str, Any]:
             "[futures.NAME] above each. Blim, years and the like are options of the command."
         )
     return keys
-
-
-def _anchored(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """Paths in a file are relative to it. A bare word is the name of a built-in source."""
-    anchored = dict(table)
-    for name, value in table.items():
-        if isinstance(value, Mapping):
-            anchored[name] = _anchored(value, folder)
-        elif name.rpartition(".")[2] == "source":
-            is_list = isinstance(value, list)
-            paths = [_beside(folder, each) for each in (value if is_list else [value])]
-            anchored[name] = paths if is_list else paths[0]
-    return anchored
-
-
-def _beside(folder: Path, source: Any) -> Any:
-    is_path = isinstance(source, str) and not set(source).isdisjoint("./\\")
-    return str(folder / Path(source.replace("\\", "/")).expanduser()) if is_path else source

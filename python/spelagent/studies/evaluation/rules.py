@@ -22,7 +22,7 @@ from spelagent.studies.evaluation.forecast import Forecast
 KINDS = ("f", "catch", "escapement", "function")
 
 
-class Occasion(NamedTuple):
+class DecisionYear(NamedTuple):
     """What a decision knows besides its forecast. Arrays are by replicate."""
 
     year: int
@@ -42,11 +42,11 @@ class Seen:
     last_catch  last year's catch [t]
     """
 
-    def __init__(self, forecast: Forecast, occasion: Occasion, place: int) -> None:
+    def __init__(self, forecast: Forecast, now: DecisionYear, place: int) -> None:
         self._all, self._place = forecast, place
-        self.year, self.ssb = occasion.year, forecast.ssb.item(place)
-        self.last_quota = occasion.last_quota.item(place)
-        self.last_catch = occasion.last_catch.item(place)
+        self.year, self.ssb = now.year, forecast.ssb.item(place)
+        self.last_quota = now.last_quota.item(place)
+        self.last_catch = now.last_catch.item(place)
 
     @functools.cached_property
     def numbers(self) -> Floats:
@@ -63,8 +63,8 @@ class Seen:
 
 class Rule(Section):
     f: Number | None = key("the Fbar to aim at", "1/y", default=None, ge=0)
-    trigger: Number | None = key("the SSB below which f is cut", "t", default=None, gt=0)
-    limit: Number = key("the SSB at which f has fallen to 0", "t", default=0.0, ge=0)
+    trigger: Number | None = key("the SSB below which the target F is cut", "t", default=None, gt=0)
+    limit: Number = key("the SSB at which the target F has fallen to 0", "t", default=0.0, ge=0)
     catch: Number | None = key("a fixed quota", "t", default=None, ge=0, le=MOST_TONNES)
     escapement: Number | None = key("the SSB to leave for next year", "t", default=None, ge=0)
     function: Callable[[Seen], float] | None = key("returns the quota", default=None)
@@ -86,22 +86,24 @@ class Rule(Section):
             found = " and ".join(kinds) or "nothing that sets the quota"
             raise ValueError(f"it has {found}. Give one of f, catch and escapement, or a function")
         if self.trigger is not None and self.f is None:
-            raise ValueError("trigger cuts f, which this rule lacks. Give f, or remove trigger")
+            raise ValueError(
+                "trigger cuts the target F, which this rule lacks. Give f, or remove trigger"
+            )
         if self.limit > 0 and self.limit >= (self.trigger or 0):
             raise ValueError(f"limit ({self.limit:g} t) needs a trigger above it")
         return self
 
-    def decide(self, forecast: Forecast, occasion: Occasion) -> Floats:
+    def decide(self, forecast: Forecast, now: DecisionYear) -> Floats:
         """Return each replicate's quota [t] for the year that begins."""
-        quota, last = self._before_limits(forecast, occasion), occasion.last_quota
+        quota, last = self._before_limits(forecast, now), now.last_quota
         if self.max_change is not None:
             limited = quota.clip(last - self.max_change * last, last + self.max_change * last)
             quota = np.where(last > 0, limited, quota)  # or a closed fishery could never reopen
         return quota if self.f_cap is None else np.minimum(quota, forecast.catch_at(self.f_cap))
 
-    def _before_limits(self, forecast: Forecast, occasion: Occasion) -> Floats:
+    def _before_limits(self, forecast: Forecast, now: DecisionYear) -> Floats:
         if self.function is not None:
-            return _answers_of(self.function, forecast, occasion)
+            return _answers_of(self.function, forecast, now)
         if self.escapement is not None:
             return forecast.catch_at(forecast.f_leaving(self.escapement))
         if not self.f:
@@ -118,18 +120,16 @@ class Rule(Section):
         return {"function": f"{name_of(self.function)} ({identity_of(self.function)})", **keys}
 
 
-def _answers_of(
-    function: Callable[[Seen], float], forecast: Forecast, occasion: Occasion
-) -> Floats:
+def _answers_of(function: Callable[[Seen], float], forecast: Forecast, now: DecisionYear) -> Floats:
     """Ask once for each replicate. One whose function has failed is not asked again."""
     quotas = np.zeros(len(forecast.ssb))
-    for place, failure in enumerate(occasion.failures):
-        if occasion.on_progress:
-            occasion.on_progress(0)  # which raises if the study was interrupted
+    for place, failure in enumerate(now.failures):
+        if now.on_progress:
+            now.on_progress(0)  # which raises if the study was interrupted
         try:
-            quotas[place] = 0 if failure else _answer_of(function, Seen(forecast, occasion, place))
+            quotas[place] = 0 if failure else _answer_of(function, Seen(forecast, now, place))
         except InputError as error:
-            occasion.failures[place] = str(error)
+            now.failures[place] = str(error)
     return quotas
 
 
@@ -164,7 +164,7 @@ def read_rules(given: Any, max_f: float) -> dict[str, Rule]:
         if (rule.f or 0) > max_f:
             raise InputError(
                 f"the rule '{name}' has f = {rule.f:g}, but the fleet reaches at most max_f = "
-                f"{max_f:g}. Lower f, which is a rate per year, or raise max_f."
+                f"{max_f:g}. Lower f, which is a fishing mortality per year, or raise max_f."
             )
         rules[str(name)] = rule
     return rules

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from spelagent.base.arrays import Floats
+from spelagent.studies.evaluation.cases import Case, CaseRunner
 from spelagent.studies.evaluation.design import SCAN_RULE
 from spelagent.studies.evaluation.performance import Score
-from spelagent.studies.evaluation.trials import Case, Trials
 
 PRECISION = 0.005  # of a tuned f [1/y]
 FIRST_TRY, WIDENING = 0.2, 1.5  # for a rule whose f is 0 [1/y]; the factor between tries
 SCAN_COLUMNS = ["catch", "ssb", "weight", "fbar", "risk1", "risk3", "risk3_error"]
 
 
-def tuned(trials: Trials, case: Case, first: Score, max_f: float) -> tuple[float, Score | None]:
+def tuned(runs: CaseRunner, case: Case, first: Score, max_f: float) -> tuple[float, Score | None]:
     """Return the highest f found whose risk3 in the last period is accepted, and its score.
 
     `first` is the score of `case`. Every try meets the same random numbers, so risk rises
@@ -27,7 +27,7 @@ def tuned(trials: Trials, case: Case, first: Score, max_f: float) -> tuple[float
 
     def margin(f: float) -> float:
         if f not in scores:
-            (scores[f],) = trials.run([case._replace(f=f)], f"Tuning {case.rule}: f = {f:.3f}")
+            (scores[f],) = runs.run([case._replace(f=f)], f"Tuning {case.rule}: F = {f:.3f}")
         return scores[f].margin
 
     low = high = case.f
@@ -41,13 +41,13 @@ def tuned(trials: Trials, case: Case, first: Score, max_f: float) -> tuple[float
     return best, scores.get(best)
 
 
-def scanned(trials: Trials, futures: list[str], rates: list[float]) -> dict[str, pd.DataFrame]:
+def scanned(runs: CaseRunner, futures: list[str], rates: list[float]) -> dict[str, pd.DataFrame]:
     """Return the tables `scan` and `reference_points`, from the last period at each constant F."""
     cases = [Case(SCAN_RULE, future, f) for future in futures for f in rates]
     rows = [
         {"future": case.future, "f": case.f, "margin": score.margin}
         | score.last_period[SCAN_COLUMNS].to_dict()
-        for case, score in zip(cases, trials.run(cases, "Scanning F"), strict=True)
+        for case, score in zip(cases, runs.run(cases, "Scanning F"), strict=True)
     ]
     scan = pd.DataFrame(rows)
     points = [

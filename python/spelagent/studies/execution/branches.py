@@ -10,15 +10,15 @@ from spelagent.base.errors import InputError
 from spelagent.model import Model
 from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.processes.process import Processes
-from spelagent.simulation.processes.schedule import Schedule
+from spelagent.simulation.processes.schedule import ProcessSchedule
 from spelagent.simulation.recording.history import date_of
 from spelagent.simulation.scenario import config_of
 from spelagent.simulation.steering.branching import branched
 from spelagent.simulation.time_loop import Simulation
 from spelagent.storage.checkpoint import Checkpoint, load_checkpoint
+from spelagent.studies.execution.dispatcher import Member
 from spelagent.studies.execution.fingerprint import Fingerprints
 from spelagent.studies.execution.preparation import Preparation
-from spelagent.studies.execution.schedule import Member
 from spelagent.studies.execution.treatments import Treatment
 
 START = "start_state"  # among a study's arguments, it tells one checkpoint from another
@@ -81,7 +81,7 @@ class Branches(Preparation):
             )
         return inputs
 
-    def example(self, treatment: Treatment, processes: Schedule | None) -> Simulation:
+    def example(self, treatment: Treatment, processes: ProcessSchedule | None) -> Simulation:
         simulation = Simulation.resume(self.read(treatment), self._state, 1, None, processes)
         simulation.advance(1, {}, None)
         return simulation

@@ -8,17 +8,17 @@ import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from spelagent.simulation.processes.schedule import Schedule
+from spelagent.simulation.processes.schedule import ProcessSchedule
 from spelagent.simulation.recording.wanted import Wanted
 from spelagent.simulation.time_loop import OnProgress
-from spelagent.studies.execution.member import Job, MemberRun, Outcome, Reducer
+from spelagent.studies.execution.member import Job, MemberOutcome, MemberRun, Reducer
 
 USUAL_SECONDS = 0.5  # of a group, whose finished members are lost if the study is killed
 LONGEST_SECONDS = 1.0  # after which a worker starts no more of a group's members
 
 
 class Finished(NamedTuple):
-    outcomes: list[Outcome]  # of a group's first members; the others are to be handed out again
+    outcomes: list[MemberOutcome]  # of a group's first members; the rest are handed out again
     seconds: float
 
     @property
@@ -31,7 +31,7 @@ def run_group(
     jobs: Sequence[Job],
     reduce: Reducer,
     wanted: Wanted,
-    processes: Schedule | None = None,
+    processes: ProcessSchedule | None = None,
     on_progress: OnProgress | None = None,
 ) -> Finished:
     """Run the first job, and as many of the others as there is time for."""

@@ -10,13 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from spelagent.base.errors import InputError, warn
+from spelagent.base.errors import InputError, warn_of
+from spelagent.base.notes import Note
+from spelagent.storage import saved_notes
 from spelagent.storage.folder_names import STUDY_JOURNAL, STUDY_PLAN
 from spelagent.storage.staging import staged_file, staged_files
 from spelagent.storage.study_folder import DECISIVE, discard_journal
 from spelagent.storage.tables.table_files import read_written_table, write_table
 from spelagent.studies.execution.fingerprint import Fingerprints
-from spelagent.studies.execution.member import Columns, Outcome
+from spelagent.studies.execution.member import Columns, MemberOutcome
 
 WRITE_EVERY = 1.0  # [s]
 MOST_UNWRITTEN = 500  # members; their arrays take far more memory apart than joined
@@ -29,7 +31,7 @@ Part = dict[str, pd.DataFrame]  # the tables of some members, by name
 class _SavedPart(NamedTuple):
     span: range  # of its members' numbers
     part: Part
-    warnings: list[str]  # of their inputs, which a resumed study does not read again
+    warnings: tuple[Note, ...]  # of their inputs, which a resumed study does not read again
 
 
 class Journal:
@@ -40,7 +42,7 @@ class Journal:
     """
 
     def __init__(
-        self, study_folder: Path | None, plan: Mapping[str, Any], warnings: Collection[str] = ()
+        self, study_folder: Path | None, plan: Mapping[str, Any], warnings: Collection[Note] = ()
     ) -> None:
         """`warnings` grows as the study runs. Each part keeps those that are new since the last."""
         self._warnings, self._warnings_written = warnings, 0
@@ -56,48 +58,30 @@ class Journal:
         self._saved: list[_SavedPart] = []  # found in the folder
         self._runs: Mapping[int, str] = {}
         self._parts: list[Part] = []
-        self._unwritten: dict[int, Outcome] = {}
+        self._unwritten: dict[int, MemberOutcome] = {}
         self._written_at = time.monotonic()
         for listing in self._folder.glob(f"{self._digest}-*.json") if self._folder else ():
             self._read_part(listing)
         self._saved.sort(key=lambda saved: saved.span.start)
 
-    def begin_batch(self, numbers: range, runs: Iterable[str]) -> Part:
+    def begin_batch(self, numbers: range, runs: Iterable[str]) -> None:
         """Take up the saved members that ran what is now asked of them. `runs` says what that is.
 
-        Return the rows of those that release 0.1.0 saved, which did not record it.
+        Release 0.1.0 did not record it, so its members run again.
         """
         self.finished, self._parts = set(), []
         self._runs = dict(zip(numbers, runs, strict=True)) if self._folder else {}
-        released = []
         for span, part, warnings in self._saved:
-            if span.stop <= numbers.start or span.start >= numbers.stop:
-                continue
             status = part[STATUS]
-            if RAN in status:
-                is_same = status[RAN] == status["member"].map(self._runs)
-                self._keep(rows_of(part, status["member"][is_same]))
-                if is_same.any():
-                    for message in warnings:
-                        warn(message)
-            else:
-                is_wanted = status["member"].isin(numbers) & (status["error"] == "")
-                released.append(rows_of(part, status["member"][is_wanted]))
+            if span.stop <= numbers.start or span.start >= numbers.stop or RAN not in status:
+                continue
+            is_same = status[RAN] == status["member"].map(self._runs)
+            self._keep(_rows_of(part, status["member"][is_same]))
+            for note in warnings if is_same.any() else ():
+                warn_of(note)
         self._saved = [saved for saved in self._saved if saved.span.stop > numbers.stop]
-        seen, distinct = set(self.finished), []
-        for part in filter(None, released):
-            members = set(part[STATUS]["member"].tolist())
-            distinct.append(rows_of(part, members - seen))
-            seen |= members
-        return _joined(distinct)
 
-    def adopt(self, released: Part) -> None:
-        """Count members of release 0.1.0 as finished. It did not record their spin-ups."""
-        unknown = pd.array([None] * len(released[STATUS]), "boolean")
-        status = released[STATUS].assign(spin_up_settled=unknown, **{RAN: ""})
-        self._keep(released | {STATUS: status})
-
-    def add(self, outcomes: Mapping[int, Outcome]) -> None:
+    def add(self, outcomes: Mapping[int, MemberOutcome]) -> None:
         self._unwritten |= outcomes
         is_due = self._folder and time.monotonic() > self._written_at + WRITE_EVERY
         if is_due or len(self._unwritten) >= MOST_UNWRITTEN:
@@ -122,12 +106,8 @@ class Journal:
         self._keep(part)
         self._written_at = time.monotonic()
 
-    def tables(self) -> Part:
-        """Return the rows of the batch so far, in the order of the members' numbers."""
-        return _joined(self._parts)
-
     def end_batch(self) -> Part:
-        """Return `tables`, and let go of them."""
+        """Return the batch's rows in the order of the members' numbers, and let go of them."""
         parts, self._parts = self._parts, []
         return _joined(parts)
 
@@ -142,7 +122,7 @@ class Journal:
     def _keep(self, part: Part) -> None:
         members = set(part[STATUS]["member"].tolist()) if part else set()
         if not self.finished.isdisjoint(members):
-            part = rows_of(part, members - self.finished)
+            part = _rows_of(part, members - self.finished)
         if part:
             self._parts.append(part)
             self.finished |= members
@@ -156,7 +136,7 @@ class Journal:
             for name, table in part.items():
                 write_table(table, stage / f"{stem}.{name}.parquet")
             warnings = list(self._warnings)[self._warnings_written :]
-            listing = {"tables": list(part), "units": self.units, "warnings": warnings}
+            listing = {"tables": list(part), "units": self.units, **saved_notes.saved(warnings, ())}
             (stage / f"{stem}.json").write_text(json.dumps(listing), "utf-8")
         self._warnings_written += len(warnings)
 
@@ -168,7 +148,7 @@ class Journal:
             part = {name: read_written_table(file, {}) for name, file in files.items()}
             members = part[STATUS]["member"]
             span = range(members.min(), members.max() + 1)
-            self._saved.append(_SavedPart(span, part, listing.get("warnings", [])))
+            self._saved.append(_SavedPart(span, part, saved_notes.notes_in(listing)))
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise InputError(
                 f"the members listed in {path} cannot be read ({error}). Restore them, or pass "
@@ -176,13 +156,13 @@ class Journal:
             ) from error
 
 
-def rows_of(part: Part, members: Collection[int]) -> Part:
+def _rows_of(part: Part, members: Collection[int]) -> Part:
     """Return the rows of some members. A table without any is left out."""
     tables = {name: table[table["member"].isin(members)] for name, table in part.items()}
     return {name: table for name, table in tables.items() if len(table)}
 
 
-def _by_member(outcomes: Mapping[int, Outcome], field: str) -> list[Any]:
+def _by_member(outcomes: Mapping[int, MemberOutcome], field: str) -> list[Any]:
     values: list[Any] = []
     for outcome in outcomes.values():
         value = getattr(outcome, field)
@@ -190,7 +170,7 @@ def _by_member(outcomes: Mapping[int, Outcome], field: str) -> list[Any]:
     return values
 
 
-def _part_of(outcomes: Mapping[int, Outcome]) -> Part:
+def _part_of(outcomes: Mapping[int, MemberOutcome]) -> Part:
     """Each outcome stands under the number of its first member."""
     numbers = {first: np.arange(first, first + each.members) for first, each in outcomes.items()}
     status: dict[str, Any] = {"member": np.concatenate([*numbers.values()])}

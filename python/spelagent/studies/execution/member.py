@@ -10,7 +10,7 @@ import pandas as pd
 from spelagent.base.errors import InputError
 from spelagent.result import Result, result_of
 from spelagent.simulation.inputs import Inputs
-from spelagent.simulation.processes.schedule import Schedule, own_copy
+from spelagent.simulation.processes.schedule import ProcessSchedule, own_copy
 from spelagent.simulation.recording.wanted import Wanted, wants_steps
 from spelagent.simulation.time_loop import OnProgress, Simulation, State
 
@@ -22,7 +22,7 @@ Reducer = Callable[[Result], Mapping[str, Columns]]
 
 
 @dataclass(frozen=True)
-class Outcome:
+class MemberOutcome:
     """What comes back from a member, or from several that ran together.
 
     A list has a value for each of those, and their tables as many rows for each without an error.
@@ -39,13 +39,13 @@ class Outcome:
     members: int = 1
 
     @classmethod
-    def of_failure(cls, error: BaseException) -> "Outcome":
+    def of_failure(cls, error: BaseException) -> "MemberOutcome":
         is_explained = isinstance(error, InputError)
         return cls(str(error) if is_explained else f"{type(error).__name__}: {error}")
 
 
 # Runs several members together, in place of plain runs and a reducer. It must pickle.
-Work = Callable[[Schedule | None, OnProgress | None], Outcome]
+Work = Callable[[ProcessSchedule | None, OnProgress | None], MemberOutcome]
 
 
 @dataclass(frozen=True)
@@ -67,37 +67,37 @@ def member_seed(seed: int, replicate: int) -> int:
 def spin_up(
     inputs: Inputs,
     wanted: Wanted,
-    processes: Schedule | None = None,
+    processes: ProcessSchedule | None = None,
     on_progress: OnProgress | None = None,
-) -> State | Outcome:
+) -> State | MemberOutcome:
     """Return the state on the first day, or else the failure."""
     try:
         simulation = Simulation.begin(inputs, 1, wanted, own_copy(processes))
         simulation.advance_to(0, on_progress)
         return simulation.state()
     except Exception as error:
-        return Outcome.of_failure(error)
+        return MemberOutcome.of_failure(error)
 
 
 def do_work(
-    work: Work, processes: Schedule | None, on_progress: OnProgress | None = None
-) -> Outcome:
+    work: Work, processes: ProcessSchedule | None, on_progress: OnProgress | None = None
+) -> MemberOutcome:
     """Return what it gives, or else the failure."""
     try:
         return work(processes, on_progress)
     except Exception as error:
-        return Outcome.of_failure(error)
+        return MemberOutcome.of_failure(error)
 
 
 class MemberRun:
     """A member on its worker: build it, `step` it, then `sum_up`. A failure is its outcome."""
 
     def __init__(
-        self, job: Job, reduce: Reducer, wanted: Wanted, processes: Schedule | None = None
+        self, job: Job, reduce: Reducer, wanted: Wanted, processes: ProcessSchedule | None = None
     ) -> None:
         self._reduce = reduce
         self._holds_steps = True  # a row or snapshot of each, which is too much to keep waiting
-        self._state: Simulation | Outcome
+        self._state: Simulation | MemberOutcome
         try:
             if job.start is None:
                 simulation = Simulation.begin(job.inputs, 1, wanted, own_copy(processes))
@@ -109,32 +109,32 @@ class MemberRun:
                 self._holds_steps = simulation.records_agents
             self._state = simulation
         except Exception as error:
-            self._state = Outcome.of_failure(error)
+            self._state = MemberOutcome.of_failure(error)
 
     def step(self, on_progress: OnProgress | None = None) -> None:
         """Run to the end."""
-        if isinstance(simulation := self._state, Outcome):
+        if isinstance(simulation := self._state, MemberOutcome):
             return
         try:
             simulation.advance_to(simulation.inputs.steps, on_progress)
         except Exception as error:
-            self._state = Outcome.of_failure(error)
+            self._state = MemberOutcome.of_failure(error)
         if self._holds_steps:
             self.sum_up()
 
-    def sum_up(self) -> Outcome:
+    def sum_up(self) -> MemberOutcome:
         """Return the outcome, and let go of the simulation."""
-        if not isinstance(self._state, Outcome):
+        if not isinstance(self._state, MemberOutcome):
             try:
                 self._state = _outcome_of(self._state, self._reduce)
             except Exception as error:
-                self._state = Outcome.of_failure(error)
+                self._state = MemberOutcome.of_failure(error)
         return self._state
 
 
-def _outcome_of(simulation: Simulation, reduce: Reducer) -> Outcome:
+def _outcome_of(simulation: Simulation, reduce: Reducer) -> MemberOutcome:
     inputs, result = simulation.inputs, result_of(simulation, is_member=True)
-    return Outcome(
+    return MemberOutcome(
         died_out=result.died_out,
         stop_reason=result.stop_reason or "",
         years_run=max(simulation.engine.step(), 0) / inputs.calendar.steps_per_year,

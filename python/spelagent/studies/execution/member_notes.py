@@ -2,57 +2,60 @@
 
 import pandas as pd
 
-from spelagent.base.notes import caution
+from spelagent.base.notes import Note, caution, critical, remark
+from spelagent.base.words import counted
+from spelagent.simulation.summary import scheme_note
 
 
-def failure_warnings(members: pd.DataFrame, has_folder: bool, lost: int) -> list[str]:
+def failure_warnings(members: pd.DataFrame, has_folder: bool, lost: int) -> list[Note]:
     failed = members[members["failed"]]
     if failed.empty:
         return []
     text = (
-        f"{len(failed):,} of {len(members):,} members FAILED (see the table 'members'). "
+        f"{len(failed):,} of {len(members):,} members failed (see the table 'members'). "
         f"The first, member {failed['member'].iloc[0]}: {failed['error'].iloc[0]}"
     )
     if lost and has_folder:
         text += f" Run the study again to retry the {lost:,} lost with their workers."
-    return [caution(text)]
+    return [critical("members-failed", text, failed=len(failed), members=len(members))]
 
 
-def survival_note(members: pd.DataFrame) -> str:
+def survival_note(members: pd.DataFrame) -> Note:
     if died := members["died_out"].sum():
-        return caution(f"The stock DIED OUT in {died:,} of {len(members):,} members.")
-    return "The stock did not die out in any member."
+        text = f"The stock died out in {died:,} of {counted(len(members), 'run')}."
+        return critical("died-out", text, runs=died)
+    finished = " that finished" if members["failed"].any() else ""
+    return remark("survived", f"The stock did not die out in any run{finished}.")
 
 
-def scheme_notes(members: pd.DataFrame, scheme: str) -> list[str]:
+def scheme_notes(members: pd.DataFrame, scheme: str) -> list[Note]:
     """`scheme` is the scenario's own, which a study's treatments may replace."""
     varied = [key for key in members if key.endswith("options.scheme")]
     if not varied:
-        return [f"Numerical scheme: {scheme}."] if scheme else []
+        return [scheme_note(scheme)] if scheme else []
     used = {key: members[key].astype(object).fillna(scheme).unique() for key in varied}
-    return [f"Numerical scheme: {' or '.join(names)}, by {key}." for key, names in used.items()]
+    return [scheme_note(f"{' or '.join(names)}, by {key}") for key, names in used.items()]
 
 
-def spin_up_notes(members: pd.DataFrame) -> list[str]:
+def spin_up_notes(members: pd.DataFrame) -> list[Note]:
     """Members whose spin-up was too short to tell, or that had none, are not counted."""
     if cautions := spin_up_cautions(members, " (see spin_up_settled in the table 'members')"):
         return cautions
     settled = members["spin_up_settled"].sum()
-    return (
-        [f"The spin-up had settled in {settled:,} of {len(members):,} members."] if settled else []
-    )
+    text = f"The spin-up had settled in {settled:,} of {len(members):,} members."
+    return [remark("spin-up-settled", text, runs=settled)] if settled else []
 
 
-def spin_up_cautions(members: pd.DataFrame, where: str) -> list[str]:
+def spin_up_cautions(members: pd.DataFrame, where: str) -> list[Note]:
     if "spin_up_settled" not in members:  # a study saved by release 0.1.0
         return []
     unsettled = members[~members["spin_up_settled"].fillna(True)]
     if unsettled.empty:
         return []
     text = (
-        f"The spin-up had NOT settled in {len(unsettled):,} of {len(members):,} members{where}, so "
+        f"The spin-up had not settled in {len(unsettled):,} of {len(members):,} members{where}, so "
         "their first years still reflect the starting population. Raise spin_up.years"
     )
     if unsettled["died_out"].any():
         text += ", though that will not save a stock that died out"
-    return [caution(f"{text}.")]
+    return [caution("spin-up-not-settled", f"{text}.", runs=len(unsettled))]

@@ -43,5 +43,8 @@ def workers_for(functions: Sequence[Callable[..., Any]], workers: Any, client: A
     if not (functions and is_in_r()) or client is not None or isinstance(workers, CallingThread):
         return workers
     if workers is not None and whole_number("workers", workers, 1, MOST_THREADS) > 1:
-        warn("R has one thread, so members that call your functions run one at a time.")
+        warn(
+            "one-thread-in-r",
+            "R has one thread, so members that call your functions run one at a time.",
+        )
     return CallingThread()

@@ -13,8 +13,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from spelagent.base.errors import InputError, warn, warning_once
-from spelagent.base.notes import merged
+from spelagent.base.errors import InputError, warn_of, warning_once
+from spelagent.base.notes import Note, merged, texts
 from spelagent.base.progress import progress_bar
 from spelagent.model import schedule_of
 from spelagent.readers.text.files import existing_file
@@ -28,13 +28,13 @@ from spelagent.simulation.recording.wanted import Wanted
 from spelagent.simulation.scenario import Scenario, calendar_of, config_of, definition_of
 from spelagent.storage import study_folder
 from spelagent.storage.output_folder import OutputFolder
-from spelagent.studies.execution import member_notes, released_members
+from spelagent.studies.execution import member_notes
+from spelagent.studies.execution.dispatcher import Dispatcher, Member
 from spelagent.studies.execution.fingerprint import Fingerprints
-from spelagent.studies.execution.journal import RAN, STATUS, Journal, Part, rows_of
-from spelagent.studies.execution.member import Outcome, Reducer, Work, member_seed
+from spelagent.studies.execution.journal import RAN, STATUS, Journal, Part
+from spelagent.studies.execution.member import MemberOutcome, Reducer, Work, member_seed
 from spelagent.studies.execution.preparation import Preparation
 from spelagent.studies.execution.r_thread import workers_for
-from spelagent.studies.execution.schedule import Member, Schedule
 from spelagent.studies.execution.treatments import (
     Treatment,
     plain,
@@ -44,14 +44,16 @@ from spelagent.studies.execution.treatments import (
 from spelagent.studies.execution.workers import choose_workers
 from spelagent.studies.study import Study
 
-Outcomes = Iterator[dict[int, Outcome]]  # as they arrive, by the number of their first member
+Outcomes = Iterator[dict[int, MemberOutcome]]  # as they arrive, by the number of their first member
 
 
 @dataclass(frozen=True)
 class Batch:
     """What some members gave. Every table starts with `member`, `replicate` and the keys."""
 
-    members: pd.DataFrame  # treatment, seed, failed, and the fields of `Outcome` on how it went
+    members: (
+        pd.DataFrame
+    )  # treatment, seed, failed, and the fields of `MemberOutcome` on how it went
     tables: dict[str, pd.DataFrame]  # the reducer's; one without any rows is absent
 
 
@@ -164,8 +166,8 @@ class Runner:
 
         def run_all_but(skipped: Collection[int]) -> Outcomes:
             members = self._preparation.members(treatments, layout, numbers.start, skipped)
-            schedule = Schedule(self._workers, reduce, wanted, self.processes)
-            return schedule.run(members, len(numbers) - len(skipped))
+            dispatcher = Dispatcher(self._workers, reduce, wanted, self.processes)
+            return dispatcher.run(members, len(numbers) - len(skipped))
 
         batch = self._run_batch(treatments, layout, numbers, run_all_but, label)
         if not self._members and batch.members["failed"].all():
@@ -195,8 +197,8 @@ class Runner:
                 for span in _spans_left(first, replicates, skipped, size):
                     spans[first + span.start] = treatment, span
             members = (Member(number, work_on(*task)) for number, task in spans.items())
-            schedule = Schedule(self._workers, lambda result: {}, None, self.processes)
-            for outcomes in schedule.run(members, len(spans)):
+            dispatcher = Dispatcher(self._workers, lambda result: {}, None, self.processes)
+            for outcomes in dispatcher.run(members, len(spans)):
                 yield {n: replace(each, members=len(spans[n][1])) for n, each in outcomes.items()}
 
         batch = self._run_batch(treatments, layout, numbers, run_all_but, label)
@@ -218,16 +220,9 @@ class Runner:
     ) -> Batch:
         seed_of = functools.cache(functools.partial(member_seed, config_of(self.scenario).seed))
         seeds = list(map(seed_of, layout.ravel().tolist()))
-        released = self._journal.begin_batch(numbers, _runs(treatments, seeds))
+        self._journal.begin_batch(numbers, _runs(treatments, seeds))
         with progress_bar(label, len(numbers), self._progress) as advance:
             advance(len(self._journal.finished))
-            if released and released_members.can_be_vouched_for(self._study.arguments):
-                witnesses = released_members.witnesses_of(released)
-                self._keep(run_all_but(set(numbers) - witnesses), advance)
-                fresh = rows_of(self._journal.tables(), witnesses)
-                if released_members.agree(rows_of(released, witnesses), fresh):
-                    self._journal.adopt(released)
-                    advance(len(released[STATUS]) - len(witnesses))
             self._keep(run_all_but(self._journal.finished), advance)
         return _batch(treatments, layout, numbers, seeds, self._journal.end_batch())
 
@@ -237,15 +232,17 @@ class Runner:
         *,
         heading: str,
         headlines: Sequence[Headline],
-        notes: Sequence[str] = (),
+        notes: Sequence[Note] = (),
         units: Mapping[str, Mapping[str, str]] | None = None,
         large_tables: Sequence[str] = (),
         best: Scenario | None = None,
         scheme: str = "",
+        inherited: Sequence[Note] = (),
     ) -> Study:
         """Return the study, saved if there is a folder. It gains `members` unless it has them.
 
-        `scheme` says how the members were solved, if not as the scenario says.
+        `scheme` says how the members were solved, if not as the scenario says. The
+        `inherited` warnings are those of a study that this one was made from.
         """
         members = pd.concat(self._members, ignore_index=True)
         tables = {STATUS: members, **tables}
@@ -257,25 +254,26 @@ class Runner:
         caveats = definition.caveats(config)
         if self.processes:
             caveats = [*caveats, process_note(self.processes.records, calendar_of(self.scenario))]
+        warnings = [*merged([*config.warnings, *inherited, *self._warnings]), *failure]
         study = replace(
             self._study,
             tables=tables,
             units={
                 n: {c: units.get(n, {}).get(c, "") for c in t.columns} for n, t in tables.items()
             },
-            warnings=(*merged(self._warnings), *failure),
+            warnings=texts(warnings),
             best=best,
             _heading=heading,
             _headlines=tuple(headlines),
-            _notes=(*notes, *fates, *schemes, *caveats),
+            _notes=(*notes, *fates, *warnings, *schemes, *caveats),
             _large_tables=tuple(large_tables),
         )
         if self._out:
             study_folder.save_study(study, study.plot, self._out)
             if not self._journal.lost:  # or else the same call tries those again
                 self._journal.discard()
-        for message in failure:
-            warn(message)
+        for note in failure:
+            warn_of(note)
         return study
 
     def _keep(self, arriving: Outcomes, advance: Callable[[int], Any]) -> None:

@@ -12,7 +12,7 @@ from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.forcing import ResolvedForcing
 from spelagent.models.pelagic.management import MOST_TONNES, QUOTA
-from spelagent.simulation.processes.schedule import Schedule, own_copy
+from spelagent.simulation.processes.schedule import ProcessSchedule, own_copy
 from spelagent.simulation.scenario import with_seed
 from spelagent.simulation.time_loop import OnProgress, Simulation
 from spelagent.studies.projection.logs import given_by_age, outputs_in_logs
@@ -23,7 +23,11 @@ WANTED = ("at_age",)  # and so none of the daily detail
 
 class DailyReplicates:
     def __init__(
-        self, setup: Setup, replicates: Sequence[int], threads: int, processes: Schedule | None
+        self,
+        setup: Setup,
+        replicates: Sequence[int],
+        threads: int,
+        processes: ProcessSchedule | None,
     ) -> None:
         self._first_step = setup.start.step
         self._threads = 1 if processes else threads  # users' functions stay on the caller's thread

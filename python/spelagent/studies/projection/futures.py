@@ -22,7 +22,7 @@ from spelagent.simulation.steering.branching import branched
 from spelagent.simulation.time_loop import State
 from spelagent.simulation.years_ahead import first_step_read
 from spelagent.studies.projection.climatology import year_of
-from spelagent.studies.projection.start import Start
+from spelagent.studies.projection.start import StartingStock
 
 DEFAULT_FUTURES: dict[str, Any] = {"present": {}}
 NOT_IN_A_FUTURE = {
@@ -145,11 +145,11 @@ def naming_the_future(name: str) -> Iterator[None]:
         raise InputError(f"the future '{name}': {error}") from None
 
 
-def unchanged(start: Start) -> Future:
+def unchanged(start: StartingStock) -> Future:
     return Future(Changes({}, {}), start.inputs, start.state, start.step)
 
 
-def prepared(name: str, changes: Changes, start: Start, years: int | None) -> Future:
+def prepared(name: str, changes: Changes, start: StartingStock, years: int | None) -> Future:
     """A ramp that does not say how long it takes lasts for the `years` of an evaluation."""
     if not changes.keys:
         return unchanged(start)
@@ -169,7 +169,7 @@ def prepared(name: str, changes: Changes, start: Start, years: int | None) -> Fu
     return Future(changes, inputs, state, start.step, tuple(transitions))
 
 
-def _branch(start: Start, keys: Mapping[str, Any]) -> tuple[Inputs, State]:
+def _branch(start: StartingStock, keys: Mapping[str, Any]) -> tuple[Inputs, State]:
     """With `years` no longer than the history, no series is refused for ending early."""
     years = min(config_of(start.inputs.scenario).years, start.step // DAYS_PER_YEAR)
     inputs, state = branched(start.inputs, start.state, {**keys, "years": years}, all_ahead=True)

@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 
 from spelagent.base.arguments import real_number, whole_number
 from spelagent.base.arrays import Floats, as_array
-from spelagent.base.errors import InputError, warn
+from spelagent.base.errors import InputError, warn_of
 from spelagent.base.hardware import thread_count
 from spelagent.base.r_session import shown
 from spelagent.base.schema import validate
 from spelagent.model import Model, schedule_of
 from spelagent.models.pelagic.management import MOST_TONNES, Management
 from spelagent.simulation.processes.process import Processes
-from spelagent.simulation.processes.schedule import Schedule
+from spelagent.simulation.processes.schedule import ProcessSchedule
 from spelagent.simulation.scenario import Scenario, config_of
 from spelagent.simulation.time_loop import OnProgress, Simulation, SoleUse
 from spelagent.studies.execution import branches
@@ -96,7 +96,7 @@ class Projection:
         setup: Setup,
         replicates: Sequence[int],
         threads: int | None,
-        processes: Schedule | None,
+        processes: ProcessSchedule | None,
         on_progress: OnProgress | None = None,
     ) -> None:
         self._setup, self._replicates, self._threads = setup, replicates, threads
@@ -155,7 +155,10 @@ class Projection:
         """
         setup, count = self._setup, len(self._replicates)
         if (f is None) == (quota is None):
-            raise InputError("give either f or quota, as in advance(f=0.3) or advance(quota=2e5).")
+            raise InputError(
+                "give either f or quota: a fishing mortality, as in advance(f=0.3), or tonnes, as "
+                "in advance(quota=2e5)."
+            )
         if quota is None:
             effort = _by_replicate("f", f, count, HIGHEST_F, " a year") / (setup.open_share or 1)
         else:
@@ -171,7 +174,7 @@ class Projection:
             self._years_done, self._numbers, self._is_whole = self._years_done + 1, None, True
         if self._warns_of_famine and (starved := starved_biomass(year).mean()) > FAMINE:
             self._warns_of_famine = False
-            warn(famine_warning(starved, str(year.year)))
+            warn_of(famine_warning(starved, str(year.year)))
         return year
 
     def copy(self) -> "Projection":
@@ -199,7 +202,7 @@ def projection_of(
     setup: Setup,
     replicates: Sequence[int],
     threads: int | None = 1,
-    processes: Schedule | None = None,
+    processes: ProcessSchedule | None = None,
     on_progress: OnProgress | None = None,
 ) -> Projection:
     """Return some of the replicates of a stock whose history has been run already."""

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from spelagent.base.arguments import whole_number
 from spelagent.base.errors import InputError, suggest
+from spelagent.base.notes import Note, caution
 from spelagent.models.pelagic.config import SCHEMES, StockConfig
 from spelagent.simulation.processes.process import Processes, named_processes
 from spelagent.simulation.scenario import config_of
@@ -89,8 +90,10 @@ def obstacles_in(stock: StockConfig) -> list[str]:
     return [words for words, is_there in has.items() if is_there]
 
 
-def famine_warning(share: float, when: str) -> str:
-    return (
+def famine_warning(share: float, when: str) -> Note:
+    return caution(
+        "famine",
         f"{100 * share:.0f} % of the stock's biomass starved in {when}. After such a famine, the "
-        'coarse scheme\'s SSB can be 30 % off. Check it with scheme="accurate".'
+        'coarse scheme\'s SSB can be 30 % off. Check it with scheme="accurate".',
+        share=share,
     )

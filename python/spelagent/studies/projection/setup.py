@@ -17,7 +17,7 @@ from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.scenario import config_of
 from spelagent.studies.execution.member import member_seed
 from spelagent.studies.projection.futures import Future
-from spelagent.studies.projection.start import Start
+from spelagent.studies.projection.start import StartingStock
 from spelagent.studies.projection.year import ProjectedYear
 
 START_ERROR = 9  # the purpose of its random numbers, as in cpp/models/pelagic/parameters.hpp
@@ -32,7 +32,7 @@ class Fleet:
 
 @dataclass(frozen=True)
 class Setup:
-    start: Start
+    start: StartingStock
     future: Future
     scheme: str
     fleet: Fleet

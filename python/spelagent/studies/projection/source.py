@@ -10,7 +10,7 @@ import pandas as pd
 from spelagent.base.errors import InputError
 from spelagent.model import schedule_of
 from spelagent.simulation.processes.process import Processes
-from spelagent.simulation.processes.schedule import Schedule, difference
+from spelagent.simulation.processes.schedule import ProcessSchedule, difference
 from spelagent.simulation.scenario import Scenario, as_scenario, config_of
 from spelagent.storage import study_folder
 from spelagent.storage.checkpoint import Checkpoint
@@ -43,7 +43,7 @@ class Source:
         rows = self.fit.fit[self.fit.fit["output"].isin(["ssb", "catch"])]
         return rows.pivot(index="year", columns="output", values="observed")
 
-    def processes_of_history(self, given: Processes) -> Schedule:
+    def processes_of_history(self, given: Processes) -> ProcessSchedule:
         """A fit's history stays as it was fitted: with its own processes, and with no others."""
         schedule = schedule_of(given)
         if self.fit is None:

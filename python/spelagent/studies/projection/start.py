@@ -12,7 +12,7 @@ from spelagent.base.errors import InputError
 from spelagent.models.pelagic.yield_sweep import SELECTIVITY_YEARS
 from spelagent.result import Result, result_of
 from spelagent.simulation.inputs import Inputs, read_inputs
-from spelagent.simulation.processes.schedule import Schedule, own_copy
+from spelagent.simulation.processes.schedule import ProcessSchedule, own_copy
 from spelagent.simulation.steering.branching import branched
 from spelagent.simulation.time_loop import Simulation, State
 from spelagent.studies.projection import climatology
@@ -24,7 +24,7 @@ YEARS_KEPT = 20  # of the history, by age: as many as any manager looks back
 
 
 @dataclass(frozen=True)
-class Start:
+class StartingStock:
     inputs: Inputs
     state: State  # without its logs
     step: int  # a 1 January
@@ -43,8 +43,8 @@ class Start:
 
 
 def start_of(
-    source: Source, changes: dict, processes: Schedule | None = None, least_years: int = 1
-) -> Start:
+    source: Source, changes: dict, processes: ProcessSchedule | None = None, least_years: int = 1
+) -> StartingStock:
     """`changes` hold from a scenario's beginning, or from where a checkpoint stands."""
     inputs, simulation = _end_of_history(source, changes, own_copy(processes))
     reached = simulation.engine.step()
@@ -66,7 +66,7 @@ def start_of(
     forced, selectivity = _selectivity(simulation, result, min(years, SELECTIVITY_YEARS))
     last_day, draws = simulation.latest(), source.draws
     simulation.engine.clear_logs()
-    return Start(
+    return StartingStock(
         inputs=inputs,
         state=State(simulation.engine.save(), "", [], [], history=simulation.recorder.history()),
         step=step,
@@ -82,7 +82,7 @@ def start_of(
 
 
 def _end_of_history(
-    source: Source, changes: dict, processes: Schedule | None
+    source: Source, changes: dict, processes: ProcessSchedule | None
 ) -> tuple[Inputs, Simulation]:
     if source.checkpoint:
         inputs, state = branched(source.checkpoint.inputs, source.checkpoint.state, changes)

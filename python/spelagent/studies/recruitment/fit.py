@@ -12,7 +12,7 @@ import pandas as pd
 
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
-from spelagent.base.notes import caution
+from spelagent.base.notes import critical, method, remark
 from spelagent.base.signatures import with_keywords_of
 from spelagent.result import Result
 from spelagent.simulation.headlines import Headline, period_of
@@ -152,7 +152,7 @@ def _finish(runner: Runner, runs: _Runs, logs: Floats) -> Study:
         Headline("Log RMSE of SSB, fitted", rmse[1]),
         Headline("Root mean square of the log multipliers", math.sqrt(np.mean(logs**2))),
     ]
-    notes = ["The match to SSB is a fit, and not a forecast."]
+    notes = [method("fit-is-no-forecast", "The match to SSB is a fit, and not a forecast.")]
     for landings in checks:
         observed, caught = landings.points["observed"], pd.Series(after[1]).fillna(0)
         varies = len(observed) > 2 and observed.std() > 0 and caught.std() > 0
@@ -161,12 +161,20 @@ def _finish(runner: Runner, runs: _Runs, logs: Floats) -> Study:
             Headline("Catch, not fitted: run ÷ observed", caught.sum() / observed.sum()),
         ]
     if not checks:
-        notes.append("Give the catch, which is never fitted, to check the result independently.")
+        notes.append(
+            remark(
+                "no-independent-check",
+                "Give the catch, which is never fitted, to check the result independently.",
+            )
+        )
     if rmse[1] > POOR_FIT or (np.abs(logs) >= deviations.LARGEST).any():
         notes.append(
-            caution(
-                "The fit is POOR. Calibrate the stock's level first, for example through its food, "
-                "so that it can reach the highest SSB; or lower the penalty."
+            critical(
+                "poor-fit",
+                "The fit is poor. Calibrate the stock's level first, for example through its food, "
+                "so that it can reach the highest SSB; or lower the penalty.",
+                output="ssb",
+                error=rmse[1],
             )
         )
     columns = [{"before": a, "best": b} for a, b in zip(before, after, strict=True)]

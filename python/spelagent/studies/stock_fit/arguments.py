@@ -1,4 +1,4 @@
-"""From the arguments of `fit_stock` to a checked `Setting`."""
+"""From the arguments of `fit_stock` to a checked `FitData`."""
 
 import dataclasses
 import datetime
@@ -12,7 +12,7 @@ import numpy as np
 from spelagent.base.arguments import whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar, day_of_year
-from spelagent.base.errors import InputError
+from spelagent.base.errors import InputError, ShortSeriesError
 from spelagent.base.schema import validate
 from spelagent.base.words import counted
 from spelagent.forcing import Forcing, Quantity, resolve
@@ -21,7 +21,7 @@ from spelagent.models.pelagic.parameters import PelagicParameters
 from spelagent.models.pelagic.stock import FOOD, TEMPERATURE
 from spelagent.readers.assessments.assessment import AT_AGE, Assessment
 from spelagent.simulation.species import built_in_species, load_species
-from spelagent.studies.stock_fit.setting import LEAST_YEARS, Setting
+from spelagent.studies.stock_fit.fit_data import LEAST_YEARS, FitData
 
 LONGEST_SEASON = 330  # [d]; a year class needs a break before the next
 # Only the food's changes matter, so a concentration needs no real sea.
@@ -34,10 +34,10 @@ NOMINAL_SEAS: tuple[dict[str, Any], ...] = (
 ASKS_FOR_A_SEA = ("volume_litres", "area_km2", "looks like a concentration")  # in an error
 
 
-def setting_of(
+def fit_data_of(
     assessment: Assessment, given: Mapping[str, Any], title: str
-) -> tuple[Setting, list[Path]]:
-    """Return the setting, and the files besides the assessment's that were read for it."""
+) -> tuple[FitData, list[Path]]:
+    """Return the data, and the files besides the assessment's that were read for it."""
     assessment = _between(assessment, given["first_year"], given["last_year"])
     species = os.fspath(_typed("species", given["species"], str | os.PathLike, "a name or a file"))
     is_built_in = species in built_in_species("pelagic")
@@ -50,7 +50,7 @@ def setting_of(
     temperature, files = _daily(given["temperature"], TEMPERATURE, assessment)
     food, food_files = _food(given["food"], assessment)
     offset = given["offset"]
-    setting = Setting(
+    data = FitData(
         assessment,
         temperature,
         food,
@@ -62,8 +62,8 @@ def setting_of(
         whole_number("seed", given["seed"], 0, 2**63 - 1),
         title,
     )
-    _require_a_stock(setting)
-    return setting, [*files, *food_files, *([] if is_built_in else [Path(species)])]
+    _require_a_stock(data)
+    return data, [*files, *food_files, *([] if is_built_in else [Path(species)])]
 
 
 def _typed(name: str, value: Any, kinds: Any, expected: str) -> Any:
@@ -135,16 +135,16 @@ def _fbar(fbar: Any, assessment: Assessment) -> tuple[int, int]:
     return ages
 
 
-def _require_a_stock(setting: Setting) -> None:
-    stock = setting.read.filled()  # the one time that the user is told of the gaps
+def _require_a_stock(data: FitData) -> None:
+    stock = data.read.filled()  # the one time that the user is told of the gaps
     first, last = int(stock.ages[0]), int(stock.ages[-1])
     ages = {"count_from": "year-class", "first": first, "plus_group": last}
     validate(Ages, ages, f"{stock.origin} has ages {first} to {last}, which the model cannot hold")
-    if not setting.maturity.any():
+    if not data.maturity.any():
         raise InputError(f"{stock.origin} has no mature fish at any age. Check its maturity.")
-    if setting.offset is not None and setting.offset < min(setting.possible_offsets()):
+    if data.offset is not None and data.offset < min(data.possible_offsets()):
         raise InputError(
-            f"offset is {setting.offset}, but fish of age {first} would then recruit too late for "
+            f"offset is {data.offset}, but fish of age {first} would then recruit too late for "
             "that year, or for its SSB. Give offset = 1, or check the spawning season."
         )
 
@@ -183,7 +183,7 @@ def _daily(
         resolved = resolve(entry, quantity, calendar, steps)
     except InputError as error:
         message = str(error).removeprefix("forcing.")
-        if "the run" in message:
+        if isinstance(error, ShortSeriesError):
             message += " To fit fewer years, give first_year or last_year."
         raise InputError(message) from None
     values = resolved.values[:, 0]

@@ -10,7 +10,7 @@ from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
 from spelagent.studies.stock_fit import resampling
 from spelagent.studies.stock_fit.growth import AMPLE, Growth, fit_growth, mean_of_known
-from spelagent.studies.stock_fit.history import History
+from spelagent.studies.stock_fit.history import HistoricalModel
 
 # Feeding levels, two at a time. Weight goes as about f⁴, so most stocks lie near the top.
 LEVELS = ((AMPLE, 0.96), (0.91, 0.85), (0.77, 0.67), (0.55, 0.4))
@@ -28,13 +28,15 @@ class Crowding:
     draws: dict[str, Floats]  # the bootstrap of z, k and food, if intervals were asked for
 
 
-def fit_crowding(history: History, random: np.random.Generator, with_intervals: bool) -> Crowding:
+def fit_crowding(
+    history: HistoricalModel, random: np.random.Generator, with_intervals: bool
+) -> Crowding:
     levels = _viable_levels(history)
     f = np.array([level.fish.f for level in levels])
     places = np.linspace(0, len(levels) - 1, STEPS_BETWEEN * (len(levels) - 1) + 1)
     residuals = _between([level.residuals for level in levels], places)
     residuals[:, np.isnan(residuals).any(axis=0)] = np.nan  # all are judged by the same weights
-    importance, years = history.setting.importance, residuals.shape[2]
+    importance, years = history.data.importance, residuals.shape[2]
 
     best = int(_scatter(residuals, importance, np.ones((1, years)))[0].argmin())
     anomalies = residuals[best] - mean_of_known(residuals[best], 1)[:, None]
@@ -52,7 +54,7 @@ def fit_crowding(history: History, random: np.random.Generator, with_intervals: 
     return Crowding(growth, has_signal, is_at_limit, draws)
 
 
-def _viable_levels(history: History) -> list[Growth]:
+def _viable_levels(history: HistoricalModel) -> list[Growth]:
     levels: list[Growth] = []
     for pair in LEVELS:
         for f in pair:
@@ -63,19 +65,19 @@ def _viable_levels(history: History) -> list[Growth]:
                 return levels
             else:
                 raise _cannot_live(history, level)
-        whole = np.ones((1, len(history.setting.stock.years)))
+        whole = np.ones((1, len(history.data.stock.years)))
         residuals = np.array([level.residuals for level in levels])
-        errors = np.sqrt(_scatter(residuals, history.setting.importance, whole)[0])
+        errors = np.sqrt(_scatter(residuals, history.data.importance, whole)[0])
         if errors[-1] > CLEARLY_WORSE * errors.min():
             break
     return levels
 
 
-def _cannot_live(history: History, level: Growth | None) -> InputError:
-    stock = history.setting.stock
+def _cannot_live(history: HistoricalModel, level: Growth | None) -> InputError:
+    stock = history.data.stock
     fate = f"{level.starved:.0%} of the stock dies or never hatches" if level else "none grows up"
     weights = stock.stock_weight.mean(axis=0)
-    if history.setting.processes and level:
+    if history.data.processes and level:
         return InputError(
             f"{stock.origin}: with these processes and ample food, {fate}, beyond the assessed M "
             "and F. Those already hold all deaths of the assessed ages, so let a process kill only "
@@ -83,7 +85,7 @@ def _cannot_live(history: History, level: Growth | None) -> InputError:
         )
     return InputError(
         f"{stock.origin}: the template species cannot be scaled to fish of {weights[0]:.3g} to "
-        f"{weights[-1]:.3g} g at {history.setting.temperature.mean():.3g} °C: with ample food, "
+        f"{weights[-1]:.3g} g at {history.data.temperature.mean():.3g} °C: with ample food, "
         f"{fate}. Check the unit of the weights, the temperature and the spawning season, or give "
         "a nearer template as species."
     )

@@ -14,14 +14,14 @@ import pandas as pd
 from spelagent.base.arguments import as_whole, whole_number
 from spelagent.base.errors import InputError, warning_once, without_warnings
 from spelagent.base.hardware import MOST_THREADS, thread_count
-from spelagent.base.notes import merged
+from spelagent.base.notes import Note, merged, texts
 from spelagent.base.progress import progress_bar
 from spelagent.model import schedule_of
 from spelagent.readers.assessments.any_source import read_assessment
 from spelagent.readers.assessments.assessment import AT_AGE, Assessment
 from spelagent.simulation.inputs import hash_file, read_inputs
 from spelagent.simulation.processes.process import Processes, named_processes
-from spelagent.simulation.processes.schedule import Schedule, own_copy
+from spelagent.simulation.processes.schedule import ProcessSchedule, own_copy
 from spelagent.simulation.recording.history import process_note
 from spelagent.simulation.scenario import calendar_of
 from spelagent.storage import study_folder
@@ -29,12 +29,12 @@ from spelagent.storage.folder_names import STUDY_RECORD
 from spelagent.studies.execution.r_thread import CallingThread, workers_for
 from spelagent.studies.execution.treatments import plain
 from spelagent.studies.stock_fit import tables, verdict
-from spelagent.studies.stock_fit.arguments import setting_of
+from spelagent.studies.stock_fit.arguments import fit_data_of
+from spelagent.studies.stock_fit.fit_data import FitData
 from spelagent.studies.stock_fit.fitted_stock import fit_once
-from spelagent.studies.stock_fit.history import History, run_daily
-from spelagent.studies.stock_fit.setting import Setting
+from spelagent.studies.stock_fit.history import HistoricalModel, run_daily
 from spelagent.studies.stock_fit.skill import COLUMNS, Map, cut_offs_of, forecasts_of, skill_of
-from spelagent.studies.study import Study
+from spelagent.studies.study import Study, warnings_to_pass_on
 
 EXAMPLE = Path(__file__).parents[2] / "data" / "assessments" / "simulated-example.csv"
 EXAMPLE_ARGUMENTS = {"spawning": ("04-01", "06-30"), "temperature": 10.0, "fbar": (2, 4)}
@@ -93,7 +93,7 @@ def fit_stock(
     elif not isinstance(threads, CallingThread):
         threads = whole_number("workers", threads, 1, MOST_THREADS)
     with warning_once() as warnings, ExitStack() as held:
-        setting, draft = _read(assessment, given, own_copy(schedule_of(processes)))
+        data, draft = _read(assessment, given, own_copy(schedule_of(processes)))
         if out is not None:
             folder, inputs = Path(out), study_folder.inputs_of(draft)
             if not force and (saved := _saved_in(folder, draft)):
@@ -101,35 +101,46 @@ def fit_stock(
             files = [f"{table}.csv" for table in TABLES]
             room = held.enter_context(study_folder.writing_study(folder, files, inputs, force))
         with _on_threads(threads) as each:
-            study = _fit(setting, draft, each, progress)
-        study = dataclasses.replace(study, warnings=tuple(merged(warnings)))
+            study = _fit(data, draft, each, progress)
+        study = _with_warnings(study, merged(warnings))
         if out is not None:
             study_folder.save_study(study, study.plot, room)
             study_folder.discard_journal(folder)
     return study
 
 
-def _read(source: Any, given: dict[str, Any], processes: Schedule | None) -> tuple[Setting, Study]:
-    """Return the setting, and a study that has only what decides its outcome."""
+def _with_warnings(study: Study, of_inputs: list[Note]) -> Study:
+    """All warnings also go into the fitted scenario, so that whatever is run from it has them."""
+    study = dataclasses.replace(
+        study, warnings=texts(of_inputs), _notes=(*of_inputs, *study._notes)
+    )
+    best = study.scenario.replace({"warnings": list(map(vars, warnings_to_pass_on(study))) or None})
+    return dataclasses.replace(study, scenario=best, best=best)
+
+
+def _read(
+    source: Any, given: dict[str, Any], processes: ProcessSchedule | None
+) -> tuple[FitData, Study]:
+    """Return the data, and a study that has only what decides its outcome."""
     is_example = isinstance(source, str) and source == "example"
     if is_example:
         given |= {key: value for key, value in EXAMPLE_ARGUMENTS.items() if given[key] is None}
     assessment = read_assessment(EXAMPLE if is_example else source, name=given["name"])
     title = EXAMPLE_TITLE if is_example else assessment.name or _title_of(source)
-    setting, files = setting_of(assessment, given, title)
+    data, files = fit_data_of(assessment, given, title)
     files += [] if is_example else assessment.files
     hashes = {str(file.absolute()): hash_file(file) for file in files}
     if not isinstance(source, str | os.PathLike):
         source = f"the tables with the digest {_digest(assessment)}"
     # Whole numbers are recorded as such, also if they came as floats.
     given |= {name: as_whole(given[name]) for name in ("first_year", "last_year", "offset", "seed")}
-    given["fbar"] = None if given["fbar"] is None else setting.fbar
+    given["fbar"] = None if given["fbar"] is None else data.fbar
     arguments = plain({"assessment": source, **given})
     if processes:
-        setting = dataclasses.replace(setting, processes=processes)
+        data = dataclasses.replace(data, processes=processes)
         arguments["processes"] = processes.records
-    scenario = History(setting, max(setting.possible_offsets())).scenario
-    return setting, Study("fit-stock", scenario, arguments, _file_hashes=hashes)
+    scenario = HistoricalModel(data, max(data.possible_offsets())).scenario
+    return data, Study("fit-stock", scenario, arguments, _file_hashes=hashes)
 
 
 def _title_of(source: Any) -> str:
@@ -166,20 +177,20 @@ def _on_threads(threads: int | CallingThread) -> Iterator[Map]:
         pool.shutdown(cancel_futures=True)
 
 
-def _fit(setting: Setting, draft: Study, each: Map, progress: bool) -> Study:
+def _fit(data: FitData, draft: Study, each: Map, progress: bool) -> Study:
     is_tested = draft.arguments["skill"]
-    fits = 1 + (len(cut_offs_of(setting)) if is_tested else 0)
+    fits = 1 + (len(cut_offs_of(data)) if is_tested else 0)
     label = "Fitting, and testing forecasts" if fits > 1 else "Fitting"
     with progress_bar(label, fits, progress) as advance:
-        fitted = fit_once(setting)
+        fitted = fit_once(data)
         with without_warnings():
-            run = run_daily(read_inputs(fitted.scenario), setting.processes)
+            run = run_daily(read_inputs(fitted.scenario), data.processes)
         advance(1)
         forecasts = (
-            forecasts_of(setting, each, advance) if is_tested else pd.DataFrame(columns=COLUMNS)
+            forecasts_of(data, each, advance) if is_tested else pd.DataFrame(columns=COLUMNS)
         )
     made: Mapping[str, pd.DataFrame] = {
-        "fit": tables.fit_table(setting, run),
+        "fit": tables.fit_table(data, run),
         "estimates": tables.estimates_table(fitted),
         "skill": skill_of(forecasts),
         "forecasts": forecasts,
@@ -190,10 +201,10 @@ def _fit(setting: Setting, draft: Study, each: Map, progress: bool) -> Study:
         "recruitment_draws": fitted.curves.draws,
     }
     units = tables.CURVE_UNITS | {"horizon": "y", "age": "y", "eggs": "eggs", "recruits": "fish"}
-    years, ages = setting.stock.years, setting.stock.ages
+    years, ages = data.stock.years, data.stock.ages
     notes = list(verdict.notes_on(fitted, made, is_tested))
-    if setting.processes:
-        notes.append(process_note(setting.processes.records, calendar_of(fitted.scenario)))
+    if data.processes:
+        notes.append(process_note(data.processes.records, calendar_of(fitted.scenario)))
     return dataclasses.replace(
         draft,
         scenario=fitted.scenario,
@@ -203,5 +214,4 @@ def _fit(setting: Setting, draft: Study, each: Map, progress: bool) -> Study:
         _heading=f"Fit to the assessment of {years[0]}–{years[-1]}, ages {ages[0]}–{ages[-1]}+",
         _headlines=tuple(verdict.headlines_of(made)),
         _notes=tuple(notes),
-        _verdict_length=verdict.VERDICT_LENGTH,
     )

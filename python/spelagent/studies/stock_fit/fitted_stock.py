@@ -1,4 +1,4 @@
-"""One whole fit to the years of a setting, and the scenario that it gives."""
+"""One whole fit to the years of its data, and the scenario that it gives."""
 
 import functools
 from dataclasses import dataclass
@@ -13,22 +13,22 @@ from spelagent.base.words import counted
 from spelagent.simulation.scenario import Scenario
 from spelagent.studies.stock_fit.crowding import Crowding, fit_crowding
 from spelagent.studies.stock_fit.curves import LEAST_PAIRS, Curves, fit_curves
+from spelagent.studies.stock_fit.fit_data import KINDS, FitData
 from spelagent.studies.stock_fit.growth import best_offset
-from spelagent.studies.stock_fit.history import RECENT_YEARS, History, Run, rounded
-from spelagent.studies.stock_fit.setting import KINDS, Setting
+from spelagent.studies.stock_fit.history import RECENT_YEARS, HistoricalModel, Run, rounded
 from spelagent.studies.stock_fit.weight_factors import WeightFactors, fit_weight_factors
 
 
 @dataclass(frozen=True, eq=False)
 class FittedStock:
-    history: History
+    history: HistoricalModel
     crowding: Crowding
     factors: WeightFactors
     curves: Curves
 
     @property
-    def setting(self) -> Setting:
-        return self.history.setting
+    def data(self) -> FitData:
+        return self.history.data
 
     @functools.cached_property
     def scenario(self) -> Scenario:
@@ -42,7 +42,7 @@ class FittedStock:
 
     def forecast(self, f: Floats, m: Floats) -> Run:
         """Run the history, and then the years of these F and M, with the curve's own recruits."""
-        stock = self.setting.stock
+        stock = self.data.stock
         keys = {
             "years": len(stock.years) + len(f),
             "recruitment": self.curves.best | {"sigma": 0.0},
@@ -57,7 +57,7 @@ class FittedStock:
 
         So a projection starts from the assessment, and the history gains nothing by it.
         """
-        stock = self.setting.stock
+        stock = self.data.stock
         survivors = a_year_older(stock.numbers[-1] * survival(stock.f[-1] + stock.m[-1]), 0.0)
         restart = {"year": int(stock.years[-1]) + 1, "numbers_at_age": rounded(survivors)}
         return self.crowding.growth.changes | {"recruitment": self.curves.best, "restart": restart}
@@ -66,25 +66,25 @@ class FittedStock:
         """Return the forcings that the fit adds, as years × ages."""
         by_kind = zip(KINDS, self.factors.by_year(), strict=True)
         tables = {f"{kind}_factor": table for kind, table in by_kind}
-        maturity = self.setting.stock.maturity
+        maturity = self.data.stock.maturity
         if np.ptp(maturity, axis=0).any():
             # The history keeps the mean, so that it gains nothing over constant weights by this.
-            usual = np.broadcast_to(self.setting.maturity, maturity.shape)
+            usual = np.broadcast_to(self.data.maturity, maturity.shape)
             tables["maturity"] = np.vstack([usual, maturity[-RECENT_YEARS:].mean(axis=0)])
         return tables
 
 
-def fit_once(setting: Setting, with_intervals: bool = True) -> FittedStock:
-    history = History(setting, best_offset(setting) if setting.offset is None else setting.offset)
-    random = np.random.default_rng(setting.seed)
+def fit_once(data: FitData, with_intervals: bool = True) -> FittedStock:
+    history = HistoricalModel(data, best_offset(data) if data.offset is None else data.offset)
+    random = np.random.default_rng(data.seed)
     crowding = fit_crowding(history, random, with_intervals)
     run = crowding.growth.run
-    eggs, recruits = run.annual["recruitment_eggs"], setting.read.numbers[:, 0]
+    eggs, recruits = run.annual["recruitment_eggs"], data.read.numbers[:, 0]
     if (pairs := int(((eggs > 0) & (recruits > 0)).sum())) < LEAST_PAIRS:
         raise InputError(
-            f"{setting.stock.origin} has the recruits of only {counted(pairs, 'year')} whose eggs "
+            f"{data.stock.origin} has the recruits of only {counted(pairs, 'year')} whose eggs "
             f"were laid within it, and a recruitment curve needs {LEAST_PAIRS}. Give more years."
         )
-    factors = fit_weight_factors(setting, run)
+    factors = fit_weight_factors(data, run)
     curves = fit_curves(eggs, recruits, random if with_intervals else None)
     return FittedStock(history, crowding, factors, curves)

@@ -23,9 +23,9 @@ from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import InputError
 from spelagent.models.life_cycle.continuous import temperature_factor
 from spelagent.simulation.processes.schedule import ProcessError
-from spelagent.studies.stock_fit.history import History, Run
+from spelagent.studies.stock_fit.fit_data import FitData
+from spelagent.studies.stock_fit.history import HistoricalModel, Run
 from spelagent.studies.stock_fit.scaled_species import ScaledSpecies
-from spelagent.studies.stock_fit.setting import Setting
 
 AMPLE = 0.9999  # a feeding level that no change in the stock will move
 LOG_BOUNDS = np.log([[0.05, 0.02], [30.0, 30.0]])  # the lowest z and k, and the highest
@@ -45,39 +45,39 @@ def mean_of_known(values: Floats, axis: int) -> Floats:
 class OneFish:
     """The weights at age of one fish, at the mean temperature and a constant feeding level."""
 
-    def __init__(self, setting: Setting, offset: int, f: float) -> None:
-        self.setting, self.f = setting, f
-        stock, T_A = setting.stock, setting.template.T_A
-        self.speed = temperature_factor(T_A, float(setting.temperature.mean()))
-        self._new_year = (stock.ages + offset) * DAYS_PER_YEAR - setting.mid_season  # age [d]
+    def __init__(self, data: FitData, offset: int, f: float) -> None:
+        self.data, self.f = data, f
+        stock, T_A = data.stock, data.template.T_A
+        self.speed = temperature_factor(T_A, float(data.temperature.mean()))
+        self._new_year = (stock.ages + offset) * DAYS_PER_YEAR - data.mid_season  # age [d]
         recruited = np.zeros(len(stock.ages))
-        recruited[0] = setting.recruitment_day(offset)
-        days = [np.maximum(recruited, setting.ssb_day), (recruited + DAYS_PER_YEAR) / 2]
+        recruited[0] = data.recruitment_day(offset)
+        days = [np.maximum(recruited, data.ssb_day), (recruited + DAYS_PER_YEAR) / 2]
         self.ages = self._new_year + np.array(days)  # kinds × ages [d]
         survival = min(math.exp(-(stock.f + stock.m)[:, -1].mean()), 0.8)
         self.ages[:, -1] += DAYS_PER_YEAR * survival / (1 - survival)  # of the plus group
-        self.target = mean_of_known(setting.log_weights, 1)
+        self.target = mean_of_known(data.log_weights, 1)
         self._species: dict[tuple[float, float], ScaledSpecies] = {}
 
     def species(self, logs: Floats) -> ScaledSpecies:
         """The same ones are asked for again and again, and each solves for its embryo."""
         z, k = np.exp(logs).tolist()
         if (z, k) not in self._species:
-            self._species[z, k] = ScaledSpecies(self.setting.template, z, k, self.f, self.speed)
+            self._species[z, k] = ScaledSpecies(self.data.template, z, k, self.f, self.speed)
         return self._species[z, k]
 
     def log_weights(self, logs: Floats) -> Floats:
         return np.log(np.fmax(self.species(logs).weight(self.ages), 1e-12))
 
     def misfit(self, logs: Floats, target: Floats) -> Floats:
-        errors = np.sqrt(self.setting.importance) * (self.log_weights(logs) - target)
+        errors = np.sqrt(self.data.importance) * (self.log_weights(logs) - target)
         return np.append(errors, PULL_OF_TEMPLATE * logs[1])
 
     def fit(self, target: Floats, start: Floats | None = None) -> Floats:
         """Return the log z and log k that come nearest to these log weights."""
         if start is None:  # weight goes about as the cube of z f
             usual = self.log_weights(np.array([-math.log(self.f), 0]))
-            size = ((self.target - usual) * self.setting.importance).sum()
+            size = ((self.target - usual) * self.data.importance).sum()
             start = np.array([size / 3 - math.log(self.f), 0])
         # Steps from log 1 = 0 would be too small for the bisections inside `Life`.
         shift = 10.0
@@ -98,13 +98,11 @@ class OneFish:
         slopes = [
             (self.misfit(logs + step * unit, self.target) - here) / step for unit in np.eye(2)
         ]
-        return (
-            np.linalg.pinv(np.transpose(slopes))[:, :-1] * np.sqrt(self.setting.importance).ravel()
-        )
+        return np.linalg.pinv(np.transpose(slopes))[:, :-1] * np.sqrt(self.data.importance).ravel()
 
     def food_for(self, logs: Floats) -> float:
         """Return the food [J/d] on which the assessed numbers of such fish would feed at f."""
-        stock = self.setting.stock
+        stock = self.data.stock
         numbers = stock.numbers * np.exp(-(stock.f + stock.m) / 2)
         demand = np.exp(np.log(numbers @ self.species(logs).appetite(self.ages[1])).mean())
         return float(demand * self.f / (1 - self.f))
@@ -115,18 +113,18 @@ class OneFish:
     @functools.cached_property
     def age_at_puberty(self) -> float:
         """The age [d] at which half are mature. An ogive counts those that spawn in that year."""
-        spawning = self._new_year + self.setting.mid_season % DAYS_PER_YEAR
-        ogive = np.maximum.accumulate(self.setting.maturity) / self.setting.maturity.max()
+        spawning = self._new_year + self.data.mid_season % DAYS_PER_YEAR
+        ogive = np.maximum.accumulate(self.data.maturity) / self.data.maturity.max()
         immature_years = float((1 - ogive).sum())
         return max(spawning[0] + DAYS_PER_YEAR * (immature_years - 0.5), DAYS_PER_YEAR / 2)
 
 
-def best_offset(setting: Setting) -> int:
+def best_offset(data: FitData) -> int:
     """Ages mostly count from the year of spawning, so an offset must fit clearly better."""
-    offsets = setting.possible_offsets()
+    offsets = data.possible_offsets()
     if len(offsets) == 1:
         return offsets[0]
-    fish = [OneFish(setting, offset, AMPLE) for offset in offsets]
+    fish = [OneFish(data, offset, AMPLE) for offset in offsets]
     without, with_offset = (
         math.hypot(*each.misfit(each.fit(each.target), each.target)) for each in fish
     )
@@ -146,12 +144,12 @@ class Growth:
     @functools.cached_property
     def residuals(self) -> Floats:
         """log(assessed / modelled weight), as kinds × years × ages."""
-        return self.fish.setting.log_weights - self.run.log_weights
+        return self.fish.data.log_weights - self.run.log_weights
 
     @functools.cached_property
     def starved(self) -> float:
         """The mean share of the biomass that is missing, since the fish could not live."""
-        stock = self.fish.setting.stock
+        stock = self.fish.data.stock
         expected = carried_numbers(stock.numbers, stock.f + stock.m) * stock.stock_weight
         present = np.nan_to_num(self.run.numbers) * stock.stock_weight
         return float(np.mean(1 - present.sum(axis=1) / expected.sum(axis=1)))
@@ -172,15 +170,15 @@ class Growth:
         return self.starved < MOST_STARVED
 
 
-def fit_growth(history: History, f: float, near: Growth | None = None) -> Growth | None:
+def fit_growth(history: HistoricalModel, f: float, near: Growth | None = None) -> Growth | None:
     """Return the fit at this feeding level, or None if no such fish can hatch and grow up.
 
     It starts from what a `near` level has learnt, which spares most of the runs.
     """
-    fish = OneFish(history.setting, history.offset, f)
+    fish = OneFish(history.data, history.offset, f)
     if near is None:
         better, first_f = fish.fit(fish.target), f
-        survival = 1 - history.setting.template.egg_mortality
+        survival = 1 - history.data.template.egg_mortality
     else:
         z_for_f = np.array([math.log(near.fish.f / f), 0])
         better = fish.fit(near.target, near.logs + z_for_f)
@@ -202,7 +200,7 @@ def fit_growth(history: History, f: float, near: Growth | None = None) -> Growth
             raise
         except InputError:  # the founders starved, or the larvae are past counting
             break
-        root = np.sqrt(fish.setting.importance).ravel()
+        root = np.sqrt(fish.data.importance).ravel()
         growth = Growth(fish, logs, food, changes, run)
 
         better = fish.fit(growth.target, logs)

@@ -19,12 +19,12 @@ from spelagent.models.pelagic.recruits import RECRUITS
 from spelagent.models.pelagic.stock import EGG_SURVIVAL, FOOD, TEMPERATURE
 from spelagent.result import result_of
 from spelagent.simulation.inputs import Inputs
-from spelagent.simulation.processes.schedule import Schedule, own_copy
+from spelagent.simulation.processes.schedule import ProcessSchedule, own_copy
 from spelagent.simulation.scenario import Scenario, calendar_of, config_of, definition_of
 from spelagent.simulation.time_loop import Simulation
 from spelagent.studies.projection.climatology import CLIMATOLOGY_YEARS, carried_on
 from spelagent.studies.projection.coarse import run_as_forced
-from spelagent.studies.stock_fit.setting import KINDS, Setting
+from spelagent.studies.stock_fit.fit_data import KINDS, FitData
 
 RECENT_YEARS = 3  # whose mean M and F go on after the assessment
 FEW_BIRTHDAYS = 3  # of the first fish in a trial run, which are sorted into as few cohorts
@@ -51,7 +51,7 @@ def run_coarse(inputs: Inputs) -> Run:
     return Run(annual, years["numbers"], np.log([years["stock_weight"], in_catch]))
 
 
-def run_daily(inputs: Inputs, processes: Schedule | None) -> Run:
+def run_daily(inputs: Inputs, processes: ProcessSchedule | None) -> Run:
     """For what the coarse scheme cannot serve, and for the figures that a plain run repeats."""
     simulation = Simulation.begin(inputs, 1, WANTED, own_copy(processes))
     simulation.advance_to(inputs.steps)
@@ -70,32 +70,32 @@ def run_daily(inputs: Inputs, processes: Schedule | None) -> Run:
     )
 
 
-class History:
+class HistoricalModel:
     """The template species with the assessed recruits, M and F, from the first year's numbers."""
 
-    def __init__(self, setting: Setting, offset: int) -> None:
-        self.setting, self.offset = setting, offset
-        stock = setting.stock
-        ssb_day = datetime.date(2001, 1, 1) + datetime.timedelta(setting.ssb_day - 1)
-        season = dict(zip(("spawning_start", "spawning_end"), setting.spawning, strict=True))
+    def __init__(self, data: FitData, offset: int) -> None:
+        self.data, self.offset = data, offset
+        stock = data.stock
+        ssb_day = datetime.date(2001, 1, 1) + datetime.timedelta(data.ssb_day - 1)
+        season = dict(zip(("spawning_start", "spawning_end"), data.spawning, strict=True))
         self._without_series = Scenario.from_dict(
             {
                 "model": "pelagic",
-                "title": setting.title,
-                "species": setting.species,
-                "seed": setting.seed,
+                "title": data.title,
+                "species": data.species,
+                "seed": data.seed,
                 "start": datetime.date(int(stock.years[0]), 1, 1),
                 "years": len(stock.years),
-                "parameters": _own_parameters(setting) | season,
+                "parameters": _own_parameters(data) | season,
                 "options": {"scheme": "fast", "competition": "smooth"},
                 "ages": {
                     "count_from": "year-class",
                     "first": int(stock.ages[0]),
                     "plus_group": int(stock.ages[-1]),
                     "offset": offset,
-                    "fbar": setting.fbar,
+                    "fbar": data.fbar,
                 },
-                "ssb": {"day": f"{ssb_day:%m-%d}", "maturity": rounded(setting.maturity)},
+                "ssb": {"day": f"{ssb_day:%m-%d}", "maturity": rounded(data.maturity)},
                 "initial": {"numbers_at_age": rounded(stock.numbers[0])},
                 "forcing": {"natural_mortality": 0.0},
             }
@@ -103,11 +103,11 @@ class History:
 
     @functools.cached_property
     def scenario(self) -> Scenario:
-        stock = self.setting.stock
+        stock = self.data.stock
         recruits = {"year": stock.years.tolist(), "recruits": rounded(stock.numbers[:, 0])}
         return self._without_series.replace(
             {
-                "forcing.temperature": daily_entry(self.setting.temperature),
+                "forcing.temperature": daily_entry(self.data.temperature),
                 "forcing.food": self.food_entry(1.0),
                 "forcing.fishing": self.yearly_entry(stock.f, RECENT_YEARS),
                 "forcing.natural_mortality": self.yearly_entry(stock.m, RECENT_YEARS),
@@ -117,11 +117,11 @@ class History:
 
     def food_entry(self, level: float) -> dict[str, Any]:
         """Return the food with this mean [J/d]. Its `scale` is left free for users' changes."""
-        return daily_entry(self.setting.food * (level / self.setting.food.mean())) | {"unit": "J"}
+        return daily_entry(self.data.food * (level / self.data.food.mean())) | {"unit": "J"}
 
     def yearly_entry(self, table: Floats, then_mean_of: int) -> dict[str, Any]:
         """Return a forcing from a table of years × ages that begins with the assessment."""
-        stock = self.setting.stock
+        stock = self.data.stock
         columns = {"year": (stock.years[0] + np.arange(len(table))).tolist()}
         columns |= {f"age {a}": rounded(each) for a, each in zip(stock.ages, table.T, strict=True)}
         return {"value": columns, "then_mean_of": then_mean_of}
@@ -135,14 +135,14 @@ class History:
         go to the engine as they are, since reading them from a scenario would take longer than
         the run.
         """
-        setting, scenario = self.setting, self._without_series.replace(changes)
-        config, stock = config_of(scenario), setting.stock
+        data, scenario = self.data, self._without_series.replace(changes)
+        config, stock = config_of(scenario), data.stock
         by_year = {"fishing": stock.f, "natural_mortality": stock.m, **tables}
         by_year[RECRUITS.name] = np.append(stock.numbers[:, 0], np.nan)[:, None]
         forcing = {name: _yearly(name, table, config.years) for name, table in by_year.items()}
         for quantity, values in (
-            (TEMPERATURE, setting.temperature),
-            (FOOD, setting.food * (food / setting.food.mean())),
+            (TEMPERATURE, data.temperature),
+            (FOOD, data.food * (food / data.food.mean())),
             (EGG_SURVIVAL, np.ones(1)),
         ):
             forcing[quantity.name] = _daily(quantity, values, config.years)
@@ -151,11 +151,11 @@ class History:
             definition_of(scenario).settings(config, forcing),
             calendar_of(scenario),
         )
-        birthdays = BIRTHDAYS if setting.processes else FEW_BIRTHDAYS
+        birthdays = BIRTHDAYS if data.processes else FEW_BIRTHDAYS
         initial = drawn_founders(config, forcing)
         initial |= grown_founders(stock.numbers[0], config, forcing, calendar, birthdays)
         inputs = Inputs(scenario, forcing, settings, initial, {}, ())
-        return run_daily(inputs, setting.processes) if setting.processes else run_coarse(inputs)
+        return run_daily(inputs, data.processes) if data.processes else run_coarse(inputs)
 
 
 def _yearly(name: str, table: Floats, years: int) -> ResolvedForcing:
@@ -185,14 +185,14 @@ def rounded(values: Floats, digits: int = 7) -> list[float]:
     return [float(f"{value:.{digits}g}") for value in values]
 
 
-def _own_parameters(setting: Setting) -> dict[str, Any]:
+def _own_parameters(data: FitData) -> dict[str, Any]:
     """Write out a template from a file, so that the scenario does not need the file."""
-    keys = {"model": "pelagic", "species": setting.species, "options": {"scheme": "fast"}}
+    keys = {"model": "pelagic", "species": data.species, "options": {"scheme": "fast"}}
     keys |= {"ages": {"count_from": "year-class", "first": 1}, "forcing": {"natural_mortality": 0}}
     built_in = config_of(Scenario.from_dict(keys))
     usual, idle = built_in.parameters.model_dump(), stock_idle_keys(built_in)
     return {
         name: value
-        for name, value in setting.template.model_dump(exclude_none=True).items()
+        for name, value in data.template.model_dump(exclude_none=True).items()
         if value != usual[name] and f"parameters.{name}" not in idle
     }

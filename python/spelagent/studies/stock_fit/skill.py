@@ -11,9 +11,9 @@ import pandas as pd
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, without_warnings
 from spelagent.simulation.processes.schedule import ProcessError
+from spelagent.studies.stock_fit.fit_data import FitData
 from spelagent.studies.stock_fit.fitted_stock import fit_once
 from spelagent.studies.stock_fit.history import RECENT_YEARS
-from spelagent.studies.stock_fit.setting import Setting
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, perhaps on threads
 
@@ -23,27 +23,27 @@ HORIZONS = (1, 3)  # [y]
 COLUMNS = ["output", "cut_off", "year", "age", "observed", "best", "standard", "no_change"]
 
 
-def cut_offs_of(setting: Setting) -> list[int]:
+def cut_offs_of(data: FitData) -> list[int]:
     """Return the last years of the refits. A year with gaps in its numbers or F cannot end one."""
-    read = setting.read
+    read = data.read
     is_whole = np.isfinite((read.numbers + read.f).sum(axis=1))
     is_whole[: LEAST_FITTED_YEARS - 1] = is_whole[-1] = False
     return read.years[is_whole][-MOST_CUT_OFFS:].tolist()
 
 
-def forecasts_of(setting: Setting, each: Map, advance: Callable[[int], None]) -> pd.DataFrame:
+def forecasts_of(data: FitData, each: Map, advance: Callable[[int], None]) -> pd.DataFrame:
     """Return SSB and stock weights forecast from every cut-off at which the stock can be fitted."""
     tables = []
-    for table in each(functools.partial(_forecast, setting), cut_offs_of(setting)):
+    for table in each(functools.partial(_forecast, data), cut_offs_of(data)):
         tables += [] if table is None else [table]
         advance(1)
     table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
     return table.astype({"age": "Int64"})
 
 
-def _forecast(setting: Setting, cut_off: int) -> pd.DataFrame | None:
+def _forecast(data: FitData, cut_off: int) -> pd.DataFrame | None:
     """Of the later years, the forecast is given only F and M."""
-    known = setting.until(cut_off)
+    known = data.until(cut_off)
     try:
         with without_warnings():
             fitted = fit_once(known, with_intervals=False)
@@ -52,7 +52,7 @@ def _forecast(setting: Setting, cut_off: int) -> pd.DataFrame | None:
     except InputError:
         return None
     past = known.stock
-    whole = setting.until(min(cut_off + max(HORIZONS), int(setting.read.years[-1])))
+    whole = data.until(min(cut_off + max(HORIZONS), int(data.read.years[-1])))
     ahead = slice(len(past.years), None)
     f, m = whole.stock.f[ahead], whole.stock.m[ahead]
     run = fitted.forecast(f, m)
@@ -84,9 +84,9 @@ def _forecast(setting: Setting, cut_off: int) -> pd.DataFrame | None:
     return table.assign(cut_off=cut_off)[COLUMNS]
 
 
-def assessed_ssb(setting: Setting) -> Floats:
+def assessed_ssb(data: FitData) -> Floats:
     """Return the SSB [t] of the years that have numbers. Other gaps are filled."""
-    return np.where(np.isnan(setting.read.numbers).all(axis=1), np.nan, setting.stock.ssb())
+    return np.where(np.isnan(data.read.numbers).all(axis=1), np.nan, data.stock.ssb())
 
 
 def skill_of(forecasts: pd.DataFrame) -> pd.DataFrame:

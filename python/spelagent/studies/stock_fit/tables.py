@@ -12,9 +12,9 @@ from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.readers.assessments.assessment import tonnes
 from spelagent.studies.stock_fit import resampling
+from spelagent.studies.stock_fit.fit_data import KINDS, FitData
 from spelagent.studies.stock_fit.fitted_stock import FittedStock
 from spelagent.studies.stock_fit.history import Run
-from spelagent.studies.stock_fit.setting import KINDS, Setting
 from spelagent.studies.stock_fit.skill import assessed_ssb
 
 OUTPUT_UNITS = {"ssb": "t", "catch": "t", "recruitment": "fish", "fbar": "1/y", "eggs": "eggs"}
@@ -22,9 +22,9 @@ OUTPUT_UNITS |= dict.fromkeys(KINDS, "g")
 CURVE_UNITS = {"slope": "fish/egg", "maximum": "fish", "sigma": "", "rho": ""}
 
 
-def fit_table(setting: Setting, run: Run) -> pd.DataFrame:
+def fit_table(data: FitData, run: Run) -> pd.DataFrame:
     """Set the run beside the assessment, and beside arithmetic with each age's mean weight."""
-    stock, read = setting.stock, setting.read
+    stock, read = data.stock, data.read
     has_numbers = np.where(np.isnan(read.numbers).all(axis=1), np.nan, 1)
     weights = np.array([stock.stock_weight, stock.catch_weight]).mean(axis=1)
     carried = carried_numbers(stock.numbers, stock.f + stock.m)
@@ -32,12 +32,12 @@ def fit_table(setting: Setting, run: Run) -> pd.DataFrame:
     plain = dataclasses.replace(stock, numbers=carried)
     yearly = {
         "ssb": (
-            assessed_ssb(setting),
-            tonnes(carried * np.exp(-before) * setting.maturity, weights[0]),
+            assessed_ssb(data),
+            tonnes(carried * np.exp(-before) * data.maturity, weights[0]),
         ),
         "catch": (stock.baranov_catch() * has_numbers, tonnes(plain.baranov_numbers(), weights[1])),
         "recruitment": (read.numbers[:, 0], np.nan),
-        "fbar": (read.mean_f(setting.fbar), np.nan),
+        "fbar": (read.mean_f(data.fbar), np.nan),
     }
     parts = [
         {"output": name, "year": stock.years, "age": np.nan, "observed": observed}
@@ -63,7 +63,7 @@ def log_rmse(fit: pd.DataFrame, outputs: str | tuple[str, ...], column: str = "b
 
 
 def recruits_table(fitted: FittedStock, run: Run) -> pd.DataFrame:
-    read = fitted.setting.read
+    read = fitted.data.read
     eggs, recruits = run.annual["recruitment_eggs"], read.numbers[:, 0]
     return pd.DataFrame({"year": read.years, "eggs": eggs, "recruits": recruits}).dropna()
 
@@ -107,7 +107,7 @@ def estimates_table(fitted: FittedStock) -> pd.DataFrame:
 
 def factors_table(fitted: FittedStock) -> pd.DataFrame:
     """An interval is that of the age's mean weight, with the fitted growth taken as known."""
-    factors, ages = fitted.factors, fitted.setting.stock.ages
+    factors, ages = fitted.factors, fitted.data.stock.ages
     anomalies = factors.anomalies.transpose(0, 2, 1)
     years = (~np.isnan(anomalies)).sum(axis=-1)
     rho = np.maximum(resampling.autocorrelation(anomalies), 0)
@@ -120,16 +120,16 @@ def factors_table(fitted: FittedStock) -> pd.DataFrame:
         "factor": np.exp(factors.logs).ravel(),
         "low": np.exp(factors.logs - margin).ravel(),
         "high": np.exp(factors.logs + margin).ravel(),
-        "share": fitted.setting.shares.ravel(),
+        "share": fitted.data.shares.ravel(),
     }
     return pd.DataFrame(columns)
 
 
 def scope_table(fitted: FittedStock) -> pd.DataFrame:
     """What the fit has seen, beyond which a projection is a guess."""
-    setting = fitted.setting
-    years, ssb = setting.stock.years, assessed_ssb(setting)
-    days = np.resize(setting.temperature, (len(years), DAYS_PER_YEAR))
+    data = fitted.data
+    years, ssb = data.stock.years, assessed_ssb(data)
+    days = np.resize(data.temperature, (len(years), DAYS_PER_YEAR))
     values = {
         "first_year": years[0],
         "last_year": years[-1],

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from spelagent.base.arrays import Floats
+from spelagent.studies.stock_fit.fit_data import FitData
 from spelagent.studies.stock_fit.growth import mean_of_known
 from spelagent.studies.stock_fit.history import Run
 from spelagent.studies.stock_fit.resampling import HIGHEST_CORRELATION
-from spelagent.studies.stock_fit.setting import Setting
 
 HORIZONS = (1, 2, 3)  # [y] over which the fading is fitted
 # How much a year counts beside the next, in the recent anomaly. Noisy weights need a long memory.
@@ -34,14 +34,14 @@ class WeightFactors:
         return np.minimum(np.exp(self.logs[:, None] + carried), MOST_FACTOR)
 
 
-def fit_weight_factors(setting: Setting, run: Run) -> WeightFactors:
-    residuals = setting.log_weights - run.log_weights
+def fit_weight_factors(data: FitData, run: Run) -> WeightFactors:
+    residuals = data.log_weights - run.log_weights
     # An age that was never weighed still needs the weight that the assessment's SSB was given.
-    stand_ins = np.log([setting.stock.stock_weight, setting.stock.catch_weight]) - run.log_weights
+    stand_ins = np.log([data.stock.stock_weight, data.stock.catch_weight]) - run.log_weights
     is_unweighed = np.isnan(residuals).all(axis=1)
     logs = np.where(is_unweighed, mean_of_known(stand_ins, 1), mean_of_known(residuals, 1))
     anomalies = residuals - logs[:, None]
-    return WeightFactors(logs, anomalies, *_best_fading(anomalies, setting.importance))
+    return WeightFactors(logs, anomalies, *_best_fading(anomalies, data.importance))
 
 
 def _recent(anomalies: Floats, memory: float) -> Floats:

@@ -12,7 +12,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from spelagent.base.errors import InputError, noting_warnings, warn
-from spelagent.base.notes import caution
+from spelagent.base.notes import MANAGER, Note, answer, caution, critical, method, remark, texts
 from spelagent.base.signatures import with_keywords_of
 from spelagent.base.words import counted
 from spelagent.readers.tables.any_format import read_table
@@ -31,6 +31,7 @@ from spelagent.simulation.time_loop import Simulation
 from spelagent.storage import study_folder
 from spelagent.storage.folder_names import STUDY_RECORD
 from spelagent.storage.output_folder import OutputFolder
+from spelagent.storage.study_output import notes_of
 from spelagent.studies.execution.member_notes import spin_up_cautions
 from spelagent.studies.execution.runner import Runner
 from spelagent.studies.stock_status import fish_sample, place_on_curve
@@ -42,10 +43,12 @@ from spelagent.studies.yield_curve.sweep import steps_up_to, yield_curve
 
 CURVE_STEPS = 20  # of F, in a curve that is simulated here
 MOST_LINES_LISTED = 5
-ASSUMPTION = (
+ASSUMPTION = method(
+    "food-limitation-assumed",
     "This assumes a food-limited stock with a steady food supply, and a sample of adults measured "
     "whole and at total length. If predators, disease or a change in food drive the stock, "
-    "condition says little of its size. Use it beside an assessment, never in place of one."
+    "condition says little of its size. Use it beside an assessment, never in place of one.",
+    MANAGER,
 )
 
 
@@ -108,6 +111,7 @@ def stock_status(
             limits.append(process_note(used, calendar_of(sweep.scenario)))
         limits += spin_up_cautions(sweep.members, " of the yield curve")
         files = {file: hash_file(Path(file))} if file else {}
+        warnings += [note for note in notes_of(sweep) if note.text in sweep.warnings]
         study = Study(
             "stock-status",
             sweep.scenario,
@@ -121,10 +125,10 @@ def stock_status(
             },
             tables,
             {name: {c: units.get(c, "") for c in each.columns} for name, each in tables.items()},
-            (*sweep.warnings, *warnings),
+            texts(warnings),
             _heading=f"Stock status from the condition of {len(fish):,} of {len(rows):,} fish",
             _headlines=_headlines(status),
-            _notes=(*_verdict(status, curve, threshold), *limits, ASSUMPTION),
+            _notes=(*_verdict(status, curve, threshold), *limits, *warnings, ASSUMPTION),
             _file_hashes={**sweep._file_hashes, **files},
         )
         if folder:
@@ -244,70 +248,83 @@ def _headlines(status: dict[str, Any]) -> tuple[Headline, ...]:
     )
 
 
-def _verdict(status: dict[str, Any], curve: pd.DataFrame, threshold: float) -> list[str]:
+def _verdict(status: dict[str, Any], curve: pd.DataFrame, threshold: float) -> list[Note]:
     """The four outcomes of the paper's Figure 5, or a refusal."""
     level, share = status["level"], f"{100 * threshold:g} % of the unfished one"
     if level not in ("high", "low"):
         how = "leaner than the unfished" if "below" in level else "fatter than the most fished"
         refusal = (
-            f"NO ESTIMATE: the condition is {level}, which runs from "
+            f"No estimate: the condition is {level}, which runs from "
             f"{curve['condition'].iloc[0]:.3f} to {curve['condition'].iloc[-1]:.3f} for this "
             f"season, and is not extrapolated. These fish are {how} simulated stock's. Check the "
             "species, and how length and weight were measured."
         )
-        return [caution(refusal)]
+        return [critical("no-estimate", refusal)]
     side = "below" if level == "high" else "above"
-    lines = [f"Condition is {level}: it points to a stock {side} {share}."]
+    text = f"Condition is {level}: it points to a stock {side} {share}, if food limits the stock."
+    lines = [answer("status", text, level=level, relative_stock=status["relative_stock"])]
     if not status["clear"]:
         across = f"its interval reaches across {100 * threshold:g} %"
-        lines.append(caution(f"The status is NOT clear: {across}."))
-        lines.append("Dated samples from more years and seasons would narrow the interval.")
+        lines.append(
+            caution(
+                "status-unclear",
+                f"The status is not clear: {across}. Dated samples from more years and seasons "
+                "would narrow it.",
+            )
+        )
     said = f"the assessment, which finds the stock's status {status['assessment']}"
     if status["agreement"] == "agree":
-        lines.append(f"This AGREES with {said}.")
+        lines.append(answer("agrees-with-assessment", f"This agrees with {said}."))
     elif status["agreement"] == "disagree":
         lines.append(
             caution(
-                f"This DISAGREES with {said}. Look into whether the stock is food-limited, whether "
-                "its food or habitat has changed, and whether some catch goes unreported."
+                "disagrees-with-assessment",
+                f"This disagrees with {said}. Look into whether the stock is food-limited, whether "
+                "its food or habitat has changed, and whether some catch goes unreported.",
             )
         )
     return lines
 
 
-def _season(fish: pd.DataFrame) -> str:
+def _season(fish: pd.DataFrame) -> Note:
     undated = int(fish["month"].isna().sum())
     if undated == len(fish):
         return caution(
+            "sample-without-months",
             "The sample gives no months, so it is compared with the whole year's mean. Condition "
-            "swings with spawning: give dates if the fish are from one season."
+            "swings with spawning: give dates if the fish are from one season.",
         )
     months = ", ".join(calendar.month_abbr[int(m)] for m in sorted(fish["month"].dropna().unique()))
     rest = f" The {undated:,} without a date count for the whole year." if undated else ""
-    return (
+    return remark(
+        "months-of-sample",
         f"The curve is for the sample's months ({months}). That assumes that the stock spawns "
-        f"in the scenario's season.{rest}"
+        f"in the scenario's season.{rest}",
     )
 
 
-def _unsettled(sweep: Study) -> list[str]:
+def _unsettled(sweep: Study) -> list[Note]:
     has_settled = sweep.curve.loc[is_sustained(sweep.curve), "settled"]
     if has_settled.all():
         return []
     return [
         caution(
-            f"The simulated stock had NOT settled at {(~has_settled).sum()} of the curve's "
-            f"{len(has_settled)} values of F. Give a yield curve of more years or replicates."
+            "curve-not-settled",
+            f"The simulated stock had not settled at {(~has_settled).sum()} of the curve's "
+            f"{len(has_settled)} values of F. Give a yield curve of more years or replicates.",
         )
     ]
 
 
 def _warn_of_flags(rows: pd.DataFrame, origin: str, row_word: str) -> None:
     for why, count in fish_sample.count_flags(rows["flag"]).items():
-        if "min_length" not in why:  # the user asked for that
+        if why != fish_sample.TOO_SHORT:  # the user asked for that
             lines = ", ".join(map(str, rows["line"][rows["flag"] == why][:MOST_LINES_LISTED]))
             more = " and more" if count > MOST_LINES_LISTED else ""
             warn(
+                "rows-left-out",
                 f"{origin}: left out {counted(count, 'row')} ({why}): {row_word} {lines}"
-                f"{more}. The table 'sample' flags them."
+                f"{more}. The table 'sample' flags them.",
+                reason=why,
+                rows=count,
             )

@@ -8,13 +8,14 @@ import pandas as pd
 
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
-from spelagent.base.notes import caution
+from spelagent.base.notes import Note, caution, method
 from spelagent.readers.tables.named_columns import Table
 from spelagent.readers.text.dates import ABSENT
 from spelagent.readers.time.row_periods import dated_rows, time_columns
 
 LEAST_FISH = 10
 IMPOSSIBLE_RATIO = 2.5  # no living fish is this much leaner or fatter than its species' mean
+TOO_SHORT = "shorter than min_length"
 CLASS_WIDTHS = (5.0, 2.0, 1.0, 0.5)  # [cm] as surveys use them
 
 
@@ -99,7 +100,7 @@ def flagged_sample(
     is_possible = (condition > typical / IMPOSSIBLE_RATIO) & (
         condition < typical * IMPOSSIBLE_RATIO
     )
-    reasons["shorter than min_length"] = length < min_length
+    reasons[TOO_SHORT] = length < min_length
     reasons["impossible condition"] = ~is_possible
     flag = np.select(list(reasons.values()), list(reasons), "")
 
@@ -119,7 +120,7 @@ def flagged_sample(
     return sample.replace([np.inf, -np.inf], np.nan)
 
 
-def length_classes(fish: pd.DataFrame) -> str:
+def length_classes(fish: pd.DataFrame) -> Note:
     """Return a note on classes of length, which is a caution if the lengths look like them."""
     lengths = fish["length"]
     usual = "Survey lengths are often the lower bounds of classes, which makes fish seem fatter"
@@ -127,10 +128,13 @@ def length_classes(fish: pd.DataFrame) -> str:
         if np.allclose(lengths / width, (lengths / width).round()):
             at_the_middle = fish["condition"] * (lengths / (lengths + width / 2)) ** 3
             return caution(
+                "lengths-in-classes",
                 f"{usual}, and these are all multiples of {width:g} cm. If they were rounded down, "
-                f"add {width / 2:g} cm to each: K is then {at_the_middle.mean():.3f}."
+                f"add {width / 2:g} cm to each: K is then {at_the_middle.mean():.3f}.",
+                width=width,
+                condition=at_the_middle.mean(),
             )
-    return f"{usual}. If these are, add half a class to each."
+    return method("lengths-taken-as-measured", f"{usual}. If these are, add half a class to each.")
 
 
 def count_flags(flags: Any) -> dict[str, int]:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from spelagent.base.errors import InputError, warn
+from spelagent.base.notes import MANAGER
 from spelagent.studies.study import Study
 
 CAPACITY = "options.capacity"
@@ -48,8 +49,11 @@ def compare_capacities(study: Study | str | os.PathLike[str]) -> pd.DataFrame:
     table = pd.DataFrame(rows)
     if (fewest := table["pairs"].min()) < FEWEST_PAIRS:
         warn(
+            "too-few-pairs",
             f"some tests have only {fewest} pairs, and no difference can be significant with "
-            f"fewer than {FEWEST_PAIRS}. Sweep more values of F below the stock's collapse."
+            f"fewer than {FEWEST_PAIRS}. Sweep more values of F below the stock's collapse.",
+            MANAGER,
+            pairs=fewest,
         )
     return table
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from spelagent.base.notes import caution
+from spelagent.base.notes import Note, caution, method, remark
 from spelagent.base.words import format_number
 from spelagent.simulation.headlines import Headline
 from spelagent.simulation.recording.settling import SETTLED_WITHIN
@@ -90,33 +90,32 @@ def headlines(reference_points: pd.DataFrame, keys: Sequence[str]) -> list[Headl
         if row["low"] < row["high"]:
             label += f" ({format_number(row['low'])} to {format_number(row['high'])})"
         if not row["settled"]:
-            label += ", NOT settled"
+            label += ", not settled"
         lines.append(Headline(label, row["value"], row["unit"]))
     return lines
 
 
-def notes(tables: Mapping[str, pd.DataFrame], keys: Sequence[str]) -> list[str]:
+def notes(tables: Mapping[str, pd.DataFrame], keys: Sequence[str]) -> list[Note]:
     """Return what limits the reference points."""
-    curve = tables["curve"]
-    remarks = [
-        f"{_prefix(row, keys)}{row['remark']}."
-        for row in tables["reference_points"].to_dict("records")
-        if row["remark"]
-    ]
-    lines = [remark if keys else remark[0].upper() + remark[1:] for remark in remarks]
+    curve, found = tables["curve"], []
+    for row in tables["reference_points"].to_dict("records"):
+        if text := row["remark"]:
+            text = _prefix(row, keys) + text if keys else text[0].upper() + text[1:]
+            found.append(caution("point-not-bracketed", f"{text}.", case=row["case"]))
     unsettled = curve[is_sustained(curve) & ~curve["settled"]]
-    for _, rows in unsettled.groupby("case"):
+    for case, rows in unsettled.groupby("case"):
         listed = ", ".join(f"{rate:g}" for rate in rows["fishing"][:MOST_LISTED])
-        lines.append(
-            f"{_prefix(rows.iloc[0], keys)}The stock had NOT settled at F = {listed}"
+        change = rows["change"].abs().max()
+        text = (
+            f"{_prefix(rows.iloc[0], keys)}The stock had not settled at F = {listed}"
             f"{' and more' if len(rows) > MOST_LISTED else ''}: its last two means differ by up to "
-            f"{100 * rows['change'].abs().max():.0f} %. Run more years or replicates."
+            f"{100 * change:.0f} %. Run more years or replicates."
         )
-    lines = list(map(caution, lines))
+        found.append(caution("curve-not-settled", text, case=case, change=change))
     if unsettled.empty and is_sustained(curve).any():
-        lines.append("The stock had settled at every F that it survived.")
-    lines.append(
+        found.append(remark("curve-settled", "The stock had settled at every F that it survived."))
+    meaning = (
         "F_ms is the largest F that the stock survived, and F_collapse the smallest that it did "
         "not. Brackets hold the range of the replicates."
     )
-    return list(dict.fromkeys(lines))
+    return [*found, method("definition", meaning)]

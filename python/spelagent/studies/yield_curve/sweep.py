@@ -12,7 +12,7 @@ import pandas as pd
 from spelagent.base.arguments import listed, whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
-from spelagent.base.notes import caution
+from spelagent.base.notes import Note, caution, method, remark
 from spelagent.base.signatures import with_keywords_of
 from spelagent.base.words import counted
 from spelagent.forcing.recent import RecentForcing
@@ -231,24 +231,32 @@ def _meaning_of_f(plan: _Plan) -> str:
     return f"F is {fishery.meaning}." + (by_age if len(plan.pattern) > 1 else "")
 
 
-def _assumptions(plans: Sequence[_Plan], prefix: str, tables: Iterable[str]) -> list[str]:
+def _assumptions(plans: Sequence[_Plan], prefix: str, tables: Iterable[str]) -> list[Note]:
     inputs, fishery = plans[0].inputs, plans[0].fishery
     years = steady_years(plans[0].sweep.changes.get("years", config_of(inputs.scenario).years))
-    notes = [
-        *dict.fromkeys(map(_meaning_of_f, plans)),
-        f"B is {fishery.biomass}. Figures are means over each run's last {years} years.",
+    definitions = [
+        f"Figures are means over each run's last {years} years.",
         f"A stock has collapsed if {fishery.collapse.format(biomass=fishery.biomass)}.",
-        *dict.fromkeys(note for plan in plans for note in plan.sweep.notes),
     ]
+    notes = [remark("meaning-of-fishing", text) for text in map(_meaning_of_f, plans)]
+    notes.append(remark("meaning-of-biomass", f"B is {fishery.biomass}."))
+    notes += [method("definition", text) for text in definitions]
+    notes += [note for plan in plans for note in plan.sweep.notes]
     if "management" in tables:
         notes.append(
-            caution("The rules in [management] apply, so the stock may meet less than each F.")
+            caution(
+                "management-applies",
+                "The rules in [management] apply, so the stock may meet less than each F.",
+            )
         )
     swept = f"{prefix}fishing"
     dated = [n for n, each in inputs.forcing.items() if not each.repeats and n != swept]
     if dated and "years" not in plans[0].sweep.changes:  # or else the runs go past their dates
         listed = ", ".join(dated)
         notes.append(
-            caution(f"These follow dated series, so the curve is of their last years: {listed}.")
+            caution(
+                "curve-of-last-years",
+                f"These follow dated series, so the curve is of their last years: {listed}.",
+            )
         )
     return notes

@@ -62,15 +62,17 @@ def warn_of_misplaced_mortality(stock: StockConfig) -> None:
         return
     if len(set(rates[ages.plus_group :])) > 1:
         warn(
+            "mortality-ages-unused",
             f"parameters.natural_mortality goes up to age {len(rates) - 1}, but all fish of age "
             f"{ages.plus_group} and older take the M of age {ages.plus_group}. Raise "
-            "ages.plus_group to use the rest."
+            "ages.plus_group to use the rest.",
         )
     elif ages.first > 0 and len(rates) == len(ages.listed) and len(set(rates)) > 1:
         warn(
+            "mortality-ages-shifted",
             f"parameters.natural_mortality starts at age 0, so age {ages.first} does not take its "
             f"first value. If the values are of {ages.words()}, give them as "
-            "forcing.natural_mortality; otherwise, continue the list to the plus group."
+            "forcing.natural_mortality; otherwise, continue the list to the plus group.",
         )
 
 

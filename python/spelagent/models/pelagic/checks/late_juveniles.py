@@ -8,8 +8,8 @@ import numpy as np
 
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
-from spelagent.base.errors import warn
-from spelagent.base.notes import caution
+from spelagent.base.errors import warn_of
+from spelagent.base.notes import Note, caution
 from spelagent.models.life_cycle.continuous import Life, matures_well_before
 from spelagent.models.life_cycle.deb import DebParameters
 from spelagent.models.pelagic.checks.step_check import is_published
@@ -25,7 +25,7 @@ NOTABLE_SHARE, NOTABLE_RATE = 0.1, 0.01  # a rate is missed by more than both; t
 def warn_of_late_juveniles(stock: StockConfig, forcing: Forcings) -> None:
     """Judge by the best-fed fish, which is the first to mature."""
     if note := _on_missed_rates(stock, forcing, _foreseen_juveniles(stock, forcing)):
-        warn(note)
+        warn_of(note)
 
 
 def late_juveniles(stock: StockConfig, at_age: "pd.DataFrame") -> dict[int, float]:
@@ -39,11 +39,11 @@ def late_juveniles(stock: StockConfig, at_age: "pd.DataFrame") -> dict[int, floa
 
 def doubts_on_late_juveniles(
     stock: StockConfig, forcing: Forcings, lengths: dict[int, float]
-) -> list[str]:
+) -> list[Note]:
     """Scarce food can delay puberty, which only the run shows."""
     was_warned = _on_missed_rates(stock, forcing, _foreseen_juveniles(stock, forcing))
     note = _on_missed_rates(stock, forcing, lengths)
-    return [caution(note)] if note and not was_warned else []
+    return [note] if note and not was_warned else []
 
 
 def _foreseen_juveniles(stock: StockConfig, forcing: Forcings) -> dict[int, float]:
@@ -71,9 +71,11 @@ def _life(deb: DebParameters, f: float) -> Life:
     return Life(deb, f)
 
 
-def _on_missed_rates(stock: StockConfig, forcing: Forcings, lengths: dict[int, float]) -> str:
+def _on_missed_rates(
+    stock: StockConfig, forcing: Forcings, lengths: dict[int, float]
+) -> Note | None:
     if not lengths:
-        return ""
+        return None
     ages = list(lengths)
     natural, fishing = (forcing[n].values.mean(axis=0) for n in ("natural_mortality", "fishing"))
     missed = [_miss("M", natural[ages], np.full(len(ages), natural[0]))]
@@ -81,13 +83,17 @@ def _on_missed_rates(stock: StockConfig, forcing: Forcings, lengths: dict[int, f
         is_fished = np.array([*lengths.values()]) > stock.parameters.juvenile_fishing_length
         missed.append(_miss("F", fishing[ages], np.where(is_fished, fishing[0], 0)))
     if not any(missed):
-        return ""
+        return None
     which = f"ages {ages[0]} to {ages[-1]}" if ages[1:] else f"age {ages[0]}"
-    return (
+    return caution(
+        "late-juveniles",
         f"Most fish of '{PurePath(stock.species).stem}' are still juveniles at {which}, and "
         "juveniles take the M and F of age 0, with no F below juvenile_fishing_length. So they "
         f'meet {", and ".join(filter(None, missed))}. Set ages.count_from = "year-class", in the '
-        "accurate or fast scheme, to give every fish the rates of its age."
+        "accurate or fast scheme, to give every fish the rates of its age.",
+        species=PurePath(stock.species).stem,
+        oldest_age=ages[-1],
+        fishing_mortality=fishing[ages].max(),
     )
 
 

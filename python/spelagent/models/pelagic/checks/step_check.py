@@ -7,7 +7,7 @@ import numpy as np
 
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar
 from spelagent.base.errors import warn
-from spelagent.base.notes import caution
+from spelagent.base.notes import MANAGER, Note, caution
 from spelagent.forcing import ResolvedForcing
 from spelagent.models.life_cycle.continuous import Life
 from spelagent.models.life_cycle.deb import DebParameters
@@ -41,14 +41,19 @@ def warn_if_step_is_coarse(
     enough = math.ceil(fastest * max(turnover / SAFE_TURNOVER, growth / SAFE_GROWTH))
     step_name = "The daily step" if substeps == 1 else f"A step of 1/{substeps} day"
     warn(
+        "step-too-coarse",
         f"{step_name} is too coarse for '{stock.species}' with these parameters: at the spawning "
-        f"season's mean of {usual:.1f} °C, {harm}. Set options.substeps to {enough} or more."
+        f"season's mean of {usual:.1f} °C, {harm}. Set options.substeps to {enough} or more.",
+        MANAGER,
+        species=stock.species,
+        temperature=usual,
+        substeps=enough,
     )
 
 
 def doubts_on_extinction(
     stock: StockConfig, temperatures: np.ndarray, calendar: Calendar
-) -> list[str]:
+) -> list[Note]:
     """Say so if the step itself may be what killed a stock, as even a published species' can."""
     species, substeps = stock.parameters, stock.options.substeps
     if stock.options.scheme != "published":
@@ -59,9 +64,11 @@ def doubts_on_extinction(
         return []
     return [
         caution(
+            "extinction-may-be-numerical",
             f"At {usual:.1f} °C one step mobilises more than a hatchling's whole reserve, which "
             "can starve every cohort however well fed. Before you trust the extinction, run again "
-            f"with options.substeps = {math.ceil(turnover / SAFE_TURNOVER)}."
+            f"with options.substeps = {math.ceil(turnover / SAFE_TURNOVER)}.",
+            temperature=usual,
         )
     ]
 

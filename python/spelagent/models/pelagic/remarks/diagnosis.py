@@ -6,7 +6,7 @@ import numpy as np
 
 from spelagent.base.arrays import rows_at
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar
-from spelagent.base.notes import caution
+from spelagent.base.notes import Note, caution, remark
 from spelagent.base.words import format_number
 from spelagent.models.life_cycle.continuous import Life
 from spelagent.models.pelagic.checks.step_check import is_published
@@ -44,7 +44,7 @@ def diagnosis(
     biomass: list[float],
     forcing: Forcings,
     calendar: Calendar,
-) -> list[str]:
+) -> list[Note]:
     is_dead = biomass[-1:] == [0] or annual.empty
     if not is_dead and _lives_on_given_recruits(annual, forcing, calendar):
         return []
@@ -62,16 +62,20 @@ def diagnosis(
         verdict, cause = "can replace itself", _other_cause(stock, annual)
     else:
         unfished = life_table(stock, year, calendar, f=f, is_fished=False)
-        verdict = "CANNOT replace itself"
+        verdict = "cannot replace itself"
         cause = (
             _failed_stage(stock, unfished)
             or _late_spawning(stock, unfished, year, f)
             or _too_few(stock, unfished, hatching, replacement)
         )
-    food = "with ample food" if f == 1 else f"at f = {f:g}"
+    food = "with ample food" if f == 1 else f"at a feeding level of {f:g}"
     figures = _figures(stock, fished, hatching)
     text = f"The stock {verdict} {food}: {figures}. {cause}"
-    return [caution(text) if replacement < 1 or is_dead else text]
+    if replacement < 1:
+        return [caution("cannot-replace-itself", text, replacement=replacement)]
+    if is_dead:
+        return [caution("cause-of-death", text, replacement=replacement)]
+    return [remark("cause-of-decline", text, replacement=replacement)]
 
 
 def _lives_on_given_recruits(annual: "pd.DataFrame", forcing: Forcings, calendar: Calendar) -> bool:
@@ -223,8 +227,8 @@ def _other_cause(stock: StockConfig, annual: "pd.DataFrame") -> str:
         )
     if alive["f"].min() < SCARCE_FOOD and stock.options.fixed_f is None:
         return (
-            f"Food was short, down to a yearly f of {alive['f'].min():.2g}. Raise forcing.food, "
-            "or start with fewer fish."
+            f"Food was short, down to a yearly feeding level of {alive['f'].min():.2g}. Raise "
+            "forcing.food, or start with fewer fish."
         )
     if alive.empty:
         return (

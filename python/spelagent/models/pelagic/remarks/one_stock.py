@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar
 from spelagent.base.errors import InputError, without_warnings
-from spelagent.base.notes import caution
+from spelagent.base.notes import Note, caution
 from spelagent.base.words import format_number
 from spelagent.forcing import Forcing, Quantity, ResolvedForcing, resolve
 from spelagent.models.pelagic.checks.late_juveniles import doubts_on_late_juveniles, late_juveniles
@@ -56,7 +56,7 @@ def stock_remarks(
     read_forcing: Callable[[], Forcings],
     calendar: Calendar,
     name: str = "",
-) -> list[str]:
+) -> list[Note]:
     """`name` is the stock's in a community."""
 
     def own(table: str) -> "pd.DataFrame":
@@ -89,20 +89,23 @@ def stock_remarks(
     return notes
 
 
-def _doubts_on_catch(annual: "pd.DataFrame") -> list[str]:
+def _doubts_on_catch(annual: "pd.DataFrame") -> list[Note]:
     """Point out when the death threshold takes many adults that the fishery could have had."""
     removed, catch = last_years(annual)[["adult_deaths_removed_biomass", "catch"]].mean()
     if not 0 < NOTABLE_REMOVALS * catch < removed:
         return []
     return [
         caution(
+            "death-threshold-takes-catch",
             f"The death threshold removes {format_number(removed)} t of adults a year uncaught. "
-            "Lower parameters.death_threshold to see how much that takes from the catch."
+            "Lower parameters.death_threshold to see how much that takes from the catch.",
+            removed=removed,
+            catch=catch,
         )
     ]
 
 
-def _doubts_on_decline(stock: StockConfig, annual: "pd.DataFrame") -> list[str]:
+def _doubts_on_decline(stock: StockConfig, annual: "pd.DataFrame") -> list[Note]:
     """The fast scheme's small yearly error adds up where neither food nor a curve sets numbers."""
     is_free = stock.recruitment.form == "emergent" and stock.forcing.recruits is None
     if stock.options.scheme != "fast" or not is_free or len(annual) < 2 * SUMMARY_YEARS:
@@ -114,8 +117,9 @@ def _doubts_on_decline(stock: StockConfig, annual: "pd.DataFrame") -> list[str]:
         return []
     return [
         caution(
+            "fast-scheme-drifts",
             "The stock is still falling, and its fish get no more food as it does. The fast "
             "scheme's small errors then add up, to as much as a tenth of the biomass in 50 years. "
-            'Check with options.scheme = "accurate" and several seeds.'
+            'Check with options.scheme = "accurate" and several seeds.',
         )
     ]

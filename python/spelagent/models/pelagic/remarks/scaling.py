@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from spelagent.base.calendar import Calendar
-from spelagent.base.notes import caution
+from spelagent.base.notes import Note, caution, remark
 from spelagent.base.words import format_number
 from spelagent.models.pelagic.config import StockConfig
 from spelagent.models.pelagic.recruits import RECRUITS, given_in_years
@@ -23,7 +23,7 @@ MOST_LISTED = 6
 
 def doubts_on_empty_year_classes(
     annual: "pd.DataFrame", forcing: Forcings, calendar: Calendar
-) -> list[str]:
+) -> list[Note]:
     wanted = annual["recruitment_expected"].to_numpy()
     if RECRUITS.name in forcing:
         given = given_in_years(forcing[RECRUITS.name], annual["year"].to_numpy(), calendar)
@@ -33,32 +33,42 @@ def doubts_on_empty_year_classes(
         return []
     return [
         caution(
+            "no-recruits-to-scale",
             f"No fish recruited in {_listed(years)}, whatever number was asked for: the year class "
             "had no survivors to scale. Either no eggs were laid, or the young starved. Start "
-            "from initial.numbers_at_age, and check the food and the spawning season."
+            "from initial.numbers_at_age, and check the food and the spawning season.",
+            first_year=years[0],
+            years=len(years),
         )
     ]
 
 
-def doubts_on_restart(stock: StockConfig, at_age: "pd.DataFrame") -> list[str]:
+def doubts_on_restart(stock: StockConfig, at_age: "pd.DataFrame") -> list[Note]:
     if stock.restart is None:
         return []
     rows = at_age[at_age["year"] == stock.restart.year]
     if rows.empty:
-        return [f"[restart] has not acted, since the run does not reach {stock.restart.year}."]
+        return [
+            remark(
+                "restart-not-reached",
+                f"[restart] has not acted, since the run does not reach {stock.restart.year}.",
+            )
+        ]
     is_empty = (rows["numbers_start"] == 0) & (np.array(stock.restart.numbers_at_age) >= 1)
     ages = rows.loc[is_empty & (rows["age"] > stock.ages.first), "age"].tolist()
     if not ages:
         return []
     return [
         caution(
+            "restart-without-fish",
             f"[restart] found no fish of age {_listed(ages)} to scale in {stock.restart.year}, so "
-            "those numbers stayed 0. Start from initial.numbers_at_age, with fish at every age."
+            "those numbers stayed 0. Start from initial.numbers_at_age, with fish at every age.",
+            year=stock.restart.year,
         )
     ]
 
 
-def doubts_on_starvation(at_age: "pd.DataFrame") -> list[str]:
+def doubts_on_starvation(at_age: "pd.DataFrame") -> list[Note]:
     """An assessment's M already counts every natural death."""
     yearly = at_age.groupby("year")[["deaths_starved", "numbers"]].sum()
     years = yearly.index[yearly["deaths_starved"] > NOTABLE_STARVATION * yearly["numbers"]]
@@ -66,16 +76,19 @@ def doubts_on_starvation(at_age: "pd.DataFrame") -> list[str]:
         return []
     return [
         caution(
+            "recruits-starved",
             f"Recruited fish starved in {_listed(years.tolist())}, on top of their M, so numbers "
             "fall below what M and F alone would leave. Raise forcing.food. If it is the first "
-            "year, lower initial.f to about the run's own f."
+            "year, lower initial.f to about the run's own feeding level.",
+            first_year=years[0],
+            years=len(years),
         )
     ]
 
 
 def doubts_on_crowding(
     stock: StockConfig, annual: "pd.DataFrame", at_age: "pd.DataFrame"
-) -> list[str]:
+) -> list[Note]:
     """Fish eat before they recruit, in the numbers that they have then."""
     scaled = annual[(annual["recruitment"] > 0) & (annual["recruitment_eggs"] > 0)]
     if scaled.empty or stock.options.fixed_f is not None or annual["f"].mean() > AMPLE_FOOD:
@@ -95,9 +108,12 @@ def doubts_on_crowding(
     size, amount = ("large", "much") if excess > 1 else ("small", "little")
     return [
         caution(
+            "year-class-far-from-scaled",
             f"Until it is scaled, a year class is typically "
             f"{format_number(max(excess, 1 / excess))} times too {size}. Its fish eat too {amount} "
-            f"meanwhile, which distorts f and the growth of all ages. {way_out}"
+            f"meanwhile, which distorts the feeding level and the growth of all ages. "
+            f"{way_out}",
+            ratio=excess,
         )
     ]
 

@@ -12,7 +12,7 @@ from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.models.pelagic.assessed_keys import SETTLING_DAYS
 from spelagent.models.pelagic.parameters import PelagicParameters
 from spelagent.readers.assessments.assessment import Assessment
-from spelagent.simulation.processes.schedule import Schedule
+from spelagent.simulation.processes.schedule import ProcessSchedule
 
 KINDS = ("stock_weight", "catch_weight")
 LEAST_YEARS = 5
@@ -20,7 +20,7 @@ NOTABLE_SHARE = 0.02  # of the SSB
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class FitData:
     """Tables are years × ages, and weights are kinds × years × ages, with the kinds in `KINDS`."""
 
     read: Assessment  # with its gaps: what the model is compared with
@@ -33,9 +33,9 @@ class Setting:
     offset: int | None  # None leaves it to the fit
     seed: int
     title: str
-    processes: Schedule | None = None  # never run: each run copies it
+    processes: ProcessSchedule | None = None  # never run: each run copies it
 
-    def until(self, year: int) -> "Setting":
+    def until(self, year: int) -> "FitData":
         """Return all that was known at the end of a year."""
         days = (year - int(self.read.years[0]) + 1) * DAYS_PER_YEAR
         known: dict[str, Any] = {"temperature": self.temperature[:days], "food": self.food[:days]}

@@ -16,7 +16,7 @@
 namespace spelagent::pelagic {
 
 // Agent i of the block is in row first + i. A day's age classes are those at its start.
-struct Shoal {
+struct CacheBlock {
     Cohorts& fish;
     const Parameters& species;
     const Day& day;
@@ -30,15 +30,15 @@ struct Shoal {
     Scratch<double> stage;      // as doubles, since loops of one width vectorise best
     Scratch<double> inverse_L;  // [1/cm], from growth; it saves later processes a division
 
-    SPEL_INLINE Shoal(Cohorts& cohorts, const Parameters& parameters, const Day& today,
-                      const Block& block, Totals& block_totals, Simd path)
+    SPEL_INLINE CacheBlock(Cohorts& cohorts, const Parameters& parameters, const Day& today,
+                           const Block& rows, Totals& block_totals, Simd path)
         : fish(cohorts),
           species(parameters),
           day(today),
           totals(block_totals),
           simd(path),
-          first(block.first),
-          size(block.size) {
+          first(rows.first),
+          size(rows.size) {
         oldest_young = first_lane(
             size, [&](std::size_t i) SPEL_LAMBDA { return fish.stage[first + i] != kAdult; });
         end_of_adults = end_of_lanes(
@@ -68,23 +68,24 @@ struct Shoal {
     }
 
     // Sums terms(i, inside) over the juveniles and over the adults of each age class, and hands
-    // each result to book(group, sums).
-    template <std::size_t N, class Terms, class Book>
-    SPEL_INLINE void sum_by_group(const Terms& terms, const Book& book) const {
-        sum_ranges<N>(age_classes.data(), totals.classes, terms, book);
+    // each result to record(group, sums).
+    template <std::size_t N, class Terms, class Record>
+    SPEL_INLINE void sum_by_group(const Terms& terms, const Record& record) const {
+        sum_ranges<N>(age_classes.data(), totals.classes, terms, record);
     }
 
-    // The same for sums that no table needs by age. They may all be booked in the first class.
-    template <std::size_t N, class Terms, class Book>
-    SPEL_INLINE void sum_by_stage(const Terms& terms, const Book& book) const {
+    // The same for sums that no table needs by age. They may all be recorded in the first class.
+    template <std::size_t N, class Terms, class Record>
+    SPEL_INLINE void sum_by_stage(const Terms& terms, const Record& record) const {
         const Rows all{0, size};
         const bool by_age = species.scheme == Scheme::published;
-        sum_ranges<N>(by_age ? age_classes.data() : &all, by_age ? totals.classes : 1, terms, book);
+        sum_ranges<N>(by_age ? age_classes.data() : &all, by_age ? totals.classes : 1, terms,
+                      record);
     }
 
-    template <std::size_t N, class Terms, class Book>
+    template <std::size_t N, class Terms, class Record>
     SPEL_INLINE void sum_ranges(const Rows* ranges, std::size_t count, const Terms& terms,
-                                const Book& book) const {
+                                const Record& record) const {
         for (std::size_t k = 0; k < count; ++k) {
             for (const Stage wanted : {kJuvenile, kAdult}) {
                 auto [begin, end] = ranges[k];
@@ -97,7 +98,7 @@ struct Shoal {
                 const auto of_stage = [&](std::size_t i, double inside) SPEL_LAMBDA {
                     return terms(i, is(i, wanted) ? inside : 0.0);
                 };
-                book(totals.group(wanted, k), sums<N>(begin, end, of_stage));
+                record(totals.group(wanted, k), sums<N>(begin, end, of_stage));
             }
         }
     }
@@ -144,7 +145,7 @@ struct Shoal {
         fish.puberty_age[row] = fish.age[row];
     }
 
-    // Ends agent i, and books whatever fish or eggs it still had.
+    // Ends agent i, and records whatever fish or eggs it still had.
     SPEL_NOINLINE void kill(std::size_t i, Fate fate) const {
         const std::size_t row = first + i;
         if (fish.stage[row] == kEgg) {
@@ -160,22 +161,22 @@ struct Shoal {
     }
 };
 
-// All of a stock's agents, cut into shoals.
-class Shoals {
+// All of a stock's agents, cut into blocks.
+class CacheBlocks {
   public:
-    Shoals(Cohorts& fish, const Parameters& species, const Day& day, const Hardware& hardware)
+    CacheBlocks(Cohorts& fish, const Parameters& species, const Day& day, const Hardware& hardware)
         : fish_(fish), species_(species), day_(day), hardware_(hardware) {}
 
-    // Calls processes(shoal) for every shoal, perhaps on several threads, and adds up their totals.
+    // Calls processes(block) for every block, perhaps on several threads, and adds up their totals.
     template <class Processes>
     Totals& each(const Processes& processes) {
         totals_.resize(std::max<std::size_t>(count_blocks(fish_.rows()), 1));
         if (fish_.rows() == 0) totals_[0].clear(species_.ages.classes());
-        for_each_block(hardware_, fish_.rows(), [&](const Block& block) SPEL_LAMBDA {
-            Totals& totals = totals_[block.index];
+        for_each_block(hardware_, fish_.rows(), [&](const Block& rows) SPEL_LAMBDA {
+            Totals& totals = totals_[rows.index];
             totals.clear(species_.ages.classes());
-            Shoal shoal(fish_, species_, day_, block, totals, hardware_.simd);
-            processes(shoal);
+            CacheBlock block(fish_, species_, day_, rows, totals, hardware_.simd);
+            processes(block);
         });
         for (std::size_t i = 1; i < totals_.size(); ++i) {
             run_vectorised(hardware_.simd, [&]() SPEL_LAMBDA { totals_[0].add(totals_[i]); });
@@ -188,7 +189,7 @@ class Shoals {
     const Parameters& species_;
     const Day& day_;
     const Hardware& hardware_;
-    std::vector<Totals> totals_;  // of each shoal
+    std::vector<Totals> totals_;  // of each block
 };
 
 }  // namespace spelagent::pelagic

@@ -22,7 +22,7 @@ from spelagent.studies.execution.treatments import Treatment
 from spelagent.studies.projection.futures import Future
 from spelagent.studies.projection.schemes import COARSE
 from spelagent.studies.projection.setup import Fleet, Setup
-from spelagent.studies.projection.start import Start
+from spelagent.studies.projection.start import StartingStock
 
 MEMBERS_AT_A_TIME = 16_000  # unless one rule has more
 # Replicates that a worker projects together. Either batch takes a few tenths of a second at most.
@@ -35,12 +35,12 @@ class Case(NamedTuple):
     f: float = math.nan  # in place of the rule's own
 
 
-class Trials:
+class CaseRunner:
     def __init__(
         self,
         runner: Runner,
         design: Design,
-        start: Start,
+        start: StartingStock,
         futures: Mapping[str, Future],
         scheme: str,
     ) -> None:

@@ -11,12 +11,12 @@ from functools import partial
 from typing import Any, cast
 
 from spelagent.simulation.inputs import Inputs
-from spelagent.simulation.processes.schedule import Schedule as Processes
+from spelagent.simulation.processes.schedule import ProcessSchedule
 from spelagent.simulation.recording.wanted import Wanted
 from spelagent.simulation.time_loop import State
 from spelagent.studies.execution.cluster import WorkerLostError
 from spelagent.studies.execution.groups import Finished, run_group
-from spelagent.studies.execution.member import Job, Outcome, Reducer, Work, do_work, spin_up
+from spelagent.studies.execution.member import Job, MemberOutcome, Reducer, Work, do_work, spin_up
 from spelagent.studies.execution.workers import Workers
 
 WAITING_PER_WORKER = 64  # members that may wait for a spin-up while later ones are started
@@ -32,7 +32,9 @@ SUSPECT_AFTER, LOST_AFTER = 8, 12
 @dataclass(frozen=True)
 class Member:
     number: int
-    inputs: Inputs | Outcome | Work  # or the failure to read them, or the work of several members
+    inputs: (
+        Inputs | MemberOutcome | Work
+    )  # or the failure to read them, or the work of several members
     spin_up: Hashable | None = None  # the same for members that share one; None for its own
     start: State | None = None  # where it goes on from, if not from the beginning
 
@@ -45,9 +47,13 @@ class _Task:
     is_alone: bool = False
 
 
-class Schedule:
+class Dispatcher:
     def __init__(
-        self, workers: Workers, reduce: Reducer, wanted: Wanted, processes: Processes | None = None
+        self,
+        workers: Workers,
+        reduce: Reducer,
+        wanted: Wanted,
+        processes: ProcessSchedule | None = None,
     ) -> None:
         self._workers, self._reduce, self._wanted = workers, reduce, wanted
         self._processes = processes or None
@@ -55,15 +61,15 @@ class Schedule:
         self._suspects: deque[_Task] = deque()
         self._done: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
         self._waiting: dict[Hashable, list[Member]] = {}  # by the spin-up that is running
-        self._states: dict[Hashable, State | Outcome] = {}  # last used last
+        self._states: dict[Hashable, State | MemberOutcome] = {}  # last used last
         self._state_bytes = 0
-        self._outcomes: dict[int, Outcome] = {}
+        self._outcomes: dict[int, MemberOutcome] = {}
         self._ready: deque[tuple[int, Job]] = deque()  # with their numbers, until handed out
         self._unread = 0  # members
         self._fitting = 1  # in a group, judging by the last
         self._job_bytes = 1  # of the last member that became ready
 
-    def run(self, members: Iterator[Member], count: int) -> Iterator[dict[int, Outcome]]:
+    def run(self, members: Iterator[Member], count: int) -> Iterator[dict[int, MemberOutcome]]:
         """Yield new outcomes by member number, as they come and about twice a second."""
         members, self._unread = _read_ahead(members), count
         member = next(members, None)
@@ -103,7 +109,7 @@ class Schedule:
         self._unread -= 1
         # A process may read any key, and keep a state of its own.
         key = None if self._processes and self._processes.acts_on_spin_up else member.spin_up
-        if isinstance(member.inputs, Outcome):
+        if isinstance(member.inputs, MemberOutcome):
             self._outcomes[member.number] = member.inputs
         elif not isinstance(member.inputs, Inputs):
             take = partial(self._take, member.number)
@@ -120,11 +126,11 @@ class Schedule:
             call = (spin_up, member.inputs, self._wanted, self._processes)
             self._submit(_Task(call, partial(self._end_spin_up, key)))
 
-    def _take(self, number: int, outcome: Outcome) -> None:
+    def _take(self, number: int, outcome: MemberOutcome) -> None:
         self._outcomes[number] = outcome
 
-    def _go_on(self, member: Member, start: State | Outcome | None) -> None:
-        if isinstance(start, Outcome):
+    def _go_on(self, member: Member, start: State | MemberOutcome | None) -> None:
+        if isinstance(start, MemberOutcome):
             self._outcomes[member.number] = start
         else:
             job = Job(cast(Inputs, member.inputs), start)
@@ -137,15 +143,15 @@ class Schedule:
         call = (run_group, [job for _, job in group], self._reduce, self._wanted, self._processes)
         self._submit(_Task(call, partial(self._end_group, group)))
 
-    def _end_group(self, group: list[tuple[int, Job]], finished: Finished | Outcome) -> None:
-        if isinstance(finished, Outcome):  # the loss of its worker
+    def _end_group(self, group: list[tuple[int, Job]], finished: Finished | MemberOutcome) -> None:
+        if isinstance(finished, MemberOutcome):  # the loss of its worker
             outcomes = [finished] * len(group)
         else:
             outcomes, self._fitting = finished.outcomes, finished.fitting
         self._outcomes.update(zip((number for number, _ in group), outcomes, strict=False))
         self._ready.extendleft(reversed(group[len(outcomes) :]))
 
-    def _end_spin_up(self, key: Hashable, state: State | Outcome) -> None:
+    def _end_spin_up(self, key: Hashable, state: State | MemberOutcome) -> None:
         for member in self._waiting.pop(key):
             self._go_on(member, state)
         self._states[key] = state
@@ -158,7 +164,7 @@ class Schedule:
         self._tasks[future] = task
         future.add_done_callback(self._done.put)
 
-    def _next_outcomes(self, may_wait: bool) -> dict[int, Outcome]:
+    def _next_outcomes(self, may_wait: bool) -> dict[int, MemberOutcome]:
         with suppress(queue.Empty):
             future = self._done.get(block=may_wait and not self._outcomes, timeout=PATIENCE)
             task = self._tasks.pop(future)
@@ -176,7 +182,7 @@ class Schedule:
                 f"lost: {task.deaths} workers died while they held it, also when it ran alone. It "
                 "may need more memory or time than a worker has, or the workers lack spelagent."
             )
-            task.take(Outcome(error, is_lost=True))
+            task.take(MemberOutcome(error, is_lost=True))
         elif task.deaths >= SUSPECT_AFTER:
             self._suspects.append(task)
         else:
@@ -196,8 +202,8 @@ def _read_ahead(members: Iterator[Member]) -> Iterator[Member]:
         yield from read
 
 
-def _bytes_of(state: State | Outcome) -> int:
-    if isinstance(state, Outcome):
+def _bytes_of(state: State | MemberOutcome) -> int:
+    if isinstance(state, MemberOutcome):
         return 1000
     tables = [state.arrays, *(columns for _, columns in state.snapshots)]
     return sum(array.nbytes + 200 for table in tables for array in table.values())

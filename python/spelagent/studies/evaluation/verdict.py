@@ -1,0 +1,107 @@
+"""The answer of an evaluation: one verdict across all futures, and the figures behind it."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from spelagent.base.notes import Note, answer
+from spelagent.base.words import format_number, percent, rounded_amount
+from spelagent.simulation.headlines import Headline
+from spelagent.studies.evaluation.design import TUNED
+from spelagent.studies.evaluation.performance import ACCEPTED_RISK
+
+Tables = Mapping[str, pd.DataFrame]
+
+MOST_ROWS = 12  # of a summary, beyond which it gives each rule's riskiest future alone
+
+
+def last_period(performance: pd.DataFrame) -> pd.DataFrame:
+    return performance[performance["last_year"] == performance["last_year"].max()]
+
+
+def years_of(row: pd.Series) -> str:
+    return "–".join(map(str, dict.fromkeys([row["first_year"], row["last_year"]])))
+
+
+def riskiest(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return each rule's row with the highest risk."""
+    return rows.loc[rows["risk3"].fillna(2).groupby(rows["rule"], sort=False).idxmax()]
+
+
+def verdict_on(performance: pd.DataFrame, blim: float, replicates: int) -> Note:
+    """A rule is safe if its risk in the last period is accepted in every future."""
+    futures = performance["future"].nunique()
+    if futures > 1:  # a tuned rule has another F in each
+        tuned = [rule + TUNED for rule in performance["rule"]]
+        performance = performance[~performance["rule"].isin(tuned)]
+    failed = 1 - performance["replicates"] / replicates
+    risks = performance.assign(risk3=performance["risk3"].fillna(0) * (1 - failed) + failed)
+    last = last_period(risks)
+    worst = riskiest(last).set_index("rule")
+    catches = last.groupby("rule", sort=False)["catch"]
+    safe = worst.index[worst["risk3"] <= ACCEPTED_RISK]
+    rule = str(catches.mean()[safe].idxmax() if len(safe) else worst["risk3"].idxmin())
+    risk, tried = worst.loc[rule, "risk3"], len(worst)
+
+    aim = f"the risk of SSB below Blim ({format_number(blim)} t) within 5 %"
+    aim += f" in {years_of(last.iloc[0])}" + (f" in all {futures} futures" if futures > 1 else "")
+    if len(safe):
+        text = _on_the_best(rule, len(safe), tried, aim, catches.get_group(rule))
+        if (earlier := risks.loc[risks["rule"] == rule, "risk3"].max()) > ACCEPTED_RISK:
+            text += f" Before those years, its risk reaches {percent(earlier)}."
+    else:
+        reached = percent(risk) + (f", in '{worst.loc[rule, 'future']}'" if futures > 1 else "")
+        text = (
+            f"None of the {tried} rules tried keeps {aim}. The safest, '{rule}', reaches {reached}."
+            if tried > 1
+            else f"The one rule tried, '{rule}', does not keep {aim}. It reaches {reached}."
+        )
+    text += _too_near_to_tell(worst) + (" Failed runs count as below Blim." if failed.any() else "")
+    return answer("verdict", text, rule=rule, risk=risk, rules_tried=tried, rules_safe=len(safe))
+
+
+def _on_the_best(rule: str, safe: int, tried: int, aim: str, catches: pd.Series) -> str:
+    amounts = dict.fromkeys(map(rounded_amount, (catches.min(), catches.max())))
+    catch = f"{' to '.join(amounts)} t a year" if catches.any() else "nothing"
+    if tried == 1:
+        return f"The one rule tried, '{rule}', keeps {aim}. It catches {catch}."
+    if safe == 1:
+        return f"Of the {tried} rules tried, only '{rule}' keeps {aim}. It catches {catch}."
+    return (
+        f"Of the {tried} rules tried, {safe} keep {aim}. Of those, '{rule}' catches most: {catch}."
+    )
+
+
+def _too_near_to_tell(worst: pd.DataFrame) -> str:
+    """Name the rules that other random numbers could put on the other side of the limit."""
+    is_near = (worst["risk3"] - ACCEPTED_RISK).abs() < 2 * worst["risk3_error"]
+    names = [f"'{rule}'" for rule in worst.index[is_near] if not rule.endswith(TUNED)]
+    if not names:
+        return ""
+    return f" The risk of {' and '.join(names)} is too near 5 % to say on which side it lies."
+
+
+def headlines(tables: Tables, max_f: float) -> list[Headline]:
+    last, has_futures = last_period(tables["performance"]), len(tables["futures"]) > 1
+    is_cut = has_futures and len(last) > MOST_ROWS
+
+    def name_of(row: pd.Series) -> str:
+        where = f", {'at worst: ' if is_cut else ''}{row['future']}"
+        return row["rule"] + (where if has_futures else "")
+
+    lines = []
+    for _, row in (riskiest(last) if is_cut else last).iterrows():
+        lines.append(Headline(name_of(row), 100 * row["risk3"], "%", "Risk"))
+        lines.append(Headline(name_of(row), row["catch"], "t", "Yearly catch"))
+    for row in rows_of(tables, "tuned"):
+        if row["f"] < max_f:  # or else no F with that risk was found, and a warning says so
+            label = f"{row['rule']}, {row['future']}"
+            lines.append(Headline(label, row["f"], "1/y", "Target F at 5 % risk"))
+    for row in rows_of(tables, "reference_points"):
+        lines.append(Headline(row["future"], row["f_msy"], "1/y", "F_MSY"))
+        lines.append(Headline(row["future"], row["msy"], "t", "MSY"))
+    return lines
+
+
+def rows_of(tables: Tables, name: str) -> list[dict]:
+    return tables[name].to_dict("records") if name in tables else []
