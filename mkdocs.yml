@@ -48,6 +48,7 @@ nav:
       - reference/scenario.md
       - reference/commands.md
       - reference/python.md
+      - reference/notes.md
       - reference/pelagic.md
       - reference/community.md
       - reference/condition.md

@@ -4,12 +4,14 @@ import inspect
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import surface
+from note_codes import note_codes
 from pydantic.fields import FieldInfo
 
 import spelagent as sp
+from spelagent.base.notes import Severity
 from spelagent.base.schema import Section
 from spelagent.forcing import Forcing
 from spelagent.simulation.config import Config
@@ -32,6 +34,17 @@ ONLY_IF = {
     "at_length": "`lengths.class_width` is set",
     "management": "`[management]` sets a rule",
     "by_patch": "there are several patches",
+}
+# Where notes come from: the first heading with a beginning that fits the file.
+NOTE_SOURCES = {
+    "Evaluations and projections": ("studies/evaluation", "studies/projection"),
+    "Stock fits": ("studies/stock_fit",),
+    "Assessment files": ("readers/assessments",),
+    "Other files, and forcing": ("readers", "forcing"),
+    "Other studies": ("studies",),
+    "Exports": ("exports",),
+    "The Ecosim coupling": ("ecosim",),
+    "Runs": ("",),
 }
 CONVENTIONS = """\
 - A name keeps its unit in every model: cm, g and J for one animal, wet tonnes for a stock. Only
@@ -227,8 +240,24 @@ def python_page() -> str:
     return "\n\n".join(parts)
 
 
+def notes_page() -> str:
+    codes: dict[str, dict[str, set[str]]] = {heading: {} for heading in NOTE_SOURCES}
+    for file, severity, code in note_codes():
+        heading = next(each for each, starts in NOTE_SOURCES.items() if file.startswith(starts))
+        codes[heading].setdefault(severity, set()).add(f"`{code}`")
+    parts = [
+        "# Reference: codes of notes",
+        "[Warnings and notes](../guides/report.md#warnings-and-notes) explains the severities.",
+    ]
+    for heading, own in codes.items():
+        rows = [[each, ", ".join(sorted(own[each]))] for each in get_args(Severity) if each in own]
+        parts += [f"## {heading}", table(["Severity", "Codes"], rows)]
+    return "\n\n".join(parts)
+
+
 def pages() -> dict[str, str]:
     texts = {"scenario": scenario_page(), "commands": commands_page(), "python": python_page()}
+    texts["notes"] = notes_page()
     texts |= {name: model_page(name, first) for name, first in surface.first_scenarios().items()}
     return {f"{name}.md": f"{NOTICE}\n\n{text}\n" for name, text in texts.items()}
 

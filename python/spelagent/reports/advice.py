@@ -12,12 +12,11 @@ from spelagent.reports.pictures import pictures_of
 from spelagent.reports.repeating import for_readers
 from spelagent.storage.study_output import notes_of
 from spelagent.studies.evaluation.design import TUNED
-from spelagent.studies.evaluation.notes import OF_THE_FIT
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
 from spelagent.studies.evaluation.verdict import MOST_ROWS, last_period, verdict_on, years_of
 from spelagent.studies.study import Study
 
-MOST_FUTURES_BY_PERIOD = 3  # with more, the table has the last period alone
+OF_THE_FIT = "fit-verdict"  # the code of each sentence of the fit's own answer
 MOST_RULES_ACROSS = 8  # with more, they run down the table and the futures across it
 
 
@@ -29,7 +28,7 @@ def advice_values(study: Study) -> dict[str, Any]:
     told = [n for n in notes if n.audience == MANAGER and n.severity in ("remark", "method")]
     last, years = last_period(performance), study.annual["year"]
     runs, futures = counted(arguments["replicates"], "run"), len(study.futures)
-    is_wide = futures > MOST_FUTURES_BY_PERIOD or (futures > 1 and len(last) > MOST_ROWS)
+    is_wide = futures > 1 and len(last) + futures > MOST_ROWS + 1  # too long for every period
     return {
         "title": title or "Harvest rules",
         "scope": f"{years.min()} to {years.max()}, with {runs} of each rule. "

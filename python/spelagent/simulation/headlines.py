@@ -55,10 +55,13 @@ def headline_lines(headlines: Sequence[Headline]) -> list[str]:
             rows[-1].append(each)
         else:
             rows.append([each])
-    width, lines, headings = max((len(row[0].label) for row in rows), default=0), [], [""]
+    width, lines, headings = max((len(row[0].label) for row in rows), default=0), [], []
     for row in rows:
-        if headings != (headings := [each.column for each in row]):
-            lines.append(f"  {'':<{width}}" + "".join(f"  {text:>12}  " for text in headings))
-        cells = (f"{format_number(each.value):>10} {each.unit:<3}" for each in row)
-        lines.append(f"  {row[0].label:<{width}}  {'  '.join(cells)}")
-    return [line.rstrip() for line in lines]
+        cells = [f"{format_number(row[0].value):>10} {row[0].unit}"]
+        if row[0].column:
+            if headings != (headings := [f"{h.column} ({h.unit})".rjust(12) for h in row]):
+                lines.append("  ".join(["", " " * width, *headings]))
+            numbers = (format_number(each.value) for each in row)
+            cells = list(map(str.rjust, numbers, map(len, headings)))
+        lines.append("  ".join(["", row[0].label.ljust(width), *cells]).rstrip())
+    return lines

@@ -9,12 +9,11 @@ from matplotlib.figure import Figure
 
 from spelagent.plots import style
 from spelagent.plots.studies.ensemble import line_colour
-from spelagent.studies.evaluation.notes import last_period, years_of
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
+from spelagent.studies.evaluation.verdict import last_period, years_of
 from spelagent.studies.study import Study
 
-MOST_FUTURES = 4  # with fans of their own
-MARKERS = "o^sDvPX*"
+MARKERS = "o^sDvPX*<>hp"
 FANS = {"ssb": "SSB", "catch": "Catch"}
 
 
@@ -24,7 +23,9 @@ def overview(study: Study) -> Figure:
     markers = dict(zip(futures, cycle(MARKERS)))
     last = last_period(study.performance)
     period, has_scan = years_of(last.iloc[0]), "scan" in study.tables
-    fans = [(future, column) for future in futures[:MOST_FUTURES] for column in FANS]
+    # Fans are drawn for the first future, and for the riskiest of the others.
+    riskiest = last.groupby("future", sort=False)["risk3"].mean()[1:].nlargest(1).index
+    fans = [(future, column) for future in (futures[0], *riskiest) for column in FANS]
     titles = [FANS[column] + (f": {future}" if futures[1:] else "") for future, column in fans]
     titles.append(f"Catch against risk, {period}")
     titles.append(f"Catch at a constant F, {period}" if has_scan else "Risk in each year")

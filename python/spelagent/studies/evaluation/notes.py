@@ -21,7 +21,6 @@ ENOUGH_REPLICATES = 1000
 OFTEN_MISSED = 0.05  # of the years
 SETTLING_YEARS = 15  # after which the long period begins
 COLLAPSED = 0.1  # of Blim
-OF_THE_FIT = "fit-verdict"  # the code of each sentence of the fit's own answer
 DEFINITIONS = (
     "Risk is ICES's risk3: the highest yearly chance that SSB is below Blim. Catch is the median "
     "over replicates of the yearly mean."
@@ -68,9 +67,10 @@ def _cases(rows: pd.DataFrame, design: Design) -> str:
     """Name some rules, each with its futures if there are several."""
     named = []
     for rule, own in rows.groupby("rule", sort=False)["future"].unique().items():
-        where = "all futures" if len(own) == len(design.futures) else quoted_names(own, "future")
-        named.append(f"'{rule}'" + (f" (in {where})" if len(design.futures) > 1 else ""))
-    return ", ".join(named)
+        where = quoted_names(own, "future") if len(own) > 1 else f"'{own[0]}'"
+        where = "all futures" if len(own) == len(design.futures) else where
+        named.append(f"'{rule}'" + (f" in {where}" if len(design.futures) > 1 else ""))
+    return "; ".join(named)
 
 
 def _on_earlier_risks(performance: pd.DataFrame, design: Design) -> Iterator[Note]:
@@ -182,6 +182,6 @@ def on_start(start: StartingStock, fit: Study | None) -> Iterator[Note]:
         return
     for note in notes_of(fit):
         if note.severity == "answer":
-            yield method(OF_THE_FIT, note.text, MANAGER, **note.values)
+            yield method("fit-verdict", note.text, MANAGER, **note.values)
         elif note.severity == "method" and note.audience == MANAGER:
             yield note

@@ -12,7 +12,7 @@ from spelagent.studies.evaluation.performance import ACCEPTED_RISK
 
 Tables = Mapping[str, pd.DataFrame]
 
-MOST_ROWS = 12  # of a summary, beyond which it gives each rule's riskiest future alone
+MOST_ROWS = 9  # of a summary, beyond which it gives each rule's riskiest future alone
 
 
 def last_period(performance: pd.DataFrame) -> pd.DataFrame:
@@ -44,11 +44,12 @@ def verdict_on(performance: pd.DataFrame, blim: float, replicates: int) -> Note:
     risk, tried = worst.loc[rule, "risk3"], len(worst)
 
     aim = f"the risk of SSB below Blim ({format_number(blim)} t) within 5 %"
-    aim += f" in {years_of(last.iloc[0])}" + (f" in all {futures} futures" if futures > 1 else "")
+    aim += f" in {years_of(last.iloc[0])}"
+    aim += {1: "", 2: ", in both futures"}.get(futures, f", in all {futures} futures")
     if len(safe):
         text = _on_the_best(rule, len(safe), tried, aim, catches.get_group(rule))
         if (earlier := risks.loc[risks["rule"] == rule, "risk3"].max()) > ACCEPTED_RISK:
-            text += f" Before those years, its risk reaches {percent(earlier)}."
+            text += f" Earlier, its risk reaches {percent(earlier)}."
     else:
         reached = percent(risk) + (f", in '{worst.loc[rule, 'future']}'" if futures > 1 else "")
         text = (
@@ -78,7 +79,7 @@ def _too_near_to_tell(worst: pd.DataFrame) -> str:
     names = [f"'{rule}'" for rule in worst.index[is_near] if not rule.endswith(TUNED)]
     if not names:
         return ""
-    return f" The risk of {' and '.join(names)} is too near 5 % to say on which side it lies."
+    return f" The risk of {' and '.join(names)} is too near 5 % to be sure."
 
 
 def headlines(tables: Tables, max_f: float) -> list[Headline]:
@@ -92,14 +93,14 @@ def headlines(tables: Tables, max_f: float) -> list[Headline]:
     lines = []
     for _, row in (riskiest(last) if is_cut else last).iterrows():
         lines.append(Headline(name_of(row), 100 * row["risk3"], "%", "Risk"))
-        lines.append(Headline(name_of(row), row["catch"], "t", "Yearly catch"))
+        lines.append(Headline(name_of(row), row["catch"], "t/y", "Catch"))
     for row in rows_of(tables, "tuned"):
         if row["f"] < max_f:  # or else no F with that risk was found, and a warning says so
             label = f"{row['rule']}, {row['future']}"
-            lines.append(Headline(label, row["f"], "1/y", "Target F at 5 % risk"))
+            lines.append(Headline(label, row["f"], "1/y", "F at 5 % risk"))
     for row in rows_of(tables, "reference_points"):
         lines.append(Headline(row["future"], row["f_msy"], "1/y", "F_MSY"))
-        lines.append(Headline(row["future"], row["msy"], "t", "MSY"))
+        lines.append(Headline(row["future"], row["msy"], "t/y", "MSY"))
     return lines
 
 
