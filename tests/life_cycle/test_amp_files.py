@@ -7,8 +7,7 @@ import pytest
 from life_cycle.entries import SARDINE, pars_init, pars_init_text, results_mat
 from spelagent import InputError
 from spelagent.models.life_cycle.derive import derive_species
-from spelagent.readers.amp.entry import read_amp
-from spelagent.readers.amp.parameters import cautions, primary_parameters
+from spelagent.readers.amp.entry import cautions, primary_parameters, read_amp
 
 
 def read(path):

@@ -13,7 +13,6 @@ import pytest
 import spelagent as sp
 from spelagent.base import hardware
 from spelagent.base.angles import cos_degrees, sin_degrees
-from spelagent.readers.netcdf import opening
 from spelagent.readers.netcdf.dataset import open_field
 from spelagent.reports import repeating
 
@@ -43,7 +42,7 @@ def test_sines_and_cosines_are_accurate():
 def accented_path(request, tmp_path, monkeypatch):
     pytest.importorskip("netCDF4")
     if request.param == "as on Windows":
-        monkeypatch.setattr(opening, "library_can_find", lambda path: False)
+        monkeypatch.setattr("spelagent.readers.netcdf.dataset.library_can_find", lambda path: False)
     (tmp_path / "José Łukasz 海").mkdir()
     return tmp_path / "José Łukasz 海" / "température.nc"
 

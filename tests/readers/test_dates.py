@@ -3,9 +3,9 @@ import pytest
 from spelagent import InputError
 from spelagent.readers.series import read_series
 from spelagent.readers.tables.any_format import read_table
+from spelagent.readers.text.dates import month_number
 from spelagent.readers.text.files import decode
-from spelagent.readers.text.months import month_number
-from spelagent.readers.time.row_periods import calendar_days
+from spelagent.readers.times import calendar_days
 
 
 def days(*cells, **options):

@@ -8,7 +8,7 @@ import pytest
 from spelagent import InputError
 from spelagent.readers import limits
 from spelagent.readers.tables.any_format import read_table
-from spelagent.readers.time.row_periods import calendar_days
+from spelagent.readers.times import calendar_days
 
 
 @pytest.fixture

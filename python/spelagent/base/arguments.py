@@ -1,14 +1,21 @@
-"""Arguments as callers write them. In R every number is a float, and a list of one is a scalar."""
+"""Arguments as callers write them, and those that many functions share.
 
+In R every number is a float, and a list of one is a scalar.
+"""
+
+import functools
+import inspect
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from spelagent.base.errors import InputError
 from spelagent.base.r_session import is_in_r, shown
 
 LARGEST_EXACT_FLOAT = 2**53  # above it, a float may be the rounding of another whole number
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def as_whole(value: Any) -> int | None:
@@ -70,3 +77,22 @@ def as_columns(table: Mapping[Any, Any]) -> dict[Any, Any]:
     """Return columns as lists, if they come from a table of one row, whose cells are scalars."""
     is_one_row = all(map(is_single, table.values()))
     return {name: [cells] if is_one_row else cells for name, cells in table.items()}
+
+
+def with_keywords_of(shared: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Spell out a function's `**` argument as the keyword-only arguments of `shared`."""
+    added = [p for p in inspect.signature(shared).parameters.values() if p.kind is p.KEYWORD_ONLY]
+
+    def decorate(function: Function) -> Function:
+        declared = inspect.signature(function)
+        signature = declared.replace(parameters=[*list(declared.parameters.values())[:-1], *added])
+
+        @functools.wraps(function)
+        def checked(*arguments: Any, **keywords: Any) -> Any:
+            signature.bind(*arguments, **keywords)  # a mistyped keyword is a TypeError at once
+            return function(*arguments, **{p.name: p.default for p in added} | keywords)
+
+        checked.__signature__ = signature  # type: ignore[attr-defined]
+        return cast(Function, checked)
+
+    return decorate

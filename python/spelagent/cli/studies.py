@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from spelagent.base.arguments import with_keywords_of
 from spelagent.base.errors import InputError, import_extra
-from spelagent.base.signatures import with_keywords_of
 from spelagent.cli import options
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from spelagent.base.versions import __version__
 from spelagent.exports.comparison import comparison_of, notes_on
 from spelagent.exports.layouts import FLR_TABLE, flr_files, lowestoft_files
 from spelagent.exports.stock import stock_of
-from spelagent.readers.assessments.exported import EXPORT_RECORD
+from spelagent.readers.assessments.quantities import EXPORT_RECORD
 from spelagent.reports.writing import load_saved
 from spelagent.result import Result
 from spelagent.running import run

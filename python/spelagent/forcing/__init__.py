@@ -2,6 +2,6 @@
 
 from spelagent.forcing.quantity import Quantity, ResolvedForcing
 from spelagent.forcing.resolve import resolve
-from spelagent.forcing.spec import Forcing
+from spelagent.forcing.spec import Forcing, MapForcing, forcing_key
 
-__all__ = ["Forcing", "Quantity", "ResolvedForcing", "resolve"]
+__all__ = ["Forcing", "MapForcing", "Quantity", "ResolvedForcing", "forcing_key", "resolve"]

@@ -10,12 +10,11 @@ import numpy as np
 from spelagent.base.arrays import Floats, Integers
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar
 from spelagent.base.errors import InputError
-from spelagent.base.notes import ANALYST, Note, caution
+from spelagent.base.notes import MANAGER
 from spelagent.base.words import counted
 from spelagent.forcing import plausible
-from spelagent.forcing.ages import match_ages
 from spelagent.forcing.gaps import Entries, GapFiller
-from spelagent.forcing.quantity import Quantity, ResolvedForcing
+from spelagent.forcing.quantity import Quantity, Rescale, ResolvedForcing, Warnings
 from spelagent.forcing.sources import read_source
 from spelagent.forcing.spec import Forcing
 from spelagent.forcing.timeline import Timeline, starts_a_year_of_days
@@ -23,27 +22,23 @@ from spelagent.forcing.units import Unit, parse_unit, to_engine, unit_to_read
 from spelagent.readers.series import Series
 from spelagent.readers.tables.headers import is_unit
 from spelagent.readers.text.files import matching_files, named
-from spelagent.readers.time.row_periods import LEAP_DAY, Times
+from spelagent.readers.times import LEAP_DAY, Times
 
 _AGES = re.compile(r"(ages? *)?\d+ *([-–:]|to) *\d+\+?|(ages? *)\d+\+?|\d\d?\+", re.IGNORECASE)
 _NOT_CARBON = re.compile(r"nitrogen|phosphorus|chlorophyll|(wet|dry).(weight|mass)", re.IGNORECASE)
 YEARS_CARRIED_ON = 100  # at least, by then_mean_of, so that a Model can step past its `years`
 _LIKE_A_RATE = re.compile(r"/|\bper\b|quarterly|monthly|weekly|daily|season", re.IGNORECASE)
 
-# Gives the forcing under an entry with another scale and offset, without laying out its dates
-# again. It gives None if they make other values implausible, or change what the unit means.
-Rescale = Callable[[Forcing], ResolvedForcing | None]
-
 
 def resolve_series(
-    spec: Forcing, quantity: Quantity, calendar: Calendar, steps: int, remarks: list[Note]
+    spec: Forcing, quantity: Quantity, calendar: Calendar, steps: int, warnings: Warnings
 ) -> tuple[ResolvedForcing, Rescale]:
-    """Return the forcing, and add to `remarks` what its user should be warned of."""
+    """Return the forcing, and add to `warnings` what its user should be warned of."""
     series = read_source(spec, quantity)
-    on_unit: list[Note] = []
+    on_unit = Warnings()
     check = _checker(series, spec, quantity)
     entries = check(spec, _unit(series, spec, quantity, on_unit))
-    remarks += on_unit
+    warnings += on_unit
     times = entries.times
     usable = ~np.isnan(entries.values) & (times.index != LEAP_DAY)
     if not usable.any():
@@ -54,8 +49,7 @@ def resolve_series(
     serving = [0] * max(1, quantity.ages)
     if series.ages is not None:
         listed = np.unique(ages[usable]).tolist()
-        serving, on_ages = match_ages(listed, series.has_plus_group, quantity, series.origin)
-        remarks += on_ages
+        serving = _match_ages(listed, series, quantity, warnings)
     used, positions = np.unique(serving, return_inverse=True)
 
     if spec.repeat is False and times.anchor == "every year":
@@ -67,12 +61,8 @@ def resolve_series(
         entries = replace(entries, times=times)
     elif quantity.holds and (reach := _until_the_next(times)) is not None:
         entries = replace(entries, times=replace(times, reach=reach))
-        remarks.append(
-            caution(
-                "values-hold",
-                f"{series.origin}: each value holds from its date until the next.",
-                ANALYST,
-            )
+        warnings.add(
+            "values-hold", f"{series.origin}: each value holds from its date until the next."
         )
     filler = GapFiller(entries, spec, calendar, steps, repeat, quantity.holds)
     timeline_of = filler.timelines([np.flatnonzero(usable & (ages == age)) for age in used])
@@ -80,36 +70,29 @@ def resolve_series(
 
     if filler.filled:
         count, first = len(filler.filled), min(filler.filled)
-        remarks.append(
-            caution(
-                "forcing-has-gaps",
-                f"{series.origin}, {series.column}: {filler.way} {count} missing {times.period}"
-                f"{'s' if count > 1 else ''}, beginning with "
-                f"{timeline.periods.words(first, first, filler.is_dated)}.",
-                file=series.origin,
-                column=series.column,
-                gaps=count,
-            )
+        warnings.add(
+            "forcing-has-gaps",
+            f"{series.origin}, {series.column}: {filler.way} {count} missing {times.period}"
+            f"{'s' if count > 1 else ''}, beginning with "
+            f"{timeline.periods.words(first, first, filler.is_dated)}.",
+            MANAGER,
+            file=series.origin,
+            column=series.column,
+            gaps=count,
         )
     if times.period == "year" and not is_constant and quantity.kind in ("temperature", "food"):
-        remarks.append(
-            caution(
-                "no-seasons",
-                f"{series.origin} has one value a year, so {quantity.name} has no seasons.",
-                ANALYST,
-            )
+        warnings.add(
+            "no-seasons",
+            f"{series.origin} has one value a year, so {quantity.name} has no seasons.",
         )
     if times.anchor == "start" and _counts_leap_days(len(timeline.values), calendar, steps):
-        remarks.append(
-            caution(
-                "leap-days-delay",
-                f"{series.origin} has no dates, and {len(timeline.values)} values for {steps} "
-                "days. Years have 365 days here, so each 29 February in it delays all later values "
-                "by a day. Give the dates too, or drop those days.",
-                ANALYST,
-                file=series.origin,
-                days=steps,
-            )
+        warnings.add(
+            "leap-days-delay",
+            f"{series.origin} has no dates, and {len(timeline.values)} values for {steps} "
+            "days. Years have 365 days here, so each 29 February in it delays all later values "
+            "by a day. Give the dates too, or drop those days.",
+            file=series.origin,
+            days=steps,
         )
     dates = timeline.periods.words(timeline.first, timeline.first + len(timeline.values) - 1)
     if not filler.is_dated:
@@ -140,7 +123,7 @@ def resolve_series(
         return values
 
     def rescale(other: Forcing) -> ResolvedForcing | None:
-        on_its_unit: list[Note] = []
+        on_its_unit = Warnings()
         scaled = check(other, _unit(series, other, quantity, on_its_unit))
         if on_its_unit != on_unit or (scaled.faulty != entries.faulty).any():
             return None
@@ -214,10 +197,12 @@ def _checker(
     return check
 
 
-def _unit(series: Series, spec: Forcing, quantity: Quantity, remarks: list[Note]) -> Unit:
+def _unit(series: Series, spec: Forcing, quantity: Quantity, warnings: Warnings) -> Unit:
     """Return the conversion from the unit that the user states, or else the one in the file."""
     where = f"{series.origin}, {series.column},"
-    unit, text = unit_to_read(_declared(series, quantity, remarks), spec, quantity, where, remarks)
+    unit, text = unit_to_read(
+        _declared(series, quantity, warnings), spec, quantity, where, warnings
+    )
     if quantity.kind == "food" and spec.unit is None:
         if unit and unit.assumes_carbon and "carbon" not in series.description.lower():
             if (other := _NOT_CARBON.search(series.description)) and spec.scale == 1:
@@ -225,22 +210,18 @@ def _unit(series: Series, spec: Forcing, quantity: Quantity, remarks: list[Note]
                     f"{where} is in {text} of {other[0]}, but food is counted in carbon. Set scale "
                     f"to the ratio of carbon to {other[0]}, in that unit."
                 )
-            remarks.append(
-                caution(
-                    "food-taken-for-carbon",
-                    f"{where} is in {text}, which is taken to be carbon. Set unit, as in "
-                    '"mgC/m3", to confirm it.',
-                    ANALYST,
-                )
+            warnings.add(
+                "food-taken-for-carbon",
+                f"{where} is in {text}, which is taken to be carbon. Set unit, as in "
+                '"mgC/m3", to confirm it.',
             )
         may_be_packed = series.is_whole and spec.scale == 1 and not text.endswith("× m")
         if may_be_packed and 1000 < np.fmax.reduce(series.values) < 2**16:
-            remarks.append(
-                caution(
-                    "may-be-packed",
-                    f"{where} holds only whole numbers. If they are packed integers that have lost "
-                    "their scale_factor and add_offset, fetch the original file.",
-                )
+            warnings.add(
+                "may-be-packed",
+                f"{where} holds only whole numbers. If they are packed integers that have lost "
+                "their scale_factor and add_offset, fetch the original file.",
+                MANAGER,
             )
         is_small = plausible.is_too_little_for_a_stock(series.values)
         if not text and quantity.unit == "J" and is_small and spec.scale <= 1 and spec.source:
@@ -251,7 +232,7 @@ def _unit(series: Series, spec: Forcing, quantity: Quantity, remarks: list[Note]
     return to_engine(unit, text, spec, quantity, series.has_levels)
 
 
-def _declared(series: Series, quantity: Quantity, remarks: list[Note]) -> str:
+def _declared(series: Series, quantity: Quantity, warnings: Warnings) -> str:
     """Return the unit that a series declares. In a heading, not all in brackets is a unit."""
     text, heading = series.unit, series.description
     if quantity.kind == "food":  # a unit anywhere in a heading such as "zoo_mgC_m3"
@@ -269,11 +250,37 @@ def _declared(series: Series, quantity: Quantity, remarks: list[Note]) -> str:
         return ""
     if is_unit(text) or heading.endswith("]"):
         return text
-    remarks.append(
-        caution(
-            "heading-is-no-unit",
-            f"{series.origin}: '{text}' in the heading '{heading}' is not taken for a unit.",
-            ANALYST,
-        )
+    warnings.add(
+        "heading-is-no-unit",
+        f"{series.origin}: '{text}' in the heading '{heading}' is not taken for a unit.",
     )
     return ""
+
+
+def _match_ages(
+    listed: list[int], series: Series, quantity: Quantity, warnings: Warnings
+) -> list[int]:
+    """Return the table's age that serves each age class, and warn if any differ."""
+    youngest, oldest, plus = listed[0], listed[-1], quantity.first_age + quantity.ages - 1
+    first = quantity.first_age
+    serving = [min(max(age, youngest), oldest) for age in range(first, plus + 1)]
+    if lacking := sorted(set(serving) - set(listed)):
+        raise InputError(f"{series.origin} has no values for age {lacking[0]}. Add them.")
+    effects = []
+    if youngest < first:
+        effects.append(f"ages below {first} are not used")
+    if youngest > first:
+        below = quantity.below_first_age
+        taken = f"the values of age {youngest}" if below is None else f"{quantity.name} = {below:g}"
+        effects.append(f"younger fish get {taken}")
+    if oldest < plus and not series.has_plus_group:
+        effects.append(f"older fish get the values of age {oldest}")
+    if oldest > serving[-1]:
+        effects.append(
+            f"the plus group gets the values of age {serving[-1]}, and older ages are not used"
+        )
+    if effects:
+        ages = f"ages {youngest}–{oldest}{'+' if series.has_plus_group else ''}"
+        text = f"has {ages} and the model has {first}–{plus}+, so {'; '.join(effects)}."
+        warnings.add("ages-differ", f"{series.origin} {text}")
+    return serving

@@ -14,10 +14,9 @@ from spelagent.base.calendar import DAYS_PER_YEAR, Calendar
 from spelagent.base.errors import InputError, ShortSeriesError
 from spelagent.forcing.spec import Forcing
 from spelagent.forcing.timeline import Periods, Timeline, step_day
-from spelagent.readers.assessments.at_age import conflict_message
 from spelagent.readers.limits import MAX_YEARS
 from spelagent.readers.series import Series
-from spelagent.readers.time.row_periods import Times
+from spelagent.readers.times import Times
 
 
 @dataclass(frozen=True)
@@ -176,7 +175,7 @@ class GapFiller:
             advice = (
                 "Remove one. Only if both measure the same thing, set average_duplicates = true."
             )
-            raise InputError(conflict_message(self.series, pairs[0][0], pairs[0][1], advice))
+            raise InputError(self.series.conflict(pairs[0][0], pairs[0][1], advice))
         faults = np.concatenate([entries[faulty], later[conflict]])
         return entries[np.append(True, ~same_time | conflict)], faults
 

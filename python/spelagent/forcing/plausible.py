@@ -6,9 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from spelagent.base.arrays import Floats, Mask
+from spelagent.base.arrhenius import ZERO_CELSIUS
 from spelagent.forcing.quantity import Quantity
 from spelagent.forcing.spec import Forcing
-from spelagent.forcing.units import ZERO_CELSIUS, Unit
+from spelagent.forcing.units import Unit
 from spelagent.readers.text.numbers import is_fill_value
 
 _LARGEST = sys.float_info.max

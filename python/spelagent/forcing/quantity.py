@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spelagent.base.arrays import Floats, rows_at
+from spelagent.base.notes import ANALYST, Audience, Note, caution
+from spelagent.forcing.spec import Forcing
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Quantity:
     ages: int = 0  # age classes, the last a plus group; 0 if it does not vary with age
     # Built-in sources. Each returns rows × ages (or a 1-D series) in `unit`: one row for a
     # constant, or a year that starts on 1 January, as 365 days or as 12 months.
-    built_in: Mapping[str, Callable[[], NDArray[np.float64]]] = field(default_factory=dict)
+    built_in: Mapping[str, Callable[[], Floats]] = field(default_factory=dict)
     # The value at ages below a table's first (0 for fishing); None takes that of its first age.
     below_first_age: float | None = None
     repeat: bool = False  # the default of the key `repeat`
@@ -88,3 +89,15 @@ class ResolvedForcing:
 
     def covers(self, steps: int) -> bool:
         return self.repeats or self.steps >= steps
+
+
+# Gives the forcing under an entry with another scale and offset, without laying out its dates
+# again. It gives None if they make other values implausible, or change what the unit means.
+Rescale = Callable[[Forcing], ResolvedForcing | None]
+
+
+class Warnings(list[Note]):
+    """The warnings about a forcing, which are held back until all of it has been read."""
+
+    def add(self, code: str, text: str, /, audience: Audience = ANALYST, **values: Any) -> None:
+        self.append(caution(code, text, audience, **values))

@@ -1,43 +1,43 @@
-"""Turn a forcing entry into one row per step."""
+"""Turn a forcing entry into one row per step, or take it over from a study's last treatment."""
 
 import dataclasses
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import Calendar
 from spelagent.base.errors import InputError, ShortSeriesError, suggest, warn_of
-from spelagent.base.notes import Note
 from spelagent.forcing import plausible
-from spelagent.forcing.quantity import Quantity, ResolvedForcing
+from spelagent.forcing.quantity import Quantity, Rescale, ResolvedForcing, Warnings
 from spelagent.forcing.spec import NETCDF_KEYS, SERIES_KEYS, TABLE_KEYS, UNIT_KEYS, Forcing
 from spelagent.forcing.timeline import Periods, Timeline
 from spelagent.forcing.units import to_engine, unit_to_read
 
-if TYPE_CHECKING:
-    from spelagent.forcing.from_series import Rescale
+Reader = Callable[[Any, Quantity, Calendar, int], ResolvedForcing]
+UNSCALED = {"scale": 1.0, "offset": 0.0}
 
 
 def resolve(spec: Forcing, quantity: Quantity, calendar: Calendar, steps: int) -> ResolvedForcing:
     """Return the forcing from step 0 on. Raises `InputError` unless it covers `steps` steps."""
-    return resolve_to_rescale(spec, quantity, calendar, steps)[0]
+    return _resolve_to_rescale(spec, quantity, calendar, steps)[0]
 
 
-def resolve_to_rescale(
+def _resolve_to_rescale(
     spec: Forcing, quantity: Quantity, calendar: Calendar, steps: int
-) -> tuple[ResolvedForcing, "Rescale | None"]:
+) -> tuple[ResolvedForcing, Rescale | None]:
     """Return the forcing, and if it is a series, a quick way to give it another scale or offset."""
-    with speaking_of(quantity) as remarks:
+    with speaking_of(quantity) as warnings:
         if isinstance(spec.source, str) and not spec.names_files:
             return _built_in(spec, spec.source, quantity, calendar), None
         if isinstance(spec.value, float) or (isinstance(spec.value, tuple) and quantity.ages):
             return _constant(spec, quantity), None
         from spelagent.forcing.from_series import resolve_series  # it brings all the readers
 
-        return resolve_series(spec, quantity, calendar, steps, remarks)
+        return resolve_series(spec, quantity, calendar, steps, warnings)
 
 
 def with_scale_named(resolved: ResolvedForcing, spec: Forcing) -> ResolvedForcing:
@@ -48,15 +48,15 @@ def with_scale_named(resolved: ResolvedForcing, spec: Forcing) -> ResolvedForcin
 
 
 @contextmanager
-def speaking_of(quantity: Quantity) -> Iterator[list[Note]]:
+def speaking_of(quantity: Quantity) -> Iterator[Warnings]:
     """Begin any error with the forcing's key, and so each warning that is added to the list."""
-    doubts: list[Note] = []
+    warnings = Warnings()
     try:
-        yield doubts
+        yield warnings
     except InputError as error:
         kind = ShortSeriesError if isinstance(error, ShortSeriesError) else InputError
         raise kind(f"{quantity.key}: {error}") from None
-    for note in doubts:
+    for note in warnings:
         warn_of(note.about(key=quantity.key))
 
 
@@ -69,7 +69,7 @@ def _constant(spec: Forcing, quantity: Quantity) -> ResolvedForcing:
             f"{quantity.first_age} to {quantity.first_age + quantity.ages - 1}+. Give one for "
             "each, or one number for all; a series needs an array or a file."
         )
-    unit = to_engine(*unit_to_read("", spec, quantity, "", []), spec, quantity)
+    unit = to_engine(*unit_to_read("", spec, quantity, "", Warnings()), spec, quantity)
     given = np.broadcast_to(given, (1, max(1, quantity.ages)))
     values, faulty, explain = plausible.checked(given, unit, spec, quantity)
     if faulty.any():
@@ -106,3 +106,63 @@ def scaled(values: Floats, spec: Forcing, quantity: Quantity) -> Floats:
     if (wrong := plausible.out_of_range(result, quantity)).any():
         raise InputError(plausible.explain_scaled(result[wrong][0], quantity))
     return result
+
+
+@dataclass
+class _Reading:
+    entry: Forcing
+    quantity: Quantity
+    built_in: bytes | None  # the values of its built-in source, which may follow the parameters
+    context: tuple[Any, ...]  # all else that decided the values
+    resolved: ResolvedForcing
+    rescale: Rescale | None = None
+
+
+class RecentForcing:
+    """It does not look at files again, so whoever keeps one must check that they are unchanged."""
+
+    def __init__(self) -> None:
+        self._last: dict[str, _Reading] = {}  # by dotted key
+
+    def resolve(
+        self, read: Reader, entry: Forcing, quantity: Quantity, calendar: Calendar, steps: int
+    ) -> ResolvedForcing:
+        # A reader made anew for each scenario may follow the parameters, unless it reads files.
+        context = (calendar, entry.names_files or read)
+        last = self._last.get(quantity.key)
+        if last and last.context == context and _serves(last, quantity, steps):
+            if entry is last.entry or vars(entry) == vars(last.entry):
+                return last.resolved
+            if rescaled := _rescaled(last, entry):
+                last.entry, last.resolved = entry, with_scale_named(rescaled, entry)
+                return last.resolved
+        if read is resolve:
+            resolved, rescale = _resolve_to_rescale(entry, quantity, calendar, steps)
+        else:
+            resolved, rescale = read(entry, quantity, calendar, steps), None
+        resolved = with_scale_named(resolved, entry)
+        built_in = _built_in_bytes(quantity, entry)
+        self._last[quantity.key] = _Reading(entry, quantity, built_in, context, resolved, rescale)
+        return resolved
+
+
+def _serves(last: _Reading, quantity: Quantity, steps: int) -> bool:
+    return last.resolved.covers(steps) and (
+        quantity is last.quantity
+        or (
+            quantity.is_like(last.quantity)
+            and _built_in_bytes(quantity, last.entry) == last.built_in
+        )
+    )
+
+
+def _built_in_bytes(quantity: Quantity, entry: Forcing) -> bytes | None:
+    values_of = quantity.built_in.get(str(entry.source))
+    return values_of().tobytes() if values_of else None
+
+
+def _rescaled(last: _Reading, entry: Forcing) -> ResolvedForcing | None:
+    if last.rescale and vars(entry) | UNSCALED == vars(last.entry) | UNSCALED:
+        with suppress(InputError):  # reading it anew words the error
+            return last.rescale(entry)
+    return None

@@ -183,3 +183,22 @@ class Forcing(Section):
             other = {"column": "variable", "variable": "column"}.get(unused[0])
             advice = f"Use {other}." if other and other not in keys else "Remove it."
             raise InputError(f"{unused[0]} has no effect on {form}. {advice}")
+
+
+class MapForcing(Forcing):
+    """A NetCDF file is regridded. A number or a table holds for the whole map."""
+
+    max_gap_km: Number = key(
+        "the farthest that a cell without data may borrow a value from", "km", default=130.0, ge=0
+    )
+
+    @model_validator(mode="after")
+    def _maps_are_not_carried_on(self) -> Self:
+        if self.then_mean_of:
+            raise ValueError("then_mean_of cannot carry a map on. Use repeat")
+        return self
+
+
+def forcing_key(meaning: str, unit: str = "", kind: type[Forcing] = Forcing, **default: Any) -> Any:
+    """Declare a forcing whose default entry has these keys, such as `value` or `source`."""
+    return key(meaning, unit, default_factory=lambda: kind(**default))

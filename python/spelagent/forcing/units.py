@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from math import isclose
 from typing import TypeVar
 
+from spelagent.base.arrhenius import ZERO_CELSIUS
 from spelagent.base.calendar import DAYS_PER_YEAR, MONTHS_PER_YEAR
 from spelagent.base.errors import InputError
-from spelagent.base.notes import ANALYST, Note, caution
-from spelagent.forcing.quantity import Quantity
+from spelagent.base.notes import MANAGER
+from spelagent.forcing.quantity import Quantity, Warnings
 from spelagent.forcing.spec import Forcing
 from spelagent.readers.text.amounts import fish_in, grams_in, is_meant_to_convert, split_multiple
 
 T = TypeVar("T")
 
-ZERO_CELSIUS = 273.15  # [K]
 JOULES_PER_GRAM_OF_CARBON = 46_000.0
 GRAMS_PER_MOLE_OF_CARBON = 12.0
 LITRES_PER_CUBIC_METRE = 1000.0
@@ -107,7 +107,7 @@ def parse_unit(text: str, quantity: Quantity) -> Unit | None:
 
 
 def unit_to_read(
-    declared: str, spec: Forcing, quantity: Quantity, where: str, remarks: list[Note]
+    declared: str, spec: Forcing, quantity: Quantity, where: str, warnings: Warnings
 ) -> tuple[Unit | None, str]:
     """Return the unit that the user states, or else the one that the data declare, and its text."""
     declared = "" if declared.lower() in NO_UNIT else declared
@@ -119,12 +119,9 @@ def unit_to_read(
         if not (unit := parse_unit(text, quantity)):
             raise InputError(f"'{spec.unit}' is not a unit that {quantity.name} can have. {advice}")
         if declared and (not _is_same(own, unit) if own else spec.scale == 1):
-            remarks.append(
-                caution(
-                    "unit-overruled",
-                    f"{where} is in {declared}, but is read in {spec.unit}, as unit says.",
-                    ANALYST,
-                )
+            warnings.add(
+                "unit-overruled",
+                f"{where} is in {declared}, but is read in {spec.unit}, as unit says.",
             )
         return unit, text
     if declared and not own:
@@ -132,30 +129,22 @@ def unit_to_read(
         if quantity.kind == "food" or spec.scale not in (1e-3, 1e-2, 1e3, 1e6):
             problem = f"'{declared}' is not a unit that {quantity.name} can have"
             raise InputError(f"{where} is in {declared}, and {problem}. {advice}")
-        remarks.append(
-            caution(
-                "scale-converts-unit",
-                f"{where} is in {declared}, which scale is taken to convert.",
-                ANALYST,
-            )
+        warnings.add(
+            "scale-converts-unit", f"{where} is in {declared}, which scale is taken to convert."
         )
     elif own and quantity.kind != "food" and is_meant_to_convert(spec.scale, own.factor):
-        remarks.append(
-            caution(
-                "scale-converts-unit",
-                f"{where} is in {declared}, which scale is taken to convert. To convert it and "
-                f'then multiply it by scale, set unit = "{declared}".',
-                ANALYST,
-            )
+        warnings.add(
+            "scale-converts-unit",
+            f"{where} is in {declared}, which scale is taken to convert. To convert it and "
+            f'then multiply it by scale, set unit = "{declared}".',
         )
         return None, ""
     elif own and own.factor == spec.scale != 1:
-        remarks.append(
-            caution(
-                "scale-after-conversion",
-                f"{where} is converted from {declared}, and then multiplied by scale. If scale was "
-                "meant to convert it, remove scale.",
-            )
+        warnings.add(
+            "scale-after-conversion",
+            f"{where} is converted from {declared}, and then multiplied by scale. If scale was "
+            "meant to convert it, remove scale.",
+            MANAGER,
         )
     return own, declared if own else ""
 

@@ -1,5 +1,6 @@
 """Values through time, and perhaps by age, from a table in any of its usual shapes."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -7,20 +8,22 @@ from typing import Any
 import numpy as np
 
 from spelagent.base.arrays import Floats, Integers
+from spelagent.base.calendar import MONTHS_PER_YEAR
 from spelagent.base.errors import InputError
 from spelagent.readers.tables.any_format import read_table
 from spelagent.readers.tables.headers import bare, is_unit, parse_ages, role
 from spelagent.readers.tables.layout import is_summary
 from spelagent.readers.tables.named_columns import Table, not_a_number
-from spelagent.readers.tables.reshape import months_down, name_date_parts, years_down
+from spelagent.readers.text.dates import month_number
 from spelagent.readers.text.files import fold
-from spelagent.readers.text.numbers import as_text, is_missing, is_number
-from spelagent.readers.time.row_periods import Times, read_times_past_slips
-from spelagent.readers.time.time_columns import time_columns
+from spelagent.readers.text.numbers import FOOTNOTE, as_text, is_missing, is_number
+from spelagent.readers.times import Times, read_times_past_slips, time_columns
 
 # Columns that say where a value belongs, and so are not the values.
 _DIMENSIONS = {"lat", "latitude", "lon", "long", "longitude", "depth", "altitude", "zlev"}
 _DIMENSIONS |= {"unit", "area", "iter", "cohort", "index", "column1", "id"}
+
+_YEAR = re.compile(r"[XxYy]?([12][0-9]{3})(?:[.,]0)?" + FOOTNOTE)  # R writes X2001
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,17 @@ class Series:
     def locate(self, entry: int) -> str:
         """Return where an entry stands, to begin a message."""
         return ", ".join(filter(None, (self.origin, self.place(entry))))
+
+    def conflict(self, first: int, second: int, advice: str) -> str:
+        """Return what to say of two entries that give different values for the same time."""
+        places = [self.place(entry).partition(", column")[0] for entry in (first, second)]
+        if differences := self.differences(first, second):
+            name, value = next(iter(differences.items()))
+            advice = f'They differ in {name}: choose with where = {{ "{name}" = "{value}" }}.'
+        return (
+            f"{self.origin}, {places[0]} and {places[1]} give different values "
+            f"({self.values[first]:g} and {self.values[second]:g}) for the same time. {advice}"
+        )
 
 
 def read_series(
@@ -134,10 +148,10 @@ def _unit_beside(table: Table, heading: str, chosen: str | None) -> str:
 
 def _running_down(table: Table, column: str | None, by_age: bool) -> tuple[Table, str | None]:
     """Return the table with time running down it, and the heading that `column` stands for."""
-    table = years_down(table)
+    table = _years_down(table)
     if column is None:
         # Where ages are possible, unnamed numbers up to 12 are never taken for months.
-        return months_down(table if by_age else name_date_parts(table), numbered=not by_age), None
+        return _months_down(table if by_age else _name_date_parts(table), numbered=not by_age), None
     if not table.find(column) and table.find("quantity"):  # it names a row
         return table.where({"quantity": column}), "value"
     return table, table.find(column)
@@ -241,3 +255,78 @@ def _refuse_seasons(table: Table, when: dict[str, str], values: list[str]) -> No
                     "or a column of months or dates. Only for a state, such as a biomass, choose "
                     f'one part with where = {{ {name} = "{table.texts(name)[0]}" }}.'
                 )
+
+
+def _years_down(table: Table) -> Table:
+    """Return a table that has years for headings with a column "year" and a column "value"."""
+    years = {name: match[1] for name in table.names if (match := _YEAR.fullmatch(bare(name)))}
+    if len(years) < min(2, len(table.names) - 1) or not years:
+        return table
+    if any(role(name) == "date" for name in table.names):
+        return table
+    labels = list(table.names[: table.names.index(next(iter(years)))])
+    renamed = {}
+    if labels and not any(role(name) == "age" for name in labels):
+        corner = labels[-1]
+        texts = table.texts(corner)
+        # Only a corner that says nothing else may head ages: never a season or a step.
+        is_plain = role(corner) == "year" or re.search(
+            r"^(column \d+|index|[FMN])$|age", corner, re.I
+        )
+        if is_plain and len(parse_ages(texts)[0]) > len(texts) / 2:
+            renamed[corner] = "age"
+        elif is_plain:
+            renamed[corner] = "quantity"
+    elif not labels and not table.is_file and len(table) > 1:  # a data frame indexed 0, 1, 2...
+        table = replace(
+            table, names=("age", *table.names), columns=(range(len(table)), *table.columns)
+        )
+        labels = ["age"]
+    return _melt(table, labels, renamed, "year", years)
+
+
+def _months_down(table: Table, numbered: bool) -> Table:
+    """Return a table that has a column for each month with a column "month" and one "value".
+
+    With `numbered`, the headings 1 to 12 count as months.
+    """
+    if len(table.names) < MONTHS_PER_YEAR:
+        return table
+    months = {name: str(month) for name in table.names if (month := month_number(bare(name)))}
+    if numbered and not months:
+        months = {name: str(int(name)) for name in table.names if re.fullmatch(r"[0-9]{1,2}", name)}
+    if sorted(map(int, months.values())) != list(range(1, MONTHS_PER_YEAR + 1)):
+        return table
+    labels = list(table.names[: table.names.index(next(iter(months)))])
+    unnamed = {name: "year" for name in labels if name in ("column 1", "index")}
+    return _melt(table, labels, unnamed if len(labels) == 1 else {}, "month", months)
+
+
+def _name_date_parts(table: Table) -> Table:
+    """Name the columns of a table without a header: a date and a value, or a year and months."""
+    names = {3: ("year", "month", "value"), 4: ("year", "month", "day", "value")}
+    if table.names[12:] == ("column 13",) and all(map(_YEAR.fullmatch, table.texts("column 1"))):
+        return replace(table, names=("year", *map(str, range(1, MONTHS_PER_YEAR + 1))))
+    if len(table.names) not in names or table.names[-1] != f"column {len(table.names)}":
+        return table
+    for column, (low, high) in zip(
+        table.names[:-1], ((1800, 2500), (1, 12), (1, 31)), strict=False
+    ):
+        if not all(text.isdecimal() and low <= float(text) <= high for text in table.texts(column)):
+            return table
+    is_yearly = len(set(table.columns[0])) == len(table)
+    return table if is_yearly else replace(table, names=names[len(table.names)])
+
+
+def _melt(
+    table: Table, labels: list[str], renamed: dict[str, str], axis: str, across: dict[str, str]
+) -> Table:
+    if len(set(across.values())) < len(across):
+        raise InputError(f"{table.origin}: a {axis} heads two columns. Remove one.")
+    columns = [list(table.cells(name)) * len(across) for name in labels]
+    columns.append([label for label in across.values() for _ in range(len(table))])
+    columns.append([cell for name in across for cell in table.cells(name)])
+    names = (*(renamed.get(name, name) for name in labels), axis, "value")
+    lines = list(table.lines) * len(across)
+    units = ("",) * (len(names) - 1) + (table.unit(next(iter(across))),)
+    return replace(table, names=names, columns=tuple(columns), lines=lines, units=units)

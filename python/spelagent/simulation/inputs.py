@@ -11,8 +11,7 @@ from spelagent.base.calendar import Calendar
 from spelagent.base.errors import noting_warnings, warn
 from spelagent.base.notes import Note
 from spelagent.forcing import Forcing, Quantity, ResolvedForcing, resolve
-from spelagent.forcing.recent import RecentForcing
-from spelagent.forcing.resolve import with_scale_named
+from spelagent.forcing.resolve import RecentForcing, with_scale_named
 from spelagent.simulation.scenario import (
     Scenario,
     calendar_of,

@@ -9,9 +9,8 @@ import numpy as np
 from spelagent.base.arrays import rows_at
 from spelagent.base.calendar import Calendar
 from spelagent.base.errors import InputError
-from spelagent.forcing import Forcing, Quantity, ResolvedForcing
-from spelagent.forcing.maps.spec import MapForcing
-from spelagent.forcing.recent import Reader
+from spelagent.forcing import Forcing, MapForcing, Quantity, ResolvedForcing
+from spelagent.forcing.resolve import Reader
 
 FROM_STEP = " from step "  # ends the recipe of a forcing that was not read from the start
 

@@ -14,7 +14,7 @@ from spelagent.base.schema import validate
 from spelagent.base.versions import FORMAT_VERSION
 from spelagent.models.life_cycle.derive import DerivedSpecies, derive_species
 from spelagent.models.pelagic.parameters import PelagicParameters
-from spelagent.readers.amp import parameters as amp_parameters
+from spelagent.readers.amp import entry as amp
 from spelagent.readers.amp.entry import AmpEntry, read_amp
 from spelagent.simulation.species import load_species
 from spelagent.simulation.template import describe
@@ -48,7 +48,7 @@ def import_species(
         raise InputError(f"{path}: give the species file a name that ends in .toml.")
     with staged_file(path, force=force, inputs=[entry.path]) as staged:
         staged.write_text("\n".join(_lines(entry, species, blanks)) + "\n", "utf-8", "replace")
-    for caution in amp_parameters.cautions(entry):
+    for caution in amp.cautions(entry):
         warn("amp-entry-differs", f"{entry.path}: {caution}")
     return path
 
@@ -72,7 +72,7 @@ def _lines(entry: AmpEntry, species: DerivedSpecies, blanks: Mapping[str, Any]) 
     for name, example in blanks.items():
         yield _line(name, f"# {name} = ?", f"; the sardine has {_toml(example)}")
 
-    notes = [*amp_parameters.assumptions(entry), *amp_parameters.cautions(entry)]
+    notes = [*amp.assumptions(entry), *amp.cautions(entry)]
     yield from _heading(f"From the entry (DEB type {entry.deb_type}). Rates hold at 20 °C.", *notes)
     yield from _assignments(species.primary)
 

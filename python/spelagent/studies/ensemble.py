@@ -8,10 +8,9 @@ from typing import Any, cast
 
 import numpy as np
 
-from spelagent.base.arguments import listed, whole_number
+from spelagent.base.arguments import listed, whole_number, with_keywords_of
 from spelagent.base.errors import InputError, suggest
 from spelagent.base.notes import Note, remark
-from spelagent.base.signatures import with_keywords_of
 from spelagent.base.words import counted
 from spelagent.model import Model
 from spelagent.result import Result

@@ -12,7 +12,7 @@ from spelagent.models.mackerel.definition import stand_in_note
 from spelagent.models.mackerel.grid import NOT_SEA, load_grid
 from spelagent.models.mackerel.projection import project
 from spelagent.readers.tables.any_format import Table, read_table
-from spelagent.readers.time.row_periods import calendar_days
+from spelagent.readers.times import calendar_days
 from spelagent.result import Result
 from spelagent.simulation.scenario import config_of
 

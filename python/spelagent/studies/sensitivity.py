@@ -11,11 +11,10 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from spelagent.base import notes
-from spelagent.base.arguments import listed, whole_number
+from spelagent.base.arguments import listed, whole_number, with_keywords_of
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, import_extra, suggest, warn
 from spelagent.base.notes import MANAGER, Note, caution
-from spelagent.base.signatures import with_keywords_of
 from spelagent.base.words import format_number
 from spelagent.result import Result
 from spelagent.simulation.headlines import SUMMARY_YEARS, Headline

@@ -8,19 +8,16 @@ import numpy as np
 
 from spelagent.base.arrays import Floats, Integers
 from spelagent.base.errors import InputError
-from spelagent.base.notes import ANALYST, Note, caution
 from spelagent.forcing import plausible
 from spelagent.forcing.maps.regridding import Cells, Regridder
-from spelagent.forcing.maps.spec import MapForcing
 from spelagent.forcing.maps.times import MapsByStep, MapTimes, Needs, blend
-from spelagent.forcing.quantity import Quantity, ResolvedForcing
+from spelagent.forcing.quantity import Quantity, ResolvedForcing, Warnings
 from spelagent.forcing.sources import source_files
-from spelagent.forcing.spec import TABLE_KEYS
+from spelagent.forcing.spec import TABLE_KEYS, MapForcing
 from spelagent.forcing.units import Unit, unit_to_read
+from spelagent.readers.netcdf.axes import join_stamps, level_depths, read_stamps
 from spelagent.readers.netcdf.box_mean import ZeroLand
-from spelagent.readers.netcdf.cell_sizes import level_depths
 from spelagent.readers.netcdf.dataset import Field, open_field
-from spelagent.readers.netcdf.time_axis import join_stamps, read_stamps
 from spelagent.readers.text.files import named
 
 if TYPE_CHECKING:
@@ -30,12 +27,12 @@ _SERIES_ONLY = ("latitude", "longitude", "depth_m", "volume_litres", "area_km2")
 
 
 def read_maps(
-    spec: MapForcing, quantity: Quantity, cells: Cells, needs: Needs, remarks: list[Note]
+    spec: MapForcing, quantity: Quantity, cells: Cells, needs: Needs, warnings: Warnings
 ) -> ResolvedForcing:
     """Read only the maps that the steps take, one at a time."""
     paths, _ = source_files(spec)
     spec.refuse((*TABLE_KEYS, *_SERIES_ONLY, "average_duplicates"), f"the maps in {paths[0]}")
-    maps = _Maps(paths, spec, quantity, cells, remarks)
+    maps = _Maps(paths, spec, quantity, cells, warnings)
     only = np.zeros(1, np.int64)
     schedule = MapsByStep(only, only, np.zeros(1), True, "always")
     if maps.times:
@@ -48,23 +45,17 @@ def read_maps(
     if schedule.share_after.any():
         values = blend(values, table[after], schedule.share_after)
     if maps.borrowed.any():
-        remarks.append(
-            caution(
-                "cells-without-data",
-                f"{maps.origin} has no data in {cells.words(maps.borrowed)}, in some or all of its "
-                f"maps. They take the nearest cell's value, from up to {maps.farthest_km:.0f} km "
-                "away.",
-                ANALYST,
-            )
+        warnings.add(
+            "cells-without-data",
+            f"{maps.origin} has no data in {cells.words(maps.borrowed)}, in some or all of its "
+            f"maps. They take the nearest cell's value, from up to {maps.farthest_km:.0f} km "
+            "away.",
         )
     if schedule.lead_steps:
-        remarks.append(
-            caution(
-                "first-year-repeated",
-                f"{maps.origin} spans {schedule.dates}. The years of forced recruitment before "
-                "that repeat its first year.",
-                ANALYST,
-            )
+        warnings.add(
+            "first-year-repeated",
+            f"{maps.origin} spans {schedule.dates}. The years of forced recruitment before "
+            "that repeat its first year.",
         )
     files = tuple(map(str, paths))
     return ResolvedForcing(quantity, values, schedule.repeats, maps.origin, schedule.dates, files)
@@ -79,7 +70,7 @@ class _Maps:
         spec: MapForcing,
         quantity: Quantity,
         cells: Cells,
-        remarks: list[Note],
+        warnings: Warnings,
     ) -> None:
         self.paths, self.spec, self.quantity, self.cells = paths, spec, quantity, cells
         self.borrowed, self.farthest_km = np.zeros(len(cells), bool), 0.0
@@ -87,7 +78,7 @@ class _Maps:
         for path in paths:
             with open_field(path, spec.variable) as field:
                 self.origin = f"{named(paths)}, variable '{field.variable.name}'"
-                unit, _ = unit_to_read(field.unit, spec, quantity, field.origin, remarks)
+                unit, _ = unit_to_read(field.unit, spec, quantity, field.origin, warnings)
                 self.units.append(unit or Unit())
                 if "time" in field.axes and field.axes["time"].size * len(paths) > 1:
                     stamps.append(read_stamps(field))

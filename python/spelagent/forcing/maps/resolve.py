@@ -7,10 +7,10 @@ import numpy as np
 from spelagent.base.calendar import Calendar
 from spelagent.base.errors import InputError
 from spelagent.forcing.maps.regridding import Cells
-from spelagent.forcing.maps.spec import MapForcing
 from spelagent.forcing.maps.times import Needs
 from spelagent.forcing.quantity import Quantity, ResolvedForcing
 from spelagent.forcing.resolve import refuse_file_keys, resolve, scaled, speaking_of
+from spelagent.forcing.spec import MapForcing
 
 
 def resolve_maps(
@@ -28,12 +28,12 @@ def resolve_maps(
     Dated maps may begin after the first `lead_years`, which then repeat the maps' first year.
     They need to cover only the steps of each year that are in `season`.
     """
-    with speaking_of(quantity) as remarks:
+    with speaking_of(quantity) as warnings:
         if _is_netcdf(spec):
             from spelagent.forcing.maps.files import read_maps  # it brings all the readers
 
             needs = Needs(calendar, steps, season or range(calendar.steps_per_year), lead_years)
-            return read_maps(spec, quantity, cells, needs, remarks)
+            return read_maps(spec, quantity, cells, needs, warnings)
         if spec.given(("max_gap_km",)):
             raise InputError("max_gap_km has an effect only on a NetCDF file. Remove it.")
         if isinstance(spec.source, str) and spec.source in quantity.built_in:

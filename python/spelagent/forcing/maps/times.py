@@ -14,7 +14,7 @@ from spelagent.base.errors import InputError
 from spelagent.forcing.timeline import Periods
 
 if TYPE_CHECKING:
-    from spelagent.readers.time.row_periods import Times
+    from spelagent.readers.times import Times
 
 DAYS = Periods(DAYS_PER_YEAR)
 

@@ -4,8 +4,7 @@ from typing import Literal
 
 from spelagent._core import MOST_AGENTS
 from spelagent.base.schema import Section, Whole, key
-from spelagent.forcing import Forcing
-from spelagent.forcing.keys import forcing_key
+from spelagent.forcing import Forcing, forcing_key
 from spelagent.models.condition.parameters import Capacity, ConditionParameters
 from spelagent.simulation.config import MOST_YEARS, Config
 

@@ -17,7 +17,7 @@ from spelagent.models.life_cycle.continuous import (
     temperature_factor,
 )
 from spelagent.models.life_cycle.deb import DebParameters, ThermalLimits
-from spelagent.readers.amp import parameters as amp_parameters
+from spelagent.readers.amp import entry as amp
 from spelagent.readers.amp.entry import AmpEntry
 
 
@@ -50,9 +50,9 @@ def derive_species(entry: AmpEntry, temperature: float | None = None) -> Derived
     """Derive what can be derived. Ages hold at `temperature` [°C], by default the entry's."""
     origin = str(entry.path)
     if temperature is None:
-        temperature = amp_parameters.typical_temperature(entry)
+        temperature = amp.typical_temperature(entry)
     conditions = validate(Conditions, {"temperature": temperature}, origin)
-    primary = amp_parameters.primary_parameters(entry)
+    primary = amp.primary_parameters(entry)
     budget = {name: primary[name] for name in DebParameters.model_fields if name in primary}
     deb = validate(DebParameters, {"delta_M": 1.0} | budget, origin)  # shape plays no part here
     life, birth, metamorphosis, puberty = fertile_life(deb, origin)
@@ -68,7 +68,7 @@ def derive_species(entry: AmpEntry, temperature: float | None = None) -> Derived
         "L_p": puberty.L,
         "A_p": puberty.age / speed,
     }
-    if ageing := amp_parameters.ageing(entry):
+    if ageing := amp.ageing(entry):
         with np.errstate(all="ignore"):  # absurd ageing gives an absurd age, which is refused
             A_m = mean_life_span(deb, *ageing) / speed
         life_history |= {"A_m": A_m, "life_span": A_m / DAYS_PER_YEAR}

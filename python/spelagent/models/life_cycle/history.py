@@ -16,7 +16,6 @@ from spelagent.models.life_cycle.continuous import Life, Milestone, leanest_fert
 from spelagent.models.life_cycle.deb import FishParameters
 from spelagent.models.life_cycle.derive import Conditions, fertile_life, limits_among
 from spelagent.readers.amp import entry as amp
-from spelagent.readers.amp import parameters as amp_parameters
 from spelagent.simulation.registry import MODELS, draw
 from spelagent.simulation.species import built_in_species, read_species
 
@@ -122,8 +121,8 @@ def _built_in_fish() -> dict[str, Path]:
 def _read(species: str | os.PathLike[str]) -> tuple[str, dict[str, Any]]:
     if Path(species).suffix.lower() in amp.SUFFIXES:
         entry = amp.read_amp(species)
-        values = amp_parameters.primary_parameters(entry)
-        for caution in amp_parameters.cautions(entry):
+        values = amp.primary_parameters(entry)
+        for caution in amp.cautions(entry):
             warn("amp-entry-differs", f"{entry.path}: {caution}")
         return entry.species, values
     files = _built_in_fish()

@@ -6,9 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from spelagent.base.schema import Number, Section, Whole, key
-from spelagent.forcing import Forcing
-from spelagent.forcing.keys import forcing_key
-from spelagent.forcing.maps.spec import MapForcing
+from spelagent.forcing import Forcing, MapForcing, forcing_key
 from spelagent.models.mackerel import assessment
 from spelagent.models.mackerel.parameters import MackerelParameters
 from spelagent.simulation.config import MOST_YEARS, Config

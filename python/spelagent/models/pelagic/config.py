@@ -10,8 +10,7 @@ from spelagent._core import MOST_AGENTS
 from spelagent.base.arguments import as_whole
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.schema import Number, Section, Whole, key
-from spelagent.forcing import Forcing
-from spelagent.forcing.keys import forcing_key
+from spelagent.forcing import Forcing, forcing_key
 from spelagent.models.pelagic.assessed_keys import (
     MOST_FISH,
     SETTLING_DAYS,

@@ -7,8 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from spelagent._core import MOST_AGENTS
 from spelagent.base.schema import AS_WHOLE, Number, Section, Whole, key
-from spelagent.forcing import Forcing
-from spelagent.forcing.keys import forcing_key
+from spelagent.forcing import Forcing, forcing_key
 from spelagent.models.smelt.parameters import SmeltParameters
 from spelagent.simulation.config import Config
 

@@ -6,8 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from spelagent.base.schema import Number, Section, Whole, key
-from spelagent.forcing import Forcing
-from spelagent.forcing.keys import forcing_key
+from spelagent.forcing import Forcing, forcing_key
 from spelagent.models.urchin.parameters import UrchinParameters
 from spelagent.simulation.config import MOST_YEARS, Config
 

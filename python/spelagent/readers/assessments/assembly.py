@@ -3,17 +3,17 @@
 import itertools
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from spelagent.base.arrays import Floats
-from spelagent.base.errors import InputError
-from spelagent.base.notes import ANALYST, Note, caution, texts
+from spelagent.base.arrays import Floats, Integers
+from spelagent.base.errors import InputError, warn
+from spelagent.base.notes import MANAGER
 from spelagent.readers.assessments.assessment import AT_AGE, Assessment
 from spelagent.readers.assessments.quantities import LABELS, TOTALS, Contents, Slot, spans
 from spelagent.readers.assessments.units import is_unstated, settle_units
 from spelagent.readers.limits import MAX_YEARS
-from spelagent.readers.text.dates import Integers
 
 _WHERE_KEPT = {
     "numbers": "stock.n in an FLStock, output/natage.csv in TAF, ntable(fit) in SAM",
@@ -33,57 +33,46 @@ _FBAR_ROUNDING = 0.006  # [1/y]; summaries have two or three decimals
 
 
 def assemble(contents: Contents) -> Assessment:
-    """Return the assessment in `contents`, with notes on all that had to be assumed."""
+    """Return the assessment in `contents`, and warn of all that had to be assumed."""
     origin = contents.origin
-    notes: list[Note] = []
-    slots = {name: _checked(name, slot, notes) for name, slot in contents.slots.items()}
+    slots = {name: _checked(name, slot) for name, slot in contents.slots.items()}
     slots = {name: slot for name, slot in slots.items() if not slot.is_empty}
     for name, landed in _LANDED.items():
         if name not in slots and landed in slots:
             slots[name] = slots[landed]
-            notes.append(
-                caution(
-                    "landings-as-catch",
-                    f"{origin}: read {LABELS[landed]} as {LABELS[name]}, without discards.",
-                    quantity=name,
-                )
-            )
+            text = f"{origin}: read {LABELS[landed]} as {LABELS[name]}, without discards."
+            warn("landings-as-catch", text, MANAGER, quantity=name)
     _require_the_essentials(slots, origin)
-    years, ages = _years_and_ages(slots, origin, notes)
+    years, ages = _years_and_ages(slots, origin)
     tables = {name: _on_grid(slots.get(name), years, ages) for name in AT_AGE}
     tables |= {name: _on_grid(slots.get(name), years, ages[:1])[:, 0] for name in TOTALS}
-    tables |= _with_older_ages(slots, tables, years, ages, origin, notes)
+    tables |= _with_older_ages(slots, tables, years, ages, origin)
     used = (*AT_AGE, "catch", "ssb")
     slots = {name: slots[name] for name in used if not np.isnan(tables[name]).all()}
     _require_the_essentials(slots, f"{origin}, in {spans(years)} at ages {spans(ages)},")
-    scales, unit_notes = settle_units(tables, slots, ages, origin)
-    notes += unit_notes + _years_without_catch(tables, years, origin)
+    scales = settle_units(tables, slots, ages, origin)
+    _warn_of_years_without_catch(tables, years, origin)
     is_plus = contents.plus_group == ages[-1] or any(slot.has_plus_group for slot in slots.values())
+    kept = (*AT_AGE, "catch")
+    scaled: dict[str, Any] = {name: tables[name] * scales.get(name, 1) for name in kept}
     return Assessment(
         years,
         ages,
-        **{name: tables[name] * scales.get(name, 1) for name in (*AT_AGE, "catch")},
-        fbar=_fbar_ages(contents, tables, ages, notes),
+        **scaled,
+        fbar=_fbar_ages(contents, tables, ages),
         plus_group=int(ages[-1]) if is_plus else None,
         name=contents.name,
         origin=origin,
         files=tuple(dict.fromkeys(contents.files)),
-        notes=texts(notes),
-        _notes=tuple(notes),
     )
 
 
-def _checked(name: str, slot: Slot, notes: list[Note]) -> Slot:
+def _checked(name: str, slot: Slot) -> Slot:
     """Return a slot with NaN for all that stands for a gap, or refuse its values."""
     values, unit = slot.values.astype(float), slot.unit.strip()
     if (is_code := np.isin(values, _MISSING_CODES)).any():
-        notes.append(
-            caution(
-                "missing-value-code",
-                f"{slot.origin}: {values[is_code][0]:g} is taken to mark a missing value.",
-                ANALYST,
-            )
-        )
+        text = f"{slot.origin}: {values[is_code][0]:g} is taken to mark a missing value."
+        warn("missing-value-code", text)
         values[is_code] = np.nan
     # An unused slot of an FLStock is as often 0 as NA.
     is_unused = name not in ("f", "m", *_SHARES[1:]) and not (np.abs(values) > 0).any()
@@ -130,9 +119,7 @@ def _require_the_essentials(slots: dict[str, Slot], origin: str) -> None:
     raise InputError(message)
 
 
-def _years_and_ages(
-    slots: dict[str, Slot], origin: str, notes: list[Note]
-) -> tuple[Integers, Integers]:
+def _years_and_ages(slots: dict[str, Slot], origin: str) -> tuple[Integers, Integers]:
     numbers, f = slots["numbers"], slots["f"]
     if numbers.years is None or numbers.ages is None or f.years is None or f.ages is None:
         raise InputError(f"{origin}: stock numbers and F must each be a table of years and ages.")
@@ -147,13 +134,8 @@ def _years_and_ages(
         raise InputError(f"{origin} runs from {both[0]} to {both[-1]}. Correct its years.")
     years = np.arange(both[0], both[-1] + 1)
     if len(beyond := np.setdiff1d(counted, years)):
-        notes.append(
-            caution(
-                "years-without-fishing-left-out",
-                f"{origin} has stock numbers but no F for {spans(beyond)}: left out.",
-                ANALYST,
-            )
-        )
+        text = f"{origin} has stock numbers but no F for {spans(beyond)}: left out."
+        warn("years-without-fishing-left-out", text)
     ages = numbers.ages[(numbers.values > 0).any(axis=0)]
     if len(ages) < 2 or (np.diff(ages) != 1).any():
         raise InputError(
@@ -161,13 +143,8 @@ def _years_and_ages(
             "the recruits to the plus group."
         )
     if len(younger := f.ages[(f.values > 0).any(axis=0) & (f.ages < ages[0])]):
-        notes.append(
-            caution(
-                "young-ages-not-used",
-                f"{origin} has F but no stock numbers at age {spans(younger)}: left out.",
-                ANALYST,
-            )
-        )
+        text = f"{origin} has F but no stock numbers at age {spans(younger)}: left out."
+        warn("young-ages-not-used", text)
     return years, ages
 
 
@@ -186,12 +163,7 @@ def _on_grid(slot: Slot | None, years: Integers, ages: Integers) -> Floats:
 
 
 def _with_older_ages(
-    slots: dict[str, Slot],
-    tables: dict[str, Floats],
-    years: Integers,
-    ages: Integers,
-    origin: str,
-    notes: list[Note],
+    slots: dict[str, Slot], tables: dict[str, Floats], years: Integers, ages: Integers, origin: str
 ) -> dict[str, Floats]:
     """Return the inputs that run past the results' last age, with those ages in the plus group."""
 
@@ -214,43 +186,36 @@ def _with_older_ages(
             fish = (caught * ~np.isnan(weights)).sum(axis=1)
             biomass = np.nansum(caught * weights, axis=1)
             np.divide(biomass, fish, out=merged[name][:, -1], where=fish > 0)
-    notes.append(
-        caution(
-            "older-ages-in-plus-group",
-            f"{origin}: stock numbers end at age {ages[-1]}, while other tables go on "
-            f"({', '.join(LABELS[name] for name in longer)}). For the plus group {how}.",
-            ANALYST,
-        )
+    warn(
+        "older-ages-in-plus-group",
+        f"{origin}: stock numbers end at age {ages[-1]}, while other tables go on "
+        f"({', '.join(LABELS[name] for name in longer)}). For the plus group {how}.",
     )
     return merged
 
 
-def _years_without_catch(tables: dict[str, Floats], years: Integers, origin: str) -> list[Note]:
+def _warn_of_years_without_catch(tables: dict[str, Floats], years: Integers, origin: str) -> None:
     fished = years[(tables["catch"] > 0) | (tables["catch_numbers"] > 0).any(axis=1)]
-    if not len(fished) or fished[-1] == years[-1]:
-        return []
-    note = (
-        f"{origin} reports no catch after {fished[-1]}, so its values for "
-        f"{spans(years[years > fished[-1]])} may be a forecast. If so, end at {fished[-1]}."
-    )
-    return [caution("may-be-a-forecast", note, last_catch_year=fished[-1])]
+    if len(fished) and fished[-1] < years[-1]:
+        text = (
+            f"{origin} reports no catch after {fished[-1]}, so its values for "
+            f"{spans(years[years > fished[-1]])} may be a forecast. If so, end at {fished[-1]}."
+        )
+        warn("may-be-a-forecast", text, MANAGER, last_catch_year=fished[-1])
 
 
 def _fbar_ages(
-    contents: Contents, tables: dict[str, Floats], ages: Integers, notes: list[Note]
+    contents: Contents, tables: dict[str, Floats], ages: Integers
 ) -> tuple[int, int] | None:
     """Return the stated ages of Fbar, or else the one range that gives the reported Fbar."""
     if contents.fbar:
         first, last = contents.fbar
         if ages[0] <= first <= last <= ages[-1]:
             return first, last
-        notes.append(
-            caution(
-                "fbar-range-not-used",
-                f"{contents.origin} has ages {spans(ages)}, so its Fbar range of {first} to {last} "
-                "is not used.",
-                ANALYST,
-            )
+        warn(
+            "fbar-range-not-used",
+            f"{contents.origin} has ages {spans(ages)}, so its Fbar range of {first} to {last} "
+            "is not used.",
         )
     errors = {}
     for first, last in itertools.combinations_with_replacement(ages.tolist(), 2):

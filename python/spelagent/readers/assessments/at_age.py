@@ -37,16 +37,11 @@ class AtAge:
         counts = np.zeros((len(self.values), ages.stop))
         np.add.at(counts.T, np.minimum(self.ages, ages[-1]), self.values.T)
         if absent := sorted(set(ages) - set(np.minimum(self.ages, ages[-1]).tolist())):
-            warn(
-                "ages-taken-as-zero",
-                f"{self.origin} has nothing at age {', '.join(map(str, absent))}: taken as 0.",
-                MANAGER,
-            )
+            text = f"{self.origin} has nothing at age {', '.join(map(str, absent))}: taken as 0."
+            warn("ages-taken-as-zero", text, MANAGER)
         if self.ages[0] < ages.start:
-            warn(
-                "young-ages-not-used",
-                f"{self.origin} has ages below the first, {ages.start}. They are not used.",
-            )
+            text = f"{self.origin} has ages below the first, {ages.start}. They are not used."
+            warn("young-ages-not-used", text)
         return counts[:, ages.start :]
 
 
@@ -81,29 +76,11 @@ def read_at_age(source: Any, column: str | None = None, needed: range | None = N
             f"{series.origin} has no ages. Give it a column 'age', or head its columns 0, 1, 2..."
         )
     ages, positions = np.unique(series.ages, return_inverse=True)
-    is_dated = series.times is not None
-    years, values = _grid(
-        series,
-        _years(series) if is_dated else 0 * positions,
-        positions,
-        needed if is_dated else None,
-    )
-    return AtAge(
-        series.origin, years if is_dated else None, ages, values, series.has_plus_group, series.unit
-    )
-
-
-def conflict_message(series: Series, first: int, second: int, otherwise: str) -> str:
-    """Return what to say of two entries that give different values for the same time."""
-    places = [series.place(entry).partition(", column")[0] for entry in (first, second)]
-    advice = otherwise
-    if differences := series.differences(first, second):
-        name, value = next(iter(differences.items()))
-        advice = f'They differ in {name}: choose with where = {{ "{name}" = "{value}" }}.'
-    return (
-        f"{series.origin}, {places[0]} and {places[1]} give different values "
-        f"({series.values[first]:g} and {series.values[second]:g}) for the same time. {advice}"
-    )
+    if series.times is None:
+        years, values = None, _grid(series, 0 * positions, positions, None)[1]
+    else:
+        years, values = _grid(series, _years(series), positions, needed)
+    return AtAge(series.origin, years, ages, values, series.has_plus_group, series.unit)
 
 
 def _years(series: Series) -> Integers:
@@ -125,7 +102,5 @@ def _grid(
     chosen[rows[entries], columns[entries]] = entries
     rivals = chosen[rows[entries], columns[entries]]
     if (differ := (series.values[rivals] != series.values[entries]) & counts[entries]).any():
-        raise InputError(
-            conflict_message(series, entries[differ][0], rivals[differ][0], "Keep one.")
-        )
+        raise InputError(series.conflict(entries[differ][0], rivals[differ][0], "Keep one."))
     return distinct, np.where(chosen >= 0, series.values[chosen], np.nan)

@@ -34,6 +34,7 @@ _QUANTITIES = {
 }
 LABELS = {quantity: label for quantity, (label, _) in _QUANTITIES.items()}
 TOTALS = ("catch", "landings", "ssb", "fbar")  # one value a year
+EXPORT_RECORD = "export.json"  # beside an exported stock, with what its layouts have no place for
 _BY_NAME = {
     fold(name): quantity
     for quantity, (_, names) in _QUANTITIES.items()

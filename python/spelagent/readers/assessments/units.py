@@ -13,12 +13,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from spelagent.base.age_arithmetic import baranov_catch
-from spelagent.base.arrays import Floats
-from spelagent.base.errors import InputError
-from spelagent.base.notes import ANALYST, Note, caution
+from spelagent.base.arrays import Floats, Integers
+from spelagent.base.errors import InputError, warn
+from spelagent.base.notes import MANAGER
 from spelagent.readers.assessments.quantities import LABELS, Slot
 from spelagent.readers.text.amounts import fish_in, grams_in
-from spelagent.readers.text.dates import Integers
 
 # The units that may be meant, in fish, grams and tonnes. The usual one comes first.
 _COUNTS = {1e3: "thousands", 1.0: "single fish", 1e6: "millions", 1e9: "billions"}
@@ -78,8 +77,8 @@ def stated_scale(quantity: str, unit: str) -> float | None:
 
 def settle_units(
     tables: dict[str, Floats], slots: dict[str, Slot], ages: Integers, origin: str
-) -> tuple[dict[str, float], list[Note]]:
-    """Return the factors that give fish, grams and tonnes, and notes on how they were found."""
+) -> dict[str, float]:
+    """Return the factors that give fish, grams and tonnes, and warn of how they were found."""
     labels = {name: slots[name].unit for name in _CHOICES if name in slots}
     stated = {name: stated_scale(name, unit) for name, unit in labels.items()}
     checks = _checks(tables)
@@ -120,26 +119,19 @@ def settle_units(
             f"instead of about 1. {_HOW_TO_STATE}"
         )
     scales = min(fitting, key=doubt)
-    notes = _notes_on_labels(labels, stated, scales, checks, origin)
-    notes += [
-        caution(
-            "totals-disagree",
-            f"{origin}: {check.describe(scales)} instead of about 1. Check them and the units.",
-        )
-        for check in checks
-        if not check.holds(scales, check.tolerance)
-    ]
-    notes += [
-        caution(
-            "weights-implausible",
-            f"{origin}: {LABELS[name]} reach {np.nanmax(table) * scales[name] / 1e3:.3g} kg, which "
-            f"is unusual for fish of these ages. {_HOW_TO_STATE}",
-            quantity=name,
-        )
-        for name, table in weights.items()
-        if not is_plausible(name, scales[name])
-    ]
-    return scales, notes
+    _warn_of_labels(labels, stated, scales, checks, origin)
+    for check in checks:
+        if not check.holds(scales, check.tolerance):
+            text = f"{check.describe(scales)} instead of about 1. Check them and the units."
+            warn("totals-disagree", f"{origin}: {text}", MANAGER)
+    for name, table in weights.items():
+        if not is_plausible(name, scales[name]):
+            text = (
+                f"{origin}: {LABELS[name]} reach {np.nanmax(table) * scales[name] / 1e3:.3g} kg, "
+                f"which is unusual for fish of these ages. {_HOW_TO_STATE}"
+            )
+            warn("weights-implausible", text, MANAGER, quantity=name)
+    return scales
 
 
 def _usual(name: str) -> float:
@@ -185,17 +177,16 @@ def _checks(tables: dict[str, Floats]) -> list[_Check]:
     return checks
 
 
-def _notes_on_labels(
+def _warn_of_labels(
     labels: dict[str, str],
     stated: dict[str, float | None],
     scales: dict[str, float],
     checks: list[_Check],
     origin: str,
-) -> list[Note]:
+) -> None:
     def listed(names: list[str]) -> str:
         return ", ".join(f"{LABELS[name]} in {_CHOICES[name][scales[name]]}" for name in names)
 
-    notes = []
     if unstated := [name for name in labels if is_unstated(labels[name])]:
         reason = "No total catch is given to check that against. " + _HOW_TO_STATE
         if any(_CHOICES[check.reported] is _TOTALS for check in checks):
@@ -204,24 +195,13 @@ def _notes_on_labels(
             _usual_name(name) in map(_usual_name, labels.keys() - unstated) for name in unstated
         ):
             reason = "That follows from the units that it states."
-        notes.append(
-            caution(
-                "units-unstated",
-                f"{origin} leaves units unstated. Read as: {listed(unstated)}. {reason}",
-                ANALYST,
-            )
-        )
+        text = f"{origin} leaves units unstated. Read as: {listed(unstated)}. {reason}"
+        warn("units-unstated", text)
     doubted = [name for name in labels if name not in unstated and stated[name] != scales[name]]
     for label in dict.fromkeys(labels[name] for name in doubted):
         names = [name for name in doubted if labels[name] == label]
         fault = "does not fit catch = Σ numbers × weight, or the other tables"
         if stated[names[0]] is None:
             fault = "is not a known unit of that quantity"
-        notes.append(
-            caution(
-                "unit-overruled",
-                f"{origin}: the unit '{label}' {fault}. Read as: {listed(names)}.",
-                unit=label,
-            )
-        )
-    return notes
+        text = f"{origin}: the unit '{label}' {fault}. Read as: {listed(names)}."
+        warn("unit-overruled", text, MANAGER, unit=label)

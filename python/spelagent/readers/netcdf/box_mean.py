@@ -12,9 +12,8 @@ import numpy as np
 
 from spelagent.base.arrays import Floats, Mask
 from spelagent.base.errors import InputError, warn
-from spelagent.readers.netcdf.cell_sizes import cell_areas, level_depths
+from spelagent.readers.netcdf.axes import cell_areas, join_stamps, level_depths, read_stamps
 from spelagent.readers.netcdf.dataset import Field, open_field
-from spelagent.readers.netcdf.time_axis import join_stamps, read_stamps
 from spelagent.readers.series import Series
 from spelagent.readers.text.files import named, read_once
 from spelagent.readers.text.numbers import is_fill_value

@@ -1,17 +1,19 @@
 """Open a variable of a NetCDF file lazily, and find its axes by the CF conventions."""
 
 import contextlib
+import ctypes
+import mmap
 import re
+import sys
 import warnings
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from spelagent.base.errors import InputError, import_extra, suggest
-from spelagent.readers.netcdf.opening import open_dataset
 from spelagent.readers.text.files import read_bytes
 from spelagent.readers.text.numbers import is_number
 
@@ -27,6 +29,9 @@ _USUAL_NAMES = {
 }
 _NAMES_OTHERS = "bounds climatology cell_measures ancillary_variables edges time_avg_info"
 TERRAIN_FOLLOWING = re.compile(r"sigma|sigl(ay|ev)|_s_coord|^s_(rho|w)", re.IGNORECASE)
+
+_LONGEST_WINDOWS_PATH = 259  # [characters]
+_SMALL_FILE = 1 << 20  # [bytes]
 
 
 @dataclass(frozen=True)
@@ -137,7 +142,7 @@ def open_field(path: Path, name: str | None) -> Iterator[Field]:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", xarray.SerializationWarning)  # two fill values
-                dataset = opened.enter_context(open_dataset(path))
+                dataset = opened.enter_context(_open_dataset(path))
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(damaged.format(error)) from None
         # The classic format is not compressed, and reads as zeros beyond a cut.
@@ -216,19 +221,49 @@ def _axes_of(data: "DataArray", candidates: dict[str, list["DataArray"]]) -> dic
         varies = each.ndim > 1 or len(np.unique(each.values)) > 1
         # Beside true positions on a curvilinear grid, the axes themselves are only nominal.
         is_exact = each.name in listed and each.ndim == 2
-        has_bounds = "bounds" in each.attrs
-        return (
-            varies,
-            _is_dated(each),
-            has_unit,
-            is_own,
-            is_exact,
-            has_bounds,
-            each.name in data.dims,
-        )
+        has_bounds, is_dimension = "bounds" in each.attrs, each.name in data.dims
+        return varies, _is_dated(each), has_unit, is_own, is_exact, has_bounds, is_dimension
 
     for axis, found in candidates.items():
         taken = {dim for each in axes.values() for dim in each.dims if axis == "vertical"}
         if fitting := [each for each in found if set(each.dims) <= set(data.dims) - taken]:
             axes[axis] = max(fitting, key=merit)
     return axes
+
+
+@contextlib.contextmanager
+def _open_dataset(path: Path) -> Iterator["Dataset"]:
+    """Yield the file's variables, which are read when they are used. Times stay numbers."""
+    import netCDF4
+    import xarray
+
+    options: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "cache": False}
+    if library_can_find(path):
+        with xarray.open_dataset(path, engine="netcdf4", **options) as dataset:
+            yield dataset
+        return
+    with (
+        _as_memory(path) as memory,
+        xarray.backends.NetCDF4DataStore(netCDF4.Dataset("file", memory=memory)) as store,
+    ):
+        yield xarray.open_dataset(store, **options)
+
+
+def library_can_find(path: Path) -> bool:
+    """On Windows, the NetCDF library misreads a path with a letter such as the é of José."""
+    whole = str(path.absolute())
+    return sys.platform != "win32" or (whole.isascii() and len(whole) <= _LONGEST_WINDOWS_PATH)
+
+
+@contextlib.contextmanager
+def _as_memory(path: Path) -> Iterator[Any]:
+    """Open the file in Python, for the library to see as memory. Only the parts used are read."""
+    size = path.stat().st_size
+    if size < _SMALL_FILE:
+        # The library reads ahead of a header, and fails if the memory ends there.
+        yield path.read_bytes() + bytes(_SMALL_FILE)
+        return
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as mapped:
+        # netCDF4 never lets go of what it failed to open, so `mapped` itself would stay locked.
+        address = np.frombuffer(mapped, np.uint8).ctypes.data
+        yield (ctypes.c_ubyte * size).from_address(address)

@@ -16,10 +16,8 @@ from spelagent.readers.tables.layout import Row, as_heading, find_layout, is_val
 from spelagent.readers.tables.lowestoft import lowestoft_rows, psl_rows
 from spelagent.readers.tables.named_columns import Table
 from spelagent.readers.text import files
-from spelagent.readers.text.months import month_number
+from spelagent.readers.text.dates import month_number
 from spelagent.readers.text.numbers import as_text
-
-__all__ = ["Table", "file_kind", "read_table"]
 
 _SIGNATURES = {
     "workbook": (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"),
@@ -112,9 +110,9 @@ def _from_columns(columns: frames.Columns, origin: str, is_file: bool) -> Table:
 
 def _from_rows(numbered: Sequence[tuple[int, Row]], origin: str, separator: str) -> Table:
     rows = [row for _, row in numbered]
-    layout = find_layout(rows) if rows else None
-    if layout is None or not layout.data:
+    if not rows:
         raise InputError(f"{origin} holds no rows of data.")
+    layout = find_layout(rows)
     header = [] if layout.header is None else rows[layout.header]
     # Files that were joined end to end repeat their header.
     repeated = [rows[index] for index in (layout.header, layout.units) if index is not None]

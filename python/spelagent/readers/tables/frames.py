@@ -162,7 +162,5 @@ def _has_numbers(sheet: Any) -> bool:
     if sheet.height < 2:
         return False
     rows = sheet.to_python(nrows=200)
-    return (
-        sum(any(not isinstance(cell, str) or cell[:1].isdigit() for cell in row) for row in rows)
-        > 1
-    )
+    with_numbers = (any(not isinstance(c, str) or c[:1].isdigit() for c in row) for row in rows)
+    return sum(with_numbers) > 1

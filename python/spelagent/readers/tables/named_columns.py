@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 
 import numpy as np
-from numpy.typing import NDArray
 
+from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, suggest
 from spelagent.readers.tables.headers import bare, split_unit
 from spelagent.readers.text.dates import RowError
@@ -101,7 +101,7 @@ class Table:
     def row_word(self) -> str:
         return "line" if self.separator else "row"
 
-    def numbers(self, column: str, *, allow_missing: bool = True) -> NDArray[np.float64]:
+    def numbers(self, column: str, *, allow_missing: bool = True) -> Floats:
         """Return a column as numbers, with NaN for missing values. Other text is an error."""
         values = self.readable_numbers(column)
         wrong = np.isinf(values) if allow_missing else ~np.isfinite(values)
@@ -111,7 +111,7 @@ class Table:
             raise RowError(f"{self.locate(row, column)}: {problem}", row)
         return values
 
-    def readable_numbers(self, column: str) -> NDArray[np.float64]:
+    def readable_numbers(self, column: str) -> Floats:
         """Return a column as numbers, with infinity in place of text that is no number."""
         cells = self.cells(column)
         if str not in set(map(type, cells)):

@@ -29,9 +29,9 @@ class TableEntry(Section):
             raise ValueError(f'expected a table. Write {{ source = "{given}" }}')
         if isinstance(given, Mapping) and isinstance(given.get("value"), Mapping):
             return {**given, "value": as_columns(given["value"])}
-        return (
-            {"value": frames.frame_columns(given, "the data")} if frames.is_pandas(given) else given
-        )
+        if frames.is_pandas(given):
+            return {"value": frames.frame_columns(given, "the data")}
+        return given
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:

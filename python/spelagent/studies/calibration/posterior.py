@@ -7,11 +7,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from spelagent.base.arguments import whole_number
+from spelagent.base.arguments import whole_number, with_keywords_of
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, suggest, warn, warn_of
 from spelagent.base.notes import MANAGER, Note, caution, critical, method
-from spelagent.base.signatures import with_keywords_of
 from spelagent.base.words import format_number
 from spelagent.simulation.headlines import Headline
 from spelagent.simulation.scenario import Scenario, as_scenario

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from spelagent.base.signatures import with_keywords_of
+from spelagent.base.arguments import with_keywords_of
 from spelagent.base.words import counted
 from spelagent.model import Model
 from spelagent.simulation.scenario import Scenario

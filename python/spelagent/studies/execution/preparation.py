@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from spelagent.base.errors import InputError
-from spelagent.forcing.recent import RecentForcing
+from spelagent.forcing.resolve import RecentForcing
 from spelagent.simulation.inputs import Inputs, hash_files, read_inputs
 from spelagent.simulation.processes.schedule import ProcessSchedule
 from spelagent.simulation.scenario import Scenario, config_of, with_seed

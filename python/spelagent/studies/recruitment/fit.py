@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spelagent.base.arguments import with_keywords_of
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
 from spelagent.base.notes import critical, method, remark
-from spelagent.base.signatures import with_keywords_of
 from spelagent.result import Result
 from spelagent.simulation.headlines import Headline, period_of
 from spelagent.simulation.inputs import read_inputs

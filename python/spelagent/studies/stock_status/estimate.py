@@ -11,9 +11,9 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from spelagent.base.arguments import with_keywords_of
 from spelagent.base.errors import InputError, noting_warnings, warn
 from spelagent.base.notes import MANAGER, Note, answer, caution, critical, method, remark, texts
-from spelagent.base.signatures import with_keywords_of
 from spelagent.base.words import counted
 from spelagent.readers.tables.any_format import read_table
 from spelagent.readers.tables.frames import plain_cell

@@ -11,7 +11,7 @@ from spelagent.base.errors import InputError
 from spelagent.base.notes import Note, caution, method
 from spelagent.readers.tables.named_columns import Table
 from spelagent.readers.text.dates import ABSENT
-from spelagent.readers.time.row_periods import dated_rows, time_columns
+from spelagent.readers.times import dated_rows, time_columns
 
 LEAST_FISH = 10
 IMPOSSIBLE_RATIO = 2.5  # no living fish is this much leaner or fatter than its species' mean

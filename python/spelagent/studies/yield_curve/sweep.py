@@ -9,13 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from spelagent.base.arguments import listed, whole_number
+from spelagent.base.arguments import listed, whole_number, with_keywords_of
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
 from spelagent.base.notes import Note, caution, method, remark
-from spelagent.base.signatures import with_keywords_of
 from spelagent.base.words import counted
-from spelagent.forcing.recent import RecentForcing
+from spelagent.forcing.resolve import RecentForcing
 from spelagent.simulation.definition import Fishery, Sweep
 from spelagent.simulation.inputs import Inputs, read_inputs
 from spelagent.simulation.scenario import Scenario, as_scenario, config_of, definition_of

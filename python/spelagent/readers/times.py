@@ -1,4 +1,4 @@
-"""When each row of a table applies: what its time columns count."""
+"""When each row of a table applies: which of its columns give the time, and what they count."""
 
 import re
 from dataclasses import dataclass, replace
@@ -10,19 +10,20 @@ from numpy.typing import NDArray
 from spelagent.base.arrays import Floats, Integers
 from spelagent.base.calendar import DAYS_PER_YEAR, MONTH_STARTS, MONTHS_PER_YEAR
 from spelagent.base.errors import InputError
+from spelagent.readers.tables.headers import parse_ages, role
 from spelagent.readers.tables.named_columns import Table
 from spelagent.readers.text.dates import (
     ABSENT,
     SECONDS_PER_DAY,
     Dates,
     RowError,
+    looks_like_date,
+    month_number,
     parse_dates,
     split_clock,
     with_century,
 )
-from spelagent.readers.text.months import month_number
-from spelagent.readers.text.numbers import is_missing, is_number
-from spelagent.readers.time.time_columns import first_text, time_columns
+from spelagent.readers.text.numbers import as_text, is_missing, is_number
 
 Period = Literal["step", "day", "month", "year"]
 LEAP_DAY = -1  # the index of 29 February, which the model calendar does not have
@@ -33,6 +34,79 @@ _YEARS = (1000, 9999)
 _MOST_SLIPS = 20  # more unreadable times than this are a fault of the column
 _SINCE = re.compile(r"(day|hour|minute|second)s? since (\d{4}-\d\d?-\d\d?.*)", re.IGNORECASE)
 _SECONDS = {"day": SECONDS_PER_DAY, "hour": 3600, "minute": 60, "second": 1}
+
+
+def time_columns(
+    table: Table, named: str | None = None, avoid: str | None = None
+) -> dict[str, str]:
+    """Return the headings that say when each row applies, by role: "date", "year", "month"...
+
+    `named` is the user's choice, and `avoid` a column known to hold values.
+    """
+    if named is not None:
+        heading = table.heading(named)
+        return {role(heading) or "date": heading}
+    headings = [name for name in table.names if name != avoid and first_text(table, name)]
+    roles: dict[str, str] = {}
+    for heading in headings:
+        if (found := role(heading)) not in (None, "age", "season"):
+            # After MM, mm is the minute; "data" is Italian for date, but holds FLR's values.
+            roles.setdefault("minute" if found == "month" and "hour" in roles else found, heading)
+    if (date := roles.get("date", "")).lower() == "data":
+        is_only_time = len(roles) == 1 and date == table.names[0]
+        if not is_only_time and not _holds_dates(table, date):
+            del roles["date"]
+
+    def named_parts(*parts: str) -> dict[str, str]:
+        return {part: roles[part] for part in parts if part in roles}
+
+    clock = named_parts("hour", "minute")
+    if "time" in roles and not split_clock(first_text(table, roles["time"]))[0]:
+        clock = {"hour": roles.pop("time")}
+    parts = named_parts("year", "month", "day")
+    if "day of year" in roles and not {"month", "day"} <= parts.keys():
+        parts = named_parts("day of year", "year")
+    candidates = list(named_parts("date", "time", "day", "month").values())
+    if len(parts) < 3:
+        others = [] if "year" in parts else headings
+        for heading in candidates + others:
+            if _holds_dates(table, heading):
+                return {"date": heading} | named_parts("year") | clock
+    if len(parts) == 3 or (parts and "date" not in roles):
+        return parts | clock
+    for part in ("date", "time", "step"):
+        if part in roles:
+            return named_parts(part) | clock
+    first = table.names[0]
+    is_free = first in headings and not role(first) and not parse_ages([first])[0]
+    if is_free and len(table.names) > 1 and _could_be_times(table, first):
+        return {"index": first}
+    return {}
+
+
+def first_text(table: Table, heading: str) -> str:
+    cells = table.columns[table.names.index(heading)]
+    return next((as_text(cell) for cell in cells if not is_missing(cell)), "")
+
+
+def _holds_dates(table: Table, heading: str) -> bool:
+    text = first_text(table, heading)
+    return not is_number(text) and looks_like_date(text) and bool(split_clock(text)[0])
+
+
+def _could_be_times(table: Table, heading: str) -> bool:
+    """Tell whether a first column with no telling name counts years, months or steps."""
+    text = first_text(table, heading)
+    if not is_number(text):
+        return month_number(text) is not None
+    values = table.readable_numbers(heading)
+    values = values[np.isfinite(values)]
+    if not values.size or (values != np.round(values)).any():
+        return False
+    is_years = values.min() >= 1800 and values.max() <= 2500
+    is_distinct = len(np.unique(values)) == len(values)
+    is_compact = values.min() >= 18_000_101 and values.max() <= 25_001_231
+    return is_years or is_compact or (is_distinct and values.min() in (0, 1))
 
 
 @dataclass(frozen=True)
