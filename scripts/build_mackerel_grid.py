@@ -17,10 +17,9 @@ from PIL import Image
 from scipy import ndimage
 from scipy.interpolate import RegularGridInterpolator
 
-from spelagent.models.mackerel import projection
-from spelagent.models.mackerel.grid import DATA
-from spelagent.models.mackerel.projection import COLUMNS, ROWS, project, unproject
+from spelagent.models.mackerel.grid import COLUMNS, DATA, ORIGIN_LONGITUDE, ROWS, project, unproject
 
+SOUTH, NORTH, WEST, EAST = 47.0, 77.0, -45.0, 20.0  # the model's bounds [°]
 ATLAS_BOX = (44, 80, -48, 23)  # south, north, west and east [°]
 LAND_POINTS_PER_CELL = 6
 
@@ -40,7 +39,7 @@ def read_field(path: Path, name: str) -> tuple[np.ndarray, np.ndarray, np.ndarra
 
 def sea_cells(latitude: np.ndarray, longitude: np.ndarray, relief: np.ndarray) -> np.ndarray:
     """Return a row of x, y, latitude, longitude and depth for each sea cell."""
-    rows, columns = latitude > 35, np.abs(longitude - projection.ORIGIN_LONGITUDE) < 120
+    rows, columns = latitude > 35, np.abs(longitude - ORIGIN_LONGITUDE) < 120
     north, east = np.meshgrid(latitude[rows], longitude[columns], indexing="ij")
     height = relief[rows][:, columns]
     x, y = np.rint(project(north, east)).astype(int)
@@ -52,8 +51,8 @@ def sea_cells(latitude: np.ndarray, longitude: np.ndarray, relief: np.ndarray) -
     )
     x, y = np.divmod(np.arange(COLUMNS * ROWS), ROWS)
     north, east = unproject(x, y)
-    is_sea = (north >= projection.SOUTH) & (north <= projection.NORTH) & (wet > points / 2)
-    is_sea &= (east >= projection.WEST) & (east <= projection.EAST)
+    is_sea = (north >= SOUTH) & (north <= NORTH) & (wet > points / 2)
+    is_sea &= (east >= WEST) & (east <= EAST)
     return np.column_stack([x, y, north, east, depth / np.maximum(wet, 1)])[is_sea]
 
 

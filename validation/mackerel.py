@@ -23,8 +23,7 @@ from validation.reasons import Cause, Why
 
 import spelagent as sp
 from spelagent.models.mackerel import assessment
-from spelagent.models.mackerel.grid import areas, load_grid, photoperiod
-from spelagent.models.mackerel.projection import project
+from spelagent.models.mackerel.grid import areas, load_grid, photoperiod, project
 from spelagent.simulation.inputs import read_inputs
 from spelagent.simulation.time_loop import Simulation
 

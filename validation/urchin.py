@@ -13,8 +13,8 @@ from validation.real_data import REAL_DATA
 from validation.reasons import Why
 
 import spelagent as sp
+from spelagent.models.urchin.definition import DAYS_PER_MODEL_YEAR, RUN_IN_YEARS, figures
 from spelagent.models.urchin.settings import size_at_release
-from spelagent.models.urchin.summary import DAYS_PER_MODEL_YEAR, RUN_IN_YEARS, figures
 from spelagent.simulation.scenario import config_of
 
 SEEDS = range(1, 21)

@@ -18,12 +18,11 @@ from spelagent.base.progress import progress_bar
 from spelagent.base.r_session import shown
 from spelagent.simulation.config import LAST_YEAR, MOST_YEARS
 from spelagent.simulation.inputs import read_inputs
-from spelagent.simulation.processes.process import Processes
+from spelagent.simulation.processes.process import Processes, generator
 from spelagent.simulation.processes.schedule import ProcessSchedule, own_copy
 from spelagent.simulation.scenario import Scenario, as_scenario
 from spelagent.simulation.steering.agents import Agents
 from spelagent.simulation.steering.branching import branched
-from spelagent.simulation.steering.own_tools import generator, record_value
 from spelagent.simulation.time_loop import Simulation
 from spelagent.storage.checkpoint import (
     Checkpoint,
@@ -137,8 +136,10 @@ class Model:
         `annual` gets its yearly mean or sum. In a community it goes in the row of every stock,
         or of one if it has a name like "sardine/eaten".
         """
-        with self._simulation.sole_use:
-            record_value(self._simulation, name, value, unit, yearly)
+        simulation = self._simulation
+        with simulation.sole_use:
+            step, logs = simulation.engine.step(), simulation.log_columns
+            simulation.own_values.add(name, value, unit, yearly, step, logs)
 
     def step(self, steps: int = 1, **forcing: ArrayLike | Mapping[str, ArrayLike]) -> None:
         """Take steps, also beyond the scenario's `years` where the forcing allows.
@@ -190,7 +191,9 @@ class Model:
         """
         now = self._checkpoint()
         inputs, state = branched(now.inputs, now.state, changes or {})
-        schedule = self._copy_of_schedule() if processes is None else schedule_of(processes)
+        schedule = (
+            own_copy(self._simulation.schedule) if processes is None else schedule_of(processes)
+        )
         model = self._from_checkpoint(Checkpoint(inputs, state), self._simulation.threads, schedule)
         if schedule is not None and processes is not None:
             model._simulation.recorder.note_processes(schedule.records, self.steps_taken)
@@ -223,19 +226,12 @@ class Model:
     def __reduce__(self) -> tuple[Any, ...]:
         file = io.BytesIO()
         write_checkpoint(self._checkpoint(), file)
-        return self._from_bytes, (
-            file.getvalue(),
-            self._simulation.threads,
-            self._copy_of_schedule(),
-        )
+        threads, schedule = self._simulation.threads, own_copy(self._simulation.schedule)
+        return self._from_bytes, (file.getvalue(), threads, schedule)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Model":
-        return self._from_checkpoint(
-            self._checkpoint(), self._simulation.threads, self._copy_of_schedule()
-        )
-
-    def _copy_of_schedule(self) -> ProcessSchedule | None:
-        return own_copy(self._simulation.schedule)
+        now, simulation = self._checkpoint(), self._simulation
+        return self._from_checkpoint(now, simulation.threads, own_copy(simulation.schedule))
 
     def _require_no_process(self) -> None:
         if self._simulation.running_process:

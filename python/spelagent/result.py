@@ -13,9 +13,8 @@ import pandas as pd
 from spelagent.base.errors import InputError, explaining_memory_errors
 from spelagent.base.notes import table_of, texts
 from spelagent.simulation.output import RunOutput, Tables
-from spelagent.simulation.recording.log_layout import LogLayout
+from spelagent.simulation.recording.log_layout import LogLayout, places_wanted
 from spelagent.simulation.recording.log_tables import ArrayTable, Log
-from spelagent.simulation.recording.wanted import places_wanted
 from spelagent.simulation.registry import draw
 from spelagent.simulation.scenario import Scenario, config_of, definition_of
 from spelagent.simulation.steering.agents import agent_table, renamed

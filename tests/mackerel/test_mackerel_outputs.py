@@ -8,8 +8,7 @@ import pytest
 from PIL import Image
 
 import spelagent as sp
-from spelagent.models.mackerel.grid import load_grid
-from spelagent.models.mackerel.projection import project, unproject
+from spelagent.models.mackerel.grid import load_grid, project, unproject
 from spelagent.studies.mackerel_presence import best_threshold
 
 pytestmark = pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from spelagent.base.arrays import Mask
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import InputError, warn
 from spelagent.ecosim.arguments import numbers, whole_numbers
 from spelagent.ecosim.formulas import formulas
 from spelagent.ecosim.individuals import Columns
 from spelagent.model import Model
-from spelagent.models.smelt.branching import FISH
+from spelagent.models.smelt.definition import FISH
 
 MARGIN = 1e-9  # relative, for values that rounding may have parted
 BOOKKEEPING = (FISH + "_first_row", FISH + "_next_id")
@@ -93,7 +94,7 @@ def _check(model: Model, wanted: Columns) -> None:
     numbers("individuals.age", wanted["age"], 0, model.scenario["parameters.life_span"])
 
 
-def _make_room(model: Model, fish: Columns, is_new: NDArray[np.bool_]) -> None:
+def _make_room(model: Model, fish: Columns, is_new: Mask) -> None:
     """Add an empty agent for each new id, set the ages, and put the oldest first again."""
     engine, scenario = model._simulation.engine, model.scenario
     saved = engine.save()
@@ -120,11 +121,7 @@ def _make_room(model: Model, fish: Columns, is_new: NDArray[np.bool_]) -> None:
 
 
 def _bodies(
-    model: Model,
-    fish: Columns,
-    changed: Columns,
-    rows: NDArray[Any],
-    is_new: NDArray[np.bool_],
+    model: Model, fish: Columns, changed: Columns, rows: NDArray[Any], is_new: Mask
 ) -> dict[str, Any]:
     """Return the engine's attributes of size, in the order in which they can be set."""
     species: Mapping[str, Any] = model.scenario["parameters"]
@@ -156,7 +153,7 @@ def _bodies(
     }
 
 
-def _compare(fish: Columns, found: Columns, changed: Columns, is_new: NDArray[np.bool_]) -> None:
+def _compare(fish: Columns, found: Columns, changed: Columns, is_new: Mask) -> None:
     """Speak up where a field that follows from others was given another value."""
     maturity = changed["is_mature"] & (fish["is_mature"] != found["is_mature"])
     if (refused := maturity & ~is_new).any():

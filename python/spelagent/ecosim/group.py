@@ -110,10 +110,8 @@ class SmeltIBM(IBMGroup):
             stock = Stock(recipe, biomass, agents, Start.from_params(params or {}))
         else:
             if params:
-                warn(
-                    "idle-key",
-                    f"params has {list(params)}, but a legacy group uses none, like PyPath's.",
-                )
+                text = f"params has {list(params)}, but a legacy group uses none, like PyPath's."
+                warn("idle-key", text)
             stock = LegacyStock(recipe, biomass, agents)
         self._begin(recipe, stock, stock)
 

@@ -31,7 +31,7 @@ from spelagent.ecosim.names import (
     under_our_names,
     under_pypath_names,
 )
-from spelagent.models.smelt.branching import FISH
+from spelagent.models.smelt.definition import FISH
 from spelagent.simulation.scenario import Scenario
 
 SEED = 42
@@ -71,10 +71,8 @@ class LegacyRecipe:
         ours = Scenario.from_dict({"model": "smelt", "parameters": values})["parameters"]
         self.settings: dict[str, Any] = ours | under_our_names(theirs) | {"legacy": True}
         if self.settings["larval_duration"] != ours["larval_duration"]:
-            warn(
-                "idle-key",
-                "larval_duration_days has no effect with legacy=True, as it has none in PyPath.",
-            )
+            text = "larval_duration_days has no effect with legacy=True, as it has none in PyPath."
+            warn("idle-key", text)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Earlier releases kept only the ratio of energy to handling time, and no migration.
@@ -130,10 +128,8 @@ class LegacyStock:
         forcing = FORCING | dict(call.forcing)
         if len(forcing) > len(FORCING) and "Ftime" not in forcing:  # Ecosim passes keys of its own
             unused = ", ".join(repr(key) for key in forcing if key not in FORCING)
-            warn(
-                "idle-key",
-                f"env_forcing has {unused}, but a legacy group reads only {', '.join(FORCING)}.",
-            )
+            text = f"env_forcing has {unused}, but a legacy group reads only {', '.join(FORCING)}."
+            warn("idle-key", text)
         inputs = {
             "available": call.prey[prey],
             "weights": call.prey[prey] * self._recipe.profitability[prey],

@@ -15,7 +15,7 @@ from spelagent.ecosim.editing import edited, pypath_columns
 from spelagent.ecosim.individuals import Columns
 from spelagent.ecosim.recipe import SLACK, Recipe, Start, Web
 from spelagent.model import Model
-from spelagent.models.smelt.landscape import relative
+from spelagent.models.smelt.definition import relative
 from spelagent.simulation.inputs import read_inputs
 from spelagent.simulation.time_loop import Simulation
 

@@ -14,7 +14,7 @@ from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import InputError
 from spelagent.base.notes import Note, caution, remark
 from spelagent.models.pelagic.assessed_keys import ssb_and_recruitment_days
-from spelagent.models.pelagic.remarks.one_stock import forcing_reader
+from spelagent.models.pelagic.remarks import forcing_reader
 from spelagent.readers.assessments.quantities import spans
 from spelagent.result import Result
 from spelagent.simulation.scenario import config_of, definition_of

@@ -281,10 +281,8 @@ def _warn_of_inherited_scale(entry: str, table: Mapping[str, Any], new_input: An
     source, scale = table.get("source"), table.get("scale", 1)
     is_built_in = isinstance(source, str) and not Path(source).is_absolute()
     if is_built_in and scale != 1 and not (isinstance(new_input, str) and new_input == source):
-        warn(
-            "scale-inherited",
+        text = (
             f"{entry} keeps the scale of the built-in '{source}', so your values are multiplied "
-            f"by {scale}. Set {entry}.scale too: to 1 to use them as they are.",
-            MANAGER,
-            key=entry,
+            f"by {scale}. Set {entry}.scale too: to 1 to use them as they are."
         )
+        warn("scale-inherited", text, MANAGER, key=entry)

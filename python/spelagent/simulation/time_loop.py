@@ -16,11 +16,14 @@ from spelagent.simulation.definition import Arrays
 from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.processes.schedule import ProcessSchedule, Record
 from spelagent.simulation.recording.history import History, Recorder
-from spelagent.simulation.recording.log_layout import LogLayout
+from spelagent.simulation.recording.log_layout import (
+    LogLayout,
+    Wanted,
+    calendar_years,
+    places_wanted,
+)
 from spelagent.simulation.recording.own_values import OwnValues
 from spelagent.simulation.recording.settling import SpinUpRecord
-from spelagent.simulation.recording.wanted import Wanted, places_wanted
-from spelagent.simulation.recording.years import calendar_years
 from spelagent.simulation.scenario import config_of, definition_of
 
 Snapshot = tuple[str, Arrays]  # a population's name, and its columns over some steps

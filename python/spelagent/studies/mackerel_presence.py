@@ -9,8 +9,7 @@ import pandas as pd
 from spelagent.base.arrays import Floats, Integers, Mask
 from spelagent.base.errors import InputError, warn
 from spelagent.models.mackerel.definition import stand_in_note
-from spelagent.models.mackerel.grid import NOT_SEA, load_grid
-from spelagent.models.mackerel.projection import project
+from spelagent.models.mackerel.grid import NOT_SEA, load_grid, project
 from spelagent.readers.tables.any_format import Table, read_table
 from spelagent.readers.times import calendar_days
 from spelagent.result import Result

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spelagent._core import Engine
 from spelagent.base.arguments import whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, warn
@@ -18,12 +17,11 @@ from spelagent.ecosim.arguments import (
     temperatures,
     whole_numbers,
 )
-from spelagent.ecosim.formulas import formulas
+from spelagent.ecosim.formulas import formulas, read, shaped
 from spelagent.ecosim.individuals import columns_of, with_field
 from spelagent.ecosim.interface import SpatialContext
 from spelagent.ecosim.names import profitability
 from spelagent.ecosim.parameters import ForagingParams, MovementParams
-from spelagent.ecosim.processes.arguments import read, shaped
 
 ROUNDING = 1e-9  # relative
 
@@ -44,7 +42,7 @@ def calculate_movement_probabilities(
     landscape = _landscape(adjacency, habitat_quality, food_density, predator_density)
     patches = len(landscape["habitat"])
     patch = whole_numbers("current_patch", current_patch, 0, patches - 1)
-    chances = _movement(params).call("move_chances", landscape | {"patch": patch})
+    chances = formulas(read(params, "movement")).call("move_chances", landscape | {"patch": patch})
     return chances["values"].reshape(*patch.shape, patches)
 
 
@@ -65,7 +63,7 @@ def move_individual(
     landscape = _landscape(adjacency, habitat_quality, food_density, predator_density)
     patch = columns_of(individual, ["patch_idx"], "individual")["patch_idx"]
     whole_numbers("individual.patch_idx", patch, 0, len(landscape["habitat"]) - 1)
-    engine = _movement(params)
+    engine = formulas(read(params, "movement"))
     rng = np.random.default_rng() if rng is None else rng
     if not isinstance(rng, np.random.Generator | np.random.RandomState):
         raise InputError(f"rng is {rng!r}. Give a generator, such as numpy.random.default_rng(1).")
@@ -171,10 +169,6 @@ def _profitability_of(indices: list[int], is_present: Any, params: Any) -> Float
     worth = np.zeros(len(indices))
     worth[is_present] = profitability(*(by_index[present] for by_index in values.values()))
     return worth
-
-
-def _movement(params: Any) -> Engine:
-    return formulas(read(params, "movement"))
 
 
 def _landscape(adjacency: Any, habitat: Any, food: Any, predators: Any) -> dict[str, Any]:

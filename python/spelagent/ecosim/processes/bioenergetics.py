@@ -5,10 +5,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from spelagent.ecosim.arguments import LEAST_POSITIVE, broadcast, flags, numbers, temperatures
-from spelagent.ecosim.formulas import formulas
+from spelagent.ecosim.formulas import for_each_fish, formulas, read, shaped
 from spelagent.ecosim.names import BOUNDS
 from spelagent.ecosim.parameters import BioenergParams
-from spelagent.ecosim.processes.arguments import for_each_fish, read, shaped
 
 
 def q10_temperature_factor(temp: ArrayLike, t_ref: ArrayLike, q10: ArrayLike) -> Any:

@@ -9,8 +9,8 @@ from spelagent.base.arguments import whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, warn
 from spelagent.ecosim.arguments import LEAST_POSITIVE, number, numbers, whole_numbers
+from spelagent.ecosim.formulas import shaped
 from spelagent.ecosim.interface import IBMGroup, IBMStepResult, SpatialContext
-from spelagent.ecosim.processes.arguments import shaped
 
 UNUSED_TOLERANCE = 0.05
 
@@ -52,10 +52,8 @@ def check_ibm_mass_balance(
     `SmeltIBM.result().series` has the real balance.
     """
     if number("tolerance", tolerance) != UNUSED_TOLERANCE:
-        warn(
-            "idle-key",
-            "tolerance has no effect, here or in PyPath: any negative amount fails the check.",
-        )
+        text = "tolerance has no effect, here or in PyPath: any negative amount fails the check."
+        warn("idle-key", text)
     if isinstance(result, list | tuple):
         shortfalls = np.array([_shortfall(each) for each in result])
         return shortfalls == 0, shortfalls

@@ -8,10 +8,9 @@ from numpy.typing import ArrayLike
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
 from spelagent.ecosim.arguments import number, numbers
-from spelagent.ecosim.formulas import formulas
+from spelagent.ecosim.formulas import for_each_fish, formulas, read
 from spelagent.ecosim.individuals import columns_of, is_list, selected, with_field
 from spelagent.ecosim.parameters import PredationParams
-from spelagent.ecosim.processes.arguments import for_each_fish, read
 
 
 def size_selectivity(length: ArrayLike, params: PredationParams) -> Any:

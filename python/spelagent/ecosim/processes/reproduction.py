@@ -8,11 +8,10 @@ from numpy.typing import ArrayLike
 from spelagent._core import MOST_AGENTS
 from spelagent.base.arguments import whole_number
 from spelagent.ecosim.arguments import broadcast, numbers, temperatures, whole_numbers
-from spelagent.ecosim.formulas import formulas
+from spelagent.ecosim.formulas import for_each_fish, formulas, read, shaped
 from spelagent.ecosim.individuals import columns_of
 from spelagent.ecosim.interface import SuperIndividual
 from spelagent.ecosim.parameters import ReproductionParams
-from spelagent.ecosim.processes.arguments import for_each_fish, read, shaped
 
 
 def calculate_fecundity(weight: ArrayLike, params: ReproductionParams) -> Any:

@@ -7,22 +7,21 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from spelagent.base.errors import InputError, warn
-from spelagent.base.notes import Note
+from spelagent.base.notes import Note, caution
 from spelagent.forcing import Forcing, Quantity, ResolvedForcing
-from spelagent.models.community import summary
 from spelagent.models.community.config import CommunityConfig, SharedForcings
-from spelagent.models.pelagic.branching import adapted_state, fixed_in_a_stock
-from spelagent.models.pelagic.checks.idle_keys import stock_idle_keys
+from spelagent.models.pelagic.checks import stock_idle_keys
 from spelagent.models.pelagic.config import SCHEMES
-from spelagent.models.pelagic.definition import Pelagic
+from spelagent.models.pelagic.definition import (
+    Pelagic,
+    adapted_state,
+    fixed_in_a_stock,
+    stock_tables,
+)
 from spelagent.models.pelagic.founders import stock_initial
 from spelagent.models.pelagic.management import is_management, random_key
-from spelagent.models.pelagic.remarks.one_stock import forcing_reader, stock_remarks
-from spelagent.models.pelagic.stock import (
-    stock_forcing,
-    stock_settings,
-    warn_of_mistaken_food,
-)
+from spelagent.models.pelagic.remarks import forcing_reader, stock_remarks
+from spelagent.models.pelagic.stock import stock_forcing, stock_settings, warn_of_mistaken_food
 from spelagent.models.pelagic.yield_sweep import stock_fishery, stock_sweep
 from spelagent.simulation.definition import (
     Arrays,
@@ -32,14 +31,16 @@ from spelagent.simulation.definition import (
     Resolver,
     Sweep,
 )
-from spelagent.simulation.headlines import Headline
+from spelagent.simulation.headlines import Headline, yearly_headlines
 from spelagent.simulation.output import RunOutput
+from spelagent.simulation.recording.settling import SETTLED_WITHIN, SETTLING_YEARS, drift
 from spelagent.simulation.species import Species, with_defaults
 
 if TYPE_CHECKING:
     from spelagent.simulation.recording.log_tables import ArrayTable, Log
 
 T = TypeVar("T")
+LABELS = {"biomass": "Biomass", "catch": "Yearly catch"}
 
 
 class Community(ModelDefinition[CommunityConfig]):
@@ -131,7 +132,6 @@ class Community(ModelDefinition[CommunityConfig]):
         return not is_management(name)
 
     def tables(self, config: CommunityConfig, logs: Mapping[str, "Log"]) -> dict[str, "ArrayTable"]:
-        from spelagent.models.pelagic.stock_tables import stock_tables
         from spelagent.simulation.recording.log_tables import stacked
 
         calendar = self.calendar(config)
@@ -161,7 +161,13 @@ class Community(ModelDefinition[CommunityConfig]):
         return Sweep(sweeps[str(stock)].usual, changes, tuple(notes))
 
     def headlines(self, config: CommunityConfig, result: RunOutput) -> list[Headline]:
-        return summary.headlines(config, result)
+        lines = []
+        for name, stock in config.stocks.items():
+            labels = stock.ages.headline_columns() if stock.ages.by_year_class else LABELS
+            named = {c: f"{name}: {text}" for c, text in (labels | {"f": "Feeding level"}).items()}
+            annual = result.annual[result.annual["species"] == name]
+            lines += yearly_headlines(result, named, annual)
+        return lines
 
     def scheme(self, config: CommunityConfig) -> str:
         schemes = {name: stock.options.scheme for name, stock in config.stocks.items()}
@@ -178,7 +184,7 @@ class Community(ModelDefinition[CommunityConfig]):
         notes = []
         for name, stock in config.stocks.items():
             own = stock_remarks(stock, result, functools.partial(forcing_of, name), calendar, name)
-            notes += summary.doubts_on_drift(name, result)
+            notes += doubts_on_drift(name, result)
             notes += [note.about(stock=name) for note in own]
         return notes
 
@@ -208,3 +214,17 @@ def _naming(table: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{table}: {error}") from None
+
+
+def doubts_on_drift(name: str, result: RunOutput) -> list[Note]:
+    """The total can stand still while one stock replaces another, so each is looked at too."""
+    annual = result.annual[result.annual["species"] == name]
+    biomass = annual.loc[annual["days"] == annual["days"].max(), "biomass"].tolist()
+    change = drift(biomass) if len(biomass) >= 2 * SETTLING_YEARS and biomass[-1] else None
+    if not change or abs(change) <= SETTLED_WITHIN:
+        return []
+    text = (
+        f"{name}: still {'rising' if change > 0 else 'falling'} at the end; its last two "
+        f"{SETTLING_YEARS}-year means of biomass differ by {100 * abs(change):.1f} %."
+    )
+    return [caution("stock-still-changing", text, stock=name, change=change)]

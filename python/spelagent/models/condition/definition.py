@@ -10,7 +10,6 @@ from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import warn
 from spelagent.base.notes import MANAGER, Note, remark
 from spelagent.forcing import Quantity, ResolvedForcing
-from spelagent.models.condition.branching import adapted_state
 from spelagent.models.condition.config import ConditionConfig
 from spelagent.models.condition.parameters import MOST_FOOD, MOST_MORTALITY
 from spelagent.models.life_cycle.continuous import Life, temperature_factor
@@ -22,11 +21,17 @@ from spelagent.simulation.definition import (
     Resolver,
     flat_settings,
     idle_parameters,
+    refuse_changes,
 )
 from spelagent.simulation.output import RunOutput
 
 if TYPE_CHECKING:
     import pandas as pd
+
+FOR_STARTING_FISH = (
+    "life_span starting_adult_length starting_acceleration starting_female_share "
+    "low_capacity.adults high_capacity.adults"
+)
 
 
 class Condition(ModelDefinition[ConditionConfig]):
@@ -63,7 +68,10 @@ class Condition(ModelDefinition[ConditionConfig]):
         )
 
     def adapt_state(self, before: ConditionConfig, after: ConditionConfig, state: Arrays) -> Arrays:
-        return adapted_state(before, after, state)
+        """These fish have no traits of their own, but an adult's maturity is E_Hp."""
+        refuse_changes(before, after, FOR_STARTING_FISH)
+        maturity = "agents/adults/maturity"
+        return {maturity: np.full_like(state[maturity], after.parameters.E_Hp)}
 
     def stops_when_steady(self, config: ConditionConfig) -> bool:
         return config.options.stop_when_steady
@@ -98,12 +106,8 @@ class Condition(ModelDefinition[ConditionConfig]):
 
     def remarks(self, config: ConditionConfig, result: RunOutput) -> list[Note]:
         if result.settled is False and not (config.spin_up.fishing or self.died_out(result)):
-            return [
-                remark(
-                    "stock-may-cycle",
-                    "An unfished stock of this model can cycle for good, however long the spin-up.",
-                )
-            ]
+            text = "An unfished stock of this model can cycle for good, however long the spin-up."
+            return [remark("stock-may-cycle", text)]
         return []
 
     def collapsed(

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from spelagent._core import Engine
+from spelagent._core import Engine, exp, log
+from spelagent.base.arrays import Floats
 from spelagent.base.calendar import Calendar
 from spelagent.base.errors import warn
 from spelagent.base.notes import MANAGER, Note, caution, remark
 from spelagent.forcing import ResolvedForcing
 from spelagent.models.mackerel import assessment
-from spelagent.models.mackerel.branching import adapted_state
 from spelagent.models.mackerel.config import ASSESSMENT, STAND_IN, MackerelConfig
 from spelagent.models.mackerel.drivers import STEPS_PER_YEAR, mackerel_forcing
 from spelagent.models.mackerel.grid import grid_settings, load_grid
@@ -25,6 +25,7 @@ from spelagent.simulation.definition import (
     Resolver,
     flat_settings,
     idle_parameters,
+    refuse_changes,
 )
 from spelagent.simulation.output import RunOutput
 from spelagent.simulation.recording.maps import Maps
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from spelagent.simulation.recording.log_tables import ArrayTable, Log
 
 STAND_IN_NOTE = "Food is a stand-in bloom, not observed chlorophyll."
+FISH = "agents/agents/"
 
 
 def stand_in_note(config: MackerelConfig) -> str:
@@ -71,7 +73,24 @@ class Mackerel(ModelDefinition[MackerelConfig]):
         return Calendar(config.start, STEPS_PER_YEAR)
 
     def adapt_state(self, before: MackerelConfig, after: MackerelConfig, state: Arrays) -> Arrays:
-        return adapted_state(before, after, state)
+        """Update what a fish keeps of its length: its structure and this year's fecundity."""
+        old, new = before.parameters, after.parameters
+        refuse_changes(before, after, "western_share", "has set the size of the living stock")
+
+        def factor(coefficient: float, added_power: float) -> Floats:
+            return coefficient * exp(added_power * log(state[FISH + "length"]))
+
+        # Without this, the next step would charge the change in structure as growth.
+        structure = state[FISH + "structural_weight"]
+        gain = structure * (factor(new.a_w / old.a_w, new.b_w - old.b_w) - 1)
+        adapted = {
+            FISH + "structural_weight": structure + gain,
+            FISH + "weight": state[FISH + "weight"] + gain,
+        }
+        if old.a_f > 0:
+            eggs = FISH + "potential_fecundity"
+            adapted[eggs] = state[eggs] * factor(new.a_f / old.a_f, new.b_f - old.b_f)
+        return adapted
 
     def forcing(self, config: MackerelConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
         return mackerel_forcing(config, resolve)
@@ -123,22 +142,12 @@ class Mackerel(ModelDefinition[MackerelConfig]):
         remarks = []
         if forced := len(config.initial.recruits):
             last = config.start.year + forced - 1
-            remarks.append(
-                remark(
-                    "recruitment-forced",
-                    f"Recruitment is forced from initial.recruits up to {last}.",
-                    last_year=last,
-                )
-            )
+            text = f"Recruitment is forced from initial.recruits up to {last}."
+            remarks.append(remark("recruitment-forced", text, last_year=last))
         is_projected = (result.annual["year"] > assessment.LAST_YEAR).any()
         if is_projected and config.forcing.fishing.source == ASSESSMENT:
             fishing = config.forcing.fishing
             future = config.options.future_mean_fishing * fishing.scale + fishing.offset
-            remarks.append(
-                remark(
-                    "future-fishing",
-                    f"After {assessment.LAST_YEAR}, F at ages 4–8 is {future:.3g} a year.",
-                    fbar=future,
-                )
-            )
+            text = f"After {assessment.LAST_YEAR}, F at ages 4–8 is {future:.3g} a year."
+            remarks.append(remark("future-fishing", text, fbar=future))
         return remarks

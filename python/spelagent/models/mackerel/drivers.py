@@ -15,8 +15,7 @@ from spelagent.forcing.maps.times import climatology_on_steps, mid_months
 from spelagent.forcing.resolve import refuse_file_keys, scaled
 from spelagent.models.mackerel import assessment
 from spelagent.models.mackerel.config import ASSESSMENT, ATLAS, STAND_IN, MackerelConfig
-from spelagent.models.mackerel.grid import DECIMALS, load_grid
-from spelagent.models.mackerel.projection import CELL_KM, project
+from spelagent.models.mackerel.grid import CELL_KM, DECIMALS, load_grid, project
 from spelagent.simulation.definition import Resolver
 
 STEPS_PER_YEAR = 73

@@ -1,4 +1,4 @@
-"""The sea cells of the 60 km grid, and the areas between which the mackerel move."""
+"""The 60 km grid: its projection, its sea cells, and the areas between which the mackerel move."""
 
 import functools
 from collections import deque
@@ -11,7 +11,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from spelagent.base.arrays import Floats, Integers, Mask
 from spelagent.base.calendar import DAYS_PER_YEAR, MONTH_STARTS
-from spelagent.models.mackerel.projection import COLUMNS, ROWS, project
+
+COLUMNS, ROWS = 81, 65
+CELL_KM = 60.0
+EARTH_RADIUS_KM = 6371.0
+ORIGIN_LATITUDE, ORIGIN_LONGITUDE = 62.0, -12.5
+ORIGIN_X, ORIGIN_Y = 40, 28
+
+_RADIUS = EARTH_RADIUS_KM / CELL_KM
+_SIN, _COS = np.sin(np.radians(ORIGIN_LATITUDE)), np.cos(np.radians(ORIGIN_LATITUDE))
 
 DATA = Path(__file__).parents[2] / "data" / "mackerel"
 NOT_SEA = -1
@@ -28,6 +36,26 @@ SPAWNING_BOX = (  # south, north, west and east edges [°]
     (55, 58.5, -12, -8),
 )
 DECIMALS = 6  # sines and powers differ between CPUs in their last digit; results must not
+
+
+def project(latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
+    """Return x and y, in cell widths, in the spherical Lambert azimuthal equal-area projection."""
+    phi, delta = np.radians(latitude), np.radians(np.subtract(longitude, ORIGIN_LONGITUDE))
+    nearness = 1 + _SIN * np.sin(phi) + _COS * np.cos(phi) * np.cos(delta)  # 0 at the antipode
+    scale = _RADIUS * np.sqrt(2 / np.maximum(nearness, 1e-12))
+    x = ORIGIN_X + scale * np.cos(phi) * np.sin(delta)
+    y = ORIGIN_Y + scale * (_COS * np.sin(phi) - _SIN * np.cos(phi) * np.cos(delta))
+    return x, y
+
+
+def unproject(x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+    """Return latitude and longitude."""
+    across, up = np.subtract(x, ORIGIN_X) / _RADIUS, np.subtract(y, ORIGIN_Y) / _RADIUS
+    squared = across**2 + up**2
+    stretch, height = np.sqrt(1 - squared / 4), 1 - squared / 2
+    latitude = np.arcsin(height * _SIN + stretch * up * _COS)
+    east = np.arctan2(stretch * across, height * _COS - stretch * up * _SIN)
+    return np.degrees(latitude), ORIGIN_LONGITUDE + np.degrees(east)
 
 
 @dataclass(frozen=True)

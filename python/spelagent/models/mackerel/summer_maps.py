@@ -6,9 +6,8 @@ import numpy as np
 
 from spelagent.base.arrays import Floats
 from spelagent.base.versions import FORMAT_VERSION, __version__
-from spelagent.models.mackerel import projection
-from spelagent.models.mackerel.grid import DECIMALS, load_grid
-from spelagent.models.mackerel.projection import CELL_KM
+from spelagent.models.mackerel import grid
+from spelagent.models.mackerel.grid import CELL_KM, DECIMALS, load_grid
 from spelagent.simulation.recording.maps import Maps, Variable
 
 _ON_THE_GRID: dict[str, str | float] = {
@@ -45,9 +44,9 @@ def summer_maps(tonnes: Floats, first_year: int, title: str, comment: str) -> Ma
 
 @functools.cache
 def _geography() -> dict[str, Variable]:
-    grid = load_grid()
-    x, y = np.arange(projection.COLUMNS), np.arange(projection.ROWS)
-    latitude, longitude = np.round(projection.unproject(*np.meshgrid(x, y)), DECIMALS)
+    sea = load_grid()
+    x, y = np.arange(grid.COLUMNS), np.arange(grid.ROWS)
+    latitude, longitude = np.round(grid.unproject(*np.meshgrid(x, y)), DECIMALS)
 
     def described(dimensions: str, values: np.ndarray, name: str, unit: str) -> Variable:
         return Variable(tuple(dimensions), values, {"standard_name": name, "units": unit})
@@ -55,17 +54,17 @@ def _geography() -> dict[str, Variable]:
     metres = 1000 * CELL_KM
     crs: dict[str, str | float] = {
         "grid_mapping_name": "lambert_azimuthal_equal_area",
-        "latitude_of_projection_origin": projection.ORIGIN_LATITUDE,
-        "longitude_of_projection_origin": projection.ORIGIN_LONGITUDE,
+        "latitude_of_projection_origin": grid.ORIGIN_LATITUDE,
+        "longitude_of_projection_origin": grid.ORIGIN_LONGITUDE,
         "false_easting": 0.0,
         "false_northing": 0.0,
-        "earth_radius": 1000 * projection.EARTH_RADIUS_KM,
+        "earth_radius": 1000 * grid.EARTH_RADIUS_KM,
     }
     depth = {"standard_name": "sea_floor_depth_below_sea_surface", "units": "m"} | _ON_THE_GRID
     return {
-        "depth": Variable(("y", "x"), grid.spread(grid.depth), depth),
-        "x": described("x", (x - projection.ORIGIN_X) * metres, "projection_x_coordinate", "m"),
-        "y": described("y", (y - projection.ORIGIN_Y) * metres, "projection_y_coordinate", "m"),
+        "depth": Variable(("y", "x"), sea.spread(sea.depth), depth),
+        "x": described("x", (x - grid.ORIGIN_X) * metres, "projection_x_coordinate", "m"),
+        "y": described("y", (y - grid.ORIGIN_Y) * metres, "projection_y_coordinate", "m"),
         "latitude": described("yx", latitude, "latitude", "degrees_north"),
         "longitude": described("yx", longitude, "longitude", "degrees_east"),
         "crs": Variable((), np.array(0, np.int32), crs),

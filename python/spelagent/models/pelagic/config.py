@@ -77,21 +77,13 @@ class Initial(Section):
     )
 
     @model_validator(mode="after")
-    def _starts_somehow(self) -> Self:
+    def _fits_together(self) -> Self:
         ways = ("egg_masses", "juveniles", "adults", "numbers_at_age", "agents")
         if self.model_fields_set.isdisjoint(ways):
             raise ValueError(f"it starts no fish. Set one of {', '.join(ways)}")
-        return self
-
-    @model_validator(mode="after")
-    def _within_the_limit(self) -> Self:
         agents = self.egg_masses + self.juveniles + self.adults
         if agents > MOST_AGENTS:
             raise ValueError(f"that makes {agents:,} agents, and the limit is {MOST_AGENTS:,}")
-        return self
-
-    @model_validator(mode="after")
-    def _f_has_an_effect(self) -> Self:
         if self.f != 1 and self.numbers_at_age is None:
             raise ValueError(
                 "f, the feeding level, has no effect without numbers_at_age. Give those, or remove "
@@ -230,13 +222,9 @@ class StockConfig(Section):
         return self
 
     @model_validator(mode="after")
-    def _has_one_maturity(self) -> Self:
+    def _lists_by_age_fit(self) -> Self:
         if self.ssb.maturity and self.forcing.maturity is not None:
             raise ValueError("ssb.maturity and forcing.maturity are both set. Keep one of them")
-        return self
-
-    @model_validator(mode="after")
-    def _lists_fit_the_ages(self) -> Self:
         count = len(self.ages.listed)
         if self.ssb.maturity and len(self.ssb.maturity) > count:
             name, found = "ssb.maturity", len(self.ssb.maturity)

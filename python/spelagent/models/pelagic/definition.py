@@ -3,19 +3,18 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
+import numpy as np
+
+from spelagent._core import exp, log
+from spelagent.base.calendar import Calendar
 from spelagent.base.notes import Note
 from spelagent.forcing import ResolvedForcing
-from spelagent.models.pelagic.branching import adapted_state, fixed_in_a_stock
-from spelagent.models.pelagic.checks.idle_keys import stock_idle_keys
-from spelagent.models.pelagic.config import PelagicConfig
+from spelagent.models.pelagic.checks import stock_idle_keys
+from spelagent.models.pelagic.config import PelagicConfig, StockConfig
 from spelagent.models.pelagic.founders import stock_initial
 from spelagent.models.pelagic.management import is_management
-from spelagent.models.pelagic.remarks.one_stock import forcing_reader, stock_remarks
-from spelagent.models.pelagic.stock import (
-    stock_forcing,
-    stock_settings,
-    warn_of_mistaken_food,
-)
+from spelagent.models.pelagic.remarks import forcing_reader, stock_remarks
+from spelagent.models.pelagic.stock import stock_forcing, stock_settings, warn_of_mistaken_food
 from spelagent.models.pelagic.yield_sweep import past_the_history, stock_fishery, stock_sweep
 from spelagent.simulation.definition import (
     Arrays,
@@ -24,6 +23,8 @@ from spelagent.simulation.definition import (
     ModelDefinition,
     Resolver,
     Sweep,
+    refuse_changes,
+    spread_ratio,
 )
 from spelagent.simulation.headlines import Headline, yearly_headlines
 from spelagent.simulation.output import RunOutput
@@ -72,6 +73,8 @@ TABLE_1_KEYS = {
     "dry_gsi": "dryGSI",
     "batches": "spawned",
 }
+ADULT = 2  # the engine's code for the stage
+FOR_STARTING_FISH = "L_b L_j L_p A_p A_m starting_juvenile_length starting_adult_length"
 
 
 class Pelagic(ModelDefinition[PelagicConfig]):
@@ -120,8 +123,6 @@ class Pelagic(ModelDefinition[PelagicConfig]):
         return not is_management(name)
 
     def tables(self, config: PelagicConfig, logs: Mapping[str, "Log"]) -> dict[str, "ArrayTable"]:
-        from spelagent.models.pelagic.stock_tables import stock_tables  # it brings pandas
-
         return stock_tables(logs, self.calendar(config))
 
     def idle_tables(self, config: PelagicConfig) -> list[str]:
@@ -144,3 +145,58 @@ class Pelagic(ModelDefinition[PelagicConfig]):
 
     def remarks(self, config: PelagicConfig, result: RunOutput) -> list[Note]:
         return stock_remarks(config, result, forcing_reader(self, config), self.calendar(config))
+
+
+def fixed_in_a_stock(stock: StockConfig) -> dict[str, Any]:
+    """Return the keys that decide how the fish and the tables so far are sorted."""
+    fixed = {f"ages.{name}": value for name, value in stock.ages if name != "fbar"}
+    if stock.ages.by_year_class:
+        fixed["parameters.spawning_end"] = stock.parameters.spawning_end
+    return fixed | {"lengths.class_width": stock.lengths.class_width}
+
+
+def adapted_state(
+    before: StockConfig, after: StockConfig, state: Arrays, stock: str = ""
+) -> Arrays:
+    """Scale each fish's own traits by new ÷ old, so that it keeps its place among the others.
+
+    `stock` is what the engine puts before this stock's names, such as "sardine/".
+    """
+    old, new = before.parameters, after.parameters
+    refuse_changes(before, after, FOR_STARTING_FISH)
+    if after.options.scheme != "published":
+        refuse_changes(before, after, "life_span")
+    elif new.death_threshold is not None:
+        reason = "serves only to make the first agents while death_threshold is set"
+        refuse_changes(before, after, "life_span", reason)
+
+    fish, adapted = f"agents/{stock}agents/", {}
+    is_noise = before.options.inheritance == after.options.inheritance == "none"
+    widening = spread_ratio(before, after, "trait_noise") if is_noise else 1.0
+    for trait in ("p_Am", "p_M", "E_Hp"):
+        relative = state[fish + trait] / getattr(old, trait)
+        widens = widening != 1 and trait != "p_Am"  # trait_noise leaves p_Am alone
+        if widens:
+            relative = exp(widening * log(relative))
+        if widens or getattr(new, trait) != getattr(old, trait):
+            adapted[fish + trait] = relative * getattr(new, trait)
+
+    if fish + "E_Hp" in adapted:  # an adult's maturity is its E_Hp, and it pays to maintain that
+        is_adult, maturity = state[fish + "stage"] == ADULT, fish + "maturity"
+        adapted[maturity] = np.where(is_adult, adapted[fish + "E_Hp"], state[maturity])
+    appetite = f"values/{stock}appetite"  # of the whole stock, which sets the next day's f
+    return adapted | {appetite: state[appetite] * (new.p_Am / old.p_Am)}
+
+
+def stock_tables(logs: Mapping[str, "Log"], calendar: Calendar) -> dict[str, "ArrayTable"]:
+    """Return the standard tables, with an assessment's yearly figures joined to `annual`."""
+    from spelagent.simulation.recording.log_tables import standard_tables  # it brings pandas
+
+    tables = standard_tables({n: log for n, log in logs.items() if n != "assessed"}, calendar)
+    annual, assessed = tables["annual"], logs["assessed"]
+    # A run that began under format 1 lacks the first years.
+    values = np.full((len(annual), len(assessed.names)), np.nan)
+    values[len(annual) - len(assessed.values) :] = assessed.values
+    figures = dict(zip(assessed.names[1:], values.T[1:], strict=True))
+    annual.columns = {**annual.columns, **figures}
+    return tables

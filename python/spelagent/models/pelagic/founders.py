@@ -4,23 +4,38 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spelagent._core import Engine
+from spelagent._core import Engine, exp
+from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar
-from spelagent.base.errors import InputError, warn
-from spelagent.models.pelagic.agent_table import read_agent_table
-from spelagent.models.pelagic.assessed_keys import MOST_FISH, Ages, Lengths
+from spelagent.base.errors import InputError, suggest, warn
+from spelagent.models.pelagic.assessed_keys import MOST_FISH, SETTLING_DAYS, Ages, Lengths
 from spelagent.models.pelagic.config import NumbersAtAge, StockConfig
-from spelagent.models.pelagic.grown_founders import BIRTHDAYS, grown_founders
 from spelagent.models.pelagic.management import Management
+from spelagent.models.pelagic.recruits import RECRUITS, mean_recruits
 from spelagent.models.pelagic.stock import OUTPUT_FACTORS, first_natural_mortality, stock_settings
+from spelagent.readers.tables.scenario_key import TableEntry
 from spelagent.simulation.definition import Forcings, flat_settings
 
 if TYPE_CHECKING:
     from spelagent.readers.assessments.at_age import AtAge
 
 LISTED_COLUMNS = ("stage", "count", "length", "age", "scaled_reserve", "buffer")
-
 Founder = dict[str, float]  # a value for each of LISTED_COLUMNS
+
+BIRTHDAYS = 12  # agents that an age class is spread over
+PLUS_GROUP_YEARS = 6  # that the plus group's fish are spread over
+THINNED_BY = 3  # an older year of the plus group takes only every third birthday
+
+# A user's table of starting agents.
+STAGES = ("egg", "juvenile", "adult")
+# Column: unit, lowest, highest, and the value where there is none (NaN: implied by the length).
+AGENT_COLUMNS = {
+    "count": ("", 1, MOST_FISH, None),
+    "length": ("cm", 0.001, 1000, None),
+    "age": ("d", 0, 73_000, np.nan),
+    "scaled_reserve": ("", 0, 10, 1.0),
+    "buffer": ("J", 0, 1e12, 0.0),
+}
 
 
 def stock_initial(stock: StockConfig, forcing: Forcings, calendar: Calendar) -> dict[str, Any]:
@@ -75,13 +90,10 @@ def _to_fish(entry: NumbersAtAge, table: "AtAge") -> float:
     if fish is None or not is_meant_to_convert(entry.scale, fish):
         return (fish or 1) * entry.scale
     if entry.scale != fish:
-        warn(
-            "scale-converts-unit",
-            f"{table.origin} is in {table.unit}, which scale = {entry.scale:g} is taken to "
-            "convert.",
-            file=table.origin,
-            scale=entry.scale,
+        text = (
+            f"{table.origin} is in {table.unit}, which scale = {entry.scale:g} is taken to convert."
         )
+        warn("scale-converts-unit", text, file=table.origin, scale=entry.scale)
     return entry.scale
 
 
@@ -160,3 +172,107 @@ def _one_life(
             fish = {name: float(engine.attribute("agents", name)[0]) for name in LISTED_COLUMNS}
             life[age_class] = fish | {"buffer": 0.0}
     return life
+
+
+def grown_founders(
+    numbers: Floats,
+    stock: StockConfig,
+    forcing: Forcings,
+    calendar: Calendar,
+    birthdays: int = BIRTHDAYS,
+) -> dict[str, Any]:
+    """Return each starting agent's birthday, age, age class and share of that class.
+
+    The accurate and fast schemes grow their fish from these. Year classes that are born but have
+    not recruited start as large as the first age.
+    """
+    species, ages = stock.parameters, stock.ages
+    season = (species.spawning_end - species.spawning_start) % DAYS_PER_YEAR
+    before_the_end = (season * (birthdays - 0.5 - np.arange(birthdays)) / birthdays).astype(int)
+    # The age [d] of each birthday's fish, of the season that ends in the year of the start.
+    youngest = calendar.start_day - species.spawning_end + before_the_end
+    younger = ages.first + ages.offset + 1 if ages.by_year_class else 0  # year classes
+    if ages.by_year_class:
+        youngest -= DAYS_PER_YEAR
+    else:
+        youngest %= DAYS_PER_YEAR
+
+    plus_group = younger + len(numbers) - 1
+    life, year = np.indices((birthdays, plus_group + PLUS_GROUP_YEARS)).reshape(2, -1)
+    age, older = youngest[life] + DAYS_PER_YEAR * year, np.maximum(year - plus_group, 0)
+    group = year - older
+    hazard = first_natural_mortality(forcing) + forcing["fishing"].head(DAYS_PER_YEAR).mean(0)
+    share = exp(-hazard[-1] * older) * np.where(older > 0, THINNED_BY, 1)
+    is_used = (age >= 0) & ((older == 0) | ((life + older) % THINNED_BY == 0))
+
+    counts = np.concatenate([np.full(younger, numbers[0]), numbers])
+    if ages.by_year_class:  # of a season under way, only some are born
+        born = np.bincount(group[is_used & (older == 0)], minlength=len(counts)) / birthdays
+        waiting = younger + (calendar.start_day < _days_to_recruitment(stock))
+        counts[:waiting] = numbers[0] or _usual_recruits(forcing)
+        counts[: younger + 1] *= born[: younger + 1]
+    days = calendar.start_day + 1 + np.arange(DAYS_PER_YEAR)
+    grown = {
+        "life": life[is_used],
+        "age": age[is_used],
+        "group": group[is_used],
+        "share": share[is_used],
+        "numbers": counts,
+        "required_from": younger + 1 if ages.by_year_class else 0,
+        "f": stock.initial.f,
+        "temperature": np.resize(forcing["temperature"].head(DAYS_PER_YEAR), DAYS_PER_YEAR),
+        "in_season": (days - species.spawning_start) % DAYS_PER_YEAR <= season,
+    }
+    initial = {f"grown.{name}": value for name, value in grown.items()}
+    return initial | {"first_recruits": numbers[0]}
+
+
+def _days_to_recruitment(stock: StockConfig) -> int:
+    """From the start of the year to the end of its recruitment day."""
+    lag = (stock.ages.first + stock.ages.offset) * DAYS_PER_YEAR
+    return max(stock.parameters.spawning_end + SETTLING_DAYS - lag, 1)
+
+
+def _usual_recruits(forcing: Forcings) -> float:
+    """A year class needs some fish, or it could not be scaled to a number that is given later."""
+    return mean_recruits(forcing[RECRUITS.name]) if RECRUITS.name in forcing else 0.0
+
+
+def read_agent_table(entry: TableEntry) -> dict[str, Floats]:
+    """Return the columns that the engine takes. Of an egg mass only the count is used."""
+    table = entry.read("initial.agents")
+    words = [word.casefold() for word in table.texts("stage")]
+    for row, word in enumerate(words):
+        if word not in STAGES:
+            raise InputError(
+                f"{table.locate(row, 'stage')}: '{word}' is no stage. {suggest(word, STAGES)}"
+            )
+    stage = np.array([STAGES.index(word) for word in words], float)
+    columns = {"stage": stage}
+    for name, (unit, low, high, default) in AGENT_COLUMNS.items():
+        is_used = (stage > 0) | (name == "count")
+        values = np.full(len(table), np.nan)
+        if table.find(name) or (default is None and is_used.any()):
+            if table.unit(name) not in ("", unit) and unit:
+                raise InputError(
+                    f"{table.origin}: '{name}' is in {table.unit(name)}. Convert it to {unit}."
+                )
+            values = table.numbers(name)
+        if default is not None:
+            values = np.where(np.isnan(values), default, values)
+        is_wrong = (values < low) | (values > high) | (np.isnan(values) & (default is None))
+        expected = f"a number from {low:g} to {high:g} {unit}".rstrip()
+        if name in ("count", "age"):
+            is_wrong |= values % 1 > 0
+            expected = expected.replace("a number", "a whole number")
+        if name == "buffer":
+            is_wrong |= (values > 0) & (stage < STAGES.index("adult"))
+            expected += ", and 0 before puberty"
+        if (is_wrong & is_used).any():
+            row = int((is_wrong & is_used).argmax())
+            raise InputError(f"{table.locate(row, name)}: found {values[row]:g}. Give {expected}.")
+        columns[name] = values
+    if unused := [name for name in table.names if name not in set(map(table.find, columns))]:
+        text = f"{table.origin}: only {', '.join(columns)} are read, and not {', '.join(unused)}."
+        warn("columns-not-read", text)
+    return columns

@@ -59,7 +59,7 @@ class Management(Section):
     _two_days = field_validator("closed_season", mode="before")(checked_season)
 
     @model_validator(mode="after")
-    def _hockey_stick_is_whole(self) -> Self:
+    def _rules_are_whole(self) -> Self:
         if self.trigger_biomass is None:
             for name in ("limit_biomass", "observation_noise"):
                 if getattr(self, name) > 0:
@@ -71,10 +71,6 @@ class Management(Section):
                 f"limit_biomass ({self.limit_biomass:g} t) must be below trigger_biomass "
                 f"({self.trigger_biomass:g} t)"
             )
-        return self
-
-    @model_validator(mode="after")
-    def _spreads_a_quota(self) -> Self:
         if self.spread_quota and self.quota is None:
             raise ValueError("spread_quota has no effect without quota. Set that, or remove it")
         return self
@@ -113,27 +109,18 @@ def management_remarks(rules: Management, seasons: "pd.DataFrame") -> list[Note]
     remarks, years = [], f"of {len(seasons)} years"
     if rules.quota is not None:
         taken = seasons["catch"] >= 0.99 * seasons["quota"]
-        remarks.append(
-            remark(
-                "quota-taken", f"The quota was taken in {taken.sum()} {years}.", years=taken.sum()
-            )
-        )
+        text = f"The quota was taken in {taken.sum()} {years}."
+        remarks.append(remark("quota-taken", text, years=taken.sum()))
     if rules.trigger_biomass is not None:
         scale = seasons["fishing_scale"]
-        remarks.append(
-            remark(
-                "trigger-acted",
-                f"The hockey stick cut F in {(scale < 1).sum()} {years}, to 0 in "
-                f"{(scale == 0).sum()}.",
-                years=(scale < 1).sum(),
-            )
+        text = (
+            f"The hockey stick cut F in {(scale < 1).sum()} {years}, to 0 in {(scale == 0).sum()}."
         )
+        remarks.append(remark("trigger-acted", text, years=(scale < 1).sum()))
     if not seasons["catch"].any() and seasons["days_open"].any():
-        remarks.append(
-            caution(
-                "nothing-caught",
-                "Nothing was caught while the fishery was open. Rules only hold back the F of "
-                "forcing.fishing: check that it is above 0.",
-            )
+        text = (
+            "Nothing was caught while the fishery was open. Rules only hold back the F of "
+            "forcing.fishing: check that it is above 0."
         )
+        remarks.append(caution("nothing-caught", text))
     return remarks

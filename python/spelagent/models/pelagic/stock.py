@@ -12,9 +12,11 @@ from spelagent.base.errors import InputError, warn
 from spelagent.base.notes import MANAGER
 from spelagent.forcing import Forcing, Quantity, ResolvedForcing, plausible
 from spelagent.models.pelagic import adriatic
-from spelagent.models.pelagic.checks.idle_keys import warn_of_misplaced_mortality
-from spelagent.models.pelagic.checks.late_juveniles import warn_of_late_juveniles
-from spelagent.models.pelagic.checks.step_check import warn_if_step_is_coarse
+from spelagent.models.pelagic.checks import (
+    warn_if_step_is_coarse,
+    warn_of_late_juveniles,
+    warn_of_misplaced_mortality,
+)
 from spelagent.models.pelagic.config import ADRIATIC_FOOD_SHARE, StockConfig
 from spelagent.models.pelagic.management import QUOTA, management_settings, random_key
 from spelagent.models.pelagic.recruits import RECRUITS, mean_recruits, read_recruits
@@ -75,24 +77,20 @@ def _carried_on(by_age: Sequence[float], count: int) -> list[float]:
 
 def warn_of_mistaken_food(entry: Forcing, food: ResolvedForcing) -> None:
     if entry.source == "adriatic" and entry.scale >= SUSPECT_FOOD_SHARE:
-        warn(
-            "food-scale-high",
+        text = (
             f"forcing.food: scale = {entry.scale:g} offers the stock {entry.scale:.0%} of the "
             f"Adriatic's zooplankton each day, {entry.scale / ADRIATIC_FOOD_SHARE:g} times the "
             f"published scale of {ADRIATIC_FOOD_SHARE}. For half the published food, set scale to "
-            f"{ADRIATIC_FOOD_SHARE / 2}.",
-            MANAGER,
-            scale=entry.scale,
+            f"{ADRIATIC_FOOD_SHARE / 2}."
         )
+        warn("food-scale-high", text, MANAGER, scale=entry.scale)
     elif not entry.source and not entry.unit and plausible.is_too_little_for_a_stock(food.values):
-        warn(
-            "food-too-little",
+        text = (
             f"forcing.food: at most {food.values.max():g} J a day is too little for a whole stock. "
             "For a feeding level, set options.fixed_f instead. For a concentration, set unit, such "
-            'as "J/L" ("J" if it really is).',
-            MANAGER,
-            food=food.values.max(),
+            'as "J/L" ("J" if it really is).'
         )
+        warn("food-too-little", text, MANAGER, food=food.values.max())
 
 
 def first_natural_mortality(forcing: Forcings) -> np.ndarray:

@@ -45,28 +45,21 @@ def stock_sweep(stock: StockConfig, forcing: Forcings, table: str = "") -> Sweep
     changes, notes = _without_given_recruits(stock, forcing)
     if stock.restart:
         changes["restart"] = None
-        notes.append(
-            remark(
-                "restart-set-aside", f"[{table}restart] is set aside, so that numbers respond to F."
-            )
-        )
+        text = f"[{table}restart] is set aside, so that numbers respond to F."
+        notes.append(remark("restart-set-aside", text))
     if stock.recruitment.sigma > 0 and "forcing.recruits" in changes:
         changes |= {"recruitment.sigma": 0.0, "recruitment.rho": 0.0}
-        notes.append(
-            remark(
-                "mean-recruitment",
-                "Recruits are the curve's mean, so the figures are those of an equilibrium. To let "
-                f"them vary, take {table}forcing.recruits out of the scenario.",
-            )
+        text = (
+            "Recruits are the curve's mean, so the figures are those of an equilibrium. To let "
+            f"them vary, take {table}forcing.recruits out of the scenario."
         )
+        notes.append(remark("mean-recruitment", text))
     elif stock.recruitment.sigma > 0:
-        notes.append(
-            remark(
-                "random-recruitment",
-                "Recruitment varies from year to year, so the figures are means of a sample. Add "
-                f"replicates, or set {table}recruitment.sigma = 0 for the equilibrium.",
-            )
+        text = (
+            "Recruitment varies from year to year, so the figures are means of a sample. Add "
+            f"replicates, or set {table}recruitment.sigma = 0 for the equilibrium."
         )
+        notes.append(remark("random-recruitment", text))
     usual = Fishery().usual
     if _is_assessed(stock):
         places = [age - stock.ages.first for age in stock.ages.fbar_ages]
@@ -99,33 +92,24 @@ def _without_given_recruits(
     if stock.forcing.recruits is None:
         return {}, []
     if isinstance(stock.forcing.recruits.value, float):
-        return {}, [
-            caution(
-                "yield-per-recruit",
-                "Recruits are one given number at every F, so this is a curve of yield per "
-                "recruit, which cannot show that fishing harms recruitment. For MSY, replace "
-                "forcing.recruits by a curve in [recruitment].",
-            )
-        ]
+        text = (
+            "Recruits are one given number at every F, so this is a curve of yield per "
+            "recruit, which cannot show that fishing harms recruitment. For MSY, replace "
+            "forcing.recruits by a curve in [recruitment]."
+        )
+        return {}, [caution("yield-per-recruit", text)]
     changes: dict[str, Any] = {"forcing.recruits": None}
     mean = mean_recruits(forcing[RECRUITS.name])
     if stock.recruitment.maximum is None:
         changes["recruitment.maximum"] = mean
     if stock.recruitment.form != "emergent":
-        return changes, [
-            remark(
-                "recruitment-curve",
-                f"Recruits follow the {stock.recruitment.form} curve in every year.",
-                form=stock.recruitment.form,
-            )
-        ]
-    return changes | {"recruitment.form": "hockey-stick"}, [
-        caution(
-            "recruitment-curve-assumed",
-            "Given recruits cannot respond to F, and the scenario has no recruitment curve. The "
-            f"sweep assumes a hockey stick that levels off at their mean, {format_number(mean)} "
-            "fish. Its slope is the model's own survival from the egg, and decides where the "
-            "stock collapses. Set recruitment.form and recruitment.slope to choose them.",
-            maximum=mean,
-        )
-    ]
+        text = f"Recruits follow the {stock.recruitment.form} curve in every year."
+        return changes, [remark("recruitment-curve", text, form=stock.recruitment.form)]
+    changes["recruitment.form"] = "hockey-stick"
+    text = (
+        "Given recruits cannot respond to F, and the scenario has no recruitment curve. The "
+        f"sweep assumes a hockey stick that levels off at their mean, {format_number(mean)} "
+        "fish. Its slope is the model's own survival from the egg, and decides where the "
+        "stock collapses. Set recruitment.form and recruitment.slope to choose them."
+    )
+    return changes, [caution("recruitment-curve-assumed", text, maximum=mean)]

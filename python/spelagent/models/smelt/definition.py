@@ -5,13 +5,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from spelagent._core import exp, log
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR, MONTHS_PER_YEAR, Calendar
+from spelagent.base.errors import InputError
 from spelagent.base.notes import Note, caution
 from spelagent.forcing import Quantity, ResolvedForcing
-from spelagent.models.smelt.branching import adapted_state
-from spelagent.models.smelt.config import HIGHEST_RATE, MOST_TONNES, Prey, SmeltConfig
-from spelagent.models.smelt.landscape import landscape_settings
+from spelagent.models.smelt.config import HIGHEST_RATE, MOST_TONNES, Patches, Prey, SmeltConfig
 from spelagent.simulation.definition import (
     Arrays,
     Fishery,
@@ -19,7 +19,11 @@ from spelagent.simulation.definition import (
     ModelDefinition,
     Resolver,
     flat_settings,
+    refuse_changes,
+    spread_ratio,
 )
+
+FISH = "agents/agents/"
 
 
 def baltic_temperature(periods: int) -> Floats:
@@ -68,7 +72,28 @@ class Smelt(ModelDefinition[SmeltConfig]):
         return {}
 
     def adapt_state(self, before: SmeltConfig, after: SmeltConfig, state: Arrays) -> Arrays:
-        return adapted_state(before, after, state)
+        """Give each fish the traits that its own draws would give it under the new parameters."""
+        old, new = before.parameters, after.parameters
+        if list(before.prey) != list(after.prey):
+            raise InputError(
+                "a branch cannot change the kinds of 'prey', as each has its columns in the "
+                "tables. List them all from the start, with a share of 0 for one that comes later."
+            )
+        reason = "has tied each living fish's length to its weight"
+        refuse_changes(before, after, "length_coefficient length_exponent", reason)
+
+        adapted = {}
+        if (widening := spread_ratio(before, after, "appetite_noise")) != 1:
+            adapted[FISH + "appetite"] = 1 + widening * (state[FISH + "appetite"] - 1)
+        widening = spread_ratio(before, after, "max_length_sd")
+        if widening != 1 or new.max_length != old.max_length:
+            limit = new.max_length + widening * (state[FISH + "max_length"] - old.max_length)
+            # A fish stops growing, but never shortens.
+            limit = np.maximum(limit, state[FISH + "length"])
+            adapted[FISH + "max_length"] = limit
+            max_soma = exp(log(limit / new.length_coefficient) / new.length_exponent)
+            adapted[FISH + "_max_soma"] = max_soma
+        return adapted
 
     def forcing(self, config: SmeltConfig, resolve: Resolver) -> dict[str, ResolvedForcing]:
         forcing = {
@@ -103,12 +128,8 @@ class Smelt(ModelDefinition[SmeltConfig]):
     def caveats(self, config: SmeltConfig) -> list[Note]:
         if config.species != "smelt":
             return []
-        return [
-            caution(
-                "unfitted-species",
-                "The built-in smelt is tuned to be believable, and not fitted to survey data.",
-            )
-        ]
+        text = "The built-in smelt is tuned to be believable, and not fitted to survey data."
+        return [caution("unfitted-species", text)]
 
 
 def _prey_qualities(config: SmeltConfig) -> tuple[Floats, Floats]:
@@ -116,3 +137,24 @@ def _prey_qualities(config: SmeltConfig) -> tuple[Floats, Floats]:
     kinds = list(config.prey.values()) or [Prey()]
     energy = np.array([prey.energy_density for prey in kinds])
     return energy, energy / [prey.handling_time for prey in kinds]
+
+
+def relative(values: Floats) -> Floats:
+    """Return values over their mean, so that their unit does not sway the fish."""
+    mean = values.sum() / len(values)
+    return values / mean if mean > 0 else values
+
+
+def landscape_settings(patches: Patches) -> dict[str, Any]:
+    count = patches.count
+    line = [(patch, patch + 1) for patch in range(count - 1)]
+    pairs = np.array(line if patches.neighbours is None else patches.neighbours, np.int64)
+    pairs = pairs.reshape(-1, 2)
+    even = (1.0,) * count
+    return {
+        "origins": pairs.ravel(),
+        "destinations": pairs[:, ::-1].ravel(),
+        "habitat": np.array(patches.habitat or even),
+        "food": relative(np.array(patches.food or even)),
+        "predators": relative(np.array(patches.predators or even)),
+    }

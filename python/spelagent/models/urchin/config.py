@@ -59,16 +59,12 @@ class UrchinConfig(Config):
     forcing: Forcings = key("what drives the model", default_factory=Forcings)
 
     @model_validator(mode="after")
-    def _starts_in_october(self) -> Self:
+    def _can_start(self) -> Self:
         if (self.start.month, self.start.day) != (OCTOBER, 1):
             raise ValueError(
                 f"start is {self.start}, but the urchins' year begins in October. "
                 f"Set start = {self.start.year:04d}-10-01"
             )
-        return self
-
-    @model_validator(mode="after")
-    def _starts_within_the_limit(self) -> Self:
         animals, limit = sum(self.initial.numbers_at_age), self.options.max_individuals
         if animals > limit:
             raise ValueError(

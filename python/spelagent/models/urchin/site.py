@@ -69,13 +69,11 @@ def read_food(
 
         times = read_source(entry, quantity).times
         if times is not None and times.anchor == "start":
-            warn(
-                "months-assumed",
+            text = (
                 f"forcing.food ({resolved.source}) names no calendar months, so its first value "
                 f"({resolved.values[0, 0]:g}) is taken to be {calendar.start:%B}'s. The ODD's food "
                 "table begins in January. To be sure, add a column of dates, or of months from 1 "
-                "to 12.",
-                source=resolved.source,
-                first_value=resolved.values[0, 0],
+                "to 12."
             )
+            warn("months-assumed", text, source=resolved.source, first_value=resolved.values[0, 0])
     return resolved

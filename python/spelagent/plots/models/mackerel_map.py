@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.image import imread
 
-from spelagent.models.mackerel.grid import DATA
-from spelagent.models.mackerel.projection import COLUMNS, ROWS, project
+from spelagent.models.mackerel.grid import COLUMNS, DATA, ROWS, project
 
 WHOLE_GRID = (-0.5, COLUMNS - 0.5, -0.5, ROWS - 0.5)
 LEFT, RIGHT, BOTTOM, TOP = 12.0, 72.0, -0.5, 60.0  # the part that is shown [cells]

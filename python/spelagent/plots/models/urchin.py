@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from spelagent.models.urchin.summary import CAUSES
+from spelagent.models.urchin.definition import CAUSES
 from spelagent.plots import style
 from spelagent.result import Result
 

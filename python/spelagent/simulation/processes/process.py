@@ -1,9 +1,12 @@
 """A user's function, and when it runs."""
 
 import functools
+import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from spelagent.base.arguments import as_whole
 from spelagent.base.errors import InputError
@@ -64,3 +67,9 @@ def name_of(function: object) -> str:
     if isinstance(function, functools.partial):
         return name_of(function.func)
     return str(getattr(function, "__name__", type(function).__name__))
+
+
+def generator(seed: int, step: int, process: str | None) -> np.random.Generator:
+    """Return the numbers of one process in one step, which depend on nothing else."""
+    key = hashlib.sha256(repr((seed, step, process)).encode()).digest()
+    return np.random.default_rng(int.from_bytes(key[:16], "little"))

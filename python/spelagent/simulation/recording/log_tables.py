@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 from spelagent._core import yearly
 from spelagent.base.calendar import Calendar
 from spelagent.base.hardware import simd_path
-from spelagent.simulation.recording.log_layout import LogLayout
-from spelagent.simulation.recording.years import calendar_years
+from spelagent.simulation.recording.log_layout import LogLayout, calendar_years
 
 WHOLE_COLUMNS = ("year", "quarter", "month", "age", "patch")
 LONG = 1000  # rows

@@ -17,14 +17,6 @@ def drift(yearly_means: Sequence[float], years: int = SETTLING_YEARS) -> float |
     return (after - before) / max(before, after) if before != after else 0.0
 
 
-def spin_up_has_settled(yearly_means: Sequence[float]) -> bool | None:
-    """Return None if it was too short to tell. A stock that is gone has not settled."""
-    if yearly_means and yearly_means[-1] == 0:
-        return False
-    change = drift(yearly_means)
-    return None if change is None else abs(change) <= SETTLED_WITHIN
-
-
 class SpinUpRecord(TypedDict):
     """How one stock fared in the spin-up."""
 
@@ -33,4 +25,9 @@ class SpinUpRecord(TypedDict):
 
 
 def verdict_on(spin_up: SpinUpRecord) -> bool | None:
-    return False if spin_up["died_out"] else spin_up_has_settled(spin_up["means"])
+    """Return whether it settled, or None if it was too short. A stock that is gone has not."""
+    means = spin_up["means"]
+    if spin_up["died_out"] or (means and means[-1] == 0):
+        return False
+    change = drift(means)
+    return None if change is None else abs(change) <= SETTLED_WITHIN

@@ -12,7 +12,7 @@ from typing import Any, cast
 
 from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.processes.schedule import ProcessSchedule
-from spelagent.simulation.recording.wanted import Wanted
+from spelagent.simulation.recording.log_layout import Wanted
 from spelagent.simulation.time_loop import State
 from spelagent.studies.execution.cluster import WorkerLostError
 from spelagent.studies.execution.groups import Finished, run_group

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from spelagent.simulation.processes.schedule import ProcessSchedule
-from spelagent.simulation.recording.wanted import Wanted
+from spelagent.simulation.recording.log_layout import Wanted
 from spelagent.simulation.time_loop import OnProgress
 from spelagent.studies.execution.member import Job, MemberOutcome, MemberRun, Reducer
 

@@ -11,7 +11,7 @@ from spelagent.base.errors import InputError
 from spelagent.result import Result, result_of
 from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.processes.schedule import ProcessSchedule, own_copy
-from spelagent.simulation.recording.wanted import Wanted, wants_steps
+from spelagent.simulation.recording.log_layout import Wanted, wants_steps
 from spelagent.simulation.time_loop import OnProgress, Simulation, State
 
 # Arrays by name. A DataFrame will do, but making one takes as long as a short run.

@@ -24,7 +24,7 @@ from spelagent.simulation.inputs import hash_file
 from spelagent.simulation.processes.process import Processes, named_processes
 from spelagent.simulation.processes.schedule import own_copy
 from spelagent.simulation.recording.history import process_note
-from spelagent.simulation.recording.wanted import Wanted
+from spelagent.simulation.recording.log_layout import Wanted
 from spelagent.simulation.scenario import Scenario, calendar_of, config_of, definition_of
 from spelagent.storage import study_folder
 from spelagent.storage.output_folder import OutputFolder

@@ -12,9 +12,8 @@ import numpy as np
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.forcing import Quantity, ResolvedForcing
-from spelagent.models.pelagic.checks.idle_keys import stock_idle_keys
-from spelagent.models.pelagic.founders import drawn_founders
-from spelagent.models.pelagic.grown_founders import BIRTHDAYS, grown_founders
+from spelagent.models.pelagic.checks import stock_idle_keys
+from spelagent.models.pelagic.founders import BIRTHDAYS, drawn_founders, grown_founders
 from spelagent.models.pelagic.recruits import RECRUITS
 from spelagent.models.pelagic.stock import EGG_SURVIVAL, FOOD, TEMPERATURE
 from spelagent.result import result_of

@@ -1,1 +1,0 @@
-"""What may mislead in a stock's keys."""
