@@ -12,8 +12,7 @@ from tests.pelagic.populations import COLUMNS, LAST_DAYS, POPULATIONS
 import spelagent as sp
 from spelagent import _core
 from spelagent.simulation.inputs import read_inputs
-from spelagent.studies.execution.groups import run_group
-from spelagent.studies.execution.member import Job
+from spelagent.studies.execution.member import Job, run_group
 
 SARDINE = POPULATIONS[-1]
 LEAST_GAIN = {"accurate": 1, "fast": 8}

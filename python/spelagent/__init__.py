@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from spelagent.model import Model
     from spelagent.models.life_cycle.history import life_history
     from spelagent.plots.models.migration import animate_migration
-    from spelagent.reports.writing import report
+    from spelagent.reports.page import report
     from spelagent.result import Result
     from spelagent.running import run
     from spelagent.simulation.processes.process import Process
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from spelagent.studies.evaluation.evaluate import evaluate
     from spelagent.studies.mackerel_presence import score_presence
     from spelagent.studies.projection.projection import Projection
-    from spelagent.studies.recruitment.fit import fit_recruitment
+    from spelagent.studies.recruitment import fit_recruitment
     from spelagent.studies.sensitivity import sensitivity
     from spelagent.studies.stock_fit.fit import fit_stock
     from spelagent.studies.stock_status.estimate import stock_status
@@ -84,9 +84,9 @@ _HOMES = {
     "export": "exports.writing",
     "import_species": "storage.species_import",
     "life_history": "models.life_cycle.history",
-    "fit_recruitment": "studies.recruitment.fit",
+    "fit_recruitment": "studies.recruitment",
     "fit_stock": "studies.stock_fit.fit",
-    "report": "reports.writing",
+    "report": "reports.page",
     "run": "running",
     "score_presence": "studies.mackerel_presence",
     "sensitivity": "studies.sensitivity",

@@ -24,13 +24,17 @@ from spelagent.simulation.scenario import Scenario, as_begun, as_read_today, cal
 from spelagent.simulation.steering.agents import agent_table
 from spelagent.simulation.time_loop import Simulation
 from spelagent.storage.checkpoint import Checkpoint, load_checkpoint, save_checkpoint
-from spelagent.storage.folder_names import CHECKPOINT, MAPS, RUN_RECORD
 from spelagent.storage.output_folder import OutputFolder
-from spelagent.storage.records import files_listed_in
+from spelagent.storage.records import CHECKPOINT, MAPS, RUN_RECORD, files_listed_in
 from spelagent.storage.replacement import sole_writer
-from spelagent.storage.result_folder import files_of, result_folder, save_result
+from spelagent.storage.result_folder import (
+    empty_out,
+    files_of,
+    result_folder,
+    save_result,
+    unfinished_run,
+)
 from spelagent.storage.tables.agent_files import AgentFiles
-from spelagent.storage.unfinished import empty_out, unfinished_run
 
 MOST_DIFFERENCES = 3  # in a message
 

@@ -24,8 +24,8 @@ from core.support import (
 )
 from spelagent.folder_run import FolderRun, StoppedError
 from spelagent.storage.replacement import sole_writer
+from spelagent.storage.result_folder import unfinished_run
 from spelagent.storage.tables import agent_files
-from spelagent.storage.unfinished import unfinished_run
 
 pytestmark = pytest.mark.usefixtures("quick_figure")
 
@@ -239,6 +239,6 @@ def test_a_run_that_filled_the_disk_at_its_end_can_be_resumed(tmp_path, monkeypa
 
     run = FolderRun(sardine(RECORDED), tmp_path, checkpoint_every=1, resume=True)
     with monkeypatch.context() as patch, refused("No space left"):
-        patch.setattr(agent_files._EvenWriter, "copy", fill_the_disk)
+        patch.setattr(agent_files._RowGroupWriter, "copy", fill_the_disk)
         run()
     assert_same(run(), sp.run(sardine(RECORDED)))

@@ -1,7 +1,7 @@
 import pytest
 
 import spelagent as sp
-from spelagent.cli import main, studies
+from spelagent.cli import main, options
 
 F = "forcing.fishing.scale"
 
@@ -83,11 +83,11 @@ def test_bad_options_give_a_message(command, arguments, message):
     ],
 )
 def test_lists_are_read(text, values):
-    assert studies.parse_list(text) == values
+    assert options.parse_list(text) == values
 
 
 def test_a_drive_letter_is_no_column():
-    parse = studies.parse_observations
+    parse = options.parse_observations
     assert parse(r"C:\data\ssb.csv") == r"C:\data\ssb.csv"
     assert parse(r"C:\ssb.csv:SSB") == {"source": r"C:\ssb.csv", "column": "SSB"}
     assert parse('{source="a.csv",scale=2}') == {"source": "a.csv", "scale": 2}

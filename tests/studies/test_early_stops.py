@@ -5,7 +5,7 @@ from scipy import stats
 
 import spelagent as sp
 from spelagent.simulation.scenario import definition_of
-from spelagent.studies.spread import yearly_values
+from spelagent.studies.ensemble import yearly_values
 
 F = "forcing.fishing.value"
 

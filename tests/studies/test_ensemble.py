@@ -4,8 +4,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import spelagent as sp
+from spelagent.studies.ensemble import yearly_values
 from spelagent.studies.execution import dispatcher, member
-from spelagent.studies.spread import yearly_values
 
 F = "forcing.fishing.scale"
 

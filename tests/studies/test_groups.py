@@ -9,7 +9,7 @@ from pandas.testing import assert_frame_equal
 import spelagent as sp
 from spelagent.simulation.inputs import read_inputs
 from spelagent.simulation.time_loop import Simulation
-from spelagent.studies.execution import dispatcher, groups, workers
+from spelagent.studies.execution import dispatcher, member, workers
 from spelagent.studies.execution.member import Job
 
 F = "forcing.fishing.scale"
@@ -22,11 +22,11 @@ def sizes(monkeypatch):
 
     def run_group(jobs, *arguments, **keywords):
         handed_out.append(len(jobs))
-        return groups.run_group(jobs, *arguments, **keywords)
+        return member.run_group(jobs, *arguments, **keywords)
 
     monkeypatch.setattr(dispatcher, "run_group", run_group)
-    monkeypatch.setattr(groups, "USUAL_SECONDS", 1e6)
-    monkeypatch.setattr(groups, "LONGEST_SECONDS", 1e6)
+    monkeypatch.setattr(member, "USUAL_SECONDS", 1e6)
+    monkeypatch.setattr(member, "LONGEST_SECONDS", 1e6)
     return handed_out
 
 
@@ -38,7 +38,7 @@ def study_of(scenario):
 
 @pytest.mark.parametrize("longest", [1e6, -1], ids=["whole", "cut short"])
 def test_groups_give_what_lone_members_give(small, sizes, monkeypatch, longest):
-    monkeypatch.setattr(groups, "LONGEST_SECONDS", longest)
+    monkeypatch.setattr(member, "LONGEST_SECONDS", longest)
     grouped = study_of(small)
     assert max(sizes) > 1
     assert (sum(sizes) == 45) == (longest > 0)  # or else some were handed out again
@@ -56,7 +56,7 @@ def test_groups_shrink_towards_the_end(small, sizes):
     assert (sizes[0], max(sizes), sizes[-1]) == (1, workers.LARGEST_GROUP, 1)
 
 
-@pytest.mark.parametrize("limit", [(groups, "USUAL_SECONDS"), (dispatcher, "MOST_GROUP_BYTES")])
+@pytest.mark.parametrize("limit", [(member, "USUAL_SECONDS"), (dispatcher, "MOST_GROUP_BYTES")])
 def test_members_that_are_too_long_or_large_for_a_group_run_alone(small, sizes, monkeypatch, limit):
     monkeypatch.setattr(*limit, 0)
     sp.ensemble(small, replicates=10, workers=1)
@@ -83,6 +83,6 @@ def test_members_with_a_row_per_step_do_not_wait_for_their_group(
         waiting.append(sum(each() is not None for each in stepped))
 
     monkeypatch.setattr(Simulation, "advance_to", advance_to)
-    finished = groups.run_group([Job(read_inputs(small))] * 3, lambda result: {}, wanted)
+    finished = member.run_group([Job(read_inputs(small))] * 3, lambda result: {}, wanted)
     assert [outcome.error for outcome in finished.outcomes] == [""] * 3
     assert max(waiting) == most_waiting

@@ -15,8 +15,7 @@ from spelagent.simulation.inputs import read_inputs
 from spelagent.simulation.recording.log_layout import LogLayout
 from spelagent.simulation.recording.log_tables import Log, annual_table
 from spelagent.simulation.scenario import with_seed
-from spelagent.studies.execution.groups import run_group
-from spelagent.studies.execution.member import Job
+from spelagent.studies.execution.member import Job, run_group
 
 F = "forcing.fishing.scale"
 CATCH = {"catch": pd.DataFrame({"year": [2000], "catch": [3000]})}

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import spelagent as sp
-from spelagent.studies.recruitment import deviations
+from spelagent.studies.recruitment import fit_deviations
 
 
 def ricker_stock(logs):
@@ -23,7 +23,7 @@ def test_the_fit_follows_a_collapse_and_the_penalty_shrinks_it():
     def errors_of(trials, label):
         return np.array([(ricker_stock(logs) - ricker_stock(truth))[years] for logs in trials])
 
-    loose, strict = (deviations.fit(errors_of, years, 30, penalty) for penalty in (1e-3, 3))
+    loose, strict = (fit_deviations(errors_of, years, 30, penalty) for penalty in (1e-3, 3))
     before, after = np.sqrt((errors_of([0 * truth, loose], "") ** 2).mean(axis=1))
     assert before > 0.3 > 0.02 > after
     # Near the top of the curve two multipliers give one SSB; in the collapse only one does.

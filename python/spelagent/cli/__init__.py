@@ -5,17 +5,7 @@ import sys
 import typer
 
 from spelagent.base.errors import InputError, explaining_memory_errors
-from spelagent.cli import (
-    evaluate,
-    export,
-    fit_stock,
-    held_warnings,
-    report,
-    run,
-    scenarios,
-    species,
-    study_commands,
-)
+from spelagent.cli import evaluate, fit_stock, held_warnings, runs, scenarios, species, studies
 
 app = typer.Typer(
     help="Energy-budget population models of fish. Try: spelagent run adriatic-sardine",
@@ -25,17 +15,17 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command("run")(run.run)
-app.command("ensemble")(study_commands.ensemble)
-app.command("calibrate")(study_commands.calibrate)
+app.command("run")(runs.run)
+app.command("ensemble")(studies.ensemble)
+app.command("calibrate")(studies.calibrate)
 app.command("fit-stock")(fit_stock.fit_stock)
 app.command("evaluate")(evaluate.evaluate)
-app.command("fit-recruitment")(study_commands.fit_recruitment)
-app.command("sensitivity")(study_commands.sensitivity)
-app.command("report")(report.report)
-app.command("export")(export.export)
-app.command("yield-curve")(study_commands.yield_curve)
-app.command("stock-status")(study_commands.stock_status)
+app.command("fit-recruitment")(studies.fit_recruitment)
+app.command("sensitivity")(studies.sensitivity)
+app.command("report")(runs.report)
+app.command("export")(runs.export)
+app.command("yield-curve")(studies.yield_curve)
+app.command("stock-status")(studies.stock_status)
 app.command("list")(scenarios.list_built_in)
 app.command("init")(scenarios.init)
 app.command("check")(scenarios.check)

@@ -7,8 +7,8 @@ import typer
 
 import spelagent as sp
 from spelagent.base.errors import InputError
-from spelagent.cli import studies
-from spelagent.cli.studies import option
+from spelagent.cli import options, studies
+from spelagent.cli.options import option
 
 if TYPE_CHECKING:
     from spelagent.studies.study import Study
@@ -66,7 +66,7 @@ def evaluate(
         "implementation_error": implementation_error,
         "max_f": max_f,
         "tune": tune or (),
-        "scan": scan == "usual" or (scan and studies.parse_list(scan)),
+        "scan": scan == "usual" or (scan and options.parse_list(scan)),
         "trajectories": trajectories,
         "scheme": scheme,
         "seed": seed,

@@ -8,7 +8,7 @@ import typer
 import spelagent as sp
 from spelagent.base.errors import InputError
 from spelagent.cli import options, studies
-from spelagent.cli.studies import option
+from spelagent.cli.options import option
 
 
 def fit_stock(
@@ -90,4 +90,4 @@ def _parse_forcing(text: str | None) -> Any:
     value = options.parse_value(text)
     if re.fullmatch(r"[-+,\d ]+", text) and isinstance(value, str):
         raise InputError(f"{text} is not a number. Write it with a decimal point, as in 8.5.")
-    return value if type(value) in (int, float) else studies.parse_observations(text)
+    return value if type(value) in (int, float) else options.parse_observations(text)

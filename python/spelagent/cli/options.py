@@ -1,8 +1,9 @@
-"""Arguments and options that several commands share."""
+"""Arguments and options that several commands share, and the reading of their values."""
 
+import os
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,16 +16,21 @@ from spelagent.cli import held_warnings
 if TYPE_CHECKING:
     from spelagent.simulation.scenario import Scenario
 
-ScenarioName = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A built-in scenario or a TOML file.")
-]
+
+def option(metavar: str, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help)
+
+
+def argument(metavar: str, help: str) -> Any:
+    return typer.Argument(metavar=metavar, help=help)
+
+
+ScenarioName = Annotated[str, argument("SCENARIO", "A built-in scenario or a TOML file.")]
 Changes = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a dotted key. May be repeated."),
+    list[str] | None, option("KEY=VALUE", "Change a dotted key. May be repeated.", "--set")
 ]
 OutFolder = Annotated[
-    Path | None,
-    typer.Option("--out", metavar="DIR", help="Folder to write.  [default: under results/]"),
+    Path | None, option("DIR", "Folder to write.  [default: under results/]", "--out")
 ]
 Force = Annotated[bool, typer.Option("--force", help="Replace what an earlier command wrote.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only errors and warnings.")]
@@ -48,6 +54,50 @@ def split_assignment(text: str, option: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
+def by_key(assignments: list[str] | None, option: str, parse: Callable[[str], Any]) -> dict:
+    """Read a repeated option of the form KEY=TEXT."""
+    values = {}
+    for assignment in assignments or []:
+        key, text = split_assignment(assignment, option)
+        if key in values:
+            raise InputError(f"{option} names '{key}' twice. Give it once.")
+        values[key] = parse(text)
+    return values
+
+
+def parse_list(text: str) -> list[Any]:
+    """Read A,B,... with or without brackets. Values are TOML, or words without their quotes."""
+    values = parse_value(f"[{text}]")
+    if isinstance(values, str):
+        words = text.removeprefix("[").removesuffix("]").split(",")
+        return [parse_value(word.strip()) for word in words]
+    return values[0] if len(values) == 1 and isinstance(values[0], list) else values
+
+
+def parse_cell(text: str) -> str | float:
+    """Read a number or else a word. A date, or `true`, is matched as a table spells it."""
+    value = parse_value(text)
+    return value if type(value) in (int, float, str) else text
+
+
+def parse_prior(text: str) -> Any:
+    return text if "(" in text else parse_list(text)
+
+
+def parse_observations(text: str, decimal: str | None = None) -> Any:
+    """Read FILE, FILE:COLUMN, or a TOML table such as { source = "a.csv", scale = 1000 }."""
+    shared = {"decimal": decimal} if decimal else {}
+    if text.startswith("{"):
+        if isinstance(entry := parse_value(text), str):
+            raise InputError(f'{text} is not a TOML table like {{ source = "a.csv", scale = 2 }}.')
+        return shared | entry
+    file, colon, column = text.rpartition(":")
+    has_column = colon and len(file) > 1 and not os.path.exists(text)  # noqa: PTH110 (never fails)
+    if has_column:
+        return shared | {"source": file, "column": column}
+    return shared | {"source": text} if shared else text
+
+
 def load_scenario(name: str, changes: list[str] | None) -> "Scenario":
     from spelagent.simulation.scenario import Scenario
 
@@ -58,7 +108,7 @@ def load_scenario(name: str, changes: list[str] | None) -> "Scenario":
 
 def echo_outcome(summary: str, notes: Iterable[Note], folder: Path, quiet: bool) -> None:
     """Print a summary, or with `quiet` its warnings alone."""
-    from spelagent.storage.folder_names import REPORT, RUN_RECORD, STUDY_RECORD
+    from spelagent.storage.records import REPORT, RUN_RECORD, STUDY_RECORD
 
     held_warnings.give_way_to(notes, quiet)
     if quiet:

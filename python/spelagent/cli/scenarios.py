@@ -9,6 +9,7 @@ import typer
 
 from spelagent.base.words import counted
 from spelagent.cli import options
+from spelagent.cli.options import argument, option
 
 
 def list_built_in() -> None:
@@ -22,10 +23,8 @@ def list_built_in() -> None:
 
 
 def init(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="The built-in scenario to copy.")],
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="File to write.  [default: NAME.toml]")
-    ] = None,
+    name: Annotated[str, argument("NAME", "The built-in scenario to copy.")],
+    out: Annotated[Path | None, option("FILE", "File to write.  [default: NAME.toml]")] = None,
     force: options.Force = False,
 ) -> None:
     """Write a scenario file to edit, with every key explained."""
@@ -42,6 +41,8 @@ def init(
 
 def check(scenario: options.ScenarioName, changes: options.Changes = None) -> None:
     """Validate a scenario and its files, and show the forcing that a run would get."""
+    import numpy as np
+
     from spelagent.simulation.inputs import read_inputs
     from spelagent.simulation.scenario import config_of
     from spelagent.simulation.time_loop import Simulation
@@ -53,8 +54,6 @@ def check(scenario: options.ScenarioName, changes: options.Changes = None) -> No
         f"{scenario} is valid: the {config.model} model, {counted(config.years, 'year')} from "
         f"{config.start}, after {counted(config.spin_up.years, 'year')} of spin-up.\n"
     )
-    import numpy as np
-
     rows = [("Forcing", "Unit", "Lowest", "Mean", "Highest", "Dates", "Source")]
     for name, forcing in inputs.forcing.items():
         used = forcing.head(inputs.steps)

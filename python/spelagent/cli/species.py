@@ -9,6 +9,7 @@ import typer
 
 from spelagent.base.errors import InputError
 from spelagent.cli import options
+from spelagent.cli.options import argument, option
 from spelagent.cli.scenarios import echo_table
 
 CREATOR = "spelagent species show"  # written into its figures
@@ -22,13 +23,10 @@ app = typer.Typer(
 
 @app.command("import")
 def import_entry(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="results_*.mat or pars_init_*.m")],
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="File to write.  [default: SPECIES.toml]")
-    ] = None,
+    file: Annotated[Path, argument("FILE", "results_*.mat or pars_init_*.m")],
+    out: Annotated[Path | None, option("FILE", "File to write.  [default: SPECIES.toml]")] = None,
     temperature: Annotated[
-        float | None,
-        typer.Option(metavar="CELSIUS", help="For the ages.  [default: the entry's, or 20]"),
+        float | None, option("CELSIUS", "For the ages.  [default: the entry's, or 20]")
     ] = None,
     force: options.Force = False,
 ) -> None:
@@ -49,16 +47,12 @@ def import_entry(
 @app.command("show")
 def show(
     species: Annotated[
-        str,
-        typer.Argument(
-            metavar="NAME_OR_FILE", help="A built-in species, a species file or an Add-my-Pet file."
-        ),
+        str, argument("NAME_OR_FILE", "A built-in species, a species file or an Add-my-Pet file.")
     ],
-    temperature: Annotated[float, typer.Option(metavar="CELSIUS", help="Of the water.")] = 20.0,
-    f: Annotated[float, typer.Option("--f", metavar="LEVEL", help="Feeding level, up to 1.")] = 1.0,
+    temperature: Annotated[float, option("CELSIUS", "Of the water.")] = 20.0,
+    f: Annotated[float, option("LEVEL", "Feeding level, up to 1.", "--f")] = 1.0,
     out: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Figure to write.  [default: NAME-growth.png]"),
+        Path | None, option("FILE", "Figure to write.  [default: NAME-growth.png]")
     ] = None,
     force: options.Force = False,
 ) -> None:

@@ -77,9 +77,8 @@ def _for_r(frame: pd.DataFrame) -> RTable | dict[str, list[Any]]:
         frame = frame.reset_index()
     plain = {str(name): _plain_column(column) for name, column in frame.items()}
     columns = {name: cells for name, (cells, _) in plain.items()}
-    return (
-        RTable(columns, [kind for _, kind in plain.values()]) if run_in_r(CONVERSION) else columns
-    )
+    kinds = [kind for _, kind in plain.values()]
+    return RTable(columns, kinds) if run_in_r(CONVERSION) else columns
 
 
 def _plain_column(column: "pd.Series[Any]") -> tuple[list[Any], str]:

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from spelagent.base.age_arithmetic import mean_survival
+from spelagent.base.age_arithmetic import baranov_catch, mean_survival
 from spelagent.base.arrays import Floats, Integers
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import InputError
@@ -27,6 +26,25 @@ BIRTHDAY_AGES = (
     "the shares of mortality before spawning are those that give the run's SSB. To compare with "
     'an assessment age by age, run with ages.count_from = "year-class".'
 )
+NOTABLE_GAP = 0.02  # as a share of the run's figure
+# Each figure's name in messages, and why the slots may give another.
+FIGURES = {
+    "ssb": (
+        "SSB",
+        "The slots spread a year's deaths by fixed shares, while the run counts its fish on one "
+        "day. Starvation, or fish that grow into the fishery, make the two differ.",
+    ),
+    "catch": (
+        "catch",
+        "Baranov's equation cannot follow fish that were added within the year. The slots catch "
+        "and catch.n hold the run's own catch.",
+    ),
+    "fbar": (
+        "Fbar",
+        "The slot harvest is the even F that takes the run's catch, while the run adds up each "
+        "day's F. They differ if fishing or deaths are uneven within the year, or an age is empty.",
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -60,13 +78,11 @@ def stock_of(result: Result) -> ExportedStock:
         numbers = np.nan_to_num(fish_years / mean_survival(z))
         notes.append(caution("export-birthday-ages", BIRTHDAY_AGES))
     if (is_empty := np.isnan(z)).any():
-        notes.append(
-            remark(
-                "export-empty-ages",
-                f"Some ages have no fish in {spans(years[is_empty.any(axis=1)])}. Their weights, "
-                "maturity and mortality there are the age's mean over the other years, or else 0.",
-            )
+        text = (
+            f"Some ages have no fish in {spans(years[is_empty.any(axis=1)])}. Their weights, "
+            "maturity and mortality there are the age's mean over the other years, or else 0."
         )
+        notes.append(remark("export-empty-ages", text))
     f = z * np.nan_to_num(_ratio(caught, dead))
     weight = _filled(by_age("stock_weight"), by_age("weight")) / 1e3
     catch_weight = np.where(caught > 0, by_age("catch_weight") / 1e3, weight)
@@ -86,7 +102,7 @@ def stock_of(result: Result) -> ExportedStock:
     return ExportedStock(title, years, ages, fbar, slots, annual, notes)
 
 
-def ssb_of(slots: dict[str, Floats]) -> Floats:
+def _ssb_of(slots: dict[str, Floats]) -> Floats:
     """Return each year's SSB [t], as FLR and SAM work it out."""
     before = slots["harvest"] * slots["harvest.spwn"] + slots["m"] * slots["m.spwn"]
     return (slots["stock.n"] * np.exp(-before) * slots["stock.wt"] * slots["mat"]).sum(axis=1)
@@ -108,12 +124,8 @@ def _whole_years(result: Result) -> tuple[pd.DataFrame, list[Note]]:
     notes = []
     if not is_whole.all():
         left_out = spans(annual.loc[~is_whole, "year"].to_numpy())
-        notes.append(
-            remark(
-                "export-whole-years",
-                f"Only whole calendar years are written, which leaves out {left_out}.",
-            )
-        )
+        text = f"Only whole calendar years are written, which leaves out {left_out}."
+        notes.append(remark("export-whole-years", text))
     return annual[is_whole], notes
 
 
@@ -135,25 +147,21 @@ def _spawning(
         rows = [forcing[name].between(first, first + DAYS_PER_YEAR) for first in firsts]
         return np.broadcast_to(rows, shape)
 
-    maturity, is_given = adults, True
+    maturity = adults
     if "maturity" in forcing:
         maturity = daily("maturity")[:, counted]
     elif given := config.ssb.maturity:  # its last value holds for older fish
         maturity = np.take(given, np.indices(adults.shape)[1], mode="clip")
-    else:
-        is_given = False
     if not forcing:
-        notes.append(
-            caution(
-                "export-without-forcing",
-                "the run's forcing files cannot be read any more, so F and M are taken to be even "
-                "within a year, and forcing.maturity is not used. Put the files back to use them.",
-            )
+        text = (
+            "the run's forcing files cannot be read any more, so F and M are taken to be even "
+            "within a year, and forcing.maturity is not used. Put the files back to use them."
         )
+        notes.append(caution("export-without-forcing", text))
 
-    def gap(**trial: Any) -> Floats:
-        shares = {"harvest.spwn": trial["f"], "m.spwn": trial["m"], "mat": trial["mat"]}
-        return ssb_of(slots | shares) - annual["ssb"].to_numpy()
+    def gap(f: Floats, m: Floats, mat: Floats) -> Floats:
+        shares = {"harvest.spwn": f, "m.spwn": m, "mat": mat}
+        return _ssb_of(slots | shares) - annual["ssb"].to_numpy()
 
     if not config.ages.by_year_class:
         share = _root(lambda share: -gap(f=share, m=share, mat=maturity), 0, 1, len(annual))
@@ -172,19 +180,15 @@ def _spawning(
     f = share_before("fishing", is_present * is_open[:, :, None])
     m = share_before("natural_mortality", is_present)
     maturity = maturity * is_present[:, counted]
-    if not is_given:  # a result has the year's mean share of adults, but only the day's whole SSB
+    if "maturity" not in forcing and not config.ssb.maturity:
+        # A result has the year's mean share of adults, but only the day's whole SSB.
         odds = logit(np.clip(maturity, 0, 1))
         shift = _root(
             lambda shift: gap(f=f, m=m, mat=expit(odds + shift)), -WIDEST_ODDS, WIDEST_ODDS, len(f)
         )
         maturity = expit(odds + shift)
-        notes.append(
-            remark(
-                "export-maturity-shifted",
-                "Maturity is each age's share of adults, shifted in each year to give the run's "
-                "SSB.",
-            )
-        )
+        text = "Maturity is each age's share of adults, shifted in each year to give the run's SSB."
+        notes.append(remark("export-maturity-shifted", text))
     return {"mat": maturity, "harvest.spwn": f, "m.spwn": m}
 
 
@@ -208,3 +212,35 @@ def _filled(values: Floats, second_best: Floats | None = None) -> Floats:
     if second_best is not None:
         table = table.fillna(pd.DataFrame(second_best))
     return table.fillna(table.mean()).fillna(0).to_numpy()
+
+
+def comparison_of(stock: ExportedStock) -> pd.DataFrame:
+    """Return a row for each year, with SSB [t], catch [t] and Fbar [1/y] in both ways."""
+    slots = stock.slots
+    f = slots["harvest"]
+    from_slots = {
+        "ssb": _ssb_of(slots),
+        "catch": (baranov_catch(slots["stock.n"], f, slots["m"]) * slots["catch.wt"]).sum(axis=1),
+        "fbar": f[:, (stock.ages >= stock.fbar[0]) & (stock.ages <= stock.fbar[1])].mean(axis=1),
+    }
+    table = pd.DataFrame({"year": stock.years})
+    for name, values in from_slots.items():
+        table[f"{name}_of_run"], table[f"{name}_of_slots"] = stock.annual[name].to_numpy(), values
+    return table
+
+
+def comparison_notes(comparison: pd.DataFrame) -> list[Note]:
+    notes, gaps = [], []
+    for name, (label, reason) in FIGURES.items():
+        own, implied = (comparison[f"{name}_of_{way}"].to_numpy() for way in ("run", "slots"))
+        gap = np.abs(implied - own) / np.where(own > 0, own, np.maximum(implied, 1e-300))
+        worst = f"{100 * gap.max():.1f} %"
+        gaps.append(f"{label} within {worst}")
+        if gap.max() > NOTABLE_GAP:
+            year = comparison["year"][gap.argmax()]
+            found = f"the {label} of the slots differs from the run's by up to {worst}, in {year}."
+            notes.append(caution("export-differs", f"{found} {reason}", output=name, gap=gap.max()))
+    return [
+        remark("export-agreement", f"In every year the slots give the run's {', '.join(gaps)}."),
+        *notes,
+    ]

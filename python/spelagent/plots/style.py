@@ -104,8 +104,6 @@ def legend(panel: Axes, columns: int = 4) -> None:
         loc="lower right",
         bbox_to_anchor=(1, 1),
         ncols=columns,
-        fontsize=8,
-        frameon=False,
         borderaxespad=0,
         handlelength=1,
         handletextpad=0.4,
@@ -126,8 +124,6 @@ def legend_below(figure: Figure, axes: Sequence[Axes], title: str = "") -> None:
         entries,
         loc="outside lower center",
         ncols=columns,
-        fontsize=8,
-        frameon=False,
         title=title or None,
         title_fontsize=8,
     )
@@ -141,7 +137,8 @@ def _labelled(axes: Sequence[Axes]) -> dict[str, Any]:
 
 
 def _legend_of(owner: Axes | Figure, entries: dict[str, Any], **look: Any) -> None:
-    drawn = owner.legend(list(entries.values()), ["-"] * len(entries), **look)
+    blanks = ["-"] * len(entries)
+    drawn = owner.legend(list(entries.values()), blanks, fontsize=8, frameon=False, **look)
     for text, typed in zip(drawn.get_texts(), entries, strict=True):
         text.set_text(typed)
 

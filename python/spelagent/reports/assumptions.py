@@ -1,23 +1,30 @@
 """A scenario's keys with their meanings, sorted into those that were changed and the rest."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from pydantic_core import to_jsonable_python
 
+from spelagent.base.errors import InputError, without_warnings
 from spelagent.base.schema import Section
-from spelagent.forcing import Forcing
+from spelagent.base.versions import __version__
+from spelagent.forcing import Forcing, Quantity, ResolvedForcing, resolve
 from spelagent.readers.tables.scenario_key import TableEntry
-from spelagent.reports.wording import sentence, value_words
+from spelagent.reports.wording import number, sentence, unit_words, value_words
+from spelagent.result import Result
+from spelagent.simulation.inputs import hash_files
 from spelagent.simulation.scenario import (
     Scenario,
+    calendar_of,
     config_of,
     definition_of,
     given_keys_of,
     species_of,
 )
 from spelagent.simulation.template import unit_of
+from spelagent.studies.study import Study
 
 TOLD_ELSEWHERE = ("format_version", "model", "title", "output", "warnings")
 HEADINGS = {
@@ -93,15 +100,10 @@ def sort_out(settings: Sequence[Setting], varied: Sequence[str]) -> tuple[Groups
             groups = parameters if stands_out else rest
         else:
             groups = shown if stands_out or _last(setting.table) in ALWAYS_SHOWN else rest
-        groups.setdefault(_heading(setting.table), []).append(
-            Row(
-                setting.key,
-                sentence(setting.meaning),
-                value_words(setting.value, setting.unit),
-                value_words(setting.default, setting.unit) if setting.is_changed else "",
-                is_varied,
-            )
-        )
+        value = value_words(setting.value, setting.unit)
+        default = value_words(setting.default, setting.unit) if setting.is_changed else ""
+        row = Row(setting.key, sentence(setting.meaning), value, default, is_varied)
+        groups.setdefault(_heading(setting.table), []).append(row)
     return parameters, shown, rest
 
 
@@ -161,3 +163,36 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Section):  # only its own method builds a serializer that was deferred
         value = value.model_dump(mode="json")
     return to_jsonable_python(value, inf_nan_mode="null")
+
+
+def forcing_ranges(subject: Result | Study) -> dict[str, str]:
+    """Return the range of each forcing that the scenario does not write out, in words and by key.
+
+    There are none if the inputs may have changed since.
+    """
+    scenario = subject.scenario
+    keys = {id(setting.value): setting.key for setting in settings_of(scenario)}
+    calendar = calendar_of(scenario)
+    steps = config_of(scenario).years * calendar.steps_per_year
+    ranges = {}
+
+    def measure(
+        entry: Forcing, quantity: Quantity, read: Callable[..., ResolvedForcing] = resolve
+    ) -> ResolvedForcing:
+        resolved = read(entry, quantity, calendar, steps)
+        if id(entry) in keys and not isinstance(entry.value, float | tuple):
+            used = resolved.head(steps)
+            # These skip the gaps that given recruits may have.
+            low, high = np.fmin.reduce(used, axis=None), np.fmax.reduce(used, axis=None)
+            ends = dict.fromkeys([number(low, 3), number(high, 3)])
+            ranges[keys[id(entry)]] = f"{' to '.join(ends)} {unit_words(quantity.unit)}".strip()
+        return resolved
+
+    try:
+        is_unchanged = hash_files(scenario).items() <= subject._file_hashes.items()
+        if is_unchanged and subject._version == __version__:
+            with without_warnings():
+                definition_of(scenario).forcing(config_of(scenario), measure)
+    except (InputError, OSError):  # a file is gone, as when the folder was sent to someone else
+        return {}
+    return ranges

@@ -14,9 +14,7 @@ from spelagent.simulation.headlines import SUMMARY_YEARS, Headline
 from spelagent.simulation.scenario import config_of, definition_of
 from spelagent.simulation.summary import notes_on
 from spelagent.storage.study_output import notes_of
-from spelagent.studies.ensemble import MOST_HEADLINES
-from spelagent.studies.execution.treatments import label_of
-from spelagent.studies.spread import varied_keys, yearly_values
+from spelagent.studies.ensemble import MOST_HEADLINES, treatment_labels, yearly_values
 from spelagent.studies.study import Study
 
 YEARLY_COLUMNS = ("ssb", "adult_biomass", "catch", "recruits", "temperature")
@@ -121,8 +119,7 @@ def _by_treatment(study: Study) -> PageTable:
     scenario, units = study.scenario, study.units["annual"]
     members = study.members[study.members["treatment"] < MOST_HEADLINES]
     treatments = members.groupby("treatment")
-    keys = treatments[varied_keys(members)].first().to_dict("index")
-    labels = {number: label_of(keys.get(number, {})) for number in treatments.groups}
+    labels = dict.fromkeys(treatments.groups, "") | treatment_labels(members)
     table = pd.DataFrame({"treatment": pd.Series(labels).map(wording.without_keys)})
     shown_units = {}
     wanted = (definition_of(scenario).stock_column, "catch")

@@ -1,40 +1,99 @@
-"""Fills in the page. The template escapes every value, and nothing is ever marked as safe."""
+"""One self-contained HTML page about a run or a study, for readers who do not run models.
+
+The template escapes every value, and nothing is ever marked as safe.
+"""
 
 import math
+import os
 from collections.abc import Sequence
-from typing import Any
+from pathlib import Path
 
 import jinja2
 
+from spelagent.base.errors import InputError
 from spelagent.base.notes import WARNINGS, in_order, texts
 from spelagent.base.versions import FORMAT_VERSION, __version__
 from spelagent.reports import repeating, wording
 from spelagent.reports.advice import advice_values
-from spelagent.reports.assumptions import Setting, settings_of, sort_out
+from spelagent.reports.assumptions import Setting, forcing_ranges, settings_of, sort_out
 from spelagent.reports.findings import findings_of_run, findings_of_study
-from spelagent.reports.forcing_ranges import forcing_ranges
 from spelagent.reports.pictures import pictures_of
-from spelagent.reports.steering import steering_of
 from spelagent.result import Result
 from spelagent.simulation.headlines import Headline
-from spelagent.simulation.scenario import config_of, definition_of, species_of
+from spelagent.simulation.scenario import config_of, definition_of, files_behind, species_of
 from spelagent.simulation.summary import first_scenario_of
+from spelagent.storage import records
+from spelagent.storage.replacement import finish_killed_save
+from spelagent.storage.staging import require_room, staged_file
 from spelagent.studies.study import Study
 
 MOST_TILES, LONGEST_TILE_LABEL = 12, 48
 HEADLINE_DIGITS = 3
 
 
-def page_of(subject: Result | Study) -> str:
+def report(
+    source: Result | Study | str | os.PathLike[str],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    force: bool = False,
+) -> Path:
+    """Write a page about a result, a study, or a folder that holds either. Return its path.
+
+    The page has the headline figures, plots, warnings and assumptions, and says how to repeat the
+    work. It needs no other file, no network and no scripts. It is written to `out`: by default,
+    `report.html` in the folder, or here if no folder was given. Only `force` replaces a file.
+    """
+    if not isinstance(source, Result | Study | str | os.PathLike):
+        raise InputError(
+            f"expected a result, a study or their folder, but found {type(source).__name__}. "
+            "Run the scenario first, and report on what that returns."
+        )
+    if isinstance(source, Result | Study):
+        folder, subject = Path(), source
+    else:
+        folder = Path(source)
+        subject = load_saved(folder)
+    path = folder / records.REPORT if out is None else Path(out)
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path} is no name for a web page. Give a file that ends in .html.")
+    inputs = [*files_behind(subject.scenario), *map(Path, subject._file_hashes)]
+    require_room(path, force=force, inputs=inputs)
+    page = _page_of(subject)
+    with staged_file(path, force=force) as staged:
+        staged.write_text(page, "utf-8", errors="replace")  # a file's name need not be Unicode
+    return path
+
+
+def load_saved(folder: Path) -> Result | Study:
+    finish_killed_save(folder)
+    advice = "Give the folder that a run or a study was saved to"
+    try:
+        names = {path.name for path in folder.iterdir()}
+    except OSError as error:
+        raise InputError(
+            f"cannot open {folder} as a folder: {error.strerror}. {advice}."
+        ) from error
+    if records.STUDY_RECORD in names:
+        return Study.load(folder)
+    if records.RUN_RECORD in names:
+        return Result.load(folder)
+    if names & {records.UNFINISHED_RUN, records.STUDY_JOURNAL}:
+        raise InputError(f"the run or study in {folder} is unfinished. Resume it first.")
+    raise InputError(
+        f"{folder} has neither {records.RUN_RECORD} nor {records.STUDY_RECORD}. {advice}, such as "
+        "results/adriatic-sardine."
+    )
+
+
+def _page_of(subject: Result | Study) -> str:
     if isinstance(subject, Study) and subject.kind == "evaluate":
-        advice = advice_values(subject)
-        versions = {"version": __version__, "format_version": FORMAT_VERSION}
-        return _template("advice.html").render(advice | versions)
+        return _template("advice.html").render(advice_values(subject))
     found = findings_of_study(subject) if isinstance(subject, Study) else findings_of_run(subject)
     names = repeating.short_names(subject._file_hashes)
     at_first, steering = subject.scenario, None
     if isinstance(subject, Result):
-        at_first, steering = first_scenario_of(at_first, subject), steering_of(subject, names)
+        at_first = first_scenario_of(at_first, subject)
+        steering = repeating.steering_of(subject, names)
     scenario = repeating.portable(at_first, names)
     arguments = repeating.renamed(found.arguments, names)
     config, settings = config_of(scenario), settings_of(scenario)
@@ -51,27 +110,24 @@ def page_of(subject: Result | Study) -> str:
     script = steering.script if steering else repeating.script(found.command, arguments)
     title = config_of(subject.scenario).title
     are_short = all(len(headline.label) <= LONGEST_TILE_LABEL for headline in found.headlines)
-    values: dict[str, Any] = {
-        "title": title or f"The {config.model} model",
-        "found": found,
-        "verdict": texts(notes, "answer"),
-        "warnings": warnings,
-        "remarks": texts(notes, "remark"),
-        "method": texts(notes, "method"),
-        "headlines": list(map(_headline, found.headlines)),
-        "has_tiles": are_short and len(found.headlines) <= MOST_TILES,
-        "varied": {key: _meaning(key, settings) for key in found.varied if key in on_show},
-        "design": dict(wording.argument(*each) for each in arguments.items() if each[1]),
-        "definition": definition,
-        "species": species_of(scenario),
-        "parameters": parameters,
-        "shown": shown,
-        "rest": rest,
-    }
     has_plot = isinstance(subject, Study) or not subject.series.empty
     text = repr([found, warnings, shown, parameters, definition.description])
     return _template("page.html").render(
-        values,
+        title=title or f"The {config.model} model",
+        found=found,
+        verdict=texts(notes, "answer"),
+        warnings=warnings,
+        remarks=texts(notes, "remark"),
+        method=texts(notes, "method"),
+        headlines=list(map(_headline, found.headlines)),
+        has_tiles=are_short and len(found.headlines) <= MOST_TILES,
+        varied={key: _meaning(key, settings) for key in found.varied if key in on_show},
+        design=dict(wording.argument(*each) for each in arguments.items() if each[1]),
+        definition=definition,
+        species=species_of(scenario),
+        parameters=parameters,
+        shown=shown,
+        rest=rest,
         ranges={} if steering else forcing_ranges(subject),
         terms=wording.terms_in(text),
         pictures=pictures_of(subject.plot(), title) if has_plot else None,
@@ -83,8 +139,6 @@ def page_of(subject: Result | Study) -> str:
         history_is_unknown=isinstance(subject, Result) and subject._history is None,
         files={names[path]: digest for path, digest in subject._file_hashes.items()},
         made_with=subject._version,
-        version=__version__,
-        format_version=FORMAT_VERSION,
     )
 
 
@@ -96,6 +150,7 @@ def _template(name: str) -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.globals.update(version=__version__, format_version=FORMAT_VERSION)
     environment.filters["unbroken"] = wording.unbroken
     return environment.get_template(name)
 

@@ -5,14 +5,15 @@ import pprint
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import takewhile, zip_longest
 from typing import Any
 
 from spelagent.base.notes import Note, with_folder
-from spelagent.reports.wording import sentence
-from spelagent.simulation.recording.history import History
-from spelagent.simulation.scenario import Scenario, config_of, from_record, record_of
+from spelagent.reports.wording import number, sentence
+from spelagent.result import Result
+from spelagent.simulation.recording.history import History, date_of
+from spelagent.simulation.scenario import Scenario, calendar_of, config_of, from_record, record_of
 from spelagent.simulation.template import toml_value
 from spelagent.studies.execution.branches import START
 from spelagent.studies.study import FIGURES
@@ -103,7 +104,7 @@ def script(kind: str, arguments: Mapping[str, Any]) -> str | None:
     return _with_imports(call)
 
 
-def stepping_script(history: History, steps: int, names: Mapping[str, str]) -> str | None:
+def _stepping_script(history: History, steps: int, names: Mapping[str, str]) -> str | None:
     """Return the Python that repeats a `Model`'s steps and branches, if they can be listed."""
     if history.calls is None:
         return None
@@ -185,3 +186,41 @@ def _fits_a_line(value: Any) -> bool:
     if isinstance(value, list):
         return all(map(_fits_a_line, value)) and [type(item) for item in value] != [list]
     return value is not None
+
+
+@dataclass(frozen=True)
+class Steering:
+    """What the page says of a run that was stepped or branched from Python."""
+
+    script: str | None  # the Python that repeats the run, unless that would be too long
+    changes: list[tuple[str, str, str]]  # when, key, and how
+
+    def touches(self, key: str) -> bool:
+        """Return whether a dotted key, a part of it or its table was changed during the run."""
+        changed = (f"{each}." for _, each, _ in self.changes)
+        return any(each.startswith(f"{key}.") or f"{key}.".startswith(each) for each in changed)
+
+
+def steering_of(result: Result, names: Mapping[str, str]) -> Steering | None:
+    """Return None if `spelagent run` on the scenario gives this very result."""
+    history, calendar = result._history or History(), calendar_of(result.scenario)
+    steps = result.series["date"].nunique()
+    planned = config_of(result.scenario).years * calendar.steps_per_year
+    is_whole = steps == planned or (steps < planned and result.stop_reason is not None)
+    if is_whole and history == History():
+        return None
+    changes = [
+        (f"From {date_of(branch['step'], calendar)}", key, f"{new}, in place of {old}")
+        for branch in history.branches
+        for key, (old, new) in branch["differences"].items()
+    ]
+    for full_name, span in history.held.items():
+        stock, _, name = full_name.rpartition("/")
+        key = f"stocks.{stock}.forcing.{name}" if stock else f"forcing.{name}"
+        when = f"{date_of(span['first'], calendar)} to {calendar.last_day(span['last'] + 1)}"
+        values = " to ".join(dict.fromkeys(number(span[end]) for end in ("low", "high")))
+        changes.append(
+            (when, key, f"{values}, given by a program in {span['steps']:,} of the steps")
+        )
+    changes.sort(key=lambda change: change[0].removeprefix("From ")[:10])  # by date
+    return Steering(_stepping_script(history, steps, names), changes)

@@ -14,8 +14,7 @@ from typing import Any
 
 from spelagent.base.errors import InputError, warn
 from spelagent.storage import staging
-from spelagent.storage.folder_names import FIGURE
-from spelagent.storage.records import files_listed_in, write_record
+from spelagent.storage.records import FIGURE, files_listed_in, write_record
 from spelagent.storage.replacement import replacing
 
 

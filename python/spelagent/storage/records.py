@@ -1,4 +1,4 @@
-"""The JSON record that says what a folder holds, and how that was made."""
+"""The names of the files in a folder of results, and the JSON record that lists them."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
@@ -9,6 +9,15 @@ from typing import Any
 from spelagent.base.errors import InputError
 from spelagent.base.versions import FORMAT_VERSION, require_readable
 from spelagent.readers.text.files import read_text
+
+RUN_RECORD = "run.json"
+STUDY_RECORD = "study.json"
+STUDY_JOURNAL, STUDY_PLAN = "unfinished", "plan.json"  # a folder while a study runs, and its label
+UNFINISHED_RUN, CHECKPOINT = "unfinished-run", "checkpoint.ckpt"  # the same of a single run
+SUMMARY, SCENARIO, BEST = "summary.txt", "scenario.toml", "best.toml"
+FIGURE = "overview.png"
+MAPS = "maps.nc"
+REPORT = "report.html"
 
 
 def write_record(path: Path, values: Mapping[str, Any], files: Iterable[str]) -> None:

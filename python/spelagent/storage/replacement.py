@@ -86,7 +86,7 @@ def replacing(folder: Path, outgoing: Iterable[str], *, last: str) -> Iterator[P
             (swap / OLD).mkdir()
             yield swap / NEW
             arriving = [file.name for file in (swap / NEW).iterdir()]
-            leaving = [name for name in outgoing if _is_file_or_link(folder / name)]
+            leaving = [n for n in outgoing if (folder / n).is_file() or (folder / n).is_symlink()]
             for name in arriving:
                 staging.flush_to_disk(swap / NEW / name)
             moves = {
@@ -144,7 +144,3 @@ def _move_back(folder: Path, leaving: list[str], arriving: list[str]) -> None:
             f"{old}, and of the new ones in {new}. Close any program that has {name} open, or move "
             "that file away. The next command that opens the folder then finishes the save."
         ) from error
-
-
-def _is_file_or_link(path: Path) -> bool:
-    return path.is_file() or path.is_symlink()

@@ -1,7 +1,12 @@
-"""A result on disk: its tables, its figure, and `run.json`, which says what is there."""
+"""A result on disk: its tables, its figure, and `run.json`, which says what is there.
+
+Until the result is whole, all that a run writes is in a subfolder.
+"""
 
 import os
-from collections.abc import Iterable
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from spelagent.base.errors import InputError, suggest
@@ -10,18 +15,33 @@ from spelagent.simulation.recording.history import History
 from spelagent.simulation.recording.maps import Maps
 from spelagent.simulation.scenario import Scenario, files_behind, from_record, record_of
 from spelagent.storage import saved_notes
-from spelagent.storage.folder_names import FIGURE, MAPS, RUN_RECORD, holds_a_study
 from spelagent.storage.output_folder import OutputFolder
-from spelagent.storage.records import reading_record, write_record
+from spelagent.storage.records import (
+    CHECKPOINT,
+    FIGURE,
+    MAPS,
+    RUN_RECORD,
+    STUDY_JOURNAL,
+    STUDY_PLAN,
+    STUDY_RECORD,
+    UNFINISHED_RUN,
+    reading_record,
+    write_record,
+)
 from spelagent.storage.replacement import finish_killed_save
+from spelagent.storage.staging import STAGE_PREFIX, explaining_write_errors
 from spelagent.storage.tables.stored_table import StoredTable
 from spelagent.storage.tables.table_files import FORMATS, read_listed, write_listed
+
+MARK = "lock"  # an empty file, which says that the subfolder of an unfinished run is ours
+OURS = (CHECKPOINT, "agents*.parquet", f"{STAGE_PREFIX}*")
 
 
 def result_folder(
     folder: Path, scenario: Scenario, force: bool, also_read: Iterable[str] = ()
 ) -> OutputFolder:
-    if holds_a_study(folder):
+    marks_of_a_study = (folder / STUDY_RECORD, folder / STUDY_JOURNAL / STUDY_PLAN)
+    if any(map(os.path.exists, marks_of_a_study)):
         raise InputError(f"{folder} holds a study. Choose another folder.")
     return OutputFolder(folder, RUN_RECORD, [*files_behind(scenario), *map(Path, also_read)], force)
 
@@ -95,3 +115,37 @@ def load_result(where: str | os.PathLike[str]) -> tuple[Scenario, RunOutput]:
             History(**record["history"]) if record.get("history") else None,
             saved_notes.notes_in(record),
         )
+
+
+@contextmanager
+def unfinished_run(folder: Path) -> Iterator[Path]:
+    """Give the `sole_writer` the subfolder for a run's files. It stays if it holds a checkpoint."""
+    scratch = folder / UNFINISHED_RUN
+    with explaining_write_errors(folder):
+        is_in_use = scratch.is_dir() and any(scratch.iterdir())
+        if is_in_use and not any((scratch / name).exists() for name in (MARK, CHECKPOINT)):
+            raise InputError(
+                f"{scratch} was not made by spelagent, which needs that name. Rename it, or "
+                "choose another place."
+            )
+        scratch.mkdir(exist_ok=True)
+        (scratch / MARK).touch()
+        try:
+            yield scratch
+        finally:
+            if not (scratch / CHECKPOINT).exists():
+                with suppress(OSError):
+                    empty_out(scratch)
+                    (scratch / MARK).unlink()
+                    scratch.rmdir()
+
+
+def empty_out(scratch: Path, but: tuple[str, ...] = ()) -> None:
+    """Remove what attempts have left: the checkpoint first, so that it never lacks a file."""
+    for path in [path for pattern in OURS for path in scratch.glob(pattern)]:
+        if path.name in but:
+            continue
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()

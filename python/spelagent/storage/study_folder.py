@@ -22,10 +22,9 @@ from spelagent.simulation.scenario import (
     from_record,
     record_of,
 )
-from spelagent.storage import folder_names as names
-from spelagent.storage import saved_notes
+from spelagent.storage import records, saved_notes
 from spelagent.storage.output_folder import OutputFolder
-from spelagent.storage.records import reading_record, write_record
+from spelagent.storage.records import STUDY_JOURNAL, STUDY_PLAN, STUDY_RECORD, reading_record
 from spelagent.storage.replacement import finish_killed_save, sole_writer
 from spelagent.storage.staging import STAGE_PREFIX
 from spelagent.storage.study_output import StudyOutput
@@ -33,8 +32,8 @@ from spelagent.storage.tables.table_files import read_listed, write_listed
 
 DECISIVE = ("package_version", "kind", "scenario", "arguments", "input_files")  # of a plan
 REMEDY = "run the study again in another folder"
-EVERY_STUDY = (names.SUMMARY, names.SCENARIO, names.BEST)
-JOURNAL_FILES = (names.STUDY_PLAN, "[0-9a-f]" * 12 + "-*", f"{STAGE_PREFIX}*")
+EVERY_STUDY = (records.SUMMARY, records.SCENARIO, records.BEST)
+JOURNAL_FILES = (STUDY_PLAN, "[0-9a-f]" * 12 + "-*", f"{STAGE_PREFIX}*")
 
 
 def plan_of(study: StudyOutput) -> dict[str, Any]:
@@ -71,14 +70,14 @@ def argument_to_resume(folder: Path, name: str) -> Any:
 
 def _plan_in(folder: Path) -> Path | None:
     finish_killed_save(folder)
-    begun = folder / names.STUDY_JOURNAL / names.STUDY_PLAN
-    path = begun if _has_journal(folder) else folder / names.STUDY_RECORD
+    begun = folder / STUDY_JOURNAL / STUDY_PLAN
+    path = begun if _has_journal(folder) else folder / STUDY_RECORD
     return path if os.path.isfile(path) else None  # noqa: PTH113 (never fails)
 
 
 def finished_study(folder: Path, plan: Mapping[str, Any]) -> StudyOutput | None:
     """Return this very study, if the folder holds it finished. Refuse any other finished one."""
-    record = folder / names.STUDY_RECORD
+    record = folder / STUDY_RECORD
     if _has_journal(folder) or not os.path.isfile(record):  # noqa: PTH113 (never fails)
         return None
     _require_same_plan(folder, record, plan)
@@ -97,15 +96,15 @@ def writing_study(
 
     A study that can resume gives its `plan`, which gains the record that it may replace.
     """
-    journal = folder / names.STUDY_JOURNAL
+    journal = folder / STUDY_JOURNAL
     with sole_writer(folder):
-        if (folder / names.RUN_RECORD).exists():
+        if (folder / records.RUN_RECORD).exists():
             raise InputError(f"{folder} holds the result of a single run. Choose another folder.")
-        if (folder / names.UNFINISHED_RUN / names.CHECKPOINT).exists():
+        if (folder / records.UNFINISHED_RUN / records.CHECKPOINT).exists():
             raise InputError(f"{folder} holds an unfinished run. Choose another folder.")
-        if not _has_journal(folder) and (journal.is_file() or _has_strangers(journal)):
+        if not _has_journal(folder) and (journal.is_file() or _has_other_files(journal)):
             raise InputError(f"{journal} was not made by a study. Choose another folder.")
-        out = OutputFolder(folder, names.STUDY_RECORD, list(inputs), force)
+        out = OutputFolder(folder, STUDY_RECORD, list(inputs), force)
         if _has_journal(folder) and not force:
             _require_own_journal(folder, plan)
             out = dataclasses.replace(out, force=True)
@@ -124,33 +123,33 @@ def _require_own_journal(folder: Path, plan: Mapping[str, Any] | None) -> None:
             f"{folder} holds an unfinished study. Choose another folder, or pass --force (in "
             "Python, force=True) to replace it."
         )
-    begun = folder / names.STUDY_JOURNAL / names.STUDY_PLAN
+    begun = folder / STUDY_JOURNAL / STUDY_PLAN
     _require_same_plan(folder, begun, plan)
     present = _digest_of_record(folder)
     with reading_record(begun, REMEDY) as record:
         was_forced = record.get("replaces", present) == present  # format 1 does not say
     if present and not was_forced:
-        _require_same_plan(folder, folder / names.STUDY_RECORD, plan)
+        _require_same_plan(folder, folder / STUDY_RECORD, plan)
 
 
 def _digest_of_record(folder: Path) -> str:
     try:
-        return hashlib.sha256((folder / names.STUDY_RECORD).read_bytes()).hexdigest()
+        return hashlib.sha256((folder / STUDY_RECORD).read_bytes()).hexdigest()
     except OSError:
         return ""
 
 
 def _has_journal(folder: Path) -> bool:
-    return os.path.isfile(folder / names.STUDY_JOURNAL / names.STUDY_PLAN)  # noqa: PTH113
+    return os.path.isfile(folder / STUDY_JOURNAL / STUDY_PLAN)  # noqa: PTH113
 
 
-def _has_strangers(journal: Path) -> bool:
+def _has_other_files(journal: Path) -> bool:
     return any(not any(map(path.match, JOURNAL_FILES)) for path in journal.glob("[!.]*"))
 
 
 def discard_journal(folder: Path) -> None:
     """Remove the members of an unfinished study, and nothing that a user has put beside them."""
-    journal = folder / names.STUDY_JOURNAL
+    journal = folder / STUDY_JOURNAL
     # The plan goes last, so that what a kill leaves is still known for ours. The parts' listings
     # go first, so that none lacks a table.
     ours = [path for pattern in reversed(JOURNAL_FILES) for path in journal.glob(pattern)]
@@ -187,10 +186,10 @@ def save_study(study: StudyOutput, draw: Callable[[], Any], out: OutputFolder) -
             name: write_listed(table, stage / file, study.units[name])
             for (name, table), file in zip(study.tables.items(), files_of(study), strict=True)
         }
-        (stage / names.SUMMARY).write_text(study.summary() + "\n", "utf-8")
-        (stage / names.SCENARIO).write_text(study.scenario.to_toml(), "utf-8")
+        (stage / records.SUMMARY).write_text(study.summary() + "\n", "utf-8")
+        (stage / records.SCENARIO).write_text(study.scenario.to_toml(), "utf-8")
         if study.best:
-            (stage / names.BEST).write_text(study.best.to_toml(), "utf-8")
+            (stage / records.BEST).write_text(study.best.to_toml(), "utf-8")
         record = {
             **plan_of(study),
             "heading": study._heading,
@@ -200,19 +199,19 @@ def save_study(study: StudyOutput, draw: Callable[[], Any], out: OutputFolder) -
             "best": record_of(study.best) if study.best else None,
             "tables": tables,
         }
-        files = [names.FIGURE, *(file.name for file in stage.iterdir())]
-        write_record(stage / names.STUDY_RECORD, record, files)
+        files = [records.FIGURE, *(file.name for file in stage.iterdir())]
+        records.write_record(stage / STUDY_RECORD, record, files)
     out.add_figure(draw)
 
 
 def load_study(folder: Path) -> StudyOutput:
-    path = folder / names.STUDY_RECORD
+    path = folder / STUDY_RECORD
     finish_killed_save(folder)
     if not path.is_file():
         if _has_journal(folder):
             raise InputError(f"the study in {folder} is unfinished. Run it again to resume it.")
         raise InputError(
-            f"{folder} has no {names.STUDY_RECORD}. Give the folder that a study was saved to."
+            f"{folder} has no {STUDY_RECORD}. Give the folder that a study was saved to."
         )
     with reading_record(path, REMEDY) as record:
         listed = record["tables"].items()

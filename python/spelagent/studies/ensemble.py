@@ -1,4 +1,4 @@
-"""Ensembles: treatments times replicates."""
+"""Ensembles: treatments times replicates, and the spread of their yearly values."""
 
 import functools
 import os
@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
+import pandas as pd
 
 from spelagent.base.arguments import listed, whole_number, with_keywords_of
+from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import InputError, suggest
 from spelagent.base.notes import Note, remark
 from spelagent.base.words import counted
@@ -18,11 +20,10 @@ from spelagent.simulation.headlines import SUMMARY_YEARS, Headline, period_of
 from spelagent.simulation.recording.history import history_notes
 from spelagent.simulation.recording.log_tables import ArrayTable
 from spelagent.simulation.scenario import Scenario, as_scenario, definition_of
-from spelagent.studies import early_stops
 from spelagent.studies.execution import branches, treatments
 from spelagent.studies.execution.member import Columns
+from spelagent.studies.execution.member_notes import cut_short, stopped_steady
 from spelagent.studies.execution.runner import Batch, Runner
-from spelagent.studies.spread import varied_keys, yearly_values
 from spelagent.studies.study import Study
 
 USUAL_TABLES = ("annual", "at_age")
@@ -91,13 +92,8 @@ def ensemble(
         headlines, notes = _sum_up(scenario, batch, runner.units["annual"])
         if start:
             date = arguments[branches.START]["date"]
-            notes.append(
-                remark(
-                    "shared-history",
-                    f"The members share one history, and branch from it on {date}.",
-                    date=date,
-                )
-            )
+            text = f"The members share one history, and branch from it on {date}."
+            notes.append(remark("shared-history", text, date=date))
             notes += history_notes(start.state.history, start.inputs.calendar)
         return runner.finish(
             {"members": batch.members, **batch.tables},
@@ -132,32 +128,69 @@ def _sum_up(
     definition, members = definition_of(scenario), batch.members
     column = definition.stock_column
     headlines, count = [], members["treatment"].nunique()
-    labels = members.groupby("treatment")[varied_keys(members)].first().to_dict("index")
+    labels = treatment_labels(members)
     shown = members[members["treatment"] < MOST_HEADLINES]
     for population, values in yearly_values(scenario, shown, batch.tables, column).items():
         for treatment, years in values.groupby(level="treatment"):
             recent = years.dropna(axis=1, how="all").iloc[:, -SUMMARY_YEARS:]
             period = f"{column}, mean {period_of(recent.columns.to_series())}"
-            parts = (treatments.label_of(labels.get(treatment, {})), population, period)
+            parts = (labels.get(treatment, ""), population, period)
             median = float(recent.mean(axis=1).median())
             headlines.append(Headline(": ".join(filter(None, parts)), median, units[column]))
     medians = remark("medians-of-replicates", "The figures are medians over replicates.")
     notes = [medians] if len(members) > count else []
-    if steady := early_stops.stopped_steady(members).sum():
-        notes.append(
-            remark(
-                "steady-state",
-                f"{counted(steady, 'member')} stopped at a steady state. In the summary and the "
-                f"figure, each stays at the mean of its last {SUMMARY_YEARS} years from then on.",
-                runs=steady,
-            )
+    if steady := stopped_steady(members).sum():
+        text = (
+            f"{counted(steady, 'member')} stopped at a steady state. In the summary and the "
+            f"figure, each stays at the mean of its last {SUMMARY_YEARS} years from then on."
         )
-    notes += early_stops.cut_short(members, "The later years are those of the other runs alone.")
+        notes.append(remark("steady-state", text, runs=steady))
+    notes += cut_short(members, "The later years are those of the other runs alone.")
     if count > MOST_HEADLINES:
-        notes.append(
-            remark(
-                "more-in-tables",
-                f"The other {count - MOST_HEADLINES:,} treatments are in the tables.",
-            )
-        )
+        text = f"The other {count - MOST_HEADLINES:,} treatments are in the tables."
+        notes.append(remark("more-in-tables", text))
     return headlines, notes
+
+
+def treatment_labels(members: pd.DataFrame) -> dict[Any, str]:
+    """Return each treatment in words, by its number. A label stands for its design."""
+    names = members.columns.tolist()
+    keys = names[names.index("replicate") + 1 : names.index("treatment")]
+    if treatments.LABEL in keys:
+        by_label = members.groupby(treatments.LABEL)
+        keys = [k for k in keys if k == treatments.LABEL or by_label[k].nunique().max() > 1]
+    rows = members.groupby("treatment")[keys].first().to_dict("index")
+    return {number: treatments.label_of(row) for number, row in rows.items()}
+
+
+def yearly_values(
+    scenario: Scenario, members: pd.DataFrame, tables: Mapping[str, pd.DataFrame], column: str
+) -> dict[str, pd.DataFrame]:
+    """Return a stock or catch as (treatment, member) × year, by population ("" if just one).
+
+    Only whole years count, if there are any. A member that died out counts as 0 from then on:
+    left out, it would make the survivors speak for all. One that stopped at a steady state stays
+    at the mean of its last years.
+    """
+    if "annual" not in tables:  # every member ended in its spin-up
+        return {}
+    members = members[~members["failed"]]
+    annual = tables["annual"][tables["annual"]["member"].isin(members["member"])]
+    is_whole = annual["days"] >= DAYS_PER_YEAR
+    annual = annual[is_whole] if is_whole.any() else annual
+    label = definition_of(scenario).population_column
+    groups = {"": annual}
+    if label in annual and label not in members:
+        groups = dict(list(annual.groupby(label, sort=False, observed=True)))
+    has_ended = members["died_out"] & (members["stop_reason"] != "")
+    by_population = {}
+    for population, rows in groups.items():
+        wide = rows.pivot(index="member", columns="year", values=column).reindex(members["member"])
+        is_after = wide.bfill(axis=1).isna().to_numpy()
+        is_over = is_after & has_ended.to_numpy()[:, None]
+        level = rows.groupby("member").tail(SUMMARY_YEARS).groupby("member")[column].mean()
+        is_held = is_after & stopped_steady(members).to_numpy()[:, None]
+        wide = wide.mask(is_held, level.reindex(wide.index), axis=0)
+        index = pd.MultiIndex.from_frame(members[["treatment", "member"]])
+        by_population[str(population)] = wide.mask(is_over, 0.0).set_axis(index).dropna(how="all")
+    return by_population

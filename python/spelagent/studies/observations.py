@@ -14,14 +14,15 @@ from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import InputError, warn
 from spelagent.base.schema import Number, key, validate
+from spelagent.forcing.units import NO_UNIT, Unit, conversion
 from spelagent.readers.assessments.at_age import read_at_age, read_yearly
 from spelagent.readers.tables import frames
 from spelagent.readers.tables.scenario_key import TableEntry
 from spelagent.result import Result
-from spelagent.simulation.scenario import Scenario, config_of, definition_of
+from spelagent.simulation.scenario import Scenario, calendar_of, config_of
 from spelagent.studies.execution.member import Columns
-from spelagent.studies.execution.runner import Batch
-from spelagent.studies.observed_units import to_output
+from spelagent.studies.execution.runner import Runner
+from spelagent.studies.execution.treatments import Treatment
 from spelagent.studies.output_names import OutputColumn, columns_of, find_output, is_recent
 
 AXES = {"year", "age", "days"}
@@ -121,7 +122,7 @@ def read_observations(
         time_column = table.find("year") if "days" in table.names else None
         read = read_yearly(table, column, time_column, years)
         axes = {"year": read.years}
-    unit = to_output(read.unit, entry.scale, output, read.origin)
+    unit = _to_unit_of_output(read.unit, entry.scale, output, read.origin)
     points = pd.MultiIndex.from_product([*axes.values()], names=list(axes)).to_frame(index=False)
     points = points.assign(observed=read.values.ravel() * unit.factor + unit.shift).dropna()
     if "year" in points:
@@ -136,20 +137,29 @@ def read_observations(
     return Observations(output, points.reset_index(drop=True), entry.weight)
 
 
-def predictions_of(sets: Sequence[Observations], result: Result) -> dict[str, Columns]:
-    """Reduce a run to its value at every point of every set."""
-    values = np.concatenate([observations.predicted_by(result) for observations in sets])
-    return {"predictions": {"value": values}}
-
-
-def predictions_in(batch: Batch, sets: Sequence[Observations]) -> list[Floats]:
-    """Return members × points for each set, with NaN for members that failed."""
+def run_and_predict(
+    runner: Runner,
+    treatments: Sequence[Treatment],
+    replicates: Sequence[int] | None,
+    sets: Sequence[Observations],
+    label: str,
+) -> tuple[pd.DataFrame, list[Floats]]:
+    """Run a batch. Return its members, and members × points for each set: NaN if one failed."""
+    wanted = {observations.output.wanted for observations in sets}
+    batch = runner.run(treatments, functools.partial(_predictions, sets), replicates, label, wanted)
     ends = np.cumsum([len(observations.points) for observations in sets])
     values = np.full((len(batch.members), ends[-1]), np.nan)
     if "predictions" in batch.tables:
         listed = batch.tables["predictions"]["value"].to_numpy()
         values[~batch.members["failed"].to_numpy()] = listed.reshape(-1, ends[-1])
-    return np.split(values, ends[:-1], axis=1)
+    members = batch.members.assign(treatment=batch.members["member"])
+    return members, np.split(values, ends[:-1], axis=1)
+
+
+def _predictions(sets: Sequence[Observations], result: Result) -> dict[str, Columns]:
+    """Reduce a run to its value at every point of every set."""
+    values = np.concatenate([observations.predicted_by(result) for observations in sets])
+    return {"predictions": {"value": values}}
 
 
 def fit_table(sets: Sequence[Observations], columns: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
@@ -169,15 +179,19 @@ def years_observed(sets: Sequence[Observations], scenario: Scenario) -> float:
     years = [each.points["year"].max() for each in sets if "year" in each.points]
     if not years:
         return 0.0
-    config = config_of(scenario)
-    days = (max(years) + 1 - config.start.year) * DAYS_PER_YEAR
-    return (days - definition_of(scenario).calendar(config).start_day) / DAYS_PER_YEAR
+    days = (max(years) + 1 - config_of(scenario).start.year) * DAYS_PER_YEAR
+    return (days - calendar_of(scenario).start_day) / DAYS_PER_YEAR
+
+
+def to_the_last_year(scenario: Scenario) -> dict[str, Any]:
+    """Return the changes that keep a run from ending at a steady state."""
+    may_stop = scenario.to_dict().get("options", {}).get("stop_when_steady")
+    return {"options.stop_when_steady": False} if may_stop else {}
 
 
 def _within_the_run(points: pd.DataFrame, origin: str, scenario: Scenario) -> pd.DataFrame:
     config = config_of(scenario)
-    calendar = definition_of(scenario).calendar(config)
-    first = config.start.year + (calendar.start_day > 0)
+    first = config.start.year + (calendar_of(scenario).start_day > 0)
     last = config.start.year + config.years - 1
     is_within = points["year"].between(first, last)
     covered = (
@@ -195,3 +209,26 @@ def _within_the_run(points: pd.DataFrame, origin: str, scenario: Scenario) -> pd
             f"{origin}: the observations of {years} are left out, since {covered}.",
         )
     return points[is_within]
+
+
+def _to_unit_of_output(
+    declared: str, scale: float | None, output: OutputColumn, origin: str
+) -> Unit:
+    """Return the conversion of observations. A `scale` is the whole of it."""
+    is_stated = declared.lower() not in NO_UNIT
+    known = conversion(declared, output.unit) if is_stated else Unit()
+    ours = f"{output.name} is in '{output.unit}'" if output.unit else f"{output.name} has no unit"
+    if scale is None:
+        if known is None:
+            raise InputError(
+                f"{origin} is in '{declared}', but {ours}. Give the scale that converts it, which "
+                "is 1 if they are the same."
+            )
+        return known
+    if known not in (None, Unit()) and (known.shift or not math.isclose(known.factor, scale)):
+        warn(
+            "scale-converts-unit",
+            f"{origin} is in '{declared}' and {ours}, but scale = {scale:g} is used in place of "
+            "the conversion. Remove scale to have it converted.",
+        )
+    return Unit(scale)

@@ -19,8 +19,8 @@ from spelagent.base.words import format_number
 from spelagent.result import Result
 from spelagent.simulation.headlines import SUMMARY_YEARS, Headline
 from spelagent.simulation.scenario import Scenario, as_scenario, definition_of
-from spelagent.studies import early_stops
 from spelagent.studies.execution.member import Columns
+from spelagent.studies.execution.member_notes import cut_short
 from spelagent.studies.execution.runner import Runner
 from spelagent.studies.execution.treatments import MOST_MEMBERS, require_few_enough
 from spelagent.studies.output_names import (
@@ -31,8 +31,7 @@ from spelagent.studies.output_names import (
     mean_of_known,
 )
 from spelagent.studies.priors import read_priors, treatments_at, typical_treatments
-from spelagent.studies.spread import BAND
-from spelagent.studies.study import Study
+from spelagent.studies.study import BAND, Study
 
 SAMPLES = {"morris": 20, "sobol": 256}  # by default
 MEASURES = {
@@ -103,7 +102,7 @@ def sensitivity(
                     f"Outputs are means of the last {SUMMARY_YEARS} years, or of all if fewer. "
                     f"The figures are {MEASURES[method]}.",
                 ),
-                *early_stops.cut_short(members, "Their outputs are of the last years that ran."),
+                *cut_short(members, "Their outputs are of the last years that ran."),
                 *_unranked(indices, RANKED_BY[method]),
             ],
             units={"members": {"years_run": "y"} | {each.name: each.unit for each in found}},

@@ -17,6 +17,7 @@ from spelagent.storage.study_output import StudyOutput, notes_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+BAND = (0.025, 0.975)  # the quantiles that bound a 95 % interval
 # Each kind of study is named after its command, and has a module in `plots`.
 FIGURES = {
     "calibrate": "studies.calibration",

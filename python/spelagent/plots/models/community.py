@@ -27,7 +27,7 @@ def overview(result: Result) -> Figure:
         titles = [*ASSESSED.values(), *titles]
     figure, axes = style.panels(titles, heading=config.title)
     biomass, feeding, catch, share, length, condition = axes[-6:]
-    to_biomass, bioscaled_unit = style.scaled_unit(series["biomass"])
+    to_biomass, biomass_unit = style.scaled_unit(series["biomass"])
     to_catch, catch_unit = style.scaled_unit(annual["catch"])
     at_age = result.at_age[result.at_age["year"].isin(recent)]
     total = annual.groupby("year")["biomass"].transform("sum")
@@ -45,7 +45,7 @@ def overview(result: Result) -> Figure:
         condition.plot(time, days["adult_condition"], linewidth=0.7)
 
     for panel, unit in (
-        (biomass, f"Wet weight ({bioscaled_unit})"),
+        (biomass, f"Wet weight ({biomass_unit})"),
         (feeding, "Mean feeding level (–)"),
         (catch, f"Catch ({catch_unit} per year)"),
         (share, "Share (%)"),

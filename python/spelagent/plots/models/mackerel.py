@@ -1,21 +1,27 @@
-"""The overview of a mackerel run."""
+"""The overview of a mackerel run, with its map of the Northeast Atlantic."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from matplotlib.image import imread
 
 from spelagent.models.mackerel import assessment
 from spelagent.models.mackerel.definition import stand_in_note
+from spelagent.models.mackerel.grid import COLUMNS, DATA, ROWS, project
 from spelagent.plots import style
-from spelagent.plots.models.mackerel_map import WHOLE_GRID, draw_backdrop
 from spelagent.result import Result
 from spelagent.simulation.headlines import SUMMARY_YEARS, period_of
 from spelagent.simulation.recording.maps import Maps
 from spelagent.simulation.scenario import config_of
 
 DENSITY_RANGE = 300  # the densest cell over the sparsest that gets a colour of its own
+WHOLE_GRID = (-0.5, COLUMNS - 0.5, -0.5, ROWS - 0.5)
+LEFT, RIGHT, BOTTOM, TOP = 12.0, 72.0, -0.5, 60.0  # the part that is shown [cells]
+LAND, COAST, SEA, GRATICULE = "#E3DFD5", "#8C887E", "#F6F9FC", "#B4BCC4"
 
 
 def overview(result: Result) -> Figure:
@@ -108,3 +114,34 @@ def _weight_at_age(panel: Axes, at_age: pd.DataFrame) -> None:
     )  # fmt: skip
     style.start_at_zero(panel)
     style.label(panel, "Age (years)", "Mean weight (g)")
+
+
+def draw_backdrop(panel: Axes) -> None:
+    """Draw land and a graticule, in the grid's coordinates. Land covers any zorder below 2."""
+    land = imread(DATA / "land.png")
+    placing: dict[str, Any] = {"origin": "upper", "extent": WHOLE_GRID, "zorder": 2}
+    panel.contourf(land, [0.5, 2], colors=[LAND], **placing)
+    panel.contour(land, [0.5], colors=[COAST], linewidths=0.35, **placing)
+    panel.set(aspect="equal", facecolor=SEA)
+    panel.grid(visible=False)
+    panel.spines[:].set(visible=True, color=COAST)
+
+    # Each line is labelled where it crosses the left or the bottom edge.
+    parallels, meridians = {}, {}
+    for north in range(45, 85, 5):
+        x, y = project(north, np.linspace(-100, 75, 350))
+        panel.plot(x, y, color=GRATICULE, linewidth=0.4, zorder=3)
+        parallels[f"{north}°N"] = np.interp(LEFT, x, y, left=np.inf)
+    for east in range(-70, 60, 10):
+        x, y = project(np.linspace(35, 80, 90), east)
+        panel.plot(x, y, color=GRATICULE, linewidth=0.4, zorder=3)
+        name = f"{abs(east)}°{'W' if east < 0 else 'E' if east else ''}"
+        meridians[name] = np.interp(BOTTOM, y, x, left=np.inf)
+    for axis, ticks, low, high in (
+        (panel.xaxis, meridians, LEFT, RIGHT),
+        (panel.yaxis, parallels, BOTTOM, TOP),
+    ):
+        shown = {name: at for name, at in ticks.items() if low <= at <= high}
+        axis.set_ticks(list(shown.values()), list(shown))
+    panel.tick_params(labelsize=8, length=2, color=COAST)
+    panel.set(xlim=(LEFT, RIGHT), ylim=(BOTTOM, TOP))

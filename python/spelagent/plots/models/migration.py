@@ -14,7 +14,7 @@ from spelagent.model import Model
 from spelagent.models.mackerel.definition import stand_in_note
 from spelagent.models.mackerel.drivers import STEPS_PER_YEAR
 from spelagent.plots import style
-from spelagent.plots.models.mackerel_map import draw_backdrop
+from spelagent.plots.models.mackerel import draw_backdrop
 from spelagent.simulation.scenario import Scenario, as_scenario, config_of, files_behind
 from spelagent.storage.staging import staged_file
 

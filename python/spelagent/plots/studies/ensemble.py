@@ -10,9 +10,8 @@ from matplotlib.figure import Figure
 
 from spelagent.plots import style
 from spelagent.simulation.scenario import definition_of
-from spelagent.studies.execution.treatments import label_of
-from spelagent.studies.spread import BAND, varied_keys, yearly_values
-from spelagent.studies.study import Study
+from spelagent.studies.ensemble import treatment_labels, yearly_values
+from spelagent.studies.study import BAND, Study
 
 MOST_TREATMENTS = 16  # beyond this, one band spans them all
 LINE_COLOURS = [colour for colour in style.COLOURS if colour != style.YELLOW]
@@ -35,17 +34,15 @@ def overview(study: Study) -> Figure:
         heading=study.scenario["title"],
         height=2.9,
     )
-    treatments = members.groupby("treatment")[varied_keys(members)].first().to_dict("index")
-    labels = {number: label_of(values) for number, values in treatments.items()}
+    labels = treatment_labels(members)
     for panel, (_, column, values) in zip(axes, shown, strict=False):
         factor, unit = style.scaled_unit(values, study.units["annual"][column])
         if len(labels) > MOST_TREATMENTS:
             _draw(panel, values * factor, style.BLUE, f"all {len(labels):,} treatments")
         else:
             for number, rows in values.groupby(level="treatment"):
-                _draw(
-                    panel, rows * factor, line_colour(number, len(labels)), labels.get(number, "")
-                )
+                colour = line_colour(number, len(labels))
+                _draw(panel, rows * factor, colour, labels.get(number, ""))
         style.start_at_zero(panel)
         style.label(panel, "Year", unit)
     has_bands = len(members) > min(len(labels), MOST_TREATMENTS)

@@ -30,7 +30,7 @@ class AgentFiles:
         self._types = column_types(blank)
         self._schema = pa.Schema.from_pandas(blank, preserve_index=False)
         self._sealed = dict(sealed)
-        self._open: _EvenWriter | None = None
+        self._open: _RowGroupWriter | None = None
         for name, size in sealed.items():
             if not (folder / name).is_file() or (folder / name).stat().st_size != size:
                 raise _damaged(folder / name)
@@ -38,7 +38,7 @@ class AgentFiles:
     def append(self, frame: pd.DataFrame) -> None:
         if self._open is None:
             path = self._folder / f"agents-{len(self._sealed) + 1:05}.parquet"
-            self._open = _EvenWriter(path, self._schema)
+            self._open = _RowGroupWriter(path, self._schema)
         self._open.write(
             pa.Table.from_pandas(frame, self._schema, preserve_index=False, nthreads=1)
         )
@@ -56,7 +56,7 @@ class AgentFiles:
         """Return all rows as one file. Sealed parts stay, as a checkpoint still needs them."""
         if self._sealed or not self._open:
             parts = self.seal()
-            self._open = _EvenWriter(self._folder / AGENTS, self._schema)
+            self._open = _RowGroupWriter(self._folder / AGENTS, self._schema)
             for name in parts:
                 self._open.copy(self._folder / name)
         self._open.finish().replace(self._folder / AGENTS)
@@ -69,7 +69,7 @@ class AgentFiles:
             self._open.abandon()
 
 
-class _EvenWriter:
+class _RowGroupWriter:
     """Writes row groups of one size, so that the file does not depend on how the rows came."""
 
     def __init__(self, path: Path, schema: pa.Schema) -> None:

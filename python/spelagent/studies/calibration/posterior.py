@@ -14,15 +14,14 @@ from spelagent.base.notes import MANAGER, Note, caution, critical, method
 from spelagent.base.words import format_number
 from spelagent.simulation.headlines import Headline
 from spelagent.simulation.scenario import Scenario, as_scenario
-from spelagent.studies import early_stops
 from spelagent.studies.calibration import smc
 from spelagent.studies.calibration.trials import Trials
+from spelagent.studies.execution.member_notes import cut_short
 from spelagent.studies.execution.runner import Runner
 from spelagent.studies.execution.treatments import MOST_MEMBERS
 from spelagent.studies.observations import fit_table, read_entry, read_observations
 from spelagent.studies.priors import read_priors, typical_treatments
-from spelagent.studies.spread import BAND
-from spelagent.studies.study import Study
+from spelagent.studies.study import BAND, Study
 
 METHODS = {"rejection": "rejection ABC", "smc": "ABC-SMC"}
 QUANTILES = {"low": BAND[0], "median": 0.5, "high": BAND[1]}
@@ -135,28 +134,19 @@ def _finish(
         headlines.append(Headline(f"{row['key']} ({interval})", row["median"]))
         key, prior = row["key"], trials.priors[row["key"]]
         if not prior.quantile(NEAR_THE_EDGE) < row["median"] < prior.quantile(1 - NEAR_THE_EDGE):
-            notes.append(
-                caution(
-                    "estimate-at-edge",
-                    f"{key} lies at the edge of its prior, and may fit better beyond it.",
-                    key=key,
-                )
-            )
+            text = f"{key} lies at the edge of its prior, and may fit better beyond it."
+            notes.append(caution("estimate-at-edge", text, key=key))
     for each, error in zip(trials.sets, errors, strict=True):
         name = each.output.name if each.weight else f"{each.output.name} (not fitted)"
         headlines.append(Headline(f"RMS error of the best run in {name}", 100 * error, "%"))
         if each.weight and error > POOR_FIT:
-            notes.append(
-                critical(
-                    "poor-fit",
-                    f"The fit is poor: even the best run misses {name} by {100 * error:,.0f} %. "
-                    "Check the observations' unit, widen the priors or fit other keys.",
-                    output=name,
-                    error=error,
-                )
+            text = (
+                f"The fit is poor: even the best run misses {name} by {100 * error:,.0f} %. "
+                "Check the observations' unit, widen the priors or fit other keys."
             )
+            notes.append(critical("poor-fit", text, output=name, error=error))
     notes += _sample_cautions(weights, len(keys), more.get("generations"))
-    notes += early_stops.cut_short(members, "None that ended before an observation is accepted.")
+    notes += cut_short(members, "None that ended before an observation is accepted.")
     fit = fit_table(trials.sets, bands)
     return runner.finish(
         {"members": members, "estimates": estimates, "posterior": posterior, "fit": fit, **more},
@@ -175,23 +165,18 @@ def _sample_cautions(weights: pd.Series, keys: int, generations: pd.DataFrame | 
     if generations is not None:
         least = max(least, LEAST_EFFECTIVE_PER_KEY * keys)
         if len(generations) == 1:
-            notes.append(
-                caution(
-                    "one-generation",
-                    "The runs gave out before a second generation, so the estimates show little "
-                    "more than the priors. Raise runs.",
-                )
+            text = (
+                "The runs gave out before a second generation, so the estimates show little "
+                "more than the priors. Raise runs."
             )
+            notes.append(caution("one-generation", text))
     if round(size) < least:
-        notes.append(
-            caution(
-                "small-effective-size",
-                f"The posterior's effective size is only {size:.0f}, so its intervals may be far "
-                f"too narrow, even for a key that has no effect. Raise accept to {2 * least} or "
-                "more, and runs with it.",
-                size=size,
-            )
+        text = (
+            f"The posterior's effective size is only {size:.0f}, so its intervals may be far "
+            f"too narrow, even for a key that has no effect. Raise accept to {2 * least} or "
+            "more, and runs with it."
         )
+        notes.append(caution("small-effective-size", text, size=size))
         if size < len(weights) / 2:  # which the user could not foresee from `accept`
             warn_of(notes[-1])
     return notes

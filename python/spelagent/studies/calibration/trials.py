@@ -1,6 +1,5 @@
 """The runs of a calibration, each with its distance from the observations."""
 
-import functools
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -8,12 +7,12 @@ import pandas as pd
 
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import warn
-from spelagent.studies import early_stops
+from spelagent.studies.execution.member_notes import stopped_alive
 from spelagent.studies.execution.runner import Runner
 from spelagent.studies.observations import (
     Observations,
-    predictions_in,
-    predictions_of,
+    run_and_predict,
+    to_the_last_year,
     years_observed,
 )
 from spelagent.studies.priors import Prior, treatments_at
@@ -29,21 +28,16 @@ class Trials:
         self.members = pd.DataFrame()
         self.predicted = [np.empty((0, len(observations.points))) for observations in sets]
         self._runner, self._years_observed = runner, years_observed(sets, runner.scenario)
-        self.changes = early_stops.to_the_last_year(runner.scenario) if self._years_observed else {}
+        self.changes = to_the_last_year(runner.scenario) if self._years_observed else {}
         self._is_modelled: list[np.ndarray] = []  # by set, then by point
 
     def run(self, shares: Floats, label: str) -> Floats:
         """Run points of the priors' unit cube, and return their distances."""
-        reduce = functools.partial(predictions_of, self.sets)
-        wanted = {observations.output.wanted for observations in self.sets}
         treatments = [{**point, **self.changes} for point in treatments_at(self.priors, shares)]
-        batch = self._runner.run(treatments, reduce, None, label, wanted)
-        predicted = predictions_in(batch, self.sets)
-        members = batch.members.drop(columns=list(self.changes))
+        members, predicted = run_and_predict(self._runner, treatments, None, self.sets, label)
+        members = members.drop(columns=list(self.changes))
         is_alive = ~(members["failed"] | members["died_out"]).to_numpy()
-        is_short = early_stops.stopped_alive(members) & (
-            members["years_run"] < self._years_observed
-        )
+        is_short = stopped_alive(members) & (members["years_run"] < self._years_observed)
         is_scored = is_alive & ~is_short.to_numpy()
         if not self._is_modelled:
             self._require_a_score(members, is_alive, is_scored)
@@ -51,7 +45,7 @@ class Trials:
         weights = [observations.weight for observations in self.sets]
         distances = np.sqrt(np.average(self.errors(predicted) ** 2, axis=0, weights=weights))
         distances[~(is_scored & np.isfinite(distances))] = np.inf
-        members = members.assign(treatment=members["member"], distance=distances)
+        members = members.assign(distance=distances)
         self.members = pd.concat([self.members, members], ignore_index=True)
         self.predicted = [np.vstack(pair) for pair in zip(self.predicted, predicted, strict=True)]
         return distances

@@ -18,8 +18,8 @@ from spelagent.studies.evaluation.closed_loop import TABLE
 from spelagent.studies.evaluation.design import TUNED, Design, read_design
 from spelagent.studies.evaluation.performance import UNITS, Score, with_points
 from spelagent.studies.execution import branches
-from spelagent.studies.execution.r_thread import workers_for
 from spelagent.studies.execution.runner import Runner
+from spelagent.studies.execution.workers import workers_for
 from spelagent.studies.projection.futures import prepared
 from spelagent.studies.projection.schemes import COARSE, FALLBACK, Scheme, choose_scheme
 from spelagent.studies.projection.source import read_source

@@ -62,7 +62,7 @@ class Cluster:
             with suppress(Exception):  # the tasks will tell
                 self._threads = sum(self._client.nthreads().values())
             self._counted_at = time.monotonic()
-            self._warn_if_deserted()
+            self._warn_if_no_workers()
         return max(self._threads, FEWEST_THREADS)  # a job queue may not have started any yet
 
     def capacity(self) -> int:
@@ -96,7 +96,7 @@ class Cluster:
                 self._client.cancel(running)
         self._shared.clear()
 
-    def _warn_if_deserted(self) -> None:
+    def _warn_if_no_workers(self) -> None:
         """A job queue may take hours to send new workers, so this is no reason to stop."""
         if self._threads:
             self._last_worker_at = self._counted_at

@@ -15,8 +15,16 @@ from spelagent.simulation.processes.schedule import ProcessSchedule
 from spelagent.simulation.recording.log_layout import Wanted
 from spelagent.simulation.time_loop import State
 from spelagent.studies.execution.cluster import WorkerLostError
-from spelagent.studies.execution.groups import Finished, run_group
-from spelagent.studies.execution.member import Job, MemberOutcome, Reducer, Work, do_work, spin_up
+from spelagent.studies.execution.member import (
+    Finished,
+    Job,
+    MemberOutcome,
+    Reducer,
+    Work,
+    do_work,
+    run_group,
+    spin_up,
+)
 from spelagent.studies.execution.workers import Workers
 
 WAITING_PER_WORKER = 64  # members that may wait for a spin-up while later ones are started
@@ -32,9 +40,7 @@ SUSPECT_AFTER, LOST_AFTER = 8, 12
 @dataclass(frozen=True)
 class Member:
     number: int
-    inputs: (
-        Inputs | MemberOutcome | Work
-    )  # or the failure to read them, or the work of several members
+    inputs: Inputs | MemberOutcome | Work  # or the failure to read them, or several members' work
     spin_up: Hashable | None = None  # the same for members that share one; None for its own
     start: State | None = None  # where it goes on from, if not from the beginning
 
@@ -66,7 +72,7 @@ class Dispatcher:
         self._outcomes: dict[int, MemberOutcome] = {}
         self._ready: deque[tuple[int, Job]] = deque()  # with their numbers, until handed out
         self._unread = 0  # members
-        self._fitting = 1  # in a group, judging by the last
+        self._usual_size = 1  # of a group, judging by the last
         self._job_bytes = 1  # of the last member that became ready
 
     def run(self, members: Iterator[Member], count: int) -> Iterator[dict[int, MemberOutcome]]:
@@ -103,7 +109,7 @@ class Dispatcher:
         """Groups shrink towards the end, so that the workers finish together."""
         share = (self._unread + len(self._ready)) // (2 * self._workers.count())
         by_memory = MOST_GROUP_BYTES // self._job_bytes
-        return max(1, min(self._fitting, by_memory, self._workers.largest_group(), share))
+        return max(1, min(self._usual_size, by_memory, self._workers.largest_group(), share))
 
     def _start(self, member: Member) -> None:
         self._unread -= 1
@@ -147,7 +153,7 @@ class Dispatcher:
         if isinstance(finished, MemberOutcome):  # the loss of its worker
             outcomes = [finished] * len(group)
         else:
-            outcomes, self._fitting = finished.outcomes, finished.fitting
+            outcomes, self._usual_size = finished
         self._outcomes.update(zip((number for number, _ in group), outcomes, strict=False))
         self._ready.extendleft(reversed(group[len(outcomes) :]))
 

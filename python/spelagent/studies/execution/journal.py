@@ -13,7 +13,7 @@ import pandas as pd
 from spelagent.base.errors import InputError, warn_of
 from spelagent.base.notes import Note
 from spelagent.storage import saved_notes
-from spelagent.storage.folder_names import STUDY_JOURNAL, STUDY_PLAN
+from spelagent.storage.records import STUDY_JOURNAL, STUDY_PLAN
 from spelagent.storage.staging import staged_file, staged_files
 from spelagent.storage.study_folder import DECISIVE, discard_journal
 from spelagent.storage.tables.table_files import read_written_table, write_table
@@ -109,7 +109,8 @@ class Journal:
     def end_batch(self) -> Part:
         """Return the batch's rows in the order of the members' numbers, and let go of them."""
         parts, self._parts = self._parts, []
-        return _joined(parts)
+        names = sorted({name for part in parts for name in part})
+        return {name: _in_order([part[name] for part in parts if name in part]) for name in names}
 
     def discard(self) -> None:
         if self._folder:
@@ -209,11 +210,6 @@ def _table_of(members: np.ndarray, tables: list[Columns]) -> pd.DataFrame:
         else:
             columns[name] = np.concatenate(pieces)
     return pd.DataFrame(columns)
-
-
-def _joined(parts: list[Part]) -> Part:
-    names = sorted({name for part in parts for name in part})
-    return {name: _in_order([part[name] for part in parts if name in part]) for name in names}
 
 
 def _in_order(pieces: list[pd.DataFrame]) -> pd.DataFrame:

@@ -1,9 +1,10 @@
-"""What a worker does: one spin-up, or one member of a study."""
+"""What a worker does: one spin-up, or a group of a study's members."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+import time
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -19,6 +20,8 @@ Columns: TypeAlias = dict[str, Any] | pd.DataFrame
 # Runs on the worker, and keeps what the study needs of a member's result, as tables by name.
 # `result.tables.column` reads the result without making a DataFrame.
 Reducer = Callable[[Result], Mapping[str, Columns]]
+USUAL_SECONDS = 0.5  # of a group, whose finished members are lost if the study is killed
+LONGEST_SECONDS = 1.0  # after which a worker starts no more of a group's members
 
 
 @dataclass(frozen=True)
@@ -99,12 +102,11 @@ class MemberRun:
         self._holds_steps = True  # a row or snapshot of each, which is too much to keep waiting
         self._state: Simulation | MemberOutcome
         try:
+            processes = own_copy(processes)
             if job.start is None:
-                simulation = Simulation.begin(job.inputs, 1, wanted, own_copy(processes))
+                simulation = Simulation.begin(job.inputs, 1, wanted, processes)
             else:
-                simulation = Simulation.resume(
-                    job.inputs, job.start, 1, wanted, own_copy(processes)
-                )
+                simulation = Simulation.resume(job.inputs, job.start, 1, wanted, processes)
             if not wants_steps(wanted) and simulation.keep_years_only():
                 self._holds_steps = simulation.records_agents
             self._state = simulation
@@ -142,3 +144,38 @@ def _outcome_of(simulation: Simulation, reduce: Reducer) -> MemberOutcome:
         tables=reduce(result),
         units=result.units,
     )
+
+
+class Finished(NamedTuple):
+    outcomes: list[MemberOutcome]  # of a group's first members; the rest are handed out again
+    usual_size: int  # how many such members would make a group of the usual length
+
+
+def run_group(
+    jobs: Sequence[Job],
+    reduce: Reducer,
+    wanted: Wanted,
+    processes: ProcessSchedule | None = None,
+    on_progress: OnProgress | None = None,
+) -> Finished:
+    """Run the first job, and as many of the others as there is time for.
+
+    A run empties the CPU's caches. Building or summing up takes thrice as long right after one as
+    it does for several members in a row, so each is done for the whole group. No result changes.
+    """
+    began = time.monotonic()
+    built, stepped = [], []
+    for job in jobs:
+        built.append(MemberRun(job, reduce, wanted, processes))
+        if time.monotonic() > began + LONGEST_SECONDS:
+            break
+    for run in built:
+        if on_progress:
+            on_progress(0)  # which raises if the study was interrupted
+        run.step(on_progress)
+        stepped.append(run)
+        if time.monotonic() > began + LONGEST_SECONDS:
+            break
+    outcomes = [run.sum_up() for run in stepped]
+    seconds = max(time.monotonic() - began, 1e-6)
+    return Finished(outcomes, int(USUAL_SECONDS * len(outcomes) / seconds))

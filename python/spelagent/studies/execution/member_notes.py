@@ -1,9 +1,10 @@
-"""What every study says about how its members fared."""
+"""How a study's members fared, and what the study says about that."""
 
 import pandas as pd
 
 from spelagent.base.notes import Note, caution, critical, remark
 from spelagent.base.words import counted
+from spelagent.simulation.definition import STEADY
 from spelagent.simulation.summary import scheme_note
 
 
@@ -59,3 +60,24 @@ def spin_up_cautions(members: pd.DataFrame, where: str) -> list[Note]:
     if unsettled["died_out"].any():
         text += ", though that will not save a stock that died out"
     return [caution("spin-up-not-settled", f"{text}.", runs=len(unsettled))]
+
+
+def stopped_alive(members: pd.DataFrame) -> pd.Series:
+    """Return which runs ended early with the stock alive. Their later years are not zeros."""
+    return (members["stop_reason"] != "") & ~members["died_out"]
+
+
+def stopped_steady(members: pd.DataFrame) -> pd.Series:
+    return stopped_alive(members) & (members["stop_reason"] == STEADY)
+
+
+def cut_short(members: pd.DataFrame, consequence: str) -> list[Note]:
+    """Return a caution if any run was stopped while it still changed, as at a limit of size."""
+    reasons = members["stop_reason"][stopped_alive(members) & ~stopped_steady(members)]
+    if reasons.empty:
+        return []
+    text = (
+        f"{len(reasons):,} of {len(members):,} runs ended early, the first because "
+        f"{reasons.iloc[0]}. {consequence}"
+    )
+    return [caution("ended-early", text, runs=len(reasons))]

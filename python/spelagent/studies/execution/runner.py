@@ -34,14 +34,13 @@ from spelagent.studies.execution.fingerprint import Fingerprints
 from spelagent.studies.execution.journal import RAN, STATUS, Journal, Part
 from spelagent.studies.execution.member import MemberOutcome, Reducer, Work, member_seed
 from spelagent.studies.execution.preparation import Preparation
-from spelagent.studies.execution.r_thread import workers_for
 from spelagent.studies.execution.treatments import (
     Treatment,
     plain,
     require_few_enough,
     treatment_columns,
 )
-from spelagent.studies.execution.workers import choose_workers
+from spelagent.studies.execution.workers import choose_workers, workers_for
 from spelagent.studies.study import Study
 
 Outcomes = Iterator[dict[int, MemberOutcome]]  # as they arrive, by the number of their first member

@@ -67,9 +67,8 @@ def read_designs(designs: Any) -> list[Treatment]:
         columns = grid(designs)
         if len(set(map(len, columns.values()))) > 1:
             raise InputError("designs: the columns differ in length. Give each a value per row.")
-        designs = [
-            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
-        ]
+        rows = zip(*columns.values(), strict=True)
+        designs = [dict(zip(columns, row, strict=True)) for row in rows]
     elif isinstance(designs, pd.DataFrame):
         designs = designs.to_dict("records")
     is_rows = isinstance(designs, list | tuple) and all(isinstance(r, Mapping) for r in designs)

@@ -14,7 +14,7 @@ from spelagent.simulation.processes.schedule import ProcessSchedule, difference
 from spelagent.simulation.scenario import Scenario, as_scenario, config_of
 from spelagent.storage import study_folder
 from spelagent.storage.checkpoint import Checkpoint
-from spelagent.storage.folder_names import BEST, STUDY_RECORD
+from spelagent.storage.records import BEST, STUDY_RECORD
 from spelagent.studies.execution import branches
 from spelagent.studies.execution.fingerprint import Fingerprints
 from spelagent.studies.execution.treatments import plain

@@ -25,9 +25,9 @@ from spelagent.simulation.processes.schedule import ProcessSchedule, own_copy
 from spelagent.simulation.recording.history import process_note
 from spelagent.simulation.scenario import calendar_of
 from spelagent.storage import study_folder
-from spelagent.storage.folder_names import STUDY_RECORD
-from spelagent.studies.execution.r_thread import CallingThread, workers_for
+from spelagent.storage.records import STUDY_RECORD
 from spelagent.studies.execution.treatments import plain
+from spelagent.studies.execution.workers import CallingThread, workers_for
 from spelagent.studies.stock_fit import tables, verdict
 from spelagent.studies.stock_fit.arguments import fit_data_of
 from spelagent.studies.stock_fit.fit_data import FitData

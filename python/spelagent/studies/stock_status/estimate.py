@@ -29,16 +29,15 @@ from spelagent.simulation.scenario import (
 )
 from spelagent.simulation.time_loop import Simulation
 from spelagent.storage import study_folder
-from spelagent.storage.folder_names import STUDY_RECORD
 from spelagent.storage.output_folder import OutputFolder
+from spelagent.storage.records import STUDY_RECORD
 from spelagent.storage.study_output import notes_of
 from spelagent.studies.execution.member_notes import spin_up_cautions
 from spelagent.studies.execution.runner import Runner
 from spelagent.studies.stock_status import fish_sample, place_on_curve
 from spelagent.studies.stock_status.fish_sample import LENGTH, WEIGHT, read_dates, read_measure
 from spelagent.studies.study import Study
-from spelagent.studies.yield_curve.reference_points import is_sustained
-from spelagent.studies.yield_curve.steady_means import CONDITION
+from spelagent.studies.yield_curve.reference_points import CONDITION, is_sustained
 from spelagent.studies.yield_curve.sweep import steps_up_to, yield_curve
 
 CURVE_STEPS = 20  # of F, in a curve that is simulated here
@@ -91,7 +90,7 @@ def stock_status(
         "weight": read_measure(table, WEIGHT, weight_column, weight_unit),
     }
     file = str(Path(sample).expanduser()) if isinstance(sample, str | os.PathLike) else None
-    with _holding(running.pop("out"), running.pop("force"), file, scenario) as folder:
+    with _output_folder(running.pop("out"), running.pop("force"), file, scenario) as folder:
         sweep = _yield_curve_of(scenario, running)
         typical = sweep.curve.loc[is_sustained(sweep.curve), CONDITION].median()
         if math.isnan(typical):
@@ -137,7 +136,7 @@ def stock_status(
     return study
 
 
-def _holding(
+def _output_folder(
     out: Any, force: bool, sample: str | None, source: Any
 ) -> AbstractContextManager[OutputFolder | None]:
     """Hold the output folder, if there is one, from before the curve is simulated."""
@@ -265,24 +264,20 @@ def _verdict(status: dict[str, Any], curve: pd.DataFrame, threshold: float) -> l
     lines = [answer("status", text, level=level, relative_stock=status["relative_stock"])]
     if not status["clear"]:
         across = f"its interval reaches across {100 * threshold:g} %"
-        lines.append(
-            caution(
-                "status-unclear",
-                f"The status is not clear: {across}. Dated samples from more years and seasons "
-                "would narrow it.",
-            )
+        text = (
+            f"The status is not clear: {across}. Dated samples from more years and seasons "
+            "would narrow it."
         )
+        lines.append(caution("status-unclear", text))
     said = f"the assessment, which finds the stock's status {status['assessment']}"
     if status["agreement"] == "agree":
         lines.append(answer("agrees-with-assessment", f"This agrees with {said}."))
     elif status["agreement"] == "disagree":
-        lines.append(
-            caution(
-                "disagrees-with-assessment",
-                f"This disagrees with {said}. Look into whether the stock is food-limited, whether "
-                "its food or habitat has changed, and whether some catch goes unreported.",
-            )
+        text = (
+            f"This disagrees with {said}. Look into whether the stock is food-limited, whether "
+            "its food or habitat has changed, and whether some catch goes unreported."
         )
+        lines.append(caution("disagrees-with-assessment", text))
     return lines
 
 
@@ -307,13 +302,11 @@ def _unsettled(sweep: Study) -> list[Note]:
     has_settled = sweep.curve.loc[is_sustained(sweep.curve), "settled"]
     if has_settled.all():
         return []
-    return [
-        caution(
-            "curve-not-settled",
-            f"The simulated stock had not settled at {(~has_settled).sum()} of the curve's "
-            f"{len(has_settled)} values of F. Give a yield curve of more years or replicates.",
-        )
-    ]
+    text = (
+        f"The simulated stock had not settled at {(~has_settled).sum()} of the curve's "
+        f"{len(has_settled)} values of F. Give a yield curve of more years or replicates."
+    )
+    return [caution("curve-not-settled", text)]
 
 
 def _warn_of_flags(rows: pd.DataFrame, origin: str, row_word: str) -> None:

@@ -97,9 +97,8 @@ def flagged_sample(
         reasons[f"{measure.name} is not a number"] = np.isinf(values)
         reasons[f"impossible {measure.name}"] = (values <= 0) | (values > measure.highest)
     is_measured = ~np.any(list(reasons.values()), axis=0)
-    is_possible = (condition > typical / IMPOSSIBLE_RATIO) & (
-        condition < typical * IMPOSSIBLE_RATIO
-    )
+    leanest, fattest = typical / IMPOSSIBLE_RATIO, typical * IMPOSSIBLE_RATIO
+    is_possible = (condition > leanest) & (condition < fattest)
     reasons[TOO_SHORT] = length < min_length
     reasons["impossible condition"] = ~is_possible
     flag = np.select(list(reasons.values()), list(reasons), "")

@@ -10,8 +10,7 @@ from scipy.optimize import isotonic_regression
 from spelagent.base.calendar import MONTHS_PER_YEAR
 from spelagent.base.errors import InputError
 from spelagent.studies.study import Study
-from spelagent.studies.yield_curve.reference_points import is_sustained
-from spelagent.studies.yield_curve.steady_means import CONDITION
+from spelagent.studies.yield_curve.reference_points import CONDITION, is_sustained
 
 QUANTILE = 0.975  # of a two-sided 95 % interval
 LEAST_POINTS = 4

@@ -23,7 +23,7 @@ from spelagent.studies.execution import treatments
 from spelagent.studies.execution.runner import Batch, Runner
 from spelagent.studies.study import Study
 from spelagent.studies.yield_curve import reference_points
-from spelagent.studies.yield_curve.steady_means import LEAST_YEARS, steady_state, steady_years
+from spelagent.studies.yield_curve.reference_points import LEAST_YEARS, steady_state, steady_years
 
 MOST_FISHING = 100.0  # [1/y]
 MOST_POINTS = 10_000
@@ -242,20 +242,12 @@ def _assumptions(plans: Sequence[_Plan], prefix: str, tables: Iterable[str]) -> 
     notes += [method("definition", text) for text in definitions]
     notes += [note for plan in plans for note in plan.sweep.notes]
     if "management" in tables:
-        notes.append(
-            caution(
-                "management-applies",
-                "The rules in [management] apply, so the stock may meet less than each F.",
-            )
-        )
+        text = "The rules in [management] apply, so the stock may meet less than each F."
+        notes.append(caution("management-applies", text))
     swept = f"{prefix}fishing"
     dated = [n for n, each in inputs.forcing.items() if not each.repeats and n != swept]
     if dated and "years" not in plans[0].sweep.changes:  # or else the runs go past their dates
         listed = ", ".join(dated)
-        notes.append(
-            caution(
-                "curve-of-last-years",
-                f"These follow dated series, so the curve is of their last years: {listed}.",
-            )
-        )
+        text = f"These follow dated series, so the curve is of their last years: {listed}."
+        notes.append(caution("curve-of-last-years", text))
     return notes

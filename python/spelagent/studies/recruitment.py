@@ -1,10 +1,11 @@
 """Recruitment deviations: a yearly multiplier on egg survival, fitted to an assessed SSB."""
 
 import dataclasses
-import functools
 import math
 import numbers
 import os
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,14 +19,31 @@ from spelagent.result import Result
 from spelagent.simulation.headlines import Headline, period_of
 from spelagent.simulation.inputs import read_inputs
 from spelagent.simulation.scenario import Scenario, as_scenario, config_of, definition_of
-from spelagent.studies import early_stops, observations
+from spelagent.studies import observations
+from spelagent.studies.execution.member_notes import cut_short
 from spelagent.studies.execution.runner import Runner
-from spelagent.studies.observations import Observations, read_observations
-from spelagent.studies.recruitment import deviations
+from spelagent.studies.observations import Observations, read_observations, run_and_predict
 from spelagent.studies.study import Study
 
 KEY = "forcing.egg_survival"
 POOR_FIT = 0.2  # log RMSE
+# From trials × years of log multipliers, and a label for the progress bar, to trials × errors.
+Errors = Callable[[Floats, str], Floats]
+
+# The guess: shares of the SSB by years since spawning, and d log recruits / d log SSB.
+SHARES_BY_LAG = (0.15, 0.35, 0.25, 0.13, 0.07, 0.05)
+RECRUITS_FOLLOW_SSB = 0.85
+
+LARGEST = 5.0  # of a log multiplier, either way
+NUDGE = 0.15  # of a log multiplier: large enough to stand out from the run's own noise
+LONGEST_STEP = 1.0
+DAMPING = 0.05
+STEP_LENGTHS = (1.0, 0.4)
+MOST_STEPS = 12  # of a descent
+MOST_MEASUREMENTS = 2
+WORTHWHILE = 0.05  # a share of the cost
+PATIENCE = 2  # steps without a worthwhile gain
+CLOSE_ENOUGH = 1e-3  # root mean square error, far below any assessment's
 
 
 @with_keywords_of(Runner)
@@ -69,7 +87,7 @@ def fit_recruitment(
             sets.append(dataclasses.replace(landings, weight=0.0))
         runs = _Runs(runner, baseline, sets)
         years = sets[0].points["year"].to_numpy() - baseline.index[0]
-        logs = deviations.fit(runs.log_errors, years, len(baseline), float(penalty))
+        logs = fit_deviations(runs.log_errors, years, len(baseline), float(penalty))
         return _finish(runner, runs, logs)
 
 
@@ -80,7 +98,7 @@ class _Runs:
         self.baseline, self.sets = baseline, sets
         self.members: list[pd.DataFrame] = []
         self.predicted: dict[bytes, list[Floats]] = {}  # by deviations, then by set
-        self._runner, self._to_the_end = runner, early_stops.to_the_last_year(runner.scenario)
+        self._runner, self._to_the_end = runner, observations.to_the_last_year(runner.scenario)
 
     def changes(self, logs: Floats) -> dict[str, Any]:
         values = self.baseline * np.exp(logs)
@@ -89,16 +107,12 @@ class _Runs:
 
     def log_errors(self, trials: Floats, label: str) -> Floats:
         """Return log(run / observed SSB), as trials × observations."""
-        reduce = functools.partial(observations.predictions_of, self.sets)
         changes = [self.changes(logs) for logs in trials]
-        wanted = {each.output.wanted for each in self.sets}
-        batch = self._runner.run(changes, reduce, label=label, wanted=wanted)
-        predicted = observations.predictions_in(batch, self.sets)
+        members, predicted = run_and_predict(self._runner, changes, [0], self.sets, label)
         for logs, *values in zip(trials, *predicted, strict=True):
             self.predicted[logs.tobytes()] = values
         errors = _log_ratio(predicted[0], self.sets[0])
-        members = batch.members.drop(columns=[KEY, *self._to_the_end])
-        members["treatment"] = members["member"]
+        members = members.drop(columns=[KEY, *self._to_the_end])
         self.members.append(members.assign(log_rmse=np.sqrt((errors**2).mean(axis=1))))
         return errors
 
@@ -161,27 +175,19 @@ def _finish(runner: Runner, runs: _Runs, logs: Floats) -> Study:
             Headline("Catch, not fitted: run ÷ observed", caught.sum() / observed.sum()),
         ]
     if not checks:
-        notes.append(
-            remark(
-                "no-independent-check",
-                "Give the catch, which is never fitted, to check the result independently.",
-            )
+        text = "Give the catch, which is never fitted, to check the result independently."
+        notes.append(remark("no-independent-check", text))
+    if rmse[1] > POOR_FIT or (np.abs(logs) >= LARGEST).any():
+        text = (
+            "The fit is poor. Calibrate the stock's level first, for example through its food, "
+            "so that it can reach the highest SSB; or lower the penalty."
         )
-    if rmse[1] > POOR_FIT or (np.abs(logs) >= deviations.LARGEST).any():
-        notes.append(
-            critical(
-                "poor-fit",
-                "The fit is poor. Calibrate the stock's level first, for example through its food, "
-                "so that it can reach the highest SSB; or lower the penalty.",
-                output="ssb",
-                error=rmse[1],
-            )
-        )
+        notes.append(critical("poor-fit", text, output="ssb", error=rmse[1]))
     columns = [{"before": a, "best": b} for a, b in zip(before, after, strict=True)]
     fit = observations.fit_table(runs.sets, columns)
     table = pd.DataFrame({"year": runs.baseline.index, "multiplier": np.exp(logs)})
     members = pd.concat(runs.members, ignore_index=True)
-    notes += early_stops.cut_short(members, "They count as very bad fits.")
+    notes += cut_short(members, "They count as very bad fits.")
     return runner.finish(
         {"members": members, "deviations": table, "fit": fit},
         heading=f"Recruitment deviations for {period_of(table['year'])}, from {len(members)} runs",
@@ -189,3 +195,63 @@ def _finish(runner: Runner, runs: _Runs, logs: Floats) -> Study:
         notes=notes,
         best=runner.scenario.replace(runs.changes(logs)),
     )
+
+
+@dataclass(frozen=True)
+class Point:
+    logs: Floats  # of each year's multiplier
+    errors: Floats
+    cost: float
+
+
+def fit_deviations(
+    errors_of: Errors, observed_years: np.ndarray, years: int, penalty: float
+) -> Floats:
+    """Return the log multipliers that minimise Σ errors² + penalty Σ logs². Years count from 0.
+
+    It takes damped Gauss–Newton steps. A stock that food limits can shrink when more eggs survive,
+    so the slopes measured at the start may lead to a false fit, by overcrowding. The first descent
+    therefore follows the slopes of a stock that recruitment limits. Later ones use slopes measured
+    near the answer, at a run for each year.
+    """
+
+    def best_of(trials: Floats, label: str) -> Point:
+        errors = errors_of(trials, label)
+        costs = (errors**2).sum(axis=1) + penalty * (trials**2).sum(axis=1)
+        return Point(trials[costs.argmin()], errors[costs.argmin()], costs.min())
+
+    def descend(best: Point, slopes: Floats, label: str) -> Point:
+        """It walks on through a step that gains nothing, which a plateau needs."""
+        curvature = slopes.T @ slopes + (penalty + DAMPING) * np.eye(years)
+        point, idle = best, 0
+        for number in range(1, MOST_STEPS + 1):
+            step = -np.linalg.solve(curvature, slopes.T @ point.errors + penalty * point.logs)
+            steps = np.outer(STEP_LENGTHS, np.clip(step, -LONGEST_STEP, LONGEST_STEP))
+            # Rounded, so that the last bits of the linear algebra cannot change a run.
+            trials = np.clip(point.logs + steps, -LARGEST, LARGEST).round(4)
+            point = best_of(trials, f"{label}, step {number}")
+            idle = 0 if point.cost < (1 - WORTHWHILE) * best.cost else idle + 1
+            best = point if point.cost < best.cost else best
+            if idle == PATIENCE:
+                break
+        return best
+
+    best = best_of(np.zeros((1, years)), "Without deviations")
+    best = descend(best, _guessed_slopes(years)[observed_years], "Approaching")
+    for _ in range(MOST_MEASUREMENTS):
+        before = best.cost
+        if np.mean(best.errors**2) < CLOSE_ENOUGH**2:
+            break
+        nudged = errors_of(best.logs + NUDGE * np.eye(years), "Measuring each year's effect")
+        best = descend(best, (nudged - best.errors).T / NUDGE, "Refining")
+        if best.cost > (1 - WORTHWHILE) * before:
+            break
+    return best.logs
+
+
+def _guessed_slopes(years: int) -> Floats:
+    """Return d log SSB / d log multiplier. The spin-up repeats the first year's multiplier."""
+    shares, year = np.zeros((years, years)), np.arange(years)
+    for lag, share in enumerate(SHARES_BY_LAG):
+        shares[year, np.maximum(year - lag, 0)] += share
+    return np.linalg.solve(np.eye(years) - RECRUITS_FOLLOW_SSB * shares, shares).astype(float)

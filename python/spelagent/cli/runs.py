@@ -1,14 +1,17 @@
-"""`spelagent run`."""
+"""The commands that make a run and pass on its results: `run`, `report` and `export`."""
 
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+import spelagent as sp
 from spelagent.cli import options
+from spelagent.cli.options import argument, option
 
 KILLED_BY = 128  # a shell's exit status is this plus the number of the signal
 
@@ -17,13 +20,12 @@ def run(
     scenario: options.ScenarioName,
     changes: options.Changes = None,
     out: options.OutFolder = None,
-    format: Annotated[str, typer.Option(metavar="csv|parquet", help="Format of tables.")] = "csv",
+    format: Annotated[str, option("csv|parquet", "Format of tables.")] = "csv",
     threads: Annotated[
-        int | None, typer.Option(metavar="N", help="Most threads to use.  [default: all cores]")
+        int | None, option("N", "Most threads to use.  [default: all cores]")
     ] = None,
     checkpoint_every: Annotated[
-        float | None,
-        typer.Option(metavar="YEARS", help="Write a checkpoint this often, in model years."),
+        float | None, option("YEARS", "Write a checkpoint this often, in model years.")
     ] = None,
     resume: Annotated[
         bool, typer.Option("--resume", help="Go on from the folder's checkpoint, if it has one.")
@@ -35,7 +37,7 @@ def run(
     with _noting_sigterm() as was_terminated:
         from spelagent.folder_run import FolderRun, StoppedError
         from spelagent.simulation.summary import notes_on, summary_text
-        from spelagent.storage.folder_names import CHECKPOINT, UNFINISHED_RUN
+        from spelagent.storage.records import CHECKPOINT, UNFINISHED_RUN
 
         folder = options.out_folder(out, scenario)
         way_on = "Add --resume to the same command to go on."
@@ -64,6 +66,43 @@ def run(
     options.echo_outcome(
         summary_text(result.scenario, result, notes) + changed, notes, folder, quiet
     )
+
+
+def report(
+    folder: Annotated[Path, argument("DIR", "The folder of a saved run or study.")],
+    out: Annotated[
+        Path | None, option("FILE", "Page to write.  [default: DIR/report.html]")
+    ] = None,
+    force: options.Force = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Write one self-contained HTML page about a run or a study."""
+    page = sp.report(folder, out=out, force=force)
+    if not quiet:
+        typer.echo(f"The report is {page}")
+
+
+def export(
+    result: Annotated[Path, argument("RESULT", "The folder of a pelagic run or of a fit.")],
+    to: Annotated[
+        str,
+        option(
+            "flr|lowestoft",
+            "The long table of FLCore's as.FLStock, or the files of readFLStock and SAM.",
+        ),
+    ],
+    out: Annotated[
+        Path | None, option("DIR", "Folder to write.  [default: RESULT/flr or /lowestoft]")
+    ] = None,
+    force: options.Force = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Write a pelagic run or a fit as a stock that FLR or SAM reads."""
+    from spelagent.exports.writing import export_with_remarks
+
+    path, remarks = export_with_remarks(result, to, out, force)
+    if not quiet:
+        typer.echo("\n".join([*remarks, f"The stock is in {path}"]))
 
 
 @contextmanager

@@ -1,1 +1,0 @@
-"""Which yearly egg survival explains an assessed SSB?"""
