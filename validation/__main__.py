@@ -7,6 +7,7 @@ import argparse
 import importlib
 import os
 import sys
+from types import ModuleType
 
 import filelock
 from validation import pages
@@ -18,10 +19,14 @@ from validation.subjects import STORE, SUBJECTS, save
 def measure(subject: str) -> Measured:
     print(f"Measuring {subject}", flush=True)
     start = _cpu_seconds()
-    measured = importlib.import_module(f"validation.{subject.replace('-', '_')}").measure()
+    measured = _module_of(subject).measure()
     met, seconds = sum(check.is_met for check in measured.checks), _cpu_seconds() - start
     print(f"{subject}: {met} of {len(measured.checks)} met, in {seconds:.0f} CPU seconds")
     return measured
+
+
+def _module_of(subject: str) -> ModuleType:
+    return importlib.import_module(f"validation.{subject.replace('-', '_')}")
 
 
 def _cpu_seconds() -> float:
@@ -54,6 +59,8 @@ def main() -> None:
         with lock:
             save(subject, measured)
             pages.write()
+        if picture := getattr(_module_of(subject), "picture", None):
+            picture(measured.figures).savefig(pages.DOCS / f"validation-{subject}.png", dpi=110)
     if surprises:
         lines = [f"{row.what}: {pages.ours(row)}, not {pages.accepted(row)}" for row in surprises]
         sys.exit("Missed with no known cause:\n  " + "\n  ".join(lines))

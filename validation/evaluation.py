@@ -85,29 +85,32 @@ def fitted(name: str) -> sp.Study:
     return sp.fit_stock(file, spawning=spawning, temperature=temperature, fbar=fbar, skill=False)
 
 
-def with_break_at_the_mean(fit: sp.Study) -> sp.Scenario:
-    """Return the stock with MSE-Adriatic's curve: a hockey stick that breaks at the mean SSB."""
-    annual = sp.run(fit.best).annual.dropna(subset="recruitment_eggs")
-    eggs = annual["recruitment_eggs"]
-    logs = np.log(annual["recruitment"] / np.minimum(eggs / eggs.mean(), 1))
+def with_break_at_the_mean(fit: sp.Study) -> dict:
+    """Return a future with MSE-Adriatic's curve: a hockey stick that breaks at the mean SSB."""
+    eggs = fit.recruits["eggs"]
+    logs = np.log(fit.recruits["recruits"] / np.minimum(eggs / eggs.mean(), 1))
     most = float(np.exp(logs.mean() + logs.var() / 2))
     curve = {"form": "hockey-stick", "maximum": most, "slope": most / eggs.mean()}
-    return fit.best.replace({"recruitment": curve | {"sigma": logs.std(), "rho": logs.autocorr()}})
+    return {"recruitment": curve | {"sigma": logs.std()}}
 
 
 def adriatic_rules(name: str) -> list[dict]:
     blim, published = ADRIATIC[name]
-    stock = with_break_at_the_mean(fitted(name))
-    history = sp.run(stock).annual
-    present = history["fbar"].tail(3).mean()
+    fit = fitted(name)
+    fbar = fit.fit.query("output == 'fbar'")
+    present = fbar["observed"].tail(3).mean()
     rules = {rule: {"f": f or present} for rule, (f, _, _) in published.items()}
-    years = int(ADRIATIC_YEARS[1] - history["year"].max())
-    study = sp.evaluate(stock, rules=rules, blim=blim, years=years, replicates=REPLICATES)
-    late = study.annual[study.annual["year"].between(*ADRIATIC_YEARS)].groupby("rule")
+    years = int(ADRIATIC_YEARS[1] - fbar["year"].max())
+    futures = {"theirs": with_break_at_the_mean(fit), "ours": {}}
+    study = sp.evaluate(
+        fit, rules=rules, futures=futures, blim=blim, years=years, replicates=REPLICATES
+    )
+    late = study.annual[study.annual["year"].between(*ADRIATIC_YEARS)].groupby(["future", "rule"])
     risks, catches = late["risk"].max(), late["catch_50"].mean()
     return [
         {"rule": rule, "f": rules[rule]["f"], "their_risk": risk, "their_catch": catch}
-        | {"risk": risks[rule], "catch": catches[rule]}
+        | {"risk": risks["theirs", rule], "catch": catches["theirs", rule]}
+        | {"risk_with_our_curves": risks["ours", rule]}
         for rule, (_, risk, catch) in published.items()
     ]
 
@@ -147,6 +150,7 @@ def scan_of(name: str, **changes: float) -> sp.Study:
         blim=blim,
         scan=[round(share * f_msy, 3) for share in SCAN],
         years=SCAN_YEARS,
+        noise="standard",  # as ICES assumes
         replicates=REPLICATES,
     )
 

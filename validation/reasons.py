@@ -56,6 +56,10 @@ class Why(Enum):
 
 
 class Cause(Enum):
+    NO_GAIN_FROM_GROWTH = (
+        "The energy budget gains on plain arithmetic in the stocks whose weights show crowding, "
+        "and loses about as much in the others. The gap is about that between two seeds."
+    )
     CYCLES = (
         "The unfished stock cycles, so its ten-year means differ widely between seeds. The paper "
         "ran one seed, and we run three or five."

@@ -71,6 +71,17 @@ py::object embryo(double p_Am, double v, double p_M, double k_J, double kappa, d
     return py::make_tuple(solved.egg_energy(*L_b), array(growth.age), array(growth.L));
 }
 
+// For each of `count` ids in turn, the first bits under every seed.
+py::array bits_by_seed(const py::handle& seeds, std::int64_t step, std::uint32_t purpose,
+                       std::uint32_t repeat, std::int64_t count) {
+    const auto keys = to_vector<std::uint64_t>(seeds);
+    std::vector<std::int64_t> bits;
+    for (std::int64_t id = 0; id < count; ++id) {
+        for (const auto seed : keys) bits.push_back(Stream(seed, step, purpose, repeat)(id).first);
+    }
+    return to_python(Array{std::move(bits)});
+}
+
 double expected_recruits(std::int32_t curve, double uncrowded, double maximum) {
     return biology::expected_recruits(static_cast<biology::Curve>(curve), uncrowded, maximum);
 }
@@ -88,6 +99,7 @@ void bind_numerics(py::module_& module) {
         const RandomBits bits = Stream(seed, step, purpose, repeat)(id);
         return Pair{bits.first, bits.second};
     });
+    module.def("bits_by_seed", &bits_by_seed);
     module.def("binomial", &binomial);
     module.def("embryo", &embryo);
     module.def("expected_recruits", py::vectorize(expected_recruits));

@@ -1,11 +1,16 @@
 """A made-up stock whose growth is fixed, and the same stock for the plain evaluation."""
 
+import functools
+import warnings
+
 import numpy as np
+import pandas as pd
 
 import spelagent as sp
 from evaluation.plain_evaluation import Stock
 from spelagent import _core
 from spelagent.models.pelagic.management import random_key
+from spelagent.studies.stock_fit.fit import EXAMPLE, EXAMPLE_ARGUMENTS
 
 RECRUITS = 8  # the purpose of the engine's draws
 BLIM = 35_000
@@ -39,6 +44,21 @@ def stock(changes=None, years=8):
         },
     }
     return sp.Scenario.from_dict(keys).replace(changes or {})
+
+
+def example_table():
+    return pd.read_csv(EXAMPLE, dtype={"stock_n (thousands)": float})
+
+
+def fit_of(table, **arguments):
+    with warnings.catch_warnings(action="ignore", category=sp.InputWarning):
+        return sp.fit_stock(table, **EXAMPLE_ARGUMENTS | {"skill": False} | arguments)
+
+
+@functools.cache
+def example():
+    """Its assessment ends with 2020."""
+    return sp.fit_stock("example", skill=False)
 
 
 def ages_from(first):

@@ -108,7 +108,7 @@ def test_a_mistaken_future_is_explained(future, message):
 def test_a_stock_that_cannot_be_evaluated_is_explained():
     with refused("this is the urchin model"):
         evaluated(UNFISHED, "kerguelen-urchin")
-    with refused("were not fished then"):
+    with refused("were never fished"):
         evaluated(UNFISHED, stock({"forcing.fishing": 0}, years=1))
     with refused("made by ensemble"):
         evaluated(UNFISHED, sp.ensemble(stock(years=1)))

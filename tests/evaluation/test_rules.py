@@ -1,8 +1,12 @@
 """Each kind of rule, what it sees, and the searches over F."""
 
+import math
+
 import numpy as np
+import pandas as pd
 import pytest
 
+import spelagent as sp
 from core.support import refused
 from evaluation.stocks import evaluated, stock, years_of
 from spelagent import InputWarning
@@ -117,8 +121,85 @@ def test_a_broken_rule_an_impossible_quota_and_a_collapse_lose_no_other_member()
     assert rows.loc["greedy", ["risk1", "quota_missed"]].tolist() == [1, 1]
     alone = evaluated({"sound": rules["sound"]}, replicates=6, years=2, max_f=40)
     assert rows.loc["sound"].equals(alone.performance.set_index("rule").loc["sound"])
-    for words in ("may understate the risk", "could not be taken", "collapsed"):
+    for words in (
+        "count as below Blim from then on. The first error: the rule",
+        "could not be taken",
+        "collapsed",
+    ):
         assert words in study.summary()
+
+
+def test_a_replicate_that_fails_counts_as_below_blim_from_then_on():
+    def fails_at_times(seen):
+        return 0 if seen.year != 2010 or seen.ssb < 75_000 else None
+
+    with pytest.warns(InputWarning, match="returned None for 2010"):
+        study = evaluated({"own": fails_at_times}, replicates=40, blim=100)
+    failed = study.members["failed"].mean()
+    assert 0 < failed < 1
+    assert study.annual["risk"].tolist() == [0, 0, failed, failed]
+    assert study.performance["risk3"].item() == failed
+    assert len(study.trajectories) == 40 * (4 - 2 * failed)
+
+
+def test_so_does_one_that_a_process_stops():
+    def fails_later(model):
+        assert model.date.year < 2010
+
+    def never_fails(model):
+        model.record("one", 1)
+
+    with pytest.warns(InputWarning, match="'sometimes' failed on 2010"):
+        study = evaluated(
+            {"f": {"f": 0.1}},
+            blim=100,
+            replicates=4,
+            processes=[
+                never_fails,
+                sp.Process(
+                    lambda m: m.random.random() < 0.6 or fails_later(m), name="sometimes", every=365
+                ),
+            ],
+        )
+    assert study.annual["risk"].tolist()[:2] == [0, 0]
+    assert study.annual["risk"].iloc[-1] == study.members["failed"].mean() > 0
+
+
+BY_YEAR = {2008: 0.1, 2009: 0.6, 2010: 0.0, 2011: 0.3}
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        0.3,
+        BY_YEAR,
+        {str(year): f for year, f in BY_YEAR.items()},  # as TOML has it
+        pd.Series(BY_YEAR),
+        pd.DataFrame({"year": list(BY_YEAR), "fbar": BY_YEAR.values()}),
+    ],
+    ids=lambda given: type(given).__name__,
+)
+def test_a_true_f_is_met_whatever_the_errors(given):
+    study = evaluated({"imposed": {"true_f": given}}, advice_error=1, implementation_error=1)
+    expected = [0.3] * 4 if np.isscalar(given) else list(BY_YEAR.values())
+    np.testing.assert_allclose(years_of(study, "fbar"), [expected] * 2, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"true_f": {2008: 0.1, 2011: 0.1}}, "no true_f for 2009–2010"),
+        ({"true_f": -0.1}, "true_f of -0.1"),
+        ({"true_f": BY_YEAR | {2009: 5}}, "true_f of 5"),
+        ({"true_f": BY_YEAR | {2009: math.nan}}, "true_f"),
+        ({"true_f": [0.1, 0.2]}, "one for each year"),
+        ({"true_f": 0.1, "max_change": 0.2}, "sets no quota"),
+        ({"true_f": 0.1, "f": 0.2}, "it has f and true_f"),
+    ],
+)
+def test_a_bad_true_f_is_explained(keys, message):
+    with refused(message):
+        evaluated({"imposed": keys})
 
 
 def test_a_stock_that_dies_out_counts_as_below_blim():

@@ -20,7 +20,7 @@ def performance(*rows, **others):
 
 
 def verdict(*rows, **others):
-    return verdict_on(performance(*rows, **others), blim=500, replicates=1000)
+    return verdict_on(performance(*rows, **others), blim=500)
 
 
 def test_the_best_rule_must_be_safe_in_every_future():
@@ -47,10 +47,6 @@ def test_it_names_a_risk_that_chance_could_put_on_either_side_of_the_limit():
     assert "far" not in text
 
 
-def test_a_rule_that_often_failed_is_not_called_safe():
-    assert verdict(("a", "now", 0.0, 100), replicates=600).values["rules_safe"] == 0
-
-
 @pytest.mark.parametrize(
     ("risks", "is_hidden"),
     [([0.06, 0.08, 0.05], True), ([0.05, 0.0, 0.01], False), ([0.3, 0.2, 0.1], False)],
@@ -61,7 +57,7 @@ def test_the_summary_warns_of_a_high_risk_that_the_last_period_hides(risks, is_h
         "performance": performance(*[("MSY", "poor", risk, 1) for risk in risks], **periods),
         "annual": pd.DataFrame({"year": [2050], "ssb_50": 100.0}),
     }
-    design = read_design({"MSY": {"f": 0.3}}, None, 10, 30, 1000, 1, (0, 0, 0), 3, (), False)
+    design = read_design({"MSY": {"f": 0.3}}, None, 10, 30, 1000, 1, (0, 0, 0), None, 3, (), False)
     warned = [note.text for note in on_results(tables, design) if note.is_warning]
     said = "The risk is within 5 % in 2036–2050, but not before: 'MSY' reaches 8.0 % in 2026–2035."
     assert warned == ([said] if is_hidden else [])

@@ -9,12 +9,12 @@ import pytest
 
 import spelagent as sp
 from core.support import refused
-from evaluation.stocks import ages_from, evaluated, stock, years_of
-from evaluation.test_from_a_fit import RESTART, fit_with
+from evaluation.stocks import ages_from, evaluated, example, stock, years_of
 from spelagent import _core
 
 each_scheme = pytest.mark.parametrize("scheme", ["coarse", "fast"])
 LATE = ages_from(0)  # age 0 recruits in August
+RESTART = {"year": 2008, "numbers_at_age": [0, 11e8, 5e8, 2e8, 2e8]}  # twice the model's
 HUNGRY = {"options.fixed_f": None, "forcing.food": {"value": 2e12, "unit": "J"}}
 
 
@@ -186,7 +186,7 @@ def test_a_projection_that_a_process_stopped_says_so():
 
 @each_scheme
 def test_an_evaluation_is_a_loop_over_it(scheme):
-    fit = fit_with({"sigma": 0.4}, {"sigma": 0.6, "form": "ricker"})
+    fit = example()
     study = evaluated({"fixed": {"catch": 9000}}, fit, replicates=3, scheme=scheme, seed=4)
     stocks = sp.Projection(fit, 3, scheme=scheme, seed=4)
     ssb = [stocks.advance(quota=9000).ssb for _ in range(4)]

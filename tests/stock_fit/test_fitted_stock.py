@@ -8,6 +8,7 @@ from validation.simulated_stock import TRUTH
 
 import spelagent as sp
 from spelagent.models.pelagic.curves import expected_recruits
+from spelagent.studies.projection.recruitment import BENDS, RecruitmentData
 from spelagent.studies.stock_fit.curves import fit_curves
 from spelagent.studies.stock_fit.fit import EXAMPLE, EXAMPLE_ARGUMENTS
 from spelagent.studies.stock_fit.skill import skill_of
@@ -116,7 +117,9 @@ def test_mase_is_the_mean_absolute_log_error_over_that_of_no_change():
         "no_change": [0.6, 0.2],
     }
     forecasts = np.exp(pd.DataFrame(logs)).assign(output="ssb", cut_off=[1, 2], year=[2, 3])
-    assert skill_of(forecasts).iloc[0].tolist() == pytest.approx(["ssb", 1, 0.25, 0.5, 2])
+    bands = pd.DataFrame({"observed": [1, 3, 4, 9], "ssb_5": 2, "ssb_95": 5})
+    expected = ["ssb", 1, 0.25, 0.5, 2, 0.5, 0.25]
+    assert skill_of(forecasts, bands).iloc[0].tolist() == pytest.approx(expected)
 
 
 def test_a_forecast_of_weights_that_clearly_loses_is_warned_of():
@@ -138,12 +141,11 @@ def test_a_recruitment_curve_is_recovered_as_the_mean(form):
     random = np.random.default_rng(1)
     eggs = random.uniform(0.3e12, 8e12, 600)
     recruits = expected_recruits(form, 1e-3, 2e9, eggs) * random.lognormal(-0.02, 0.2, 600)
-    curves = fit_curves(eggs, recruits, random)
+    curves = fit_curves(RecruitmentData(eggs, recruits, list(BENDS)))
     if form != "beverton-holt":  # which its neighbours can mimic
         assert curves.best["form"] == form
     own = curves.fitted.set_index("form").loc[form]
     assert own[["slope", "maximum", "sigma"]].tolist() == pytest.approx([1e-3, 2e9, 0.2], rel=0.08)
-    assert list(curves.draws) == ["form", "slope", "maximum", "sigma", "rho"]
 
 
 @pytest.mark.filterwarnings("ignore::spelagent.InputWarning")  # of the gaps

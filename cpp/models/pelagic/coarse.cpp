@@ -75,6 +75,36 @@ class Outputs {
     double *stock_weight_, *catch_weight_, *mean_weight_;
 };
 
+// What chance does to each replicate in a year that begins. Without any, it is all 1.
+class Factors {
+  public:
+    Factors(const Settings& given, std::size_t replicates) {
+        if (!given.has("numbers")) return;
+        eggs_ = given.array("eggs", replicates);
+        recruits_ = given.array("recruits", replicates);
+        numbers_ = given.array("numbers", replicates);
+    }
+
+    // Opens the year of a group whose first replicate is `first`. The first age is left to recruit.
+    void open(const Rules& rules, const NumbersGiven& given, std::size_t first,
+              Stocks& stocks) const {
+        const std::size_t lanes = numbers_.empty() ? 0 : std::min(kLanes, numbers_.size() - first);
+        for (std::size_t i = 0; i < lanes; ++i) {
+            stocks.recruitment[i].egg_factor = eggs_[first + i];
+            stocks.recruitment[i].recruit_factor = recruits_[first + i];
+        }
+        open_year(rules, given, stocks);
+        const Layout& layout = rules.layout;
+        for (std::size_t c = layout.end(layout.first_age); c < layout.cohorts(); ++c) {
+            for (std::size_t i = 0; i < lanes; ++i)
+                stocks.cohorts[c].count[i] *= numbers_[first + i];
+        }
+    }
+
+  private:
+    std::vector<double> eggs_, recruits_, numbers_;
+};
+
 // Calls visit(value) for all that one replicate carries from year to year. Pickles rely on the
 // order.
 template <class Visit>
@@ -93,6 +123,8 @@ void visit_state(Stocks& stocks, std::size_t i, const Visit& visit) {
     }
     visit(stocks.recruitment[i].residual);
     visit(stocks.recruitment[i].first_year_class);
+    visit(stocks.recruitment[i].egg_factor);
+    visit(stocks.recruitment[i].recruit_factor);
 }
 
 class CoarseReplicates final : public Replicates {
@@ -109,10 +141,11 @@ class CoarseReplicates final : public Replicates {
         if (settings.has("restart.year")) {
             restart_ = settings.array("restart.numbers_at_age", rules_.species.ages.assessed());
         }
-        const Settings own = settings.under("replicates.");
-        give_each_its_own(own);
-        for (Stocks& stocks : groups_) open_year(rules_, given_in(year_), stocks);
-        if (own.has("start_factor")) scale_the_start(own.array("start_factor", count_));
+        give_each_its_own(settings.under("replicates."));
+        const Factors factors(settings.under("factors."), count_);
+        for (std::size_t group = 0; group < groups_.size(); ++group) {
+            factors.open(rules_, given_in(year_), group * kLanes, groups_[group]);
+        }
     }
 
     // The first age is 0 if it recruits later in the year.
@@ -136,6 +169,7 @@ class CoarseReplicates final : public Replicates {
         const std::vector<double>& effort = given.array("effort", count_);
         const double* const quota =
             given.has("quota") ? given.array("quota", count_).data() : nullptr;
+        const Factors next(given.under("factors."), count_);  // of the year after
         Outputs outputs(rules_, count_);
         each_group([&](std::size_t group) {
             Fleet fleet;
@@ -147,7 +181,7 @@ class CoarseReplicates final : public Replicates {
             Stocks& stocks = groups_[group];
             const YearTotals totals =
                 live_a_year(hardware.simd, rules_, year, given_in(year_), fleet, stocks);
-            open_year(rules_, given_in(year_ + 1), stocks);
+            next.open(rules_, given_in(year_ + 1), group * kLanes, stocks);
             for (std::size_t i = 0; i < lanes_in(group); ++i) {
                 outputs.write(group * kLanes + i, totals, i);
             }
@@ -223,23 +257,8 @@ class CoarseReplicates final : public Replicates {
              [](Stocks& s, std::size_t i, double x) { s.recruitment[i].slope = x; });
         give("recruitment.maximum",
              [](Stocks& s, std::size_t i, double x) { s.recruitment[i].maximum = x; });
-        give("recruitment.sigma",
-             [](Stocks& s, std::size_t i, double x) { s.recruitment[i].residuals.sigma = x; });
-        give("recruitment.last_known_residual",
-             [](Stocks& s, std::size_t i, double x) { s.recruitment[i].last_known_residual = x; });
-        give("recruitment.rho",
-             [](Stocks& s, std::size_t i, double x) { s.recruitment[i].residuals.rho = x; });
     }
     static std::uint64_t whole(double value) { return static_cast<std::uint64_t>(value); }
-
-    void scale_the_start(const std::vector<double>& factors) {
-        const Layout& layout = rules_.layout;
-        for (std::size_t r = 0; r < count_; ++r) {
-            for (std::size_t c = layout.end(layout.first_age); c < layout.cohorts(); ++c) {
-                groups_[r / kLanes].cohorts[c].count[r % kLanes] *= factors[r];
-            }
-        }
-    }
 
     Rules rules_;
     std::size_t count_;

@@ -41,6 +41,10 @@ class PelagicEngine final : public Engine {
     }
 
     Arrays call(const std::string& function, const Settings& arguments) override {
+        if (function == "take_factors") {
+            stocks_.front()->take_factors(arguments);
+            return {};
+        }
         if (function != "numbers") return Engine::call(function, arguments);
         return {{"numbers", stocks_.front()->foresee_numbers()}};
     }

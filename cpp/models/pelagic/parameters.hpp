@@ -24,7 +24,7 @@ enum class Purpose : std::uint32_t {
     starting_length = 6,
     observation = 7,  // of the stock, by its managers
     recruits = 8,     // the year's residual
-    start_error = 9,  // of a projection's numbers; Python draws it
+    projection = 9,   // what a fit leaves unexplained; Python draws it, a year at a time
 };
 
 enum class Scheme { published, accurate, fast };

@@ -12,9 +12,7 @@ RecruitmentRule::RecruitmentRule(const Settings& settings)
       slope(settings.optional("slope")),
       maximum(settings.optional("maximum")),
       residuals{settings.number("sigma", 0.0), settings.number("rho", 0.0)},
-      stock(static_cast<std::int32_t>(settings.number("stock", 0.0))),
-      first_projected_year(settings.number("first_projected_year", math::kNaN)),
-      last_known_residual(settings.number("last_known_residual", math::kNaN)) {}
+      stock(static_cast<std::int32_t>(settings.number("stock", 0.0))) {}
 
 // It is keyed by the year, so that runs with one seed meet the same good and bad years.
 void RecruitmentRule::draw_residual(std::uint64_t seed, std::int64_t year) {
@@ -28,20 +26,19 @@ Recruits RecruitmentRule::decide(std::uint64_t seed, std::int64_t year, YearClas
     if (std::isnan(given) && (!is_whole || static_cast<double>(year) == first_year)) {
         given = first_recruits;
     }
-    const double uncrowded = slope && is_whole ? *slope * eggs : survivors;
+    const double uncrowded = slope && is_whole ? *slope * eggs * egg_factor : survivors;
     if (!(first_year_class > 0.0)) first_year_class = given > 0.0 ? given : uncrowded;
     const double expected =
         biology::expected_recruits(curve, uncrowded, maximum.value_or(first_year_class));
     if (curve == biology::Curve::emergent) {
-        return {expected, std::isnan(given) ? survivors : given};
+        return {expected, std::isnan(given) ? survivors * recruit_factor : given};
     }
     if (!std::isnan(given)) {
         residual = is_whole ? residuals.of(given, expected) : math::kNaN;
         return {expected, given};
     }
-    if (static_cast<double>(year) == first_projected_year) residual = last_known_residual;
     draw_residual(seed, year);
-    return {expected, expected * residuals.factor(residual)};
+    return {expected, expected * residuals.factor(residual) * recruit_factor};
 }
 
 Recruitment::Recruitment(Engine& engine, const Settings& settings, const Parameters& species,

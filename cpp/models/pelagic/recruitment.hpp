@@ -30,8 +30,9 @@ struct RecruitmentRule {
     std::optional<double> maximum;  // [recruits]
     biology::Residuals residuals;
     std::int32_t stock;  // keys the residuals, so that the stocks of a community have their own
-    // A replicate of a projection goes on from its own curve's residual in the last known year.
-    double first_projected_year, last_known_residual;
+    // A projection sets these for each year: on the eggs that the curve is given, and on its
+    // result.
+    double egg_factor = 1.0, recruit_factor = 1.0;
 
     double residual = math::kNaN;  // NaN before the first
     double residual_year = math::kNaN;
@@ -76,6 +77,7 @@ class Recruitment {
     }
 
     const RecruitmentRule& rule() const { return rule_; }
+    RecruitmentRule& rule() { return rule_; }
 
   private:
     static constexpr std::int64_t kYearClassesKept = 16;

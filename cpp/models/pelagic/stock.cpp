@@ -22,8 +22,6 @@ Stock::Stock(Engine& engine, const Settings& settings, const std::string& prefix
       natural_mortality_(species_.ages.assessed()),
       fishing_(species_.ages.assessed()),
       restart_year_(settings.optional("restart.year")),
-      start_error_year_(settings.optional("start_error_year")),
-      start_factor_(settings.number("start_factor", 1.0)),
       at_age_(species_.ages),
       assessor_(engine, settings, fish_, species_, at_age_, prefix),
       fishery_(engine, settings.under("management."), prefix),
@@ -132,7 +130,7 @@ void Stock::recruit() {
 
 bool Stock::restarts_today() const {
     const auto year = static_cast<double>(day_.year);
-    return day_.day_of_year == 1 && (restart_year_ == year || start_error_year_ == year);
+    return day_.day_of_year == 1 && (restart_year_ == year || numbers_factor_ != 1.0);
 }
 
 // What today's restart makes of an age, counted from the first.
@@ -141,7 +139,7 @@ double Stock::restart_number(std::size_t age) const {
     const Rows rows = rows_of_class(fish_, species_.ages, day_, species_.ages.first_class() + age);
     const double fish =
         restart_year_ == year ? restart_numbers_[age] : count_fish(fish_, species_, rows).fish;
-    return start_error_year_ == year ? fish * start_factor_ : fish;
+    return fish * numbers_factor_;
 }
 
 // The first age is left to its recruitment.
@@ -158,6 +156,12 @@ void Stock::read_new_year() {
     read_calendar();
     if (day_.day_of_year != 1) throw std::logic_error("a projection begins on 1 January");
     fish_.unpack();
+}
+
+void Stock::take_factors(const Settings& factors) {
+    recruitment_.rule().egg_factor = factors.number("eggs");
+    recruitment_.rule().recruit_factor = factors.number("recruits");
+    numbers_factor_ = factors.number("numbers");
 }
 
 std::vector<double> Stock::foresee_numbers() {

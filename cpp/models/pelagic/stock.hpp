@@ -39,6 +39,8 @@ class Stock {
     // These two are for the start of a 1 January. The numbers are by age, as that day's recruitment
     // and restart will leave them.
     std::vector<double> foresee_numbers();
+    // Takes a projection's factors on the eggs, recruits and numbers of the year that begins.
+    void take_factors(const Settings& factors);
     std::unique_ptr<Replicates> coarse_replicates(const Settings& settings);
 
   private:
@@ -64,9 +66,7 @@ class Stock {
     std::optional<Forcing> catch_weight_factor_;
     std::optional<double> restart_year_;  // on its 1 January the ages are scaled to these numbers
     std::vector<double> restart_numbers_;
-    // On this 1 January a replicate's numbers are multiplied by its own error.
-    std::optional<double> start_error_year_;
-    double start_factor_;
+    double numbers_factor_ = 1.0;  // on each 1 January; a projection sets it
 
     Series series_;
     AtAge at_age_;

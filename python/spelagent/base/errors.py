@@ -20,6 +20,10 @@ class ShortSeriesError(InputError):
     """A series that does not reach over all the days that are needed."""
 
 
+class SizeOfSeaError(InputError):
+    """Food whose unit needs a volume or an area that is missing, or lacks a use for one given."""
+
+
 class OutOfMemoryError(InputError, MemoryError):
     """A request that needs more memory than the process may have."""
 

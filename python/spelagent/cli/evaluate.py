@@ -32,6 +32,10 @@ def evaluate(
     advice_error: Annotated[float, option("SD", "Of the log of the stock that is seen.")] = 0.212,
     advice_rho: Annotated[float, option("X", "That error's autocorrelation.")] = 0.423,
     implementation_error: Annotated[float, option("SD", "Of the log of catch over quota.")] = 0.0,
+    noise: Annotated[str, option("full|standard", "With drift, or as eqsim assumes.")] = "full",
+    start_error: Annotated[
+        float | None, option("SD", "Of the log of the starting numbers.  [default: 0.2 for a fit]")
+    ] = None,
     max_f: Annotated[float, option("F", "The highest Fbar that the fleet can reach.")] = 3.0,
     tune: Annotated[
         list[str] | None, option("RULE", "Find this rule's target F at 5 % risk. May be repeated.")
@@ -64,6 +68,8 @@ def evaluate(
         "advice_error": advice_error,
         "advice_rho": advice_rho,
         "implementation_error": implementation_error,
+        "noise": noise,
+        "start_error": start_error,
         "max_f": max_f,
         "tune": tune or (),
         "scan": scan == "usual" or (scan and options.parse_list(scan)),

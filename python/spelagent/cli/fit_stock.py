@@ -38,6 +38,12 @@ def fit_stock(
     offset: Annotated[
         int | None, option("YEARS", "From spawning to age 0.  [default: 0 or 1, by the fit]")
     ] = None,
+    recruitment_years: Annotated[
+        str | None, option("FIRST:LAST", "Years whose recruits are fitted.  [default: all]")
+    ] = None,
+    curves: Annotated[
+        str | None, option("A,B,...", "Of hockey-stick, beverton-holt and ricker.  [default: all]")
+    ] = None,
     skill: Annotated[
         bool, typer.Option("--skill/--no-skill", help="Test the forecasts, by refitting.")
     ] = True,
@@ -53,13 +59,17 @@ def fit_stock(
         assessment,
         spawning=None if spawning is None else _parse_season(spawning),
         temperature=_parse_forcing(temperature),
-        fbar=None if fbar is None else _parse_ages(fbar),
+        fbar=_parse_span(fbar, "--fbar", "age, as in 3:5"),
         food=_parse_forcing(food),
         species=species,
         name=name,
         first_year=first_year,
         last_year=last_year,
         offset=offset,
+        recruitment_years=_parse_span(
+            recruitment_years, "--recruitment-years", "year, as in 1990:2020"
+        ),
+        curves=None if curves is None else [form.strip() for form in curves.split(",")],
         skill=skill,
         seed=seed,
         workers=workers,
@@ -77,10 +87,12 @@ def _parse_season(text: str) -> tuple[str, str]:
     return start.strip(), end.strip()
 
 
-def _parse_ages(text: str) -> tuple[int, int]:
+def _parse_span(text: str | None, flag: str, of: str) -> tuple[int, int] | None:
+    if text is None:
+        return None
     found = re.fullmatch(r"\s*([0-9]+)\s*[-:,]\s*([0-9]+)\s*", text)
     if not found:
-        raise InputError(f"--fbar {text}: expected the first and the last age, as in 3:5.")
+        raise InputError(f"{flag} {text}: expected the first and the last {of}.")
     return int(found[1]), int(found[2])
 
 

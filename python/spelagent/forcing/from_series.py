@@ -9,7 +9,7 @@ import numpy as np
 
 from spelagent.base.arrays import Floats, Integers
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar
-from spelagent.base.errors import InputError
+from spelagent.base.errors import InputError, SizeOfSeaError
 from spelagent.base.notes import MANAGER
 from spelagent.base.words import counted
 from spelagent.forcing import plausible
@@ -225,7 +225,7 @@ def _unit(series: Series, spec: Forcing, quantity: Quantity, warnings: Warnings)
             )
         is_small = plausible.is_too_little_for_a_stock(series.values)
         if not text and quantity.unit == "J" and is_small and spec.scale <= 1 and spec.source:
-            raise InputError(
+            raise SizeOfSeaError(
                 f"{where} is too small to be a stock's daily food in J, and looks like a "
                 'concentration. Set unit (such as "J/L" or "mgC/m2"; "J" if it really is).'
             )

@@ -10,7 +10,7 @@ import numpy as np
 
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import Calendar
-from spelagent.base.errors import InputError, ShortSeriesError, suggest, warn_of
+from spelagent.base.errors import InputError, suggest, warn_of
 from spelagent.forcing import plausible
 from spelagent.forcing.quantity import Quantity, Rescale, ResolvedForcing, Warnings
 from spelagent.forcing.spec import NETCDF_KEYS, SERIES_KEYS, TABLE_KEYS, UNIT_KEYS, Forcing
@@ -54,8 +54,7 @@ def speaking_of(quantity: Quantity) -> Iterator[Warnings]:
     try:
         yield warnings
     except InputError as error:
-        kind = ShortSeriesError if isinstance(error, ShortSeriesError) else InputError
-        raise kind(f"{quantity.key}: {error}") from None
+        raise type(error)(f"{quantity.key}: {error}") from None
     for note in warnings:
         warn_of(note.about(key=quantity.key))
 

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from spelagent.base.arrhenius import ZERO_CELSIUS
 from spelagent.base.calendar import DAYS_PER_YEAR, MONTHS_PER_YEAR
-from spelagent.base.errors import InputError
+from spelagent.base.errors import InputError, SizeOfSeaError
 from spelagent.base.notes import MANAGER
 from spelagent.forcing.quantity import Quantity, Warnings
 from spelagent.forcing.spec import Forcing
@@ -165,13 +165,15 @@ def to_engine(
             factor *= (spec.volume_litres or 1) ** (-1 if target else 1)
     if lacking := [name for name, value in needs.items() if value is None]:
         other = " With depth levels, area_km2 serves instead." if has_levels and not target else ""
-        raise InputError(
+        raise SizeOfSeaError(
             f"food in {text} needs {' and '.join(lacking)} to become {quantity.unit}. "
             f"Give the size of the sea in which the stock feeds.{other}"
         )
     if idle := [name for name in spec.given(("volume_litres", "area_km2")) if name not in needs]:
         advice = "Remove it, or set unit." if quantity.kind == "food" else "Remove it."
-        raise InputError(f"{idle[0]} has no effect on values in {text or quantity.unit}. {advice}")
+        raise SizeOfSeaError(
+            f"{idle[0]} has no effect on values in {text or quantity.unit}. {advice}"
+        )
     return Unit(factor, unit.shift if unit else 0.0)
 
 

@@ -11,7 +11,7 @@ from spelagent.reports import wording
 from spelagent.reports.pictures import pictures_of
 from spelagent.reports.repeating import for_readers
 from spelagent.storage.study_output import notes_of
-from spelagent.studies.evaluation.design import TUNED
+from spelagent.studies.evaluation.design import TUNED, UNFISHED
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
 from spelagent.studies.evaluation.verdict import MOST_ROWS, last_period, verdict_on, years_of
 from spelagent.studies.study import Study
@@ -33,7 +33,7 @@ def advice_values(study: Study) -> dict[str, Any]:
         "title": title or "Harvest rules",
         "scope": f"{years.min()} to {years.max()}, with {runs} of each rule. "
         f"Blim is {_tonnes(arguments['blim'])}.",
-        "verdict": [verdict_on(performance, arguments["blim"], arguments["replicates"]).text],
+        "verdict": [verdict_on(performance, arguments["blim"]).text],
         "warnings": [note.text for note in warnings if note.audience == MANAGER],
         "analyst_warnings": [note.text for note in warnings if note.audience != MANAGER],
         "of_the_fit": [note.text for note in told if note.code == OF_THE_FIT],
@@ -72,6 +72,17 @@ def _rows(study: Study, performance: pd.DataFrame) -> list[dict[str, Any]]:
                 "others": [percent(last["catch_change"]), rounded_amount(last["ssb"])],
             }
         )
+    if "risk3_unfished" in periods:
+        risks, dashes = list(map(_risk, periods["risk3_unfished"])), ["–"] * len(periods)
+        rows.append(
+            {
+                "rule": UNFISHED,
+                "meaning": "",
+                "risks": risks,
+                "catches": dashes,
+                "others": ["–", "–"],
+            }
+        )
     return rows
 
 
@@ -85,6 +96,9 @@ def _grid(study: Study, last: pd.DataFrame) -> dict[str, Any]:
     futures = dict(study.futures.itertuples(index=False))
     by_rule = len(rules) > max(MOST_RULES_ACROSS, len(futures))
     cells = {}
+    if "risk3_unfished" in last:
+        unfished = last.assign(rule=UNFISHED, risk3=last["risk3_unfished"], catch=0.0)
+        last, rules[UNFISHED] = pd.concat([last, unfished]), ""
     for row in last.to_dict("records"):
         place = (row["rule"], row["future"]) if by_rule else (row["future"], row["rule"])
         cells[place] = (*_risk(row["risk3"]), rounded_amount(row["catch"]))
@@ -109,6 +123,9 @@ def _rule_in_words(keys: Mapping[str, Any]) -> str:
     phrases = {
         "function": lambda name: "the analyst's own formula",
         "f": lambda f: f"F = {f:.3g}",
+        "true_f": lambda f: (
+            "F is imposed" + (" by year" if isinstance(f, Mapping) else f" at {f:g}")
+        ),
         "trigger": lambda ssb: f"cut below an SSB of {_tonnes(ssb)}",
         "limit": lambda ssb: f"none below {_tonnes(ssb)}",
         "catch": lambda catch: f"{_tonnes(catch)} a year",

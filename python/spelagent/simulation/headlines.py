@@ -55,7 +55,8 @@ def headline_lines(headlines: Sequence[Headline]) -> list[str]:
             rows[-1].append(each)
         else:
             rows.append([each])
-    width, lines, headings = max((len(row[0].label) for row in rows), default=0), [], []
+    width, lines = max((len(row[0].label) for row in rows), default=0), []
+    headings: list[str] = []
     for row in rows:
         cells = [f"{format_number(row[0].value):>10} {row[0].unit}"]
         if row[0].column:

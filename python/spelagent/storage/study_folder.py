@@ -31,6 +31,7 @@ from spelagent.storage.study_output import StudyOutput
 from spelagent.storage.tables.table_files import read_listed, write_listed
 
 DECISIVE = ("package_version", "kind", "scenario", "arguments", "input_files")  # of a plan
+LATER_ARGUMENTS = {"noise", "start_error"}  # which the evaluations of release 0.2.0 lack
 REMEDY = "run the study again in another folder"
 EVERY_STUDY = (records.SUMMARY, records.SCENARIO, records.BEST)
 JOURNAL_FILES = (STUDY_PLAN, "[0-9a-f]" * 12 + "-*", f"{STAGE_PREFIX}*")
@@ -167,6 +168,11 @@ def _require_same_plan(folder: Path, path: Path, plan: Mapping[str, Any]) -> Non
         record |= record_of(as_read_today(from_record(record, str(path))))
         if record["format_version"] == 1:  # its members run again
             record["package_version"] = plan["package_version"]
+        if unknown := LATER_ARGUMENTS - record["arguments"].keys():
+            plan = {
+                **plan,
+                "arguments": {n: v for n, v in plan["arguments"].items() if n not in unknown},
+            }
         changed = [each for n in DECISIVE for each in _differences(n, record.get(n), plan[n])]
     if changed:
         raise InputError(

@@ -11,6 +11,7 @@ from spelagent.plots import style
 from spelagent.plots.studies.ensemble import line_colour
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
 from spelagent.studies.evaluation.verdict import last_period, years_of
+from spelagent.studies.projection.noise import TESTED_YEARS
 from spelagent.studies.study import Study
 
 MARKERS = "o^sDvPX*<>hp"
@@ -100,6 +101,13 @@ def _yearly_risk(
     for (rule, future), rows in annual.groupby(["rule", "future"], sort=False):
         look = {"color": colours[str(rule)], "marker": markers[str(future)], "markersize": 3.5}
         panel.plot(rows["year"], 100 * rows["risk"], linewidth=1, markevery=4, **look)
+    if "risk_unfished" in annual:
+        unfished = 100 * annual.groupby("year")["risk_unfished"].max()
+        panel.plot(unfished, color="0.4", linestyle="-.", linewidth=1, label="without fishing")
+        if len(unfished) > TESTED_YEARS:
+            first, last = unfished.index[TESTED_YEARS] - 0.5, unfished.index[-1]
+            panel.axvspan(first, last, color="0.95", zorder=0)
+            _mark(panel, "not tested this far", (first, 1), panel.get_xaxis_transform(), (3, -9))
     panel.axhline(100 * ACCEPTED_RISK, color="0.15", linestyle=":", linewidth=0.9)
     panel.set_ylim(0, max(panel.get_ylim()[1], 200 * ACCEPTED_RISK))
     style.label(panel, "Year", "SSB below Blim (%)")

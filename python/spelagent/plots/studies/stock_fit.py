@@ -21,6 +21,8 @@ def overview(study: Study) -> Figure:
     kind = "stock" if fit["stock_weight"]["observed"].notna().any() else "catch"
     titles = ["Spawning stock biomass", "Catch", f"Weight in the {kind}, by age", "Weight factors"]
     titles += ["Recruitment", *(["Forecasts of SSB"] if len(study.forecasts) else [])]
+    bands = study.tables.get("bands", ())
+    titles += ["Blind projections: 90 % bands", "What the model leaves out"] if len(bands) else []
     figure, axes = style.panels(titles, heading=study.scenario["title"], height=2.7)
     _draw_tonnes(axes[0], fit["ssb"], "SSB")
     _draw_tonnes(axes[1], fit["catch"], "Catch")
@@ -29,6 +31,9 @@ def overview(study: Study) -> Figure:
     _draw_recruitment(axes[4], study)
     if len(study.forecasts):
         _draw_forecasts(axes[5], fit["ssb"], study.forecasts.query("output == 'ssb'"))
+    if len(bands):
+        _draw_bands(axes[6], fit["ssb"], study.bands)
+        _draw_residuals(axes[7], study.residuals)
     style.legend_below(figure, axes[:1])
     return figure
 
@@ -92,7 +97,7 @@ def _draw_recruitment(panel: Axes, study: Study) -> None:
     panel.set_xlim(0, x[-1])
     style.start_at_zero(panel)
     exponent = str(power).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
-    style.label(panel, f"The model's eggs (10{exponent})", f"Recruits ({unit})")
+    style.label(panel, f"Eggs (10{exponent})", f"Recruits ({unit})")
     style.legend(panel)
 
 
@@ -107,4 +112,28 @@ def _draw_forecasts(panel: Axes, ssb: pd.DataFrame, forecasts: pd.DataFrame) -> 
     panel.plot(recent["year"], recent["observed"] * factor, "o", color="black", ms=2.5)
     style.start_at_zero(panel)
     style.label(panel, "Year", f"SSB ({unit})")
+    style.legend(panel)
+
+
+def _draw_bands(panel: Axes, ssb: pd.DataFrame, bands: pd.DataFrame) -> None:
+    recent = ssb[ssb["year"] >= bands["cut_off"].min() - YEARS_BEFORE_FORECASTS].set_index("year")
+    factor, unit = style.scaled_unit(recent["observed"])
+    colours = colormaps["viridis"](np.linspace(0, 0.85, bands["cut_off"].nunique()))
+    for (cut_off, rows), colour in zip(bands.groupby("cut_off"), colours, strict=True):
+        years, start = [cut_off, *rows["year"]], recent["observed"][cut_off]
+        low, median, high = (factor * np.array([start, *rows[f"ssb_{p}"]]) for p in (5, 50, 95))
+        panel.fill_between(years, low, high, color=colour, alpha=0.18, linewidth=0)
+        panel.plot(years, median, color=colour, lw=1)
+    panel.plot(recent["observed"] * factor, "o", color="black", ms=2.5)
+    top = max(recent["observed"].max(), bands["ssb_50"].max())
+    panel.set_ylim(0, 1.05 * factor * np.clip(bands["ssb_95"].max(), top, 2 * top))
+    style.label(panel, "Year", f"SSB ({unit})")
+
+
+def _draw_residuals(panel: Axes, residuals: pd.DataFrame) -> None:
+    panel.axhline(0, color="black", linewidth=0.6)
+    for name, colour in {"spawning_weight": style.GREEN, "survival": style.RED}.items():
+        change = 100 * np.expm1(residuals[name])
+        panel.plot(residuals["year"], change, color=colour, lw=1.2, label=style.words(name))
+    style.label(panel, "Year", "Assessed over modelled (%)")
     style.legend(panel)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from spelagent.simulation.scenario import config_of
 from spelagent.studies.evaluation.closed_loop import COLUMNS, STARVED, TABLE, ClosedLoop
-from spelagent.studies.evaluation.design import SCAN_RULE, Design
+from spelagent.studies.evaluation.design import SCAN_RULE, UNFISHED, Design
 from spelagent.studies.evaluation.forecast import Assumptions
 from spelagent.studies.evaluation.observe import history_of
 from spelagent.studies.evaluation.performance import Score, score_of
@@ -20,6 +20,7 @@ from spelagent.studies.execution.member import Work, member_seed
 from spelagent.studies.execution.runner import Runner
 from spelagent.studies.execution.treatments import Treatment
 from spelagent.studies.projection.futures import Future
+from spelagent.studies.projection.noise import NoiseModel
 from spelagent.studies.projection.schemes import COARSE
 from spelagent.studies.projection.setup import Fleet, Setup
 from spelagent.studies.projection.start import StartingStock
@@ -45,7 +46,10 @@ class CaseRunner:
         scheme: str,
     ) -> None:
         self.runner, self._design, self._start = runner, design, start
-        self._futures, self._scheme = futures, scheme
+        self._noise = {name: NoiseModel(design.noise, start, own) for name, own in futures.items()}
+        self._scheme = scheme
+        # Release 0.2.0 drew a fit's replicates otherwise, so those that it saved must run again.
+        self._drawn = f" {design.noise}" if start.unexplained else ""
         self._years = range(start.year, start.year + design.years)
         self._history, self._assumptions = history_of(start), Assumptions.of(start, design.max_f)
         seed = config_of(runner.scenario).seed
@@ -73,43 +77,38 @@ class CaseRunner:
         daily = 1 if self.runner.processes else DAILY_BATCH
         most = COARSE_BATCH if self._scheme == COARSE else daily
         batch = self.runner.run_together(
-            treatments, self._design.replicates, self._work_on, most, label
+            treatments, self._design.replicates, self._work_on, most, label, self._drawn
         )
-        members, rows = batch.members, batch.tables.get(TABLE)
+        members, rows = batch.members, batch.tables.get(TABLE, pd.DataFrame({"member": []}))
         self.failures.append(members[members["failed"]])
-        case_of = members["treatment"][~members["failed"]].to_numpy()
-        if rows is not None and STARVED not in rows:  # all were run by release 0.2.0
-            rows[STARVED] = 0.0
-        recorded = [name for name in self.recorded if rows is not None and name in rows]
-        outputs = {
-            name: np.reshape([] if rows is None else rows[name].to_numpy(), (-1, len(self._years)))
-            for name in (*COLUMNS, *recorded)
-        }
-        if keep and rows is not None:
-            rows.insert(rows.columns.get_loc("f"), "year", np.tile(self._years, len(case_of)))
-            self.trajectories.append(rows.drop(columns=["f", "target", STARVED]))
-        bounds = list(itertools.pairwise(case_of.searchsorted(range(len(cases) + 1))))
-        for case, (low, high) in zip(cases, bounds, strict=True):
-            starved = outputs[STARVED][low:high].sum(axis=0).max() / max(high - low, 1)
-            self.most_starved[case.future] = max(self.most_starved[case.future], starved)
-        return [
-            score_of(
-                {name: values[low:high] for name, values in outputs.items()},
-                self._years,
-                self._design.blim,
-                self._start.past[-1].catch.item(),
-                recorded,
+        recorded = [name for name in self.recorded if name in rows]
+        has_rows, outputs = members["member"].isin(rows["member"][:: len(self._years)]), {}
+        for name in (*COLUMNS, *recorded):
+            outputs[name] = np.full(
+                (len(members), len(self._years)), np.nan, np.float32 if name in COLUMNS else float
             )
-            for low, high in bounds
-        ]
+            if name in rows:
+                outputs[name][has_rows] = rows[name].to_numpy().reshape(-1, len(self._years))
+        if keep and len(rows):
+            rows.insert(rows.columns.get_loc("f"), "year", np.tile(self._years, has_rows.sum()))
+            kept = rows[rows["ssb"].notna()] if members["failed"].any() else rows
+            self.trajectories.append(kept.drop(columns=["f", "target", STARVED], errors="ignore"))
+        scores = []
+        for case, own in zip(cases, np.split(np.arange(len(members)), len(cases)), strict=True):
+            runs = {name: values[own[0] : own[-1] + 1] for name, values in outputs.items()}
+            starved = np.nan_to_num(runs[STARVED]).mean(axis=0).max()
+            self.most_starved[case.future] = max(self.most_starved[case.future], starved)
+            last_catch = self._start.past[-1].catch.item()
+            scores.append(score_of(runs, self._years, self._design.blim, last_catch, recorded))
+        return scores
 
     def _work_on(self, case: Treatment, replicates: range) -> Work:
         design = self._design
-        rule = Rule(f=0) if case["rule"] == SCAN_RULE else design.rules[case["rule"]]
+        rule = {SCAN_RULE: Rule(f=0), UNFISHED: Rule(true_f=0), **design.rules}[case["rule"]]
         if not math.isnan(case["f"]):
             rule = rule.model_copy(update={"f": case["f"]})
         fleet = Fleet(design.max_f, rule.closed_season, rule.min_length)
-        setup = Setup(self._start, self._futures[case["future"]], self._scheme, fleet)
+        setup = Setup(self._noise[case["future"]], self._scheme, fleet)
         loop = ClosedLoop(setup, rule, design.lag, self._assumptions, self._history)
         errors = self._errors[..., replicates.start : replicates.stop]
         return functools.partial(loop.run, replicates, errors)

@@ -1,5 +1,6 @@
 """One rule in one future, for a batch of replicates: observe, forecast, decide and fish."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,10 +53,9 @@ class ClosedLoop:
             self.run(replicates[k : k + 1], errors[..., k : k + 1], processes, on_progress)
             for k in range(len(replicates))
         ]
-        tables = [outcome.tables[TABLE] for outcome in alone if outcome.tables]
-        columns = {
-            name: np.concatenate([each[name] for each in tables]) for name in COLUMNS if tables
-        }
+        nothing = dict.fromkeys(COLUMNS, np.full(errors.shape[1], np.nan, np.float32))
+        tables = [outcome.tables.get(TABLE, nothing) for outcome in alone]
+        columns = {name: np.concatenate([each[name] for each in tables]) for name in COLUMNS}
         fates = ("error", "died_out", "years_run")
         by_replicate: dict[str, Any] = {n: [getattr(o, n)[0] for o in alone] for n in fates}
         return MemberOutcome(**by_replicate, tables={TABLE: columns})
@@ -67,45 +67,68 @@ class ClosedLoop:
         processes: ProcessSchedule | None,
         on_progress: OnProgress | None,
     ) -> MemberOutcome:
+        """A replicate's rows are NaN from the year in which it fails."""
         stocks = projection_of(self.setup, replicates, 1, processes, on_progress)
-        fbar_ages = config_of(self.setup.inputs.scenario).ages.fbar_places
-        past, failures = self.history, [""] * len(replicates)
-        quota = catch = np.full(len(replicates), past[-1].stock.catch.item())
-        rows = []
-        for advice_error, implementation_error in zip(*errors, strict=True):
-            seen = observe(past, self.lag, advice_error, self._numbers_now(stocks))
-            now = DecisionYear(stocks.year, quota, catch, failures, on_progress)
-            quota = self.rule.decide(forecast(seen, self.assumptions), now)
-            target = quota * implementation_error
-            year = stocks.advance(quota=np.minimum(target, MOST_TONNES))
+        failures, years = [""] * len(replicates), errors.shape[1]
+        table = np.full((len(COLUMNS), len(replicates), years), np.nan, np.float32)
+        try:
+            for place, row in enumerate(self._years(stocks, errors, failures, on_progress)):
+                table[:, :, place] = row
+                if any(failures):
+                    table[:, np.array(failures) != "", place] = np.nan
+        except InputError as error:
+            if len(replicates) > 1:
+                raise
+            failures[0] = str(error)
 
-            past, catch = [*past[-self.lag - RECRUITMENT_YEARS :], PastYear.of(year)], year.catch
-            weight = year.stock_weight[:, fbar_ages].mean(axis=1)
-            of_the_stock = (year.ssb, year.catch, year.fbar, year.recruits, year.eggs, weight)
-            rows.append((*of_the_stock, quota, target, starved_biomass(year)))
-            if on_progress:
-                on_progress(0)  # which raises if the study was interrupted
-            if all(failures):
-                break
-
-        has_worked = np.array(failures) == ""
-        by_column = np.array(rows, np.float32).transpose(1, 2, 0)[:, has_worked]
-        columns = {name: values.ravel() for name, values in zip(COLUMNS, by_column, strict=True)}
-        units = {}
-        for name, (unit, values) in recorded_in(stocks).items():
+        columns, units = dict(zip(COLUMNS, table.reshape(len(COLUMNS), -1), strict=True)), {}
+        has_run = ~np.isnan(table[0])
+        for name, (unit, values) in recorded_in(stocks, years).items():
             if name in (*COLUMNS, "rule", "future"):
                 raise InputError(
                     f"evaluate has its own column '{name}'. Record under another name."
                 )
-            columns[name], units[name] = values[has_worked].ravel(), unit
-        is_gone = (year.ssb == 0) & ~stocks.numbers.any(axis=1)
+            columns[name], units[name] = np.where(has_run, values, np.nan).ravel(), unit
+        is_gone = table[0, :, -1] == 0
         return MemberOutcome(
             error=failures,
-            died_out=(has_worked & is_gone).tolist(),
-            years_run=(has_worked * len(rows)).tolist(),
-            tables={TABLE: columns} if has_worked.any() else {},
+            died_out=(is_gone & ~stocks.numbers.any(axis=1) if is_gone.any() else is_gone).tolist(),
+            years_run=has_run.sum(axis=1).tolist(),
+            tables={TABLE: columns},
             units={TABLE: units},
         )
+
+    def _years(
+        self,
+        stocks: Projection,
+        errors: Floats,
+        failures: list[str],
+        on_progress: OnProgress | None,
+    ) -> Iterator[tuple[Floats, ...]]:
+        """Yield each year's `COLUMNS`. A rule's function that fails is added to `failures`."""
+        fbar_ages, past = config_of(self.setup.inputs.scenario).ages.fbar_places, self.history
+        quota = catch = np.full(len(failures), past[-1].stock.catch.item())
+        for advice_error, implementation_error in zip(*errors, strict=True):
+            if (f := self.rule.imposed_in(stocks.year)) is not None:
+                year = stocks.advance(f=f)
+                quota = target = year.catch
+            else:
+                seen = observe(past, self.lag, advice_error, self._numbers_now(stocks))
+                now = DecisionYear(stocks.year, quota, catch, failures, on_progress)
+                quota = self.rule.decide(forecast(seen, self.assumptions), now)
+                target = quota * implementation_error
+                year = stocks.advance(quota=np.minimum(target, MOST_TONNES))
+                past, catch = (
+                    [*past[-self.lag - RECRUITMENT_YEARS :], PastYear.of(year)],
+                    year.catch,
+                )
+            weight = year.stock_weight[:, fbar_ages].mean(axis=1)
+            of_the_stock = (year.ssb, year.catch, year.fbar, year.recruits, year.eggs, weight)
+            yield *of_the_stock, quota, target, starved_biomass(year)
+            if on_progress:
+                on_progress(0)  # which raises if the study was interrupted
+            if all(failures):
+                return
 
     def _numbers_now(self, stocks: Projection) -> Floats | None:
         if self.lag:

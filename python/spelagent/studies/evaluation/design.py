@@ -6,19 +6,24 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from spelagent.base.arguments import listed, real_number, whole_number
 from spelagent.base.errors import InputError, suggest
 from spelagent.models.pelagic.management import MOST_TONNES
+from spelagent.readers.assessments.quantities import spans
 from spelagent.simulation.scenario import Scenario, config_of
 from spelagent.studies.evaluation.observe import Errors
 from spelagent.studies.evaluation.plan_file import rules_and_futures
 from spelagent.studies.evaluation.rules import Rule, read_rules
 from spelagent.studies.execution.treatments import MOST_MEMBERS, require_few_enough
 from spelagent.studies.projection.futures import Changes, read_futures
+from spelagent.studies.projection.noise import Noise
 from spelagent.studies.projection.projection import HIGHEST_F, LOWEST_MAX_F
 
 MOST_YEARS, LONGEST_LAG = 500, 10
 SCAN_RULE = "(scan of F)"  # its name in the table `members`
+UNFISHED = "(no fishing)"  # the rule whose risk is shown beside all others
 TUNED = " (tuned)"  # ends the name of a rule with the f that was found
 USUAL_SCAN = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.7, 0.8, 1, 1.2, 1.5)
 
@@ -32,6 +37,7 @@ class Design:
     replicates: int
     lag: int
     errors: Errors
+    noise: Noise
     max_f: float
     tune: list[str]
     scan: list[float]
@@ -45,12 +51,23 @@ class Design:
             "advice_error": self.errors.advice,
             "advice_rho": self.errors.advice_rho,
             "implementation_error": self.errors.implementation,
+            "noise": self.noise.kind,
+            "start_error": self.noise.start_error,
             **{name: getattr(self, name) for name in ("max_f", "tune", "scan")},
         }
 
     def has_table(self, name: str) -> bool:
         asked = {"tuned": self.tune, "scan": self.scan, "reference_points": self.scan}
         return bool(asked.get(name, True))
+
+    def require_true_f_from(self, first_year: int) -> None:
+        for name, rule in self.rules.items():
+            years = range(first_year, first_year + self.years if rule.true_f is not None else 0)
+            if lacking := [year for year in years if rule.imposed_in(year) is None]:
+                raise InputError(
+                    f"the rule '{name}' has no true_f for {spans(np.array(lacking))}. Give one for "
+                    f"each year from {years[0]} to {years[-1]}, or project fewer years."
+                )
 
     def require_forecast_for(self, scenario: Scenario) -> None:
         """Only a stock in year classes can be followed from one 1 January to the next."""
@@ -70,6 +87,7 @@ def read_design(
     replicates: Any,
     lag: Any,
     errors: tuple[Any, Any, Any],
+    noise: Noise,
     max_f: Any,
     tune: Any,
     scan: Any,
@@ -96,12 +114,13 @@ def read_design(
             real_number("advice_rho", errors[1], -0.99, 0.99),
             real_number("implementation_error", errors[2], 0, 3),
         ),
+        noise,
         max_f,
         _names_to_tune(tune, rules),
         rates,
         files,
     )
-    if taken := rules.keys() & {SCAN_RULE, *(name + TUNED for name in design.tune)}:
+    if taken := rules.keys() & {SCAN_RULE, UNFISHED, *(name + TUNED for name in design.tune)}:
         raise InputError(f"the evaluation itself uses the name '{min(taken)}'. Rename that rule.")
     require_few_enough((len(rules) + len(rates)) * len(design.futures) * design.replicates)
     return design

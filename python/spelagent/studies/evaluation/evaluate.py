@@ -1,5 +1,6 @@
 """`evaluate`: from its arguments to its tables."""
 
+import dataclasses
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -8,6 +9,8 @@ from typing import Any
 import pandas as pd
 
 from spelagent.base.arguments import with_keywords_of
+from spelagent.base.errors import warn_of
+from spelagent.base.notes import critical
 from spelagent.base.words import counted
 from spelagent.model import Model
 from spelagent.simulation.scenario import Scenario
@@ -15,14 +18,15 @@ from spelagent.storage.study_folder import argument_to_resume
 from spelagent.studies.evaluation import future_notes, notes, search, verdict
 from spelagent.studies.evaluation.cases import Case, CaseRunner
 from spelagent.studies.evaluation.closed_loop import TABLE
-from spelagent.studies.evaluation.design import TUNED, Design, read_design
+from spelagent.studies.evaluation.design import TUNED, UNFISHED, Design, read_design
 from spelagent.studies.evaluation.performance import UNITS, Score, with_points
 from spelagent.studies.execution import branches
 from spelagent.studies.execution.runner import Runner
 from spelagent.studies.execution.workers import workers_for
 from spelagent.studies.projection.futures import prepared
+from spelagent.studies.projection.noise import FULL, read_noise
 from spelagent.studies.projection.schemes import COARSE, FALLBACK, Scheme, choose_scheme
-from spelagent.studies.projection.source import read_source
+from spelagent.studies.projection.source import Source, read_source
 from spelagent.studies.projection.start import start_of
 from spelagent.studies.study import Study, warnings_to_pass_on
 
@@ -44,6 +48,8 @@ def evaluate(
     advice_error: float = 0.212,
     advice_rho: float = 0.423,
     implementation_error: float = 0.0,
+    noise: str = "full",
+    start_error: float | None = None,
     max_f: float = 3.0,
     tune: str | Iterable[str] = (),
     scan: bool | Iterable[float] = False,
@@ -58,7 +64,8 @@ def evaluate(
     `Model` or a checkpoint. `rules` and `futures` are given by name, or in a TOML file. A rule is
     `{"f": 0.3}`, perhaps with `trigger` and `limit` [t], or `{"catch": t}`, `{"escapement": t}`, or
     a function from what the managers see to the quota [t]. Any rule may have `f_cap`, `max_change`,
-    `closed_season` and `min_length`. A future changes dotted keys from the first projected day.
+    `closed_season` and `min_length`. `{"true_f": 0.3}`, or a table by year, imposes Fbar without
+    an assessment or a quota. A future changes dotted keys from the first projected day.
 
     Each year a rule sees the stock of `lag` years before, with an error whose logarithm has the SD
     `advice_error` and the autocorrelation `advice_rho`. Its quota, with the `implementation_error`,
@@ -67,15 +74,19 @@ def evaluate(
     The tables are `performance` (a row per rule, future and period), `annual` (the 5, 50 and 95 %
     points), `history` and `futures`. `tune` names rules whose f is to be set for a risk of 5 %, and
     adds `tuned`. `scan` is True or a list of F, and adds `scan` and `reference_points`, with F_MSY.
-    `trajectories` keeps every replicate's years. `scheme` is that of a `Projection`, and the other
-    arguments are those of `ensemble`. What `processes` record is added to `annual`, `history` and
+    `trajectories` keeps every replicate's years. `noise`, `start_error` and `scheme` are those of a
+    `Projection`, and the other arguments those of `ensemble`.
+    What `processes` record is added to `annual`, `history` and
     `trajectories`.
     """
     running["processes"] = branches.processes_for(fit, running["processes"])
     source = read_source(fit, running["processes"])
     of_history = source.processes_of_history(running["processes"])
     errors = (advice_error, advice_rho, implementation_error)
-    design = read_design(rules, futures, blim, years, replicates, lag, errors, max_f, tune, scan)
+    chance = read_noise(noise, start_error, source)
+    design = read_design(
+        rules, futures, blim, years, replicates, lag, errors, chance, max_f, tune, scan
+    )
     design.require_forecast_for(source.scenario)
     functions = [rule.function for rule in design.rules.values() if rule.function]
     running["workers"] = workers_for(functions, running["workers"], running["client"])
@@ -96,11 +107,14 @@ def evaluate(
         "evaluate", scenario, arguments, treatments, (), writes, reads, **running
     ) as runner:
         if runner.saved:
-            return runner.saved
+            return _with_its_age(runner.saved, source)
         start = start_of(source, changes, of_history, least_years=lag)
+        design.require_true_f_from(start.year)
         ready = {name: prepared(name, each, start, years) for name, each in design.futures.items()}
         runs = CaseRunner(runner, design, start, ready, chosen.name)
         tables = _results(runs, design, trajectories)
+        if start.unexplained and design.noise.kind == FULL:
+            _add_risks_without_fishing(tables, runs, design)
         tables["history"] = start.annual[[*HISTORY_COLUMNS, *start.recorded]]
         words = [future_notes.future_in_words(future, start, years) for future in ready.values()]
         tables["futures"] = pd.DataFrame({"future": list(ready), "changes": words})
@@ -111,18 +125,34 @@ def evaluate(
             heading=f"Evaluation of {' × '.join(sizes)}",
             headlines=verdict.headlines(tables, design.max_f),
             notes=[
-                verdict.verdict_on(tables["performance"], design.blim, replicates),
+                verdict.verdict_on(tables["performance"], design.blim),
+                *notes.on_blim(design.blim, start.annual["ssb"]),
                 *notes.on_failures(runs.failures, replicates),
                 *notes.on_results(tables, design),
+                *notes.on_noise(tables["performance"], design, start),
+                *notes.on_present_weights(tables["annual"], ready, start),
                 *notes.on_famines(runs.most_starved, chosen.name),
                 *future_notes.on_futures(ready, start, years, source.fit),
                 *notes.on_start(start, source.fit),
             ],
-            inherited=warnings_to_pass_on(source.fit) if source.fit else (),
+            inherited=[*source.warnings, *warnings_to_pass_on(source.fit)] if source.fit else (),
             units=dict.fromkeys(tables, UNITS | with_points(start.recorded | runs.recorded)),
             large_tables=[TABLE] if trajectories else [],
             scheme=chosen.words(),
         )
+
+
+def _with_its_age(saved: Study, source: Source) -> Study:
+    """The same call returns what release 0.2.0 left in a folder, but not as if it were new."""
+    if "noise" in saved.arguments or source.fit is None:
+        return saved
+    note = critical(
+        "evaluation-of-old-release",
+        "This folder holds an evaluation by release 0.2.0, whose risks were too low. Run it again "
+        "with --force (in Python, force=True).",
+    )
+    warn_of(note)
+    return dataclasses.replace(saved, _notes=(*saved._notes, note))
 
 
 def _was_begun_day_by_day(running: Mapping[str, Any]) -> bool:
@@ -154,6 +184,20 @@ def _results(runs: CaseRunner, design: Design, keep: bool) -> dict[str, pd.DataF
     if keep:
         tables[TABLE] = pd.concat(runs.trajectories, ignore_index=True)
     return tables
+
+
+def _add_risks_without_fishing(
+    tables: dict[str, pd.DataFrame], runs: CaseRunner, design: Design
+) -> None:
+    """Drift alone can take a stock below Blim."""
+    runs.runner.end_the_list()
+    cases = [Case(UNFISHED, future) for future in design.futures]
+    scores = dict(zip(cases, runs.run(cases, "Without fishing"), strict=True))
+    for name, risk, when in (("performance", "risk3", "period"), ("annual", "risk", "year")):
+        unfished = _stacked(scores, name)[["future", when, risk]]
+        tables[name] = tables[name].merge(
+            unfished, "left", ["future", when], suffixes=("", "_unfished")
+        )
 
 
 def _stacked(scores: Mapping[Case, Score], table: str) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from spelagent.base.words import counted, format_number, quoted_names
 from spelagent.simulation.recording.history import date_of
 from spelagent.simulation.scenario import config_of
 from spelagent.studies.projection.climatology import climatology_years
-from spelagent.studies.projection.futures import Future, unchanged
+from spelagent.studies.projection.futures import RECRUITS_SCALE, Future, unchanged
 from spelagent.studies.projection.start import StartingStock
 from spelagent.studies.study import Study
 
@@ -125,6 +125,8 @@ def future_in_words(future: Future, start: StartingStock, years: int) -> str:
             words = rest if table in ("parameters", "options") else dotted
             shown = format_number(value) if type(value) in (int, float) else value
             parts.append(f"{words.replace('.', ' ').replace('_', ' ')}: {shown}")
+        elif dotted == RECRUITS_SCALE:
+            parts.append(f"recruits × {future.recruits_scale:.3g}")
         elif name not in own.keys() & usual.keys():
             parts.append(f"{name.replace('_', ' ')} as given")
         else:

@@ -3,16 +3,20 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from spelagent.base.notes import ANALYST, MANAGER, Note, caution, critical, method, remark
-from spelagent.base.words import counted, percent, quoted_names
+from spelagent.base.words import counted, format_number, percent, quoted_names, rounded_amount
+from spelagent.readers.assessments.quantities import spans
 from spelagent.simulation.recording.history import history_notes
 from spelagent.simulation.scenario import config_of
 from spelagent.storage.study_output import notes_of
 from spelagent.studies.evaluation.design import Design
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
 from spelagent.studies.evaluation.verdict import Tables, last_period, riskiest, rows_of, years_of
+from spelagent.studies.projection.futures import Future
+from spelagent.studies.projection.noise import FULL, RECENT_YEARS, TESTED_YEARS
 from spelagent.studies.projection.schemes import COARSE, FAMINE, famine_warning
 from spelagent.studies.projection.start import StartingStock
 from spelagent.studies.study import Study
@@ -21,6 +25,12 @@ ENOUGH_REPLICATES = 1000
 OFTEN_MISSED = 0.05  # of the years
 SETTLING_YEARS = 15  # after which the long period begins
 COLLAPSED = 0.1  # of Blim
+FAR_BELOW, FAR_ABOVE = 20, 5  # factors beyond the SSB's range, at which Blim is doubted
+WEIGHT_CHANGE = 0.1  # under every rule, that is warned of
+FULL_NOISE = (
+    "Each run has its own recruitment curve and starting numbers. Recruitment, spawning weight and "
+    "survival vary and drift as much as the history allows."
+)
 DEFINITIONS = (
     "Risk is ICES's risk3: the highest yearly chance that SSB is below Blim. Catch is the median "
     "over replicates of the yearly mean."
@@ -132,14 +142,71 @@ def _on_the_scan(tables: Tables, design: Design) -> Iterator[Note]:
         )
 
 
+def on_noise(performance: pd.DataFrame, design: Design, start: StartingStock) -> Iterator[Note]:
+    if start.unexplained is None:
+        return
+    if design.noise.kind != FULL:
+        yield caution(
+            "standard-noise",
+            "Standard noise leaves out drift, and chance in weight and survival. In blind tests "
+            "its bands were too narrow, so these risks are likely too low.",
+        )
+        return
+    yield method("full-noise", FULL_NOISE, MANAGER)
+    last = last_period(performance)
+    low, high = last["risk3_unfished"].agg(["min", "max"])
+    unfished = " to ".join(dict.fromkeys(map(percent, (low, high))))
+    unfished = f"Without fishing, the risk in {years_of(last.iloc[0])} is {unfished}."
+    if design.years > TESTED_YEARS:
+        text = (
+            f"Risks have been tested only ten years ahead, here to {start.year + TESTED_YEARS - 1}."
+        )
+        yield caution("beyond-tested-years", f"{text} {unfished}", unfished_risk=high)
+    elif high > ACCEPTED_RISK:
+        yield caution("risk-without-fishing", unfished, unfished_risk=high)
+
+
+def on_blim(blim: float, ssb: pd.Series) -> Iterator[Note]:
+    lowest, highest = ssb[ssb > 0].min(), ssb.max()
+    if not lowest / FAR_BELOW <= blim <= highest * FAR_ABOVE:
+        yield critical(
+            "blim-far-from-ssb",
+            f"Blim is {format_number(blim)} t, but the SSB has been between "
+            f"{rounded_amount(lowest)} and {rounded_amount(highest)} t, so the risks mean little. "
+            "Give Blim in tonnes.",
+            blim=blim,
+            lowest_ssb=lowest,
+            highest_ssb=highest,
+        )
+
+
+def on_present_weights(
+    annual: pd.DataFrame, futures: Mapping[str, Future], start: StartingStock
+) -> Iterator[Note]:
+    """A future without changes is easily taken for today's stock."""
+    ages = config_of(start.inputs.scenario).ages.fbar_places
+    recent = np.mean([year.stock_weight[0, ages].mean() for year in start.past[-RECENT_YEARS:]])
+    unchanged = [name for name, future in futures.items() if not future.changes.keys][:1]
+    rows = annual[annual["future"].isin(unchanged) & (annual["year"] == annual["year"].max())]
+    changes = (rows["weight_50"] / recent - 1).dropna()
+    if len(changes) and (changes.min() > WEIGHT_CHANGE or changes.max() < -WEIGHT_CHANGE):
+        least = changes[changes.abs().idxmin()]
+        yield caution(
+            "weights-leave-the-present",
+            f"Even in '{unchanged[0]}', fish end up {percent(abs(least))} "
+            f"{'heavier' if least > 0 else 'lighter'} than in the last three years. If they do "
+            f"not, SSB and catch will be {'lower' if least > 0 else 'higher'}.",
+            change=least,
+        )
+
+
 def on_failures(failures: Sequence[pd.DataFrame], replicates: int) -> Iterator[Note]:
     for rule, failed in pd.concat(failures).groupby("rule", sort=False):
         most = failed.groupby(["future", "f"], dropna=False).size().max()
-        consequence = "Its figures are of the others alone, and may understate the risk."
         yield critical(
             "rule-failed",
-            f"'{rule}' failed in {most:,} of {counted(replicates, 'run')}"
-            + (f". {consequence}" if most < replicates else ", and has no figures there."),
+            f"'{rule}' failed in {most:,} of {counted(replicates, 'run')}, which count as below "
+            f"Blim from then on. The first error: {failed['error'].iloc[0]}",
             rule=rule,
             failed=most,
         )
@@ -167,17 +234,21 @@ def on_start(start: StartingStock, fit: Study | None) -> Iterator[Note]:
     if config.management.quota is not None or config.management.trigger_biomass is not None:
         text = "The rules replace the scenario's own quota and trigger."
         yield remark("management-replaced", text, MANAGER)
-    if start.curve_draws is None and config.recruitment.sigma == 0:
+    if fit is None and config.recruitment.sigma == 0:
         text = "Recruitment has no good and bad years here, so the risks are understated."
         yield critical("constant-recruitment", text)
+    if start.fished_years[-1] < start.year - 1:
+        years = spans(np.array(start.fished_years))
+        text = f"The fishery has been closed, so selectivity is that of {years}."
+        yield remark("selectivity-before-closure", text, MANAGER, last_year=start.fished_years[-1])
     if not config.ages.by_year_class:
         text = "Ages count from spawning, so quotas assume that the stock stays as seen."
         yield remark("no-forecast", text, ANALYST)
     if fit is None:
         yield caution(
             "not-a-fit",
-            "This stock did not come as a fit to an assessment, so uncertainty in its recruitment "
-            "curve is left out. Base advice on it only if it was calibrated.",
+            "This stock did not come as a fit to an assessment, so the uncertainty of such a fit "
+            "is left out. Base advice on it only if it was calibrated.",
         )
         return
     for note in notes_of(fit):

@@ -1,6 +1,7 @@
 """What the managers' assessment sees of a stock. Arrays have a row for each replicate."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,11 +12,13 @@ from spelagent._core import exp, log
 from spelagent.base.age_arithmetic import a_year_older
 from spelagent.base.arrays import Floats
 from spelagent.simulation.scenario import config_of
+from spelagent.studies.projection.recruitment import NO_YEAR_CLASS
 from spelagent.studies.projection.start import StartingStock
 from spelagent.studies.projection.year import ProjectedYear
 
 WEIGHT_YEARS, RECRUITMENT_YEARS = 3, 10  # the last seen, whose means a forecast assumes
 TONNES_PER_GRAM = 1e-6
+LOG_OF_NO_YEAR_CLASS = log([NO_YEAR_CLASS]).item()
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class PastYear:
 
     stock: ProjectedYear
     log_recruits: Floats
-    catch_weight: Floats  # [t]; 0 at an age without fish
+    catch_weight: Floats  # [t]; NaN at an age without fish
     spawning_weight: Floats  # stock weight × share mature [t]
 
     @classmethod
@@ -51,8 +54,8 @@ class PastYear:
         return cls(
             year,
             log(np.fmax(year.recruits, 1.0)),
-            np.fmax(year.mean_weight, 0.0) * TONNES_PER_GRAM,
-            np.fmax(year.stock_weight, 0.0) * (year.maturity * TONNES_PER_GRAM),
+            year.mean_weight * TONNES_PER_GRAM,
+            year.stock_weight * (year.maturity * TONNES_PER_GRAM),
         )
 
 
@@ -85,7 +88,10 @@ def observe(past: Sequence[PastYear], lag: int, error: Floats, now: Floats | Non
     """Without a lag, `now` are the numbers on 1 January, with NaN for recruits still to come."""
     known = past[: len(past) + 1 - max(lag, 1)]
     latest, recent, classes = known[-1].stock, known[-WEIGHT_YEARS:], known[-RECRUITMENT_YEARS:]
-    recruits = exp(_mean([year.log_recruits for year in classes]))
+    # One year without recruits would bring a geometric mean to nothing, so it is left out.
+    logs = [year.log_recruits for year in classes]
+    least = functools.reduce(np.maximum, logs) + LOG_OF_NO_YEAR_CLASS
+    recruits = exp(_mean([np.where(each >= least, each, np.nan) for each in logs]))
     numbers = latest.numbers if now is None else np.where(np.isnan(now), recruits[:, None], now)
     return Observation(
         ssb=error * latest.ssb if lag else None,
@@ -100,5 +106,9 @@ def observe(past: Sequence[PastYear], lag: int, error: Floats, now: Floats | Non
 
 
 def _mean(years: list[Floats]) -> Floats:
-    """A year of the history has one row, which serves for all replicates."""
-    return sum(years[1:], years[0]) / len(years)
+    """Leave out NaN, and give 0 for nothing. A year of the history has one row, for all."""
+    total = sum(years[1:], years[0])
+    if not np.isnan(total).any():
+        return total / len(years)
+    known = sum(np.isfinite(each).astype(float) for each in years)
+    return sum(np.nan_to_num(each) for each in years) / np.maximum(known, 1)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from spelagent.base.arrays import Floats
+from spelagent.base.arrays import Floats, Mask
 
 ACCEPTED_RISK = 0.05  # ICES calls a rule precautionary if risk3 is no higher
 PERIODS = {"short": slice(0, 5), "medium": slice(5, 15), "long": slice(15, None)}
@@ -51,33 +51,33 @@ def score_of(
     last_catch: float,
     recorded: Sequence[str] = (),
 ) -> Score:
-    """`runs` holds each output as replicates × years, without the replicates that failed."""
-    count = len(runs["ssb"])
+    """`runs` holds each output as replicates × years, with NaN once a replicate has failed.
+
+    From then on it counts as below Blim. The other figures are of the replicates that are left.
+    """
+    ssb = np.nan_to_num(runs["ssb"].astype(float))
+    count = int((~np.isnan(runs["ssb"][:, -1])).sum())
     periods = {name: span for name, span in PERIODS.items() if years[span]}
     before = np.insert(runs["catch"][:, :-1], 0, last_catch, axis=1)
     rows = []
     for name, span in periods.items():
         own = {column: values[:, span].astype(float) for column, values in runs.items()}
-        figures = _figures(own, before[:, span], blim) if count else {}
+        figures = _figures(own, before[:, span], ssb[:, span] < blim)
         rows.append(
-            {"period": name, **dict.fromkeys(FIGURES, math.nan), **figures}
+            {"period": name, **{each: figures[each] for each in FIGURES}}
             | {"first_year": years[span][0], "last_year": years[span][-1], "replicates": count}
         )
-    annual, unknown = {"year": np.array(years)}, np.full((len(POINTS), len(years)), np.nan)
+    annual = {"year": np.array(years)}
     for name in (*RANGES, *recorded):
-        points = _percentiles(runs[name], POINTS) if count else unknown
+        points = _percentiles(runs[name], POINTS)
         annual |= {f"{name}_{point}": row for point, row in zip(POINTS, points, strict=True)}
-    if not count:
-        return Score(pd.DataFrame(rows), pd.DataFrame(annual).assign(risk=math.nan), math.nan)
-    ssb = runs["ssb"].astype(float)
-    lowest_safe = np.sort(ssb[:, [*periods.values()][-1]], axis=0)[int(ACCEPTED_RISK * count)]
+    lowest_safe = np.sort(ssb[:, [*periods.values()][-1]], axis=0)[int(ACCEPTED_RISK * len(ssb))]
     table = pd.DataFrame(annual).assign(risk=(ssb < blim).mean(axis=0))
     return Score(pd.DataFrame(rows), table, lowest_safe.min() / blim - 1)
 
 
-def _figures(runs: dict[str, Floats], catch_before: Floats, blim: float) -> dict[str, float]:
-    is_low, catch = runs["ssb"] < blim, runs["catch"]
-    count = len(is_low)
+def _figures(runs: dict[str, Floats], catch_before: Floats, is_low: Mask) -> dict[str, float]:
+    catch, count = runs["catch"], len(is_low)
     risk2, risk3 = is_low.any(axis=1).mean(), is_low.mean(axis=0).max()
     # Years of one replicate are not independent, so the error of risk1 is that of their means.
     shares = is_low.mean(axis=1)

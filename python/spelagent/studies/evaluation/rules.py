@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 from pydantic import field_validator, model_validator
 
 from spelagent.base.arrays import Floats
@@ -18,8 +19,9 @@ from spelagent.simulation.processes.identity import identity_of
 from spelagent.simulation.processes.process import name_of
 from spelagent.simulation.time_loop import OnProgress
 from spelagent.studies.evaluation.forecast import Forecast
+from spelagent.studies.execution.treatments import plain
 
-KINDS = ("f", "catch", "escapement", "function")
+KINDS = ("f", "catch", "escapement", "true_f", "function")
 
 
 class DecisionYear(NamedTuple):
@@ -67,6 +69,9 @@ class Rule(Section):
     limit: Number = key("the SSB at which the target F has fallen to 0", "t", default=0.0, ge=0)
     catch: Number | None = key("a fixed quota", "t", default=None, ge=0, le=MOST_TONNES)
     escapement: Number | None = key("the SSB to leave for next year", "t", default=None, ge=0)
+    true_f: Number | dict[int, Number] | None = key(
+        "the Fbar to impose, always or by year", "1/y", default=None
+    )
     function: Callable[[Seen], float] | None = key("returns the quota", default=None)
     f_cap: Number | None = key("the highest Fbar to advise", "1/y", default=None, ge=0)
     max_change: Number | None = key(
@@ -79,19 +84,41 @@ class Rule(Section):
 
     _two_days = field_validator("closed_season", mode="before")(checked_season)
 
+    @field_validator("true_f", mode="before")
+    @classmethod
+    def _by_year(cls, given: Any) -> Any:
+        """A table comes as years with their values, or as a column `year` and one other."""
+        if given is None or np.isscalar(given):
+            return given
+        table = given.to_dict("list") if isinstance(given, pd.DataFrame) else given
+        table = table.to_dict() if isinstance(table, pd.Series) else table
+        if isinstance(table, Mapping) and "year" in table and len(table) == 2:
+            years, values = table["year"], next(v for name, v in table.items() if name != "year")
+            if np.ndim(years) == 1 and np.shape(values) == (len(set(years)),) == np.shape(years):
+                return dict(zip(plain(years), plain(values), strict=True))
+        elif isinstance(table, Mapping) and table and all(map(np.isscalar, table.values())):
+            return {plain(year): plain(value) for year, value in table.items()}
+        raise ValueError("give one Fbar, or one for each year, as in {2024: 0.3, 2025: 0.2}")
+
     @model_validator(mode="after")
     def _is_of_one_kind(self) -> Self:
         kinds = [kind for kind in KINDS if getattr(self, kind) is not None]
         if len(kinds) != 1:
             found = " and ".join(kinds) or "nothing that sets the quota"
-            raise ValueError(f"it has {found}. Give one of f, catch and escapement, or a function")
+            raise ValueError(f"it has {found}. Give one of {', '.join(KINDS)}")
         if self.trigger is not None and self.f is None:
             raise ValueError(
                 "trigger cuts the target F, which this rule lacks. Give f, or remove trigger"
             )
+        if self.true_f is not None and (self.f_cap, self.max_change) != (None, None):
+            raise ValueError("true_f sets no quota for f_cap or max_change to limit. Use f instead")
         if self.limit > 0 and self.limit >= (self.trigger or 0):
             raise ValueError(f"limit ({self.limit:g} t) needs a trigger above it")
         return self
+
+    def imposed_in(self, year: int) -> float | None:
+        """Return the Fbar of a rule that needs neither an assessment nor a quota."""
+        return self.true_f.get(year) if isinstance(self.true_f, dict) else self.true_f
 
     def decide(self, forecast: Forecast, now: DecisionYear) -> Floats:
         """Return each replicate's quota [t] for the year that begins."""
@@ -166,5 +193,11 @@ def read_rules(given: Any, max_f: float) -> dict[str, Rule]:
                 f"the rule '{name}' has f = {rule.f:g}, but the fleet reaches at most max_f = "
                 f"{max_f:g}. Lower f, which is a fishing mortality per year, or raise max_f."
             )
+        for f in rule.true_f.values() if isinstance(rule.true_f, dict) else [rule.true_f or 0]:
+            if not 0 <= f <= max_f:
+                raise InputError(
+                    f"the rule '{name}' has a true_f of {f:g}. Give a fishing mortality per year "
+                    f"from 0 to max_f, which is {max_f:g} unless you raise it."
+                )
         rules[str(name)] = rule
     return rules

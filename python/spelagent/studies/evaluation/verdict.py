@@ -28,15 +28,13 @@ def riskiest(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.loc[rows["risk3"].fillna(2).groupby(rows["rule"], sort=False).idxmax()]
 
 
-def verdict_on(performance: pd.DataFrame, blim: float, replicates: int) -> Note:
+def verdict_on(performance: pd.DataFrame, blim: float) -> Note:
     """A rule is safe if its risk in the last period is accepted in every future."""
     futures = performance["future"].nunique()
     if futures > 1:  # a tuned rule has another F in each
         tuned = [rule + TUNED for rule in performance["rule"]]
         performance = performance[~performance["rule"].isin(tuned)]
-    failed = 1 - performance["replicates"] / replicates
-    risks = performance.assign(risk3=performance["risk3"].fillna(0) * (1 - failed) + failed)
-    last = last_period(risks)
+    last = last_period(performance)
     worst = riskiest(last).set_index("rule")
     catches = last.groupby("rule", sort=False)["catch"]
     safe = worst.index[worst["risk3"] <= ACCEPTED_RISK]
@@ -48,7 +46,7 @@ def verdict_on(performance: pd.DataFrame, blim: float, replicates: int) -> Note:
     aim += {1: "", 2: ", in both futures"}.get(futures, f", in all {futures} futures")
     if len(safe):
         text = _on_the_best(rule, len(safe), tried, aim, catches.get_group(rule))
-        if (earlier := risks.loc[risks["rule"] == rule, "risk3"].max()) > ACCEPTED_RISK:
+        if (earlier := performance.loc[performance["rule"] == rule, "risk3"].max()) > ACCEPTED_RISK:
             text += f" Earlier, its risk reaches {percent(earlier)}."
     else:
         reached = percent(risk) + (f", in '{worst.loc[rule, 'future']}'" if futures > 1 else "")
@@ -57,7 +55,7 @@ def verdict_on(performance: pd.DataFrame, blim: float, replicates: int) -> Note:
             if tried > 1
             else f"The one rule tried, '{rule}', does not keep {aim}. It reaches {reached}."
         )
-    text += _too_near_to_tell(worst) + (" Failed runs count as below Blim." if failed.any() else "")
+    text += _too_near_to_tell(worst)
     return answer("verdict", text, rule=rule, risk=risk, rules_tried=tried, rules_safe=len(safe))
 
 

@@ -180,9 +180,6 @@ def _part_of(outcomes: Mapping[int, MemberOutcome]) -> Part:
     }
     status["spin_up_settled"] = pd.array(_by_member(outcomes, "spin_up_settled"), "boolean")
     part = {STATUS: pd.DataFrame(status)}
-    for first, outcome in outcomes.items():
-        if isinstance(outcome.error, list):
-            numbers[first] = numbers[first][[not error for error in outcome.error]]
     for name in {name for outcome in outcomes.values() for name in outcome.tables}:
         tables = {n: o.tables[name] for n, o in outcomes.items() if name in o.tables}
         if filled := {first: table for first, table in tables.items() if _length(table)}:

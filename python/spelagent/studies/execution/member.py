@@ -28,7 +28,7 @@ LONGEST_SECONDS = 1.0  # after which a worker starts no more of a group's member
 class MemberOutcome:
     """What comes back from a member, or from several that ran together.
 
-    A list has a value for each of those, and their tables as many rows for each without an error.
+    A list has a value for each of those, and their tables as many rows for each.
     """
 
     error: str | list[str] = ""

@@ -101,6 +101,7 @@ class Runner:
         functions = [each.function for each in named_processes(processes).values()]
         self._workers = choose_workers(workers_for(functions, workers, client), client)
         self._members: list[pd.DataFrame] = []
+        self._listed: int | None = None  # how many of those batches the study lists, if not all
         self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
@@ -138,6 +139,10 @@ class Runner:
         """Make members in another way than from the scenario's beginning."""
         preparation.file_hashes = self._preparation.file_hashes
         self._preparation = preparation
+
+    def end_the_list(self) -> None:
+        """Leave all later members out of the table `members`, as runs that nobody asked for."""
+        self._listed = len(self._members)
 
     def refusal(self, message: str) -> InputError:
         """Return the error that ends a hopeless study, having freed its folder for the next."""
@@ -181,10 +186,12 @@ class Runner:
         work_on: Callable[[Treatment, range], Work],
         most: int,
         label: str,
+        how: str = "",
     ) -> Batch:
         """As `run`, for a study that runs up to `most` replicates of a treatment as one task.
 
-        What a replicate gives must not depend on those beside it. All of them may fail.
+        What a replicate gives must not depend on those beside it. All of them may fail. A saved one
+        is taken up only if it was run with the same `how`.
         """
         numbers = self._next_numbers(len(treatments) * replicates)
         layout = np.tile(np.arange(replicates), (len(treatments), 1))
@@ -200,7 +207,7 @@ class Runner:
             for outcomes in dispatcher.run(members, len(spans)):
                 yield {n: replace(each, members=len(spans[n][1])) for n, each in outcomes.items()}
 
-        batch = self._run_batch(treatments, layout, numbers, run_all_but, label)
+        batch = self._run_batch(treatments, layout, numbers, run_all_but, label, how)
         self._members.append(batch.members)
         return batch
 
@@ -216,10 +223,11 @@ class Runner:
         numbers: range,
         run_all_but: Callable[[Collection[int]], Outcomes],
         label: str,
+        how: str = "",
     ) -> Batch:
         seed_of = functools.cache(functools.partial(member_seed, config_of(self.scenario).seed))
         seeds = list(map(seed_of, layout.ravel().tolist()))
-        self._journal.begin_batch(numbers, _runs(treatments, seeds))
+        self._journal.begin_batch(numbers, (run + how for run in _runs(treatments, seeds)))
         with progress_bar(label, len(numbers), self._progress) as advance:
             advance(len(self._journal.finished))
             self._keep(run_all_but(self._journal.finished), advance)
@@ -243,7 +251,7 @@ class Runner:
         `scheme` says how the members were solved, if not as the scenario says. The
         `inherited` warnings are those of a study that this one was made from.
         """
-        members = pd.concat(self._members, ignore_index=True)
+        members = pd.concat(self._members[: self._listed], ignore_index=True)
         tables = {STATUS: members, **tables}
         units = {STATUS: {"years_run": "y"}, **(units or {})}
         failure = member_notes.failure_warnings(members, bool(self._folder), self._journal.lost)

@@ -16,6 +16,7 @@ from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.time_loop import OnProgress, Simulation
 from spelagent.studies.projection.climatology import year_of
 from spelagent.studies.projection.logs import given_by_age
+from spelagent.studies.projection.noise import Factors
 
 COUNTED = ("numbers", "survival", "starved", "catch_numbers")
 BY_AGE = (*COUNTED, "stock_weight", "catch_weight", "mean_weight")
@@ -27,7 +28,12 @@ class CoarseReplicates:
     """Copies of the stock of a daily simulation, which stands on a 1 January."""
 
     def __init__(
-        self, stock: Simulation, seeds: Sequence[int], own: Mapping[str, np.ndarray], threads: int
+        self,
+        stock: Simulation,
+        seeds: Sequence[int],
+        own: Mapping[str, np.ndarray],
+        threads: int,
+        first: Factors | None = None,
     ) -> None:
         self._settings, self._shape = stock.inputs.settings, (len(seeds), -1)
         high, low = np.divmod(np.array(seeds, np.uint64), np.uint64(2**32))
@@ -38,6 +44,7 @@ class CoarseReplicates:
         settings |= {
             "given_recruits": _given_recruits(stock),
             "years_in_plus_group": _years_in_plus_group(stock),
+            **_as_settings(first),
         }
         self._engine = stock.engine.replicates(settings)
         self._engine.set_hardware(simd_path(), threads)
@@ -50,10 +57,12 @@ class CoarseReplicates:
         forcing: Mapping[str, Floats],
         effort: Floats,
         quota: Floats | None,
+        following: Factors,
         on_progress: OnProgress | None = None,
     ) -> dict[str, Floats]:
         """Fish at `effort` times the F of the forcing, or at most that under a `quota` [t]."""
-        (outputs,) = self.advance_years([{**forcing, "effort": effort, "quota": quota}])
+        fleet = {"effort": effort, "quota": quota}
+        (outputs,) = self.advance_years([{**forcing, **fleet, **_as_settings(following)}])
         given, shape = given_by_age(self._settings, forcing), outputs["numbers"].shape
         same_in_all = ("maturity", "natural_mortality")
         return outputs | {name: np.broadcast_to(given[name], shape) for name in same_in_all}
@@ -69,7 +78,7 @@ class CoarseReplicates:
     def save(self) -> Any:
         return self._engine.save()
 
-    def restore(self, state: Any) -> None:
+    def restore(self, state: Any, factors: Factors) -> None:
         self._engine.restore(state)
 
 
@@ -85,6 +94,10 @@ def run_as_forced(inputs: Inputs) -> dict[str, Floats]:
     ]
     years = CoarseReplicates(stock, [stock.config.seed], {}, threads=1).advance_years(forcing)
     return {name: np.concatenate([year[name] for year in years]) for name in years[0]}
+
+
+def _as_settings(factors: Factors | None) -> dict[str, Floats]:
+    return {f"factors.{name}": each for name, each in factors._asdict().items()} if factors else {}
 
 
 def _given_recruits(stock: Simulation) -> Floats:

@@ -16,6 +16,7 @@ from spelagent.simulation.processes.schedule import ProcessSchedule, own_copy
 from spelagent.simulation.scenario import with_seed
 from spelagent.simulation.time_loop import OnProgress, Simulation
 from spelagent.studies.projection.logs import given_by_age, outputs_in_logs
+from spelagent.studies.projection.noise import Factors
 from spelagent.studies.projection.setup import Setup
 
 WANTED = ("at_age",)  # and so none of the daily detail
@@ -25,13 +26,15 @@ class DailyReplicates:
     def __init__(
         self,
         setup: Setup,
-        replicates: Sequence[int],
+        seeds: Sequence[int],
+        own: Mapping[str, np.ndarray],
+        first: Factors,
         threads: int,
         processes: ProcessSchedule | None,
     ) -> None:
         self._first_step = setup.start.step
         self._threads = 1 if processes else threads  # users' functions stay on the caller's thread
-        shared, own = setup.inputs, setup.own_settings(replicates)
+        shared = setup.inputs
         # Each engine copies its forcing, so it gets a year at a time.
         forcing = {
             **shared.forcing,
@@ -40,7 +43,7 @@ class DailyReplicates:
         for name, rows in self._aligned(setup.future.forcing_of(0)).items():
             forcing[name] = forcing[name].with_values(rows, repeats=True)
         self._simulations = []
-        for place, seed in enumerate(setup.seeds_of(replicates)):
+        for place, seed in enumerate(seeds):
             inputs = dataclasses.replace(
                 shared,
                 scenario=with_seed(shared.scenario, seed),
@@ -52,6 +55,7 @@ class DailyReplicates:
             )
             simulation.last_dropped_row = setup.start.last_day
             self._simulations.append(simulation)
+        self._take(first)
 
     def numbers(self) -> Floats:
         return np.array([each.engine.call("numbers", {})["numbers"] for each in self._simulations])
@@ -61,6 +65,7 @@ class DailyReplicates:
         forcing: Mapping[str, Floats],
         effort: Floats,
         quota: Floats | None,
+        following: Factors,
         on_progress: OnProgress | None = None,
     ) -> dict[str, Floats]:
         """Fish at `effort` times the F of the forcing, or at most that under a `quota` [t]."""
@@ -75,6 +80,7 @@ class DailyReplicates:
                 logs = list(pool.map(live, *jobs))
             finally:
                 pool.shutdown(cancel_futures=True)
+        self._take(following)
         at_age, annual = map(np.array, zip(*logs, strict=True))
         first = self._simulations[0]
         return outputs_in_logs(first, at_age, annual, given_by_age(first.inputs.settings, forcing))
@@ -92,11 +98,16 @@ class DailyReplicates:
     def save(self) -> Any:
         return [(s.state(), own_copy(s.schedule), s.last_dropped_row) for s in self._simulations]
 
-    def restore(self, state: Any) -> None:
+    def restore(self, state: Any, factors: Factors) -> None:
         for place, (saved, processes, last_day) in enumerate(state):
             inputs = self._simulations[place].inputs
             self._simulations[place] = Simulation.resume(inputs, saved, 1, WANTED, processes)
             self._simulations[place].last_dropped_row = last_day
+        self._take(factors)
+
+    def _take(self, factors: Factors) -> None:
+        for simulation, *own in zip(self._simulations, *factors, strict=True):
+            simulation.engine.call("take_factors", dict(zip(Factors._fields, own, strict=True)))
 
     def _aligned(self, forcing: Mapping[str, Floats]) -> dict[str, Floats]:
         """An engine counts its repeating rows from its first day, which may not be 1 January."""

@@ -11,13 +11,15 @@ from pydantic import Field
 from spelagent.base.arguments import keyed
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
-from spelagent.base.errors import InputError
+from spelagent.base.dotted_keys import value_at
+from spelagent.base.errors import InputError, noting_warnings, warn_of, without_warnings
 from spelagent.base.schema import Number, Section, Whole, key, validate
 from spelagent.forcing import ResolvedForcing
+from spelagent.models.pelagic.curves import CURVE_CODES
 from spelagent.models.pelagic.management import QUOTA
 from spelagent.models.pelagic.recruits import RECRUITS
 from spelagent.simulation.inputs import Inputs
-from spelagent.simulation.scenario import config_of
+from spelagent.simulation.scenario import config_of, definition_of
 from spelagent.simulation.steering.branching import branched
 from spelagent.simulation.time_loop import State
 from spelagent.simulation.years_ahead import first_step_read
@@ -25,12 +27,16 @@ from spelagent.studies.projection.climatology import year_of
 from spelagent.studies.projection.start import StartingStock
 
 DEFAULT_FUTURES: dict[str, Any] = {"present": {}}
+CURVE_KEYS = ("slope", "maximum", "sigma", "rho")
+RECRUITS_SCALE = "forcing.recruits.scale"
 NOT_IN_A_FUTURE = {
     "forcing.fishing": "the rules decide the fishing, or else `advance` does",
     "management": "the rules decide the fishing, or else `advance` does",
     "seed": "all futures share their random numbers. Pass the seed as an argument",
     "years": "all futures are equally long. Give evaluate the years, or advance a Projection",
     "ages": "all futures are judged by the same ages",
+    "title": "it changes nothing in a projection. The future's own name labels it",
+    "warnings": "it changes nothing in a projection",
 }
 
 
@@ -68,7 +74,14 @@ class Future:
     inputs: Inputs  # with each ramp at its end
     state: State
     step: int  # at which it begins
+    fitted_curve: Mapping[str, Any]  # the history's recruitment, in this future's form
     transitions: tuple[Transition, ...] = ()
+    recruits_scale: float = 1.0  # on those that the curve gives
+
+    @property
+    def gives_a_curve(self) -> bool:
+        keys = self.changes.keys
+        return all(keys.get(f"recruitment.{name}") for name in ("form", "slope", "maximum"))
 
     def forcing_of(self, year: int) -> dict[str, Floats]:
         """Return a year, counted from 0, as `year_of` does. The engine keeps the given recruits."""
@@ -146,7 +159,7 @@ def naming_the_future(name: str) -> Iterator[None]:
 
 
 def unchanged(start: StartingStock) -> Future:
-    return Future(Changes({}, {}), start.inputs, start.state, start.step)
+    return Future(Changes({}, {}), start.inputs, start.state, start.step, _curve_of(start, {}))
 
 
 def prepared(name: str, changes: Changes, start: StartingStock, years: int | None) -> Future:
@@ -154,7 +167,18 @@ def prepared(name: str, changes: Changes, start: StartingStock, years: int | Non
     if not changes.keys:
         return unchanged(start)
     with naming_the_future(name):
-        inputs, state = _branch(start, changes.keys)
+        curve = _curve_of(start, changes.keys)
+        keys = changes.keys
+        if start.fitted_curves and "recruitment.form" in keys:
+            keys = {f"recruitment.{name}": value for name, value in curve.items()} | keys
+        with without_warnings(), noting_warnings() as doubts:
+            inputs, state = _branch(start, keys)
+        _refuse_idle_keys(start, changes, inputs)
+        for note in (
+            *doubts,
+            *(each for each in inputs.warnings if each not in start.inputs.warnings),
+        ):
+            warn_of(note)
         transitions = []
         for dotted, ramp in changes.ramps.items():
             if not (length := ramp.years or years):
@@ -164,9 +188,65 @@ def prepared(name: str, changes: Changes, start: StartingStock, years: int | Non
                 )
             which = dotted.split(".")[1]
             level = start.inputs.scenario[dotted] if ramp.first is None else ramp.first
-            beginning = _branch(start, changes.keys | {dotted: level})[0].forcing[which]
+            beginning = _branch(start, keys | {dotted: level})[0].forcing[which]
             transitions.append(Transition(which, beginning, length * DAYS_PER_YEAR))
-    return Future(changes, inputs, state, start.step, tuple(transitions))
+    scales = [
+        getattr(config_of(each.scenario).forcing.recruits, "scale", 1)
+        for each in (inputs, start.inputs)
+    ]
+    scale = scales[0] / scales[1] if RECRUITS_SCALE in keys and scales[1] else 1.0
+    return Future(changes, inputs, state, start.step, curve, tuple(transitions), scale)
+
+
+def _curve_of(start: StartingStock, keys: Mapping[str, Any]) -> dict[str, Any]:
+    """Another form comes with the fit's own slope and maximum for that form."""
+    own = config_of(start.inputs.scenario).recruitment.model_dump(include={*CURVE_KEYS})
+    form = keys.get("recruitment.form")
+    if isinstance(form, str) and form in start.fitted_curves:
+        return dict(start.fitted_curves[form])
+    is_given = {"recruitment.slope", "recruitment.maximum"} <= keys.keys()
+    if start.fitted_curves and form in list(CURVE_CODES) and not is_given:
+        raise InputError(
+            f"the fit left out the {form} curve. Fit the stock again with it among the curves, or "
+            "give recruitment.slope and recruitment.maximum too."
+        )
+    return own
+
+
+def _refuse_idle_keys(start: StartingStock, changes: Changes, inputs: Inputs) -> None:
+    """A future that seems to change something, and does not, would pass for a finding."""
+    config = config_of(inputs.scenario)
+    idle = definition_of(inputs.scenario).idle_keys(config)
+    idle = {key: f"has no effect unless {condition}" for key, condition in idle.items()}
+    if config.options.fixed_f is not None:
+        idle["forcing.food"] = "has no effect unless options.fixed_f is left out"
+    if config.recruitment.slope is not None:
+        why = "does not change recruits that follow a curve of eggs. Change recruitment.slope"
+        idle |= dict.fromkeys(("forcing.egg_survival", "parameters.egg_mortality"), why)
+    if config.restart and config.restart.year < start.year:
+        idle["restart"] = f"has no effect before {start.year}, the first projected year"
+    given = inputs.forcing.get(RECRUITS.name)
+    if (
+        given
+        and np.isnan(given.rows[min(start.step, given.steps - 1) // given.steps_per_row :]).all()
+    ):
+        idle["forcing.recruits"] = (
+            f"gives no recruits from {start.year} on. To change those of the curve, set "
+            f"{RECRUITS_SCALE} or recruitment.maximum"
+        )
+    for name in inputs.forcing.keys() & start.inputs.forcing.keys():
+        entry = f"forcing.{name}"
+        if changes.keys.keys().isdisjoint([entry, f"{entry}.source", f"{entry}.value"]):
+            why = "is for reading a file, and this future names none"
+            idle |= {f"{entry}.{key}": why for key in ("max_gap_days", "average_duplicates")}
+    before, after = start.inputs.scenario.to_dict(), inputs.scenario.to_dict()
+    for dotted in (each for each in changes.keys if each != RECRUITS_SCALE):
+        is_changed = dotted in changes.ramps or repr(value_at(before, dotted)) != repr(
+            value_at(after, dotted)
+        )
+        for name, why in idle.items():
+            if is_changed and f"{dotted}.".startswith(f"{name}."):
+                raise InputError(f"{dotted} {why}.")
 
 
 def _branch(start: StartingStock, keys: Mapping[str, Any]) -> tuple[Inputs, State]:

@@ -24,6 +24,7 @@ from spelagent.studies.execution.treatments import MOST_MEMBERS
 from spelagent.studies.projection.coarse import CoarseReplicates
 from spelagent.studies.projection.daily import DailyReplicates
 from spelagent.studies.projection.futures import prepared, read_futures
+from spelagent.studies.projection.noise import NoiseModel, ReplicateNoise, read_noise
 from spelagent.studies.projection.schemes import COARSE, FAMINE, choose_scheme, famine_warning
 from spelagent.studies.projection.setup import Fleet, Setup
 from spelagent.studies.projection.source import read_source
@@ -40,8 +41,12 @@ class Projection:
     `fit` is what `fit_stock` returned or its folder, a scenario whose `years` are the history, a
     `Model` or a checkpoint. A `future` changes dotted keys from the first projected day. Each
     replicate has its own recruitment curve and its own good and bad years, which depend only on
-    the `seed` and on its place among the replicates. `start_error` is the SD of the logarithm of a
-    factor on its starting numbers.
+    the `seed` and on its place among the replicates.
+
+    With a fit, `noise="full"` lets recruitment, spawning weight and survival vary and drift as the
+    history allows, and "standard" has only recruitment that varies round its long-term mean.
+    `start_error` is the SD of the logarithm of the starting numbers: by default 0.2 for a fit, and
+    otherwise 0.
 
     The `scheme` is "coarse" wherever that can serve, and otherwise "fast"; "accurate" may be asked
     for. The fleet takes a quota at an Fbar of at most `max_f`, and keeps to any `closed_season`
@@ -62,14 +67,14 @@ class Projection:
         future: Mapping[str, Any] | None = None,
         scheme: str | None = None,
         threads: int | None = None,
-        start_error: float = 0.0,
+        noise: str = "full",
+        start_error: float | None = None,
         max_f: float = 3.0,
         closed_season: tuple[str, str] | None = None,
         min_length: float | None = None,
         processes: Processes = (),
     ) -> None:
         replicates = whole_number("replicates", replicates, 1, MOST_MEMBERS)
-        start_error = real_number("start_error", start_error, 0, 3)
         limits = {"closed_season": closed_season, "min_length": min_length}
         rules = validate(
             Management, {k: v for k, v in limits.items() if v is not None}, "Projection"
@@ -82,12 +87,15 @@ class Projection:
         thread_count(threads)
         processes = branches.processes_for(fit, processes)
         source = read_source(fit, processes)
+        for note in source.warnings:
+            warn_of(note)
+        chosen_noise = read_noise(noise, start_error, source)
         of_history = source.processes_of_history(processes)
         futures = read_futures({"future": {} if future is None else future})
         chosen = choose_scheme(scheme, source, futures, processes)
         start = start_of(source, chosen.changes(seed), of_history)
         ahead = prepared("future", futures["future"], start, years=None)
-        setup = Setup(start, ahead, chosen.name, fleet, start_error)
+        setup = Setup(NoiseModel(chosen_noise, start, ahead), chosen.name, fleet)
         self._begin(setup, range(replicates), threads, schedule_of(processes))
         self._warns_of_famine = chosen.name == COARSE
 
@@ -104,13 +112,17 @@ class Projection:
         self._years_done, self._is_whole = 0, True
         self._warns_of_famine = False  # once, and only where no summary does
         self._numbers: Floats | None = None
+        seeds, threads = setup.seeds_of(replicates), thread_count(threads)
+        self._noise = ReplicateNoise(setup.noise, seeds)
+        self._factors = first = self._noise.next()  # of the year that is about to begin
         self._stocks: CoarseReplicates | DailyReplicates
         if setup.scheme == COARSE:
             stock = Simulation.resume(setup.inputs, setup.future.state, 1)
-            own = setup.seeds_of(replicates), setup.own_settings(replicates)
-            self._stocks = CoarseReplicates(stock, *own, thread_count(threads))
+            self._stocks = CoarseReplicates(stock, seeds, self._noise.curves, threads, first)
         else:
-            self._stocks = DailyReplicates(setup, replicates, thread_count(threads), processes)
+            self._stocks = DailyReplicates(
+                setup, seeds, self._noise.curves, first, threads, processes
+            )
 
     @property
     def year(self) -> int:
@@ -169,7 +181,11 @@ class Projection:
             forcing = setup.future.forcing_of(self._years_done)
             forcing["fishing"] = setup.start.forced_pattern[None, :]
             self._is_whole = False
-            outputs = self._stocks.advance(forcing, effort, quota, self._on_progress)
+            now, self._factors = self._factors, self._noise.next()
+            outputs = self._stocks.advance(forcing, effort, quota, self._factors, self._on_progress)
+            outputs["eggs"] = outputs["eggs"] * now.eggs
+            outputs["ssb"] = outputs["ssb"] * now.spawning_weight
+            outputs["stock_weight"] = outputs["stock_weight"] * now.spawning_weight[:, None]
             year = ProjectedYear(self.year, **{name: outputs[name] for name in ARRAYS})
             self._years_done, self._numbers, self._is_whole = self._years_done + 1, None, True
         if self._warns_of_famine and (starved := starved_biomass(year).mean()) > FAMINE:
@@ -211,17 +227,19 @@ def projection_of(
     return projection
 
 
-def recorded_in(projection: Projection) -> dict[str, tuple[str, Floats]]:
+def recorded_in(projection: Projection, years: int) -> dict[str, tuple[str, Floats]]:
     """Return the unit of each value that processes have recorded, and replicates × years."""
     stocks = projection._stocks
-    return stocks.recorded(projection._years_done) if isinstance(stocks, DailyReplicates) else {}
+    return stocks.recorded(years) if isinstance(stocks, DailyReplicates) else {}
 
 
 def _restored(
     setup: Setup, replicates: Sequence[int], threads: int | None, years_done: int, state: Any
 ) -> Projection:
     projection = projection_of(setup, replicates, threads)
-    projection._stocks.restore(state)
+    for _ in range(years_done):  # the same numbers are drawn again
+        projection._factors = projection._noise.next()
+    projection._stocks.restore(state, projection._factors)
     projection._years_done, projection._warns_of_famine = years_done, setup.scheme == COARSE
     return projection
 

@@ -15,6 +15,11 @@ from spelagent.studies.projection.source import Source
 
 COARSE, FALLBACK = "coarse", "fast"
 FAMINE = 0.2  # of a year's biomass. Where more starves, the coarse scheme is not within 2 %.
+# Keys that the coarse scheme does not read, as it takes the mean of what they vary.
+OF_SINGLE_AGENTS = [
+    f"parameters.{name}" for name in ("fecundity_sd", "egg_energy_noise", "kappa_R_noise")
+]
+OF_SINGLE_AGENTS += ["options.cohorts_per_day"]
 LOWEST_KAPPA_R = 0.8  # below it, chance in the size of a batch decides when an adult spawns
 
 
@@ -66,6 +71,9 @@ def _obstacles(
     for name, changes in futures.items():
         if "options.scheme" in changes.keys:
             yield "a future that has its own options.scheme"
+        for key in OF_SINGLE_AGENTS:
+            if key in changes.keys:
+                yield f"a future that changes {key}"
         if any(not key.startswith("forcing.") or "maturity" in key for key in changes.keys):
             with naming_the_future(name):
                 scenario = source.scenario.replace({"options.scheme": FALLBACK} | changes.keys)

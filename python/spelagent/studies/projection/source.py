@@ -1,26 +1,38 @@
 """What a projection is given: a fit, a scenario, or a model where it stands. Nothing runs yet."""
 
+import functools
+import json
 import os
+import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from spelagent.base.errors import InputError
+from spelagent.base.notes import Note, caution
 from spelagent.model import schedule_of
+from spelagent.readers.text.files import read_toml
 from spelagent.simulation.processes.process import Processes
 from spelagent.simulation.processes.schedule import ProcessSchedule, difference
 from spelagent.simulation.scenario import Scenario, as_scenario, config_of
 from spelagent.storage import study_folder
 from spelagent.storage.checkpoint import Checkpoint
-from spelagent.storage.records import BEST, STUDY_RECORD
+from spelagent.storage.records import BEST, SCENARIO, STUDY_RECORD
 from spelagent.studies.execution import branches
 from spelagent.studies.execution.fingerprint import Fingerprints
 from spelagent.studies.execution.treatments import plain
+from spelagent.studies.projection.unexplained import RESIDUALS, draws_of
 from spelagent.studies.study import Study
 
 FIT, FIT_KIND = "fit", "fit-stock"  # its name among the arguments, and its kind of study
+OLD_FIT = caution(
+    "fit-lacks-noise",
+    "This fit is of release 0.2.0, and does not say how survival and maturity varied, so risks may "
+    "be too low. Fit the stock again, with --force if it goes to the same folder.",
+)
 
 
 @dataclass(frozen=True)
@@ -29,11 +41,7 @@ class Source:
     checkpoint: Checkpoint | None = None
     fit: Study | None = None
     files: list[Path] = field(default_factory=list)  # read, beyond those of the scenario
-
-    @property
-    def draws(self) -> pd.DataFrame | None:
-        """The fit's bootstrap of recruitment curves."""
-        return None if self.fit is None else self.fit.tables.get("recruitment_draws")
+    warnings: list[Note] = field(default_factory=list)  # of projecting this fit
 
     @property
     def assessed_years(self) -> pd.DataFrame:
@@ -61,7 +69,12 @@ class Source:
         """Return what decides the outcome, besides the scenario."""
         if self.checkpoint:
             return {branches.START: branches.start_argument(self.checkpoint)}
-        return {FIT: Fingerprints().of(plain(self.draws)).hex()[:24]} if self.fit else {}
+        if self.fit is None:
+            return {}
+        tables = [self.fit.recruitment_draws]  # all that a fit of release 0.2.0 was known by
+        if RESIDUALS in self.fit.tables:
+            tables += [self.fit.tables[name] for name in (RESIDUALS, "recruits", "fit")]
+        return {FIT: Fingerprints().of(plain(tables if tables[1:] else tables[0])).hex()[:24]}
 
 
 def read_source(given: Any, processes: Processes = ()) -> Source:
@@ -70,6 +83,7 @@ def read_source(given: Any, processes: Processes = ()) -> Source:
         study = Study.load(path)
         files = [path / name for name in (STUDY_RECORD, *study_folder.files_of(study))]
         source = _of_study(study, files)
+        source.warnings.extend(_on_edits(path, study))
     elif isinstance(given, Study):
         source = _of_study(given, [])
     elif checkpoint := branches.checkpoint_in(given, processes):
@@ -95,4 +109,27 @@ def _of_study(study: Study, files: list[Path]) -> Source:
         raise InputError(
             f"that study was made by {study.kind}. Give one made by {FIT_KIND}, or {way_out}."
         )
-    return Source(study.best, fit=study, files=files)
+    is_old = RESIDUALS not in study.tables
+    return Source(study.best, fit=study, files=files, warnings=[OLD_FIT] if is_old else [])
+
+
+def _on_edits(folder: Path, fit: Study) -> list[Note]:
+    """A fit's scenario is read from its record, and its curves are drawn anew from its recruits."""
+    as_text = functools.partial(json.dumps, sort_keys=True, default=str)  # in which NaN equals NaN
+    fitted, edited = as_text(tomllib.loads(fit.scenario.to_toml())), []
+    for file in filter(Path.is_file, (folder / BEST, folder / SCENARIO)):
+        try:
+            edited += [file.name] if as_text(read_toml(file)) != fitted else []
+        except InputError:
+            edited.append(file.name)
+    if RESIDUALS in fit.tables and not np.allclose(
+        *(each.select_dtypes("number").sum() for each in (fit.recruitment_draws, draws_of(fit)))
+    ):
+        edited.append("recruitment_draws.csv")
+    if not edited:
+        return []
+    text = (
+        f"In the fit's folder, {' and '.join(edited)} changed after fitting, and that is not used: "
+        "the stock is projected as it was fitted. To use such a change, put it in a future."
+    )
+    return [caution("fit-edited", text)]

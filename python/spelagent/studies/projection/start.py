@@ -18,7 +18,9 @@ from spelagent.simulation.time_loop import Simulation, State
 from spelagent.studies.projection import climatology
 from spelagent.studies.projection.logs import given_by_age, outputs_in_logs
 from spelagent.studies.projection.source import Source
+from spelagent.studies.projection.unexplained import Unexplained, by_age, unexplained_by
 from spelagent.studies.projection.year import ProjectedYear
+from spelagent.studies.study import Study
 
 YEARS_KEPT = 20  # of the history, by age: as many as any manager looks back
 
@@ -33,7 +35,9 @@ class StartingStock:
     past: tuple[ProjectedYear, ...]  # the last of them, as one replicate
     selectivity: Floats  # the F that each age meets at an Fbar of 1
     forced_pattern: Floats  # the `forcing.fishing` that gives it
-    curve_draws: dict[str, np.ndarray] | None  # the columns of the fit's bootstrap
+    fished_years: list[int]  # from which that is taken
+    unexplained: Unexplained | None  # by the fit, if there is one
+    fitted_curves: dict[str, dict[str, float]]  # the fit's best of each form
     last_day: dict[str, float]  # its row of `series`
     recorded: dict[str, str]  # the unit of each column that processes added to `annual`
 
@@ -63,8 +67,11 @@ def start_of(
             f"the stock has no spawning biomass in {annual.index[-1]}, its last year, so there is "
             "nothing to manage. Run the scenario alone to see why."
         )
-    forced, selectivity = _selectivity(simulation, result, min(years, SELECTIVITY_YEARS))
-    last_day, draws = simulation.latest(), source.draws
+    if source.fit:
+        past = _as_assessed(past, source.fit, simulation)
+    fished = _last_fished(annual)
+    forced, selectivity = _selectivity(simulation, result, (annual.index[-1] - fished).to_numpy())
+    last_day, fit = simulation.latest(), source.fit
     simulation.engine.clear_logs()
     return StartingStock(
         inputs=inputs,
@@ -75,7 +82,9 @@ def start_of(
         past=past,
         selectivity=selectivity,
         forced_pattern=forced,
-        curve_draws=None if draws is None else {name: draws[name].to_numpy() for name in draws},
+        fished_years=fished.tolist(),
+        unexplained=unexplained_by(fit) if fit else None,
+        fitted_curves=fit.recruitment_curves.set_index("form").to_dict("index") if fit else {},
         last_day=last_day,
         recorded={name: unit for name, (unit, _) in simulation.own_values.kinds.items()},
     )
@@ -119,13 +128,48 @@ def _last_years(simulation: Simulation, annual: pd.DataFrame) -> tuple[Projected
     return tuple(years)
 
 
-def _selectivity(simulation: Simulation, result: Result, years: int) -> tuple[Floats, Floats]:
-    """Return F by age at an Fbar of 1 in the last years: as it is forced, and as fish meet it."""
-    end, ages = simulation.engine.step(), simulation.config.ages
-    rows = simulation.inputs.forcing["fishing"].between(end - years * DAYS_PER_YEAR, end)
-    forced = rows.reshape(years, DAYS_PER_YEAR, -1).mean(axis=1).mean(axis=0)
+def _as_assessed(
+    past: tuple[ProjectedYear, ...], fit: Study, simulation: Simulation
+) -> tuple[ProjectedYear, ...]:
+    """Give the history the assessment's weights, and the maturity of its last years."""
+    inputs, step = simulation.inputs, simulation.engine.step()
+    ahead = {name: climatology.year_of(each, step) for name, each in inputs.forcing.items()}
+    maturity = given_by_age(inputs.settings, ahead)["maturity"][None, :]
+    in_stock, in_catch = (
+        by_age(fit.fit, kind, "observed") for kind in ("stock_weight", "catch_weight")
+    )
+
+    def assessed(table: pd.DataFrame, year: ProjectedYear, modelled: Floats) -> Floats:
+        weights = table.reindex([year.year]).to_numpy(float)
+        return np.where(weights > 0, weights, modelled)
+
+    return tuple(
+        dataclasses.replace(
+            year,
+            stock_weight=assessed(in_stock, year, year.stock_weight),
+            mean_weight=assessed(in_catch, year, year.mean_weight),
+            maturity=maturity,
+        )
+        for year in past
+    )
+
+
+def _last_fished(annual: pd.DataFrame) -> pd.Index:
+    """Return the last years, or if the fishery has been closed in all of them, those before."""
+    fished = annual.index[annual["fbar"] > 0]
+    is_closed = len(fished) and fished[-1] not in annual.index[-SELECTIVITY_YEARS:]
+    return (fished if is_closed else annual.index)[-SELECTIVITY_YEARS:]
+
+
+def _selectivity(
+    simulation: Simulation, result: Result, years_ago: np.ndarray
+) -> tuple[Floats, Floats]:
+    """Return F by age at an Fbar of 1 in some years: as it is forced, and as fish meet it."""
+    end, ages, span = simulation.engine.step(), simulation.config.ages, years_ago.max() + 1
+    rows = simulation.inputs.forcing["fishing"].between(end - span * DAYS_PER_YEAR, end)
+    forced = rows.reshape(span, DAYS_PER_YEAR, -1).mean(axis=1)[-1 - years_ago].mean(axis=0)
     realised = result.at_age["realised_fishing"].fillna(0).to_numpy().reshape(-1, len(forced))
-    met = realised[-years:].mean(axis=0)
+    met = realised[-1 - years_ago].mean(axis=0)
     if "fishing" in simulation.recorder.history().held:  # it was passed to `Model.step`
         forced = met
     elif simulation.config.options.selectivity == "age":
@@ -133,7 +177,8 @@ def _selectivity(simulation: Simulation, result: Result, years: int) -> tuple[Fl
     level = met[ages.fbar_places].mean()
     if level == 0:
         raise InputError(
-            f"a projection fishes with the selectivity of the last {SELECTIVITY_YEARS} years, but "
-            "the ages of Fbar were not fished then. Give forcing.fishing a pattern by age above 0."
+            "a projection fishes with the selectivity of the last fished years, but the ages of "
+            "Fbar were never fished. Choose other ages of Fbar, or give the history some fishing: "
+            "in a scenario as forcing.fishing, and in an assessment as the F of its last year."
         )
     return forced / level, met / level

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from spelagent.base.arguments import whole_number
+from spelagent.base.arguments import listed, whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar, day_of_year
-from spelagent.base.errors import InputError, ShortSeriesError
+from spelagent.base.errors import InputError, ShortSeriesError, SizeOfSeaError, suggest
 from spelagent.base.schema import validate
 from spelagent.base.words import counted
 from spelagent.forcing import Forcing, Quantity, resolve
@@ -21,6 +21,7 @@ from spelagent.models.pelagic.parameters import PelagicParameters
 from spelagent.models.pelagic.stock import FOOD, TEMPERATURE
 from spelagent.readers.assessments.assessment import AT_AGE, Assessment
 from spelagent.simulation.species import built_in_species, load_species
+from spelagent.studies.projection.recruitment import BENDS
 from spelagent.studies.stock_fit.fit_data import LEAST_YEARS, FitData
 
 LONGEST_SEASON = 330  # [d]; a year class needs a break before the next
@@ -31,7 +32,6 @@ NOMINAL_SEAS: tuple[dict[str, Any], ...] = (
     {"area_km2": 1e5},
     {"unit": "J"},
 )
-ASKS_FOR_A_SEA = ("volume_litres", "area_km2", "looks like a concentration")  # in an error
 
 
 def fit_data_of(
@@ -61,6 +61,8 @@ def fit_data_of(
         None if offset is None else whole_number("offset", offset, 0, 3),
         whole_number("seed", given["seed"], 0, 2**63 - 1),
         title,
+        _recruitment_years(given["recruitment_years"], assessment),
+        _curves(given["curves"]),
     )
     _require_a_stock(data)
     return data, [*files, *food_files, *([] if is_built_in else [Path(species)])]
@@ -135,6 +137,28 @@ def _fbar(fbar: Any, assessment: Assessment) -> tuple[int, int]:
     return ages
 
 
+def _recruitment_years(years: Any, assessment: Assessment) -> tuple[int, int] | None:
+    if years is None:
+        return None
+    example = "the first and last year of recruitment to fit, as in (1990, 2020) or 1990:2020"
+    low, high = assessment.years[[0, -1]].tolist()
+    first, last = (
+        whole_number("recruitment_years", each, low, high)
+        for each in _pair("recruitment_years", years, example)
+    )
+    if first > last:
+        raise InputError(f"recruitment_years runs from {first} back to {last}. Give {example}.")
+    return first, last
+
+
+def _curves(curves: Any) -> list[str]:
+    forms = list(BENDS) if curves is None else listed(curves)
+    for form in forms or [""]:
+        if form not in list(BENDS):
+            raise InputError(f"curves has {form or 'no form'!r}. {suggest(str(form), BENDS)}")
+    return [form for form in BENDS if form in forms]
+
+
 def _require_a_stock(data: FitData) -> None:
     stock = data.read.filled()  # the one time that the user is told of the gaps
     first, last = int(stock.ages[0]), int(stock.ages[-1])
@@ -165,7 +189,7 @@ def _food(given: Any, assessment: Assessment) -> tuple[Floats, list[Path]]:
                 "any level of it. Add a floor with the forcing's offset, or leave food out."
             )
         return food, files
-    about_data = (error for error in errors if not any(key in str(error) for key in ASKS_FOR_A_SEA))
+    about_data = (error for error in errors if not isinstance(error, SizeOfSeaError))
     raise next(about_data, errors[0])
 
 
@@ -185,7 +209,7 @@ def _daily(
         message = str(error).removeprefix("forcing.")
         if isinstance(error, ShortSeriesError):
             message += " To fit fewer years, give first_year or last_year."
-        raise InputError(message) from None
+        raise type(error)(message) from None
     values = resolved.values[:, 0]
     is_short = resolved.repeats and len(values) <= DAYS_PER_YEAR
     return (values if is_short else np.resize(values, steps)), [*map(Path, resolved.files)]

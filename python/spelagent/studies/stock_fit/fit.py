@@ -3,13 +3,11 @@
 import dataclasses
 import hashlib
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from spelagent.base.arguments import as_whole, whole_number
 from spelagent.base.errors import InputError, warning_once, without_warnings
@@ -28,12 +26,13 @@ from spelagent.storage import study_folder
 from spelagent.storage.records import STUDY_RECORD
 from spelagent.studies.execution.treatments import plain
 from spelagent.studies.execution.workers import CallingThread, workers_for
+from spelagent.studies.projection.unexplained import draws_of
 from spelagent.studies.stock_fit import tables, verdict
 from spelagent.studies.stock_fit.arguments import fit_data_of
 from spelagent.studies.stock_fit.fit_data import FitData
 from spelagent.studies.stock_fit.fitted_stock import fit_once
 from spelagent.studies.stock_fit.history import HistoricalModel, run_daily
-from spelagent.studies.stock_fit.skill import COLUMNS, Map, cut_offs_of, forecasts_of, skill_of
+from spelagent.studies.stock_fit.skill import Map, cut_offs_of, forecasts_of, skill_of
 from spelagent.studies.study import Study, warnings_to_pass_on
 
 EXAMPLE = Path(__file__).parents[2] / "data" / "assessments" / "simulated-example.csv"
@@ -41,7 +40,7 @@ EXAMPLE_ARGUMENTS = {"spawning": ("04-01", "06-30"), "temperature": 10.0, "fbar"
 EXAMPLE_TITLE = "A simulated stock, for trying fit-stock (not real data)"
 TABLES = (
     *("fit", "estimates", "skill", "forecasts", "weight_factors", "scope"),
-    *("recruits", "recruitment_curves", "recruitment_draws"),
+    *("recruits", "recruitment_curves", "recruitment_draws", "residuals", "bands"),
 )
 
 
@@ -57,6 +56,8 @@ def fit_stock(
     first_year: int | None = None,
     last_year: int | None = None,
     offset: int | None = None,
+    recruitment_years: tuple[int, int] | None = None,
+    curves: Sequence[str] | None = None,
     skill: bool = True,
     seed: int = 1,
     workers: int | None = None,
@@ -74,9 +75,12 @@ def fit_stock(
     the changes of `food` are used, since its level is fitted; by default it is constant.
 
     `species` is the template that is scaled to the stock's weights. `offset` is the whole years
-    between spawning and age 0, which the fit otherwise chooses. `skill=False` skips the refits
-    that test the forecasts. The other arguments are those of `ensemble`. `processes` act in every
-    run of the fit, so pass them again to `evaluate`, or to a run of `best`.
+    between spawning and age 0, which the fit otherwise chooses. `recruitment_years` are the first
+    and last year whose recruits are fitted, and `curves` the forms to choose among: "hockey-stick",
+    "beverton-holt" and "ricker". `skill=False` skips the refits that test the forecasts.
+
+    The other arguments are those of `ensemble`. `processes` act in every run of the fit, so pass
+    them again to `evaluate`, or to a run of `best`.
 
     The study's `best` is a scenario that runs the fitted years and goes on beyond them. Its main
     tables are `fit`, `estimates` and `skill`.
@@ -84,6 +88,7 @@ def fit_stock(
     given = {"spawning": spawning, "temperature": temperature, "fbar": fbar, "food": food}
     given |= {"species": species, "name": name, "first_year": first_year, "last_year": last_year}
     given |= {"offset": offset, "skill": skill, "seed": seed}
+    given |= {"recruitment_years": recruitment_years, "curves": curves}
     if not isinstance(skill, bool):
         raise InputError(f"skill is {skill!r}. Give True or False.")
     functions = [process.function for process in named_processes(processes).values()]
@@ -135,6 +140,9 @@ def _read(
     # Whole numbers are recorded as such, also if they came as floats.
     given |= {name: as_whole(given[name]) for name in ("first_year", "last_year", "offset", "seed")}
     given["fbar"] = None if given["fbar"] is None else data.fbar
+    for name in ("recruitment_years", "curves"):  # only if given, since release 0.2.0 had neither
+        if given.pop(name) is not None:
+            given[name] = getattr(data, name)
     arguments = plain({"assessment": source, **given})
     if processes:
         data = dataclasses.replace(data, processes=processes)
@@ -186,21 +194,20 @@ def _fit(data: FitData, draft: Study, each: Map, progress: bool) -> Study:
         with without_warnings():
             run = run_daily(read_inputs(fitted.scenario), data.processes)
         advance(1)
-        forecasts = (
-            forecasts_of(data, each, advance) if is_tested else pd.DataFrame(columns=COLUMNS)
-        )
-    made: Mapping[str, pd.DataFrame] = {
-        "fit": tables.fit_table(data, run),
-        "estimates": tables.estimates_table(fitted),
-        "skill": skill_of(forecasts),
+        forecasts, bands = forecasts_of(data, draft, each, advance)
+    made = tables.tables_to_project(fitted, run)
+    draws = draws_of(dataclasses.replace(draft, scenario=fitted.scenario, tables=made))
+    made |= {
+        "estimates": tables.estimates_table(fitted, draws),
+        "skill": skill_of(forecasts, bands),
         "forecasts": forecasts,
-        "weight_factors": tables.factors_table(fitted),
         "scope": tables.scope_table(fitted),
-        "recruits": tables.recruits_table(fitted, run),
-        "recruitment_curves": fitted.curves.fitted,
-        "recruitment_draws": fitted.curves.draws,
+        "recruitment_draws": draws,
+        "bands": bands,
     }
+    made = {name: made[name] for name in TABLES}
     units = tables.CURVE_UNITS | {"horizon": "y", "age": "y", "eggs": "eggs", "recruits": "fish"}
+    units |= dict.fromkeys(("ssb_5", "ssb_50", "ssb_95"), "t")
     years, ages = data.stock.years, data.stock.ages
     notes = list(verdict.notes_on(fitted, made, is_tested))
     if data.processes:

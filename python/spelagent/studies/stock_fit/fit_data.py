@@ -33,6 +33,8 @@ class FitData:
     offset: int | None  # None leaves it to the fit
     seed: int
     title: str
+    recruitment_years: tuple[int, int] | None  # the first and last whose recruits are fitted
+    curves: list[str]  # the forms that recruitment may have
     processes: ProcessSchedule | None = None  # never run: each run copies it
 
     def until(self, year: int) -> "FitData":
@@ -49,6 +51,11 @@ class FitData:
     @functools.cached_property
     def log_weights(self) -> Floats:
         return np.log([self.read.stock_weight, self.read.catch_weight])
+
+    @functools.cached_property
+    def ssb(self) -> Floats:
+        """The assessed SSB [t] of the years that have numbers. Other gaps are filled."""
+        return np.where(np.isnan(self.read.numbers).all(axis=1), np.nan, self.stock.ssb())
 
     @functools.cached_property
     def maturity(self) -> Floats:

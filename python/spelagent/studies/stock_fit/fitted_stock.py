@@ -11,6 +11,7 @@ from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
 from spelagent.base.words import counted
 from spelagent.simulation.scenario import Scenario
+from spelagent.studies.projection.recruitment import RecruitmentData, usable_recruits
 from spelagent.studies.stock_fit.crowding import Crowding, fit_crowding
 from spelagent.studies.stock_fit.curves import LEAST_PAIRS, Curves, fit_curves
 from spelagent.studies.stock_fit.fit_data import KINDS, FitData
@@ -25,6 +26,7 @@ class FittedStock:
     crowding: Crowding
     factors: WeightFactors
     curves: Curves
+    run: Run  # of the assessed years, with the weight factors
 
     @property
     def data(self) -> FitData:
@@ -78,13 +80,18 @@ def fit_once(data: FitData, with_intervals: bool = True) -> FittedStock:
     history = HistoricalModel(data, best_offset(data) if data.offset is None else data.offset)
     random = np.random.default_rng(data.seed)
     crowding = fit_crowding(history, random, with_intervals)
-    run = crowding.growth.run
-    eggs, recruits = run.annual["recruitment_eggs"], data.read.numbers[:, 0]
-    if (pairs := int(((eggs > 0) & (recruits > 0)).sum())) < LEAST_PAIRS:
+    factors = fit_weight_factors(data, crowding.growth.run)
+    tables = {
+        f"{kind}_factor": np.exp(logs)[None, :]
+        for kind, logs in zip(KINDS, factors.logs, strict=True)
+    }
+    run = history.run(crowding.growth.changes, crowding.growth.food, tables)
+    recruits = usable_recruits(data.read.years, data.read.numbers[:, 0], data.recruitment_years)
+    pairs = RecruitmentData(history.assessed_eggs(run), recruits, data.curves)
+    if (count := int(np.isfinite(pairs.eggs + pairs.recruits).sum())) < LEAST_PAIRS:
         raise InputError(
-            f"{data.stock.origin} has the recruits of only {counted(pairs, 'year')} whose eggs "
-            f"were laid within it, and a recruitment curve needs {LEAST_PAIRS}. Give more years."
+            f"{data.stock.origin} has the recruits of only {counted(count, 'year')} whose eggs "
+            f"were laid within it, and a recruitment curve needs {LEAST_PAIRS}. Give more "
+            f"{'recruitment_years' if data.recruitment_years else 'years'}."
         )
-    factors = fit_weight_factors(data, run)
-    curves = fit_curves(eggs, recruits, random if with_intervals else None)
-    return FittedStock(history, crowding, factors, curves)
+    return FittedStock(history, crowding, factors, fit_curves(pairs), run)

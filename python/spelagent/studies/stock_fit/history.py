@@ -23,6 +23,7 @@ from spelagent.simulation.scenario import Scenario, calendar_of, config_of, defi
 from spelagent.simulation.time_loop import Simulation
 from spelagent.studies.projection.climatology import CLIMATOLOGY_YEARS, carried_on
 from spelagent.studies.projection.coarse import run_as_forced
+from spelagent.studies.projection.unexplained import assessed_eggs, ssb_ratio
 from spelagent.studies.stock_fit.fit_data import KINDS, FitData
 
 RECENT_YEARS = 3  # whose mean M and F go on after the assessment
@@ -113,6 +114,11 @@ class HistoricalModel:
                 "forcing.recruits": {"value": recruits},
             }
         )
+
+    def assessed_eggs(self, run: Run) -> Floats:
+        """Return the eggs behind each year's recruits, as the assessed SSB would have laid them."""
+        eggs, lag = run.annual["recruitment_eggs"], int(self.data.stock.ages[0]) + self.offset
+        return assessed_eggs(eggs, ssb_ratio(self.data.ssb, run.annual["ssb"]), lag)
 
     def food_entry(self, level: float) -> dict[str, Any]:
         """Return the food with this mean [J/d]. Its `scale` is left free for users' changes."""

@@ -1,6 +1,6 @@
 """Hindcasts: fit without the last years, and forecast them."""
 
-import functools
+import dataclasses
 import math
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, without_warnings
 from spelagent.simulation.processes.schedule import ProcessError
+from spelagent.studies.projection.noise import TESTED_YEARS
+from spelagent.studies.projection.projection import Projection
 from spelagent.studies.stock_fit.fit_data import FitData
-from spelagent.studies.stock_fit.fitted_stock import fit_once
+from spelagent.studies.stock_fit.fitted_stock import FittedStock, fit_once
 from spelagent.studies.stock_fit.history import RECENT_YEARS
+from spelagent.studies.stock_fit.tables import tables_to_project
+from spelagent.studies.study import Study
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, perhaps on threads
 
@@ -21,6 +24,8 @@ MOST_CUT_OFFS = 15
 LEAST_FITTED_YEARS = 8
 HORIZONS = (1, 3)  # [y]
 COLUMNS = ["output", "cut_off", "year", "age", "observed", "best", "standard", "no_change"]
+BAND_COLUMNS = ["cut_off", "year", "observed", "ssb_5", "ssb_50", "ssb_95"]
+CUT_OFFS_PER_BAND, BAND_REPLICATES = 3, 400
 
 
 def cut_offs_of(data: FitData) -> list[int]:
@@ -31,27 +36,53 @@ def cut_offs_of(data: FitData) -> list[int]:
     return read.years[is_whole][-MOST_CUT_OFFS:].tolist()
 
 
-def forecasts_of(data: FitData, each: Map, advance: Callable[[int], None]) -> pd.DataFrame:
-    """Return SSB and stock weights forecast from every cut-off at which the stock can be fitted."""
-    tables = []
-    for table in each(functools.partial(_forecast, data), cut_offs_of(data)):
-        tables += [] if table is None else [table]
+def forecasts_of(
+    data: FitData, draft: Study, each: Map, advance: Callable[[int], None]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the tables `forecasts` and `bands`, from every cut-off at which the stock fits."""
+    cut_offs = cut_offs_of(data) if draft.arguments["skill"] else []
+    with_bands = [] if data.processes else cut_offs[::CUT_OFFS_PER_BAND]
+
+    def test(cut_off: int) -> tuple[pd.DataFrame | None, ...]:
+        """Of the later years, a forecast is given only F and M, and a band only Fbar."""
+        try:
+            with without_warnings():
+                fitted = fit_once(data.until(cut_off), with_intervals=False)
+                return _forecast(data, fitted), _band(
+                    data, fitted, draft
+                ) if cut_off in with_bands else None
+        except ProcessError:
+            raise
+        except InputError:
+            return None, None
+
+    made = []
+    for tables in each(test, cut_offs):
+        made.append(tables)
         advance(1)
-    table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
-    return table.astype({"age": "Int64"})
+    forecasts, bands = ([each[k] for each in made if each[k] is not None] for k in (0, 1))
+    return _stacked(forecasts, COLUMNS).astype({"age": "Int64"}), _stacked(bands, BAND_COLUMNS)
 
 
-def _forecast(data: FitData, cut_off: int) -> pd.DataFrame | None:
-    """Of the later years, the forecast is given only F and M."""
-    known = data.until(cut_off)
-    try:
-        with without_warnings():
-            fitted = fit_once(known, with_intervals=False)
-    except ProcessError:
-        raise
-    except InputError:
-        return None
-    past = known.stock
+def _stacked(tables: list[Any], columns: list[str]) -> pd.DataFrame:
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=columns)
+
+
+def _band(data: FitData, fitted: FittedStock, draft: Study) -> pd.DataFrame:
+    """Project under the Fbar that followed. The starting numbers have converged, so are exact."""
+    made = tables_to_project(fitted, fitted.run)
+    fit = dataclasses.replace(draft, scenario=fitted.scenario, best=fitted.scenario, tables=made)
+    stocks = Projection(fit, BAND_REPLICATES, start_error=0, threads=1)
+    ahead = slice(len(fitted.data.read.years), len(fitted.data.read.years) + TESTED_YEARS)
+    fbar, cut_off = data.stock.mean_f(data.fbar)[ahead], stocks.year - 1
+    points = np.percentile([stocks.advance(f=f).ssb for f in fbar], (5, 50, 95), axis=1)
+    columns = [cut_off, data.read.years[ahead], data.ssb[ahead], *points]
+    return pd.DataFrame(dict(zip(BAND_COLUMNS, columns, strict=True)))
+
+
+def _forecast(data: FitData, fitted: FittedStock) -> pd.DataFrame:
+    past = fitted.data.stock
+    cut_off = int(past.years[-1])
     whole = data.until(min(cut_off + max(HORIZONS), int(data.read.years[-1])))
     ahead = slice(len(past.years), None)
     f, m = whole.stock.f[ahead], whole.stock.m[ahead]
@@ -66,7 +97,7 @@ def _forecast(data: FitData, cut_off: int) -> pd.DataFrame | None:
         "output": "ssb",
         "year": years,
         "age": np.nan,
-        "observed": assessed_ssb(whole)[ahead],
+        "observed": whole.ssb[ahead],
         "best": run.annual["ssb"][ahead],
         "standard": standard,
         "no_change": past.ssb()[-1],
@@ -84,13 +115,11 @@ def _forecast(data: FitData, cut_off: int) -> pd.DataFrame | None:
     return table.assign(cut_off=cut_off)[COLUMNS]
 
 
-def assessed_ssb(data: FitData) -> Floats:
-    """Return the SSB [t] of the years that have numbers. Other gaps are filled."""
-    return np.where(np.isnan(data.read.numbers).all(axis=1), np.nan, data.stock.ssb())
+def skill_of(forecasts: pd.DataFrame, bands: pd.DataFrame) -> pd.DataFrame:
+    """MASE is the mean absolute log error, over that of forecasting no change.
 
-
-def skill_of(forecasts: pd.DataFrame) -> pd.DataFrame:
-    """MASE is the mean absolute log error, over that of forecasting no change."""
+    The coverage is of all the years in `bands`, and stands in each row of the SSB.
+    """
     rows = []
     for output, own in forecasts.groupby("output", sort=False):
         for horizon in HORIZONS:
@@ -104,4 +133,9 @@ def skill_of(forecasts: pd.DataFrame) -> pd.DataFrame:
             rows.append(
                 (output, horizon, best / scale, standard / scale, made["cut_off"].nunique())
             )
-    return pd.DataFrame(rows, columns=["output", "horizon", "mase", "mase_standard", "cut_offs"])
+    skill = pd.DataFrame(rows, columns=["output", "horizon", "mase", "mase_standard", "cut_offs"])
+    seen = bands[bands["observed"] > 0]
+    is_below, is_above = seen["observed"] < seen["ssb_5"], seen["observed"] > seen["ssb_95"]
+    for name, share in {"coverage": ~is_below & ~is_above, "below_band": is_below}.items():
+        skill[name] = np.where(skill["output"] == "ssb", share.mean(), np.nan)
+    return skill

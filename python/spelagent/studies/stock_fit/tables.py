@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from spelagent.base.age_arithmetic import carried_numbers
+from spelagent.base.age_arithmetic import a_year_older, carried_numbers, survival
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.readers.assessments.assessment import tonnes
+from spelagent.studies.projection.unexplained import RESIDUALS, log_of_mean
 from spelagent.studies.stock_fit import resampling
 from spelagent.studies.stock_fit.fit_data import KINDS, FitData
 from spelagent.studies.stock_fit.fitted_stock import FittedStock
 from spelagent.studies.stock_fit.history import Run
-from spelagent.studies.stock_fit.skill import assessed_ssb
 
 OUTPUT_UNITS = {"ssb": "t", "catch": "t", "recruitment": "fish", "fbar": "1/y", "eggs": "eggs"}
 OUTPUT_UNITS |= dict.fromkeys(KINDS, "g")
@@ -32,7 +32,7 @@ def fit_table(data: FitData, run: Run) -> pd.DataFrame:
     plain = dataclasses.replace(stock, numbers=carried)
     yearly = {
         "ssb": (
-            assessed_ssb(data),
+            data.ssb,
             tonnes(carried * np.exp(-before) * data.maturity, weights[0]),
         ),
         "catch": (stock.baranov_catch() * has_numbers, tonnes(plain.baranov_numbers(), weights[1])),
@@ -62,13 +62,33 @@ def log_rmse(fit: pd.DataFrame, outputs: str | tuple[str, ...], column: str = "b
     return math.sqrt((np.log(rows[column] / rows["observed"]) ** 2).mean())
 
 
-def recruits_table(fitted: FittedStock, run: Run) -> pd.DataFrame:
-    read = fitted.data.read
-    eggs, recruits = run.annual["recruitment_eggs"], read.numbers[:, 0]
-    return pd.DataFrame({"year": read.years, "eggs": eggs, "recruits": recruits}).dropna()
+def tables_to_project(fitted: FittedStock, run: Run) -> dict[str, pd.DataFrame]:
+    """Return those that a projection reads."""
+    data = fitted.data
+    pairs = {"eggs": fitted.history.assessed_eggs(run), "recruits": data.read.numbers[:, 0]}
+    return {
+        "fit": fit_table(data, run),
+        "weight_factors": factors_table(fitted),
+        "recruits": pd.DataFrame({"year": data.read.years, **pairs}).dropna(),
+        "recruitment_curves": fitted.curves.fitted,
+        RESIDUALS: _residuals_table(data, run),
+    }
 
 
-def estimates_table(fitted: FittedStock) -> pd.DataFrame:
+def _residuals_table(data: FitData, run: Run) -> pd.DataFrame:
+    """Both are logs of the assessed over the modelled, with each age weighted by its spawners."""
+    stock, read = data.stock, data.read
+    maturity = stock.maturity / np.where(data.maturity > 0, data.maturity, np.nan)
+    weight = log_of_mean(maturity * stock.stock_weight / np.exp(run.log_weights[0]), data.shares[0])
+    spawning_weight = (stock.stock_weight * stock.maturity).mean(axis=0)[1:]
+    survivors = a_year_older(read.numbers * survival(read.f + stock.m), 0.0)
+    found, left = (each[:, 1:] @ spawning_weight for each in (read.numbers[1:], survivors[:-1]))
+    ratio = np.divide(found, left, out=np.full_like(left, np.nan), where=(found > 0) & (left > 0))
+    columns = {"spawning_weight": weight, "survival": np.log([np.nan, *ratio])}
+    return pd.DataFrame({"year": stock.years, **columns})
+
+
+def estimates_table(fitted: FittedStock, curve_draws: pd.DataFrame) -> pd.DataFrame:
     """Intervals hold 95 %. A value that follows from others, or is a choice, has none."""
     crowding, curves = fitted.crowding, fitted.curves
     growth, draws = crowding.growth, crowding.draws
@@ -82,7 +102,6 @@ def estimates_table(fitted: FittedStock) -> pd.DataFrame:
 
     feeding = float(np.nanmean(growth.run.annual["f"]))
     hunger = (1 - draws["f"]) * (1 - feeding) / (1 - growth.fish.f)
-    alike = curves.draws[curves.draws["form"] == curves.best["form"]]
     rows = [
         row("z", z, "", draws["z"]),
         row("k", k, "", draws["k"]),
@@ -91,7 +110,7 @@ def estimates_table(fitted: FittedStock) -> pd.DataFrame:
         row("E_Hp", growth.changes["parameters.E_Hp"], "J", draws["E_Hp"]),
         row("offset", fitted.history.offset, "y"),
         *(
-            row(f"recruitment.{name}", float(curves.best[name]), unit, alike[name].to_numpy())
+            row(f"recruitment.{name}", float(curves.best[name]), unit, curve_draws[name].to_numpy())
             for name, unit in CURVE_UNITS.items()
         ),
         row("weight_memory", fitted.factors.memory, ""),
@@ -128,7 +147,7 @@ def factors_table(fitted: FittedStock) -> pd.DataFrame:
 def scope_table(fitted: FittedStock) -> pd.DataFrame:
     """What the fit has seen, beyond which a projection is a guess."""
     data = fitted.data
-    years, ssb = data.stock.years, assessed_ssb(data)
+    years, ssb = data.stock.years, data.ssb
     days = np.resize(data.temperature, (len(years), DAYS_PER_YEAR))
     values = {
         "first_year": years[0],

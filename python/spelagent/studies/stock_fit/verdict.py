@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from spelagent.base.notes import ANALYST, MANAGER, Note, answer, caution, method, remark
-from spelagent.base.words import counted
+from spelagent.base.words import counted, percent
 from spelagent.readers.assessments.quantities import spans
 from spelagent.simulation.headlines import Headline
+from spelagent.studies.projection.recruitment import usable_recruits
 from spelagent.studies.stock_fit.fit_data import KINDS
 from spelagent.studies.stock_fit.fitted_stock import FittedStock
 from spelagent.studies.stock_fit.growth import LOG_BOUNDS
@@ -24,6 +25,8 @@ WORSE_RMSE, POOR_RMSE, WORSE_MASE, CATCH_MARGIN = 0.03, 0.3, 0.1, 0.1
 # little from year to year that most forecasts of them score about 1.
 FORECASTS = {"ssb": ("SSB", 1.0), "stock_weight": ("weight at age", 1.0 + WORSE_MASE)}
 FEW_YEARS = 15
+NOTABLE_TREND = 1.5  # a factor between the misfit of the first year and that of the last
+POOR_COVERAGE = 0.6  # of bands that should hold 90 %; one stock's years say little
 CURVE_NAMES = {"hockey-stick": "hockey stick", "beverton-holt": "Beverton–Holt", "ricker": "Ricker"}
 TAKEN = (
     "The fit takes the recruits, M and F from the assessment, with the first year's numbers and "
@@ -46,8 +49,9 @@ def notes_on(fitted: FittedStock, tables: Tables, is_tested: bool) -> list[Note]
         _explained(fitted, tables["fit"]),
         _unanswered(fitted, tables["scope"].set_index("name")["value"]),
         *_on_the_match(tables["fit"]),
+        *_on_trend(tables["fit"]),
         *_on_growth(fitted, tables["weight_factors"]),
-        *_on_recruitment(fitted),
+        *_on_recruitment(fitted, tables["recruitment_draws"]),
         *_on_skill(fitted, tables, is_tested),
         method("taken-from-assessment", TAKEN, MANAGER),
         method("not-fitted", NOT_FITTED, MANAGER),
@@ -69,6 +73,8 @@ def headlines_of(tables: Tables) -> list[Headline]:
             Headline(f"MASE of SSB, {ahead}", row.mase),
             Headline(f"MASE of SSB, {ahead}, standard forecast", row.mase_standard),
         ]
+    if (coverage := tables["skill"]["coverage"].max()) >= 0:
+        headlines.append(Headline("Years inside blind 90 % bands of SSB", 100 * coverage, "%"))
     return headlines
 
 
@@ -138,6 +144,21 @@ def _on_the_match(fit: pd.DataFrame) -> Iterator[Note]:
         yield caution("catch-poorly-fitted", text, ratio=ratio)
 
 
+def _on_trend(fit: pd.DataFrame) -> Iterator[Note]:
+    """A small typical error can hide a misfit that grows from the first year to the last."""
+    ssb = fit[(fit["output"] == "ssb") & (fit["observed"] > 0) & (fit["best"] > 0)]
+    years, misfit = ssb["year"].to_numpy(float), np.log(ssb["observed"] / ssb["best"])
+    change = np.polyfit(years, misfit, 1)[0] * np.ptp(years)
+    if abs(change) > math.log(NOTABLE_TREND):
+        yield caution(
+            "misfit-has-a-trend",
+            f"The fit misses a trend: over its years, the assessed SSB "
+            f"{'rose' if change > 0 else 'fell'} by {percent(abs(math.expm1(change)))} against the "
+            "model's. Projections do not know its cause.",
+            change=math.expm1(change),
+        )
+
+
 def _on_growth(fitted: FittedStock, factors: pd.DataFrame) -> Iterator[Note]:
     data = fitted.data
     if fitted.history.offset and data.offset is None:
@@ -180,14 +201,14 @@ def _on_growth(fitted: FittedStock, factors: pd.DataFrame) -> Iterator[Note]:
         )
 
 
-def _on_recruitment(fitted: FittedStock) -> Iterator[Note]:
+def _on_recruitment(fitted: FittedStock, draws: pd.DataFrame) -> Iterator[Note]:
     curves, years = fitted.curves, len(fitted.data.stock.years)
     form = str(curves.best["form"])
-    share = (curves.draws["form"] == form).mean()
+    share = (draws["form"] == form).mean()
     yield remark(
         "recruitment-curve",
         f"Recruitment is best fitted by the {CURVE_NAMES[form]} curve, as it is in {share:.0%} of "
-        "the bootstrap's draws.",
+        "the draws.",
         form=form,
         share=share,
     )
@@ -203,8 +224,21 @@ def _on_recruitment(fitted: FittedStock) -> Iterator[Note]:
             "Recruits did not level off with the eggs, so their curve is made to bend near the "
             "most eggs seen. The unfished stock and MSY rest on that.",
         )
+    read = fitted.data.read
+    recruits = read.numbers[:, 0]
+    if len(
+        empty := read.years[np.isnan(usable_recruits(read.years, recruits, None)) & (recruits >= 0)]
+    ):
+        yield caution(
+            "year-without-recruits",
+            f"The assessment has next to no recruits in {spans(empty)}. That is left out of the "
+            "recruitment curve and of the managers' forecasts, so projections never repeat it.",
+            first_year=empty[0],
+        )
     if years < FEW_YEARS:
-        text = f"{years} assessed years say little of recruitment, so the intervals are too narrow."
+        text = (
+            f"{years} assessed years say little of recruitment, so projections are very uncertain."
+        )
         yield caution("few-years", text, years=years)
 
 
@@ -222,6 +256,15 @@ def _on_skill(fitted: FittedStock, tables: Tables, is_tested: bool) -> Iterator[
             f"The stock could not be fitted at {tried - made} of the {tried} cut-offs of its test."
         )
         yield caution("cut-offs-not-fitted", text, ANALYST, cut_offs=tried - made)
+    coverage, below = tables["skill"][["coverage", "below_band"]].max()
+    if coverage < POOR_COVERAGE:
+        yield caution(
+            "bands-too-narrow",
+            f"In blind tests of this stock, the SSB lay inside the 90 % band in only "
+            f"{percent(coverage)} of the years, and below it in {percent(below)}.",
+            coverage=coverage,
+            below=below,
+        )
     yield from _on_lost_forecasts(tables["skill"])
 
 

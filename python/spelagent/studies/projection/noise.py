@@ -1,0 +1,191 @@
+"""Each replicate's own curve and starting numbers, and its good and bad years."""
+
+import dataclasses
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spelagent._core import exp
+from spelagent.base.arguments import real_number
+from spelagent.base.arrays import Floats
+from spelagent.base.calendar import DAYS_PER_YEAR
+from spelagent.base.errors import InputError, suggest
+from spelagent.simulation.scenario import config_of
+from spelagent.studies.projection.climatology import year_of
+from spelagent.studies.projection.drifting_series import (
+    DRIFTING,
+    WITHOUT_DRIFT,
+    Chance,
+    Paths,
+    Posterior,
+)
+from spelagent.studies.projection.futures import Future
+from spelagent.studies.projection.recruitment import BENDS, CurveDraws
+from spelagent.studies.projection.source import Source
+from spelagent.studies.projection.start import StartingStock
+from spelagent.studies.projection.unexplained import log_of_mean
+
+FULL, STANDARD = KINDS = ("full", "standard")
+USUAL_START_ERROR = 0.2  # of an assessment that does not give its own
+TESTED_YEARS = 10  # how far ahead full noise has been tested
+MOST_YEARS = 45  # of a history, that tell of the years ahead
+RECENT_YEARS = 3  # whose weights go on under standard noise
+LEAST_YEARS = 4  # of a series, to draw from it
+# An assessment's own departures in survival have a mean of 0, and any other would compound.
+SURVIVAL_PRIOR = 30  # [y] for which that belief counts
+# The most that a year's logarithm can depart. A short history leaves far longer tails.
+MOST_IN_RECRUITS, MOST_IN_OTHERS = 8.0, 2.0
+WEIGHT, SURVIVAL, START = 1, 2, 3  # key the random numbers; 0 is recruitment's
+
+
+class Noise(NamedTuple):
+    """As the user chose it."""
+
+    kind: str
+    start_error: float  # SD of the logarithm of the starting numbers
+
+
+def read_noise(kind: Any, start_error: Any, source: Source) -> Noise:
+    if not (isinstance(kind, str) and kind in KINDS):
+        raise InputError(f"noise is {kind!r}. {suggest(str(kind), KINDS)}")
+    if start_error is None:
+        return Noise(kind, USUAL_START_ERROR if source.fit else 0.0)
+    return Noise(kind, real_number("start_error", start_error, 0, 3))
+
+
+class Factors(NamedTuple):
+    """What multiplies each replicate's stock in one year."""
+
+    eggs: Floats  # that the year's recruits came from
+    recruits: Floats
+    numbers: Floats  # after the first age, on 1 January
+    spawning_weight: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class NoiseModel:
+    """What all replicates of a future draw from. Without a fit, the engine draws the recruits."""
+
+    noise: Noise
+    start: StartingStock
+    future: Future
+
+    @functools.cached_property
+    def curves(self) -> CurveDraws | None:
+        if self.start.unexplained is None:
+            return None
+        data = self.start.unexplained.recruitment
+        if form := self.future.changes.keys.get("recruitment.form"):
+            if form not in BENDS:
+                return None
+            asked = config_of(self.future.inputs.scenario).recruitment
+            bend = asked.maximum / asked.slope if self.future.gives_a_curve else None
+            data = dataclasses.replace(data, forms=[form], bend=bend)
+        if self.noise.kind == STANDARD:
+            return CurveDraws(data, WITHOUT_DRIFT)
+        used = np.flatnonzero(np.isfinite(data.eggs + data.recruits))[-MOST_YEARS:][0]
+        recent = dataclasses.replace(data, eggs=data.eggs[used:], recruits=data.recruits[used:])
+        return CurveDraws(recent, DRIFTING)
+
+    @functools.cached_property
+    def others(self) -> dict[int, Posterior]:
+        """Those of the spawning weight and the survival, where they vary."""
+        past = self.start.unexplained
+        if past is None or self.noise.kind == STANDARD:
+            return {}
+        series = {WEIGHT: (past.spawning_weight, 0), SURVIVAL: (past.survival, SURVIVAL_PRIOR)}
+        return {
+            key: Posterior(values[None, -MOST_YEARS:], DRIFTING, prior)
+            for key, (values, prior) in series.items()
+            if values is not None and np.isfinite(values[-MOST_YEARS:]).sum() >= LEAST_YEARS
+        }
+
+    def carried_weight(self, years_on: int) -> float:
+        """Return the log of the change in spawning weight that the fit's own forcing makes.
+
+        That gives each age its recent weight and maturity. The level of all ages is drawn instead.
+        """
+        past, forcing, step = self.start.unexplained, self.start.inputs.forcing, self.start.step
+        if past is None:
+            return 0.0
+        ratios = np.ones(len(past.ssb_shares))
+        for name in ("stock_weight_factor", "maturity")[: 1 + past.is_whole]:
+            if name in forcing:
+                usual, now = (
+                    year_of(forcing[name], step + y * DAYS_PER_YEAR)[0] for y in (-1, years_on)
+                )
+                ratios *= np.divide(now, usual, out=np.ones_like(now), where=usual > 0)
+        return np.nan_to_num(log_of_mean(ratios[None, :], past.ssb_shares)).item()
+
+
+class ReplicateNoise:
+    """The draws of some replicates. `next` gives their factors year by year."""
+
+    def __init__(self, model: NoiseModel, seeds: Sequence[int]) -> None:
+        self._model, self._years_on = model, 0
+        keys, past = np.array(seeds, np.uint64), model.start.unexplained
+        self._ones = np.ones(len(keys))
+        self._start = exp(model.noise.start_error * Chance(keys, START).normals(0, 1))
+        self._paths = {key: each.draw(Chance(keys, key)) for key, each in model.others.items()}
+        self.curves: dict[str, np.ndarray] = {}  # the engine's settings
+        self._recruits: Paths | None = None
+        if model.curves:
+            self.curves, self._recruits = _drawn_curves(model.curves, model.future, keys)
+        # What multiplies the eggs of each year whose young are still to recruit.
+        lag = past.egg_lag if past else 0
+        self._eggs = (
+            [ratio * self._ones for ratio in past.ssb_ratio[len(past.ssb_ratio) - lag :]]
+            if past
+            else []
+        )
+
+    def next(self) -> Factors:
+        model, year = self._model, self._model.start.year + self._years_on
+        recruits = self._ones * model.future.recruits_scale
+        if self._recruits:
+            recruits *= exp(self._recruits.next(year).clip(-MOST_IN_RECRUITS, MOST_IN_RECRUITS))
+        numbers = exp(self._drawn(SURVIVAL, year)) * (self._ones if self._years_on else self._start)
+        level = self._drawn(WEIGHT, year) if WEIGHT in self._paths else self._recent_weight()
+        self._eggs.append(exp(level))
+        weight = exp(level - model.carried_weight(self._years_on))
+        self._years_on += 1
+        return Factors(self._eggs.pop(0), recruits, numbers, weight)
+
+    def _drawn(self, series: int, year: int) -> Floats:
+        if (paths := self._paths.get(series)) is None:
+            return 0 * self._ones
+        return (paths.mean + paths.next(year)).clip(-MOST_IN_OTHERS, MOST_IN_OTHERS)
+
+    def _recent_weight(self) -> Floats:
+        past = self._model.start.unexplained
+        known = past.spawning_weight[np.isfinite(past.spawning_weight)].tolist() if past else []
+        return self._ones * sum(known[-RECENT_YEARS:]) / max(len(known[-RECENT_YEARS:]), 1)
+
+
+def _drawn_curves(
+    draws: CurveDraws, future: Future, seeds: np.ndarray
+) -> tuple[dict[str, np.ndarray], Paths]:
+    """A future's slope, maximum and sigma change each replicate's in proportion.
+
+    If it gives a whole curve, all have that shape, and their heights are centred on it.
+    """
+    curves, paths = draws.draw(seeds)
+    fitted, asked = future.fitted_curve, config_of(future.inputs.scenario).recruitment
+    share = asked.sigma / fitted["sigma"] if fitted["sigma"] > 0 else 1.0
+    paths.sd, paths.quick = share * paths.sd, share * paths.quick
+    if "recruitment.rho" in future.changes.keys:
+        paths.rho = np.full(len(seeds), asked.rho)
+    if future.gives_a_curve:
+        paths.slow = share * paths.slow
+        height = exp(share * (paths.mean - draws.posterior.expected_mean) - asked.sigma**2 / 2)
+        curves |= {"slope": asked.slope * height, "maximum": asked.maximum * height}
+    else:
+        to_same_mean = exp([(fitted["sigma"] ** 2 - asked.sigma**2) / 2])
+        for name in ("slope", "maximum"):
+            drawn = curves.pop(name)
+            if getattr(asked, name) is not None:  # or else the engine finds it from the young
+                curves[name] = drawn * (getattr(asked, name) / fitted[name]) * to_same_mean
+    return {f"recruitment.{name}": values for name, values in curves.items()}, paths

@@ -1,0 +1,82 @@
+"""The recruitment curves that assessed recruits allow, and each replicate's draw of them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from spelagent._core import exp, log
+from spelagent.base.arrays import Floats
+from spelagent.models.pelagic.curves import expected_recruits
+from spelagent.studies.projection.drifting_series import Chance, Paths, Posterior
+
+# A curve's bend is its maximum over its slope, and lies between these factors on the fewest and the
+# most eggs that were seen. So the break of the hockey stick and the peak of Ricker's curve lie
+# among the data, and Beverton and Holt's curve is at most at 80 % of its plateau at the fewest
+# eggs, and at least at half of it at the most. Otherwise a stock could seem unable to collapse, or
+# to stop growing.
+BENDS = {"hockey-stick": (1, 1), "beverton-holt": (1 / 4, 1), "ricker": (1 / math.e, 1 / math.e)}
+BENDS_DRAWN = 15
+NO_YEAR_CLASS = 1e-4  # of the usual recruits. Fewer stand for a gap, or for none at all.
+SERIES = 0  # keys its random numbers
+
+
+@dataclass(frozen=True, eq=False)
+class RecruitmentData:
+    """Both arrays are by year, up to the last assessed one. A year that is not used has NaN."""
+
+    eggs: Floats
+    recruits: Floats
+    forms: Sequence[str]
+    bend: float | None = None  # [eggs], if it is given
+
+    def heights(self, bends_each: int) -> tuple[np.ndarray, Floats, Floats]:
+        """Return some curves' forms and bends, and by year the log of the maximum that fits it."""
+        is_known = np.isfinite(self.eggs + self.recruits)
+        eggs, bends = self.eggs[is_known], []
+        for form in self.forms:
+            ends = np.multiply(BENDS[form], (eggs.min(), eggs.max()))
+            low, high = log([self.bend] * 2 if self.bend else ends)
+            bends += [*exp(low + (high - low) * np.arange(bends_each) / (bends_each - 1))]
+        forms = np.repeat(self.forms, bends_each)
+        shapes = [
+            expected_recruits(form, 1, 1, eggs / bend)
+            for form, bend in zip(forms, bends, strict=True)
+        ]
+        heights = np.full((len(forms), len(is_known)), np.nan)
+        heights[:, is_known] = log(self.recruits[is_known] / np.maximum(shapes, 1e-200)).reshape(
+            len(forms), -1
+        )
+        return forms, np.array(bends), heights
+
+
+class CurveDraws:
+    def __init__(self, data: RecruitmentData, grid: Floats) -> None:
+        self._forms, self._bends, heights = data.heights(BENDS_DRAWN)
+        self.posterior = Posterior(heights, grid)
+
+    def draw(self, seeds: np.ndarray) -> tuple[dict[str, np.ndarray], Paths]:
+        """Return each replicate's curve of median recruits, and its departures from that."""
+        paths = self.posterior.draw(Chance(seeds, SERIES))
+        maximum = exp(paths.mean)
+        slope = maximum / self._bends[paths.candidate]
+        return {"form": self._forms[paths.candidate], "slope": slope, "maximum": maximum}, paths
+
+    def table(self, seeds: np.ndarray) -> pd.DataFrame:
+        """Return the draws as a scenario would state them, with curves of mean recruits."""
+        curves, paths = self.draw(seeds)
+        to_mean = exp(np.minimum(paths.sd**2 / 2, 30))
+        means = {name: curves[name] * to_mean for name in ("slope", "maximum")}
+        return pd.DataFrame(
+            {"form": curves["form"].tolist(), **means, "sigma": paths.sd, "rho": paths.rho}
+        )
+
+
+def usable_recruits(years: np.ndarray, recruits: Floats, chosen: Sequence[int] | None) -> Floats:
+    """Return the recruits, with NaN outside the `chosen` years and where there are next to none."""
+    is_used = recruits > NO_YEAR_CLASS * np.nanmedian(recruits)
+    if chosen:
+        is_used &= (chosen[0] <= years) & (years <= chosen[1])
+    return np.where(is_used, recruits, np.nan)

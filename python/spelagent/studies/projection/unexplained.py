@@ -1,0 +1,99 @@
+"""What a fit leaves unexplained of a stock's history, read from its tables."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from spelagent._core import log
+from spelagent.base.arrays import Floats
+from spelagent.simulation.scenario import config_of
+from spelagent.studies.execution.member import member_seed
+from spelagent.studies.projection.drifting_series import WITHOUT_DRIFT
+from spelagent.studies.projection.recruitment import (
+    BENDS,
+    CurveDraws,
+    RecruitmentData,
+    usable_recruits,
+)
+from spelagent.studies.study import Study
+
+RESIDUALS = "residuals"  # a table that the fits of release 0.2.0 lack
+DRAWS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Unexplained:
+    """The arrays are by assessed year, with NaN for gaps, but for `ssb_shares`, which is by age."""
+
+    recruitment: RecruitmentData
+    spawning_weight: Floats  # the log of the assessed over the model's
+    survival: Floats | None  # the log of the assessed survivors over those that M and F leave
+    ssb_ratio: Floats  # the assessed over the model's
+    ssb_shares: Floats
+    egg_lag: int  # years from spawning to recruitment
+
+    @property
+    def is_whole(self) -> bool:
+        """False for a fit of release 0.2.0, which says nothing of survival or of maturity."""
+        return self.survival is not None
+
+
+def unexplained_by(fit: Study) -> Unexplained:
+    ssb = fit.fit[fit.fit["output"] == "ssb"]
+    years, ratio = ssb["year"].to_numpy(), ssb_ratio(ssb["observed"], ssb["best"])
+    ages = config_of(fit.scenario).ages
+    pairs = fit.recruits.set_index("year").reindex(years)
+    shares = fit.weight_factors.query("output == 'stock_weight'")["share"].to_numpy()
+    eggs, lag = pairs["eggs"].to_numpy(), ages.first + ages.offset
+    if RESIDUALS in fit.tables:
+        weight, survival = (
+            fit.residuals[name].to_numpy() for name in ("spawning_weight", "survival")
+        )
+    else:
+        weights = by_age(fit.fit, "stock_weight", "observed") / by_age(
+            fit.fit, "stock_weight", "best"
+        )
+        weight, survival = log_of_mean(weights.to_numpy(), shares), None
+        eggs = assessed_eggs(eggs, ratio, lag)
+    recruits = usable_recruits(
+        years, pairs["recruits"].to_numpy(), fit.arguments.get("recruitment_years")
+    )
+    forms = fit.arguments.get("curves") or list(BENDS)
+    recruitment = RecruitmentData(eggs, recruits, forms)
+    return Unexplained(recruitment, weight, survival, ratio, shares, lag)
+
+
+def draws_of(fit: Study) -> pd.DataFrame:
+    """Return the curves of the first replicates of a projection under standard noise."""
+    seeds = [member_seed(config_of(fit.scenario).seed, replicate) for replicate in range(DRAWS)]
+    curves = CurveDraws(unexplained_by(fit).recruitment, WITHOUT_DRIFT)
+    return curves.table(np.array(seeds, np.uint64))
+
+
+def by_age(fit_table: pd.DataFrame, output: str, column: str) -> pd.DataFrame:
+    """Return years × ages."""
+    return fit_table[fit_table["output"] == output].pivot(
+        index="year", columns="age", values=column
+    )
+
+
+def ssb_ratio(assessed: Floats, modelled: Floats) -> Floats:
+    """A year without either takes the ratio of the years round it."""
+    assessed, modelled = np.asarray(assessed, float), np.asarray(modelled, float)
+    known = np.flatnonzero((assessed > 0) & (modelled > 0))
+    return np.interp(np.arange(len(assessed)), known, assessed[known] / modelled[known])
+
+
+def assessed_eggs(eggs: Floats, ratio: Floats, lag: int) -> Floats:
+    """Scale the model's eggs behind each year's recruits to the assessed SSB that laid them."""
+    return np.where(eggs > 0, eggs * ratio[np.maximum(np.arange(len(eggs)) - lag, 0)], np.nan)
+
+
+def log_of_mean(ratios: Floats, shares: Floats) -> Floats:
+    """Return the log of each row's mean over the ages that have a ratio, or NaN if few do."""
+    is_known = np.isfinite(ratios)
+    known = sum(shares[age] * is_known[:, age] for age in range(len(shares)))
+    total = sum(shares[age] * np.where(is_known, ratios, 0)[:, age] for age in range(len(shares)))
+    is_told = (known > 0.5 * shares.sum()) & (total > 0)
+    return np.where(is_told, log(np.where(is_told, total, 1) / np.where(is_told, known, 1)), np.nan)
