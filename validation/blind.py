@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from validation import ices_stocks
 from validation.check import Check, Measured
 from validation.real_data import REAL_DATA
-from validation.reasons import Cause, Why
+from validation.reasons import Why
 
 import spelagent as sp
 from spelagent.models.pelagic.curves import expected_recruits
@@ -98,14 +98,13 @@ def measure() -> Measured:
         scores = pd.concat(filter(len, pool.map(scores_of, ices_stocks.index().index)))
     figures = {noise: _figures_of(own.reset_index()) for noise, own in scores.groupby("noise")}
     full = figures["full"]
-    for what, expected, ours, low, high, miss in [
-        ("years inside the 90 % band [%]", 90, full["inside"], 80, 95, None),
-        ("the same at the worst horizon [%]", 90, min(full["inside_by_horizon"]), 72, 100, None),
-        ("years below the band [%]", 5, full["below"], 0, 11, None),
-        ("CRPS of log SSB", PLAIN_CRPS, full["crps"], 0, PLAIN_CRPS, Cause.NO_GAIN_FROM_GROWTH),
+    for what, *numbers in [
+        ("years inside the 90 % band [%]", 90, full["inside"], 80, 95),
+        ("the same at the worst horizon [%]", 90, min(full["inside_by_horizon"]), 72, 100),
+        ("years below the band [%]", 5, full["below"], 0, 11),
+        ("CRPS of log SSB", PLAIN_CRPS, full["crps"], 0, PLAIN_CRPS),
     ]:
-        what = f"Blind projections: {what}"
-        checks.append(Check(what, "observed", expected, ours, low, high, Why.AIM, miss))
+        checks.append(Check(f"Blind projections: {what}", "observed", *numbers, Why.AIM))
     sizes = {"stocks": scores["stock"].nunique(), "cuts": scores.groupby(["stock", "cut"]).ngroups}
     return Measured(checks, figures | sizes | {"replicates": REPLICATES})
 

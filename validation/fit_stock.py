@@ -5,7 +5,6 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from spelagent.studies.stock_fit.setting import KINDS
 from validation import made_up_stocks
 from validation.check import Check, Measured
 from validation.real_data import REAL_DATA
@@ -14,6 +13,7 @@ from validation.simulated_stock import TRUTH, simulated_assessment
 
 import spelagent as sp
 from spelagent.studies.stock_fit.fit import EXAMPLE_ARGUMENTS
+from spelagent.studies.stock_fit.fit_data import KINDS
 from spelagent.studies.stock_fit.tables import log_rmse
 from spelagent.studies.stock_fit.verdict import catch_ratio
 

@@ -56,10 +56,6 @@ class Why(Enum):
 
 
 class Cause(Enum):
-    NO_GAIN_FROM_GROWTH = (
-        "The energy budget gains on plain arithmetic in the stocks whose weights show crowding, "
-        "and loses about as much in the others. The gap is about that between two seeds."
-    )
     CYCLES = (
         "The unfished stock cycles, so its ten-year means differ widely between seeds. The paper "
         "ran one seed, and we run three or five."
@@ -84,13 +80,13 @@ class Cause(Enum):
         "scheme is nearly as far from the accurate one there."
     )
     OTHER_EVALUATION = (
-        "MSE-Adriatic runs an assessment in the loop, whose errors can be larger and last longer "
-        "than those of our short cut. That is a likely cause, and we have not tested it."
+        "MSE-Adriatic runs an assessment in the loop, where we add one error, and has another "
+        "model of noise. Those are likely causes, and we have not tested them."
     )
     MEDIAN_CATCH = (
         "Our anchovy gives more at the present F than at 0.1, and theirs less. Our catch is a "
-        "median, which changes steeply where about half of the replicates collapse. That and our "
-        "lower risk are likely causes, which we have not tested."
+        "median, which changes steeply where about half of the replicates collapse. That is a "
+        "likely cause, which we have not tested."
     )
     NOT_TRACED = (
         "The two programs differ by more than chance. We have not found the cause, and have only "

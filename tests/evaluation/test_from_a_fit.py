@@ -66,6 +66,19 @@ def test_a_blim_in_another_unit_is_warned_of(blim, is_far):
     assert ("blim-far-from-ssb" in notes_of(evaluated(FISHED, example(), blim=blim))) == is_far
 
 
+def test_a_band_far_above_all_that_was_seen_is_pointed_out():
+    for scale, is_wild in ((1, False), (300, True)):
+        futures = {
+            "future": {
+                "forcing.recruits.scale": scale,
+                "options.fixed_f": 1,
+                "options.competition": None,
+            }
+        }
+        study = evaluated(UNFISHED, example(), futures=futures)
+        assert ("upper-band-beyond-history" in notes_of(study)) == is_wild
+
+
 def test_a_risk_beyond_ten_years_stands_beside_that_without_fishing(tmp_path):
     size = {"blim": 150_000, "replicates": 100, "years": 16}
     study = evaluated(FISHED | UNFISHED, example(), **size)

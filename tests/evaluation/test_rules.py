@@ -112,8 +112,9 @@ def test_a_broken_rule_an_impossible_quota_and_a_collapse_lose_no_other_member()
         "greedy": {"catch": 1e9},
         "sound": {"f": 0.2},
     }
-    with pytest.warns(InputWarning, match="raised ZeroDivisionError in 2008"):
+    with pytest.warns(InputWarning, match="' failed in"):
         study = evaluated(rules, replicates=6, years=2, max_f=40)
+    assert study.summary().count("raised ZeroDivisionError in 2008") == 1
     rows = study.performance.set_index("rule")
     assert rows["replicates"][["raises", "greedy", "sound"]].tolist() == [0, 6, 6]
     assert 0 < rows["replicates"]["at times"] < 6
@@ -122,7 +123,7 @@ def test_a_broken_rule_an_impossible_quota_and_a_collapse_lose_no_other_member()
     alone = evaluated({"sound": rules["sound"]}, replicates=6, years=2, max_f=40)
     assert rows.loc["sound"].equals(alone.performance.set_index("rule").loc["sound"])
     for words in (
-        "count as below Blim from then on. The first error: the rule",
+        "count as below Blim from then on. Its catch and SSB are of the others alone",
         "could not be taken",
         "collapsed",
     ):
@@ -191,9 +192,10 @@ def test_a_true_f_is_met_whatever_the_errors(given):
         ({"true_f": {2008: 0.1, 2011: 0.1}}, "no true_f for 2009–2010"),
         ({"true_f": -0.1}, "true_f of -0.1"),
         ({"true_f": BY_YEAR | {2009: 5}}, "true_f of 5"),
-        ({"true_f": BY_YEAR | {2009: math.nan}}, "true_f"),
+        ({"true_f": BY_YEAR | {2009: math.nan}}, "one finite Fbar"),
         ({"true_f": [0.1, 0.2]}, "one for each year"),
         ({"true_f": 0.1, "max_change": 0.2}, "sets no quota"),
+        ({"true_f": 0.1, "min_length": 12}, "spares some fish"),
         ({"true_f": 0.1, "f": 0.2}, "it has f and true_f"),
     ],
 )

@@ -113,7 +113,7 @@ def test_a_replicate_that_the_engine_refuses_costs_the_others_nothing(monkeypatc
         return projection_of(setup, replicates, *arguments)
 
     monkeypatch.setattr(closed_loop, "projection_of", refusing)
-    with pytest.warns(sp.InputWarning, match="2 of 8 members failed.*too many fish"):
+    with pytest.warns(sp.InputWarning, match="failed in 1 of 4 runs.*too many fish"):
         study = evaluated(RULES, replicates=4)
     others = expected.trajectories.query("replicate != 1").reset_index(drop=True)
     assert_frame_equal(study.trajectories, others, check_exact=True)

@@ -29,7 +29,7 @@ def test_the_best_rule_must_be_safe_in_every_future():
     high = [("high", "now", 0.02, 300), ("high", "warm", 0.2, 250)]
     note = verdict(*low, *middle, *high)
     assert note.values == {"rule": "middle", "risk": 0.04, "rules_tried": 3, "rules_safe": 2}
-    assert "in both futures" in note.text
+    assert "in every future" in note.text
     assert "150 to 200 t a year" in note.text
     assert "It reaches 20 %, in 'warm'." in verdict(*high).text
 

@@ -1,6 +1,8 @@
 """What a fit leaves unexplained goes on in its projections, as the arithmetic says it should."""
 
+import copy
 import functools
+import itertools
 import pickle
 
 import numpy as np
@@ -11,6 +13,7 @@ from validation import blind
 import spelagent as sp
 from core.support import refused
 from evaluation.stocks import example, example_table, fit_of
+from spelagent.models.pelagic.curves import expected_recruits
 from spelagent.studies.projection.drifting_series import SLOW_RHO, Chance, Posterior
 
 
@@ -86,13 +89,37 @@ def test_weight_and_survival_vary_as_they_did_but_only_under_full_noise():
         [0.1, 0.2], rel=0.3
     )
     for noise, share in {"full": 1, "standard": 0}.items():
-        stocks = sp.Projection(fit, 2000, noise=noise, start_error=0)
+        uncrowded = {"options.fixed_f": 0.9, "options.competition": None}
+        stocks = sp.Projection(fit, 2000, noise=noise, start_error=0, future=uncrowded)
         spreads = [
             np.log(stocks.numbers[:, 2]).std(),
             np.log(stocks.advance(f=0.3).stock_weight[:, -1]).std(),
         ]
         expected = share * fit.residuals[["survival", "spawning_weight"]].std()
         assert spreads == pytest.approx(expected.tolist(), abs=0.035)
+
+
+def test_a_year_class_that_appears_from_nothing_is_not_taken_for_survival():
+    table = example_table()
+    table.loc[(table["year"] == 2019) & (table["age"] == 1), "stock_n (thousands)"] = 0
+    assert fit_of(table).residuals["survival"].abs().max() < 0.001
+
+
+def test_a_drift_in_survival_cannot_make_old_fish_multiply():
+    fit = copy.deepcopy(example())
+    fit.residuals["survival"] = np.linspace(0, 1.5, len(fit.residuals))
+    ssb = projected(sp.Projection(fit, 50), "ssb", 30, f=0.3)
+    assert np.median(ssb[-1]) < 2 * np.median(ssb[-10])
+
+
+def test_the_month_after_the_last_year_does_not_reach_the_fit():
+    months = pd.DataFrame(
+        itertools.product(range(1991, 2002), range(1, 13)), columns=["year", "month"]
+    )
+    sea = months.assign(celsius=10 - 3 * np.cos(months["month"] * np.pi / 6))
+    warmer = sea.assign(celsius=sea["celsius"] + 3 * (sea["year"] > 1999))
+    fits = [fit_of(example_table(), last_year=1999, temperature=each) for each in (sea, warmer)]
+    assert fits[0].best == fits[1].best
 
 
 def test_a_fit_starts_from_uncertain_numbers():
@@ -178,6 +205,15 @@ def test_a_whole_curve_without_scatter_is_followed_exactly():
     np.testing.assert_allclose(recruits_under({"recruitment": curve}), 3e9)
 
 
+def test_the_last_years_departure_is_carried_on_once():
+    """By the drawn paths, and not by the engine's own residual as well."""
+    stocks = sp.Projection(example(), 5)
+    curve, factors = stocks._noise.curves, stocks._factors
+    year = stocks.advance(f=0)
+    expected = expected_recruits(*curve.values(), year.eggs) * factors.recruits
+    np.testing.assert_allclose(year.recruits, expected, rtol=1e-9)
+
+
 def test_a_future_can_calm_the_recruits():
     stocks = (sp.Projection(example(), 50, future=each) for each in ({}, {"recruitment.sigma": 0}))
     usual, calm = (np.diff(np.log(projected(each, "recruits")), axis=0).std() for each in stocks)
@@ -195,6 +231,7 @@ def test_a_future_can_calm_the_recruits():
         ({"options.fixed_f": 0.9, "forcing.food.scale": 0.5}, "forcing.food.scale has no effect"),
         ({"forcing.natural_mortality.max_gap_days": 3}, "names none"),
         ({"restart.year": 2010}, "no effect before 2021"),
+        ({"parameters.delta_M": 0.2}, "unless fishing depends on length"),
         ({"title": "Warm"}, "cannot change 'title'"),
     ],
 )

@@ -173,4 +173,6 @@ def _method(arguments: Mapping[str, Any]) -> str:
     )
     if missed:
         text += f"Catches miss the quota by about {percent(missed)}. "
+    if all("true_f" in keys for keys in arguments["rules"].values()) and not arguments["scan"]:
+        return "F is imposed, without an assessment. All rules and futures meet the same years."
     return text + "All rules and futures meet the same good and bad years, and the same errors."

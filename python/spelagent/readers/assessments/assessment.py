@@ -1,5 +1,6 @@
 """A stock assessment as plain arrays in fixed units, whose gaps can be filled."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -161,30 +162,36 @@ def tonnes(fish: Floats, weight: Floats) -> Floats:
 def _fill_gaps(
     given: dict[str, Floats], years: Integers, ages: Integers, origin: str
 ) -> tuple[dict[str, Floats], list[Note]]:
-    """Return the tables that a run needs, without NaN, and a note on each that had gaps."""
+    """Return the tables that a run needs, without NaN, and a note on each kind of gap."""
     tables: dict[str, Floats] = {}
-    notes: list[Note] = []
+    alike: dict[tuple[str, str], list[str]] = defaultdict(list)  # by where and how they were filled
     for name in ("f", "m", "maturity", *_OTHER_WEIGHT, *_SHARES, "numbers"):
         gaps = np.isnan(given[name])
         if not gaps.any():
             tables[name] = given[name]
-        elif gaps.all():
-            tables[name], how = _whole_table(name, given, origin)
-            text = f"{origin} does not give {LABELS[name]}: {how}."
-            notes.append(caution("assessment-lacks-table", text, quantity=name))
+            continue
+        where = f"in {spans(years[gaps.any(axis=1)])}, at age {spans(ages[gaps.any(axis=0)])}"
+        if gaps.all():
+            (tables[name], how), where = _whole_table(name, given, origin), ""
+        elif name == "numbers":
+            tables[name] = _survivors(given[name], tables["f"] + tables["m"])
+            how = "taken as the survivors of the year before, or else from the nearest years"
         else:
-            if name == "numbers":
-                tables[name] = _survivors(given[name], tables["f"] + tables["m"])
-                how = "taken as the survivors of the year before, or else from the nearest years"
-            else:
-                tables[name], how = _part_of_table(name, given, ages)
-            text = (
-                f"{origin} has gaps in {LABELS[name]} (in {spans(years[gaps.any(axis=1)])}, at age "
-                f"{spans(ages[gaps.any(axis=0)])}): {how}."
-            )
-            share = gaps.mean()
-            audience: Audience = MANAGER if share > _MANY_GAPS or name == "numbers" else ANALYST
-            notes.append(caution("assessment-has-gaps", text, audience, quantity=name, share=share))
+            tables[name], how = _part_of_table(name, given, ages)
+        alike[where, how].append(name)
+    notes = []
+    for (where, how), names in alike.items():
+        labels, quantities = [LABELS[name] for name in names], " ".join(names)
+        if not where:
+            text = f"{origin} does not give {' or '.join(labels)}: {how}."
+            notes.append(caution("assessment-lacks-table", text, quantities=quantities))
+            continue
+        text = f"{origin} has gaps in {', '.join(labels)} ({where}): {how}."
+        share = max(np.isnan(given[name]).mean() for name in names)
+        audience: Audience = MANAGER if share > _MANY_GAPS or "numbers" in names else ANALYST
+        notes.append(
+            caution("assessment-has-gaps", text, audience, quantities=quantities, share=share)
+        )
     return tables, notes
 
 

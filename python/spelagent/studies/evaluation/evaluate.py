@@ -110,7 +110,11 @@ def evaluate(
             return _with_its_age(runner.saved, source)
         start = start_of(source, changes, of_history, least_years=lag)
         design.require_true_f_from(start.year)
-        ready = {name: prepared(name, each, start, years) for name, each in design.futures.items()}
+        by_length = any(rule.min_length for rule in design.rules.values())
+        ready = {
+            name: prepared(name, each, start, years, by_length)
+            for name, each in design.futures.items()
+        }
         runs = CaseRunner(runner, design, start, ready, chosen.name)
         tables = _results(runs, design, trajectories)
         if start.unexplained and design.noise.kind == FULL:
@@ -127,14 +131,15 @@ def evaluate(
             notes=[
                 verdict.verdict_on(tables["performance"], design.blim),
                 *notes.on_blim(design.blim, start.annual["ssb"]),
-                *notes.on_failures(runs.failures, replicates),
                 *notes.on_results(tables, design),
                 *notes.on_noise(tables["performance"], design, start),
                 *notes.on_present_weights(tables["annual"], ready, start),
+                *notes.on_upper_band(tables["annual"], start.annual["ssb"]),
                 *notes.on_famines(runs.most_starved, chosen.name),
                 *future_notes.on_futures(ready, start, years, source.fit),
                 *notes.on_start(start, source.fit),
             ],
+            failures=list(notes.on_failures(runs.failures, replicates)),
             inherited=[*source.warnings, *warnings_to_pass_on(source.fit)] if source.fit else (),
             units=dict.fromkeys(tables, UNITS | with_points(start.recorded | runs.recorded)),
             large_tables=[TABLE] if trajectories else [],

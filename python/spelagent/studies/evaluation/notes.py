@@ -26,11 +26,8 @@ OFTEN_MISSED = 0.05  # of the years
 SETTLING_YEARS = 15  # after which the long period begins
 COLLAPSED = 0.1  # of Blim
 FAR_BELOW, FAR_ABOVE = 20, 5  # factors beyond the SSB's range, at which Blim is doubted
+WILD_BAND = 30  # times the highest SSB, far more than a stock that is left unfished would reach
 WEIGHT_CHANGE = 0.1  # under every rule, that is warned of
-FULL_NOISE = (
-    "Each run has its own recruitment curve and starting numbers. Recruitment, spawning weight and "
-    "survival vary and drift as much as the history allows."
-)
 DEFINITIONS = (
     "Risk is ICES's risk3: the highest yearly chance that SSB is below Blim. Catch is the median "
     "over replicates of the yearly mean."
@@ -152,7 +149,13 @@ def on_noise(performance: pd.DataFrame, design: Design, start: StartingStock) ->
             "its bands were too narrow, so these risks are likely too low.",
         )
         return
-    yield method("full-noise", FULL_NOISE, MANAGER)
+    varied = (
+        "Recruitment, spawning weight and survival"
+        if start.unexplained.is_whole
+        else "Recruitment and weight"
+    )
+    text = f"Each run has its own recruitment curve. {varied} vary and drift as the history allows."
+    yield method("full-noise", text, MANAGER)
     last = last_period(performance)
     low, high = last["risk3_unfished"].agg(["min", "max"])
     unfished = " to ".join(dict.fromkeys(map(percent, (low, high))))
@@ -164,6 +167,14 @@ def on_noise(performance: pd.DataFrame, design: Design, start: StartingStock) ->
         yield caution("beyond-tested-years", f"{text} {unfished}", unfished_risk=high)
     elif high > ACCEPTED_RISK:
         yield caution("risk-without-fishing", unfished, unfished_risk=high)
+
+
+def on_upper_band(annual: pd.DataFrame, ssb: pd.Series) -> Iterator[Note]:
+    if (times := annual["ssb_95"].max() / ssb.max()) > WILD_BAND:
+        text = (
+            f"The SSB's band reaches {times:,.0f} times the highest seen, so its top means little."
+        )
+        yield caution("upper-band-beyond-history", text, ANALYST, times=times)
 
 
 def on_blim(blim: float, ssb: pd.Series) -> Iterator[Note]:
@@ -206,7 +217,8 @@ def on_failures(failures: Sequence[pd.DataFrame], replicates: int) -> Iterator[N
         yield critical(
             "rule-failed",
             f"'{rule}' failed in {most:,} of {counted(replicates, 'run')}, which count as below "
-            f"Blim from then on. The first error: {failed['error'].iloc[0]}",
+            "Blim from then on. Its catch and SSB are of the others alone. The first error: "
+            f"{failed['error'].iloc[0]}",
             rule=rule,
             failed=most,
         )

@@ -88,17 +88,24 @@ class Rule(Section):
     @classmethod
     def _by_year(cls, given: Any) -> Any:
         """A table comes as years with their values, or as a column `year` and one other."""
-        if given is None or np.isscalar(given):
-            return given
-        table = given.to_dict("list") if isinstance(given, pd.DataFrame) else given
-        table = table.to_dict() if isinstance(table, pd.Series) else table
-        if isinstance(table, Mapping) and "year" in table and len(table) == 2:
-            years, values = table["year"], next(v for name, v in table.items() if name != "year")
-            if np.ndim(years) == 1 and np.shape(values) == (len(set(years)),) == np.shape(years):
-                return dict(zip(plain(years), plain(values), strict=True))
-        elif isinstance(table, Mapping) and table and all(map(np.isscalar, table.values())):
-            return {plain(year): plain(value) for year, value in table.items()}
-        raise ValueError("give one Fbar, or one for each year, as in {2024: 0.3, 2025: 0.2}")
+        table = given.to_dict() if isinstance(given, pd.Series) else given
+        table = plain(table.to_dict("list") if isinstance(table, pd.DataFrame) else table)
+        if isinstance(table, dict) and len(table) == 2 and isinstance(table.get("year"), list):
+            years, values = table.pop("year"), table.popitem()[1]
+            is_whole = isinstance(values, list) and len(values) == len(set(map(str, years))) == len(
+                years
+            )
+            table = dict(zip(map(str, years), values, strict=True)) if is_whole else []
+        by_year = table if isinstance(table, dict) else {"0": table}
+        is_usable = all(
+            year.removesuffix(".0").isdecimal() and type(f) in (int, float) and math.isfinite(f)
+            for year, f in by_year.items()
+        )
+        if given is not None and not (by_year and is_usable):
+            raise ValueError(
+                "give one finite Fbar, or one for each year, as in {2024: 0.3, 2025: 0.2}"
+            )
+        return table
 
     @model_validator(mode="after")
     def _is_of_one_kind(self) -> Self:
@@ -112,6 +119,10 @@ class Rule(Section):
             )
         if self.true_f is not None and (self.f_cap, self.max_change) != (None, None):
             raise ValueError("true_f sets no quota for f_cap or max_change to limit. Use f instead")
+        if self.true_f is not None and self.min_length:
+            raise ValueError(
+                "true_f cannot be met while min_length spares some fish. Use f instead"
+            )
         if self.limit > 0 and self.limit >= (self.trigger or 0):
             raise ValueError(f"limit ({self.limit:g} t) needs a trigger above it")
         return self

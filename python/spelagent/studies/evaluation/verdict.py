@@ -43,7 +43,8 @@ def verdict_on(performance: pd.DataFrame, blim: float) -> Note:
 
     aim = f"the risk of SSB below Blim ({format_number(blim)} t) within 5 %"
     aim += f" in {years_of(last.iloc[0])}"
-    aim += {1: "", 2: ", in both futures"}.get(futures, f", in all {futures} futures")
+    if futures > 1:
+        aim += f", in all {futures} futures" if len(safe) and futures > 2 else ", in every future"
     if len(safe):
         text = _on_the_best(rule, len(safe), tried, aim, catches.get_group(rule))
         if (earlier := performance.loc[performance["rule"] == rule, "risk3"].max()) > ACCEPTED_RISK:

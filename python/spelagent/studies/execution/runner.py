@@ -245,16 +245,20 @@ class Runner:
         best: Scenario | None = None,
         scheme: str = "",
         inherited: Sequence[Note] = (),
+        failures: Sequence[Note] = (),
     ) -> Study:
         """Return the study, saved if there is a folder. It gains `members` unless it has them.
 
         `scheme` says how the members were solved, if not as the scenario says. The
-        `inherited` warnings are those of a study that this one was made from.
+        `inherited` warnings are those of a study that this one was made from, and `failures` its
+        own account of the members that failed.
         """
         members = pd.concat(self._members[: self._listed], ignore_index=True)
         tables = {STATUS: members, **tables}
         units = {STATUS: {"years_run": "y"}, **(units or {})}
         failure = member_notes.failure_warnings(members, bool(self._folder), self._journal.lost)
+        if failures:
+            failure = [*failures, *(failure if self._journal.lost else ())]
         fates = [*member_notes.spin_up_notes(members), member_notes.survival_note(members)]
         definition, config = definition_of(self.scenario), config_of(self.scenario)
         schemes = member_notes.scheme_notes(members, scheme or definition.scheme(config))

@@ -6,7 +6,6 @@ parts stand in the last year. It has no linear algebra, so its bits are the same
 """
 
 import itertools
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -97,11 +96,6 @@ class Posterior:
         misfit = self._freedom * log(self._squares).reshape(self._squares.shape)
         misfit += log_determinant + log(self._precision)
         self._cumulative = exp((misfit.min() - misfit) / 2).cumsum()
-
-    @property
-    def expected_mean(self) -> float:
-        chances = np.diff(self._cumulative, prepend=0) / self._cumulative[-1]
-        return math.fsum(chances * self._mean.ravel())
 
     def draw(self, chance: Chance) -> Paths:
         chosen = self._cumulative.searchsorted(chance.uniforms() * self._cumulative[-1])

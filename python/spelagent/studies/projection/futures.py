@@ -162,7 +162,9 @@ def unchanged(start: StartingStock) -> Future:
     return Future(Changes({}, {}), start.inputs, start.state, start.step, _curve_of(start, {}))
 
 
-def prepared(name: str, changes: Changes, start: StartingStock, years: int | None) -> Future:
+def prepared(
+    name: str, changes: Changes, start: StartingStock, years: int | None, has_min_length: bool
+) -> Future:
     """A ramp that does not say how long it takes lasts for the `years` of an evaluation."""
     if not changes.keys:
         return unchanged(start)
@@ -173,7 +175,7 @@ def prepared(name: str, changes: Changes, start: StartingStock, years: int | Non
             keys = {f"recruitment.{name}": value for name, value in curve.items()} | keys
         with without_warnings(), noting_warnings() as doubts:
             inputs, state = _branch(start, keys)
-        _refuse_idle_keys(start, changes, inputs)
+        _refuse_idle_keys(start, changes, inputs, has_min_length)
         for note in (
             *doubts,
             *(each for each in inputs.warnings if each not in start.inputs.warnings),
@@ -213,7 +215,9 @@ def _curve_of(start: StartingStock, keys: Mapping[str, Any]) -> dict[str, Any]:
     return own
 
 
-def _refuse_idle_keys(start: StartingStock, changes: Changes, inputs: Inputs) -> None:
+def _refuse_idle_keys(
+    start: StartingStock, changes: Changes, inputs: Inputs, has_min_length: bool
+) -> None:
     """A future that seems to change something, and does not, would pass for a finding."""
     config = config_of(inputs.scenario)
     idle = definition_of(inputs.scenario).idle_keys(config)
@@ -223,6 +227,11 @@ def _refuse_idle_keys(start: StartingStock, changes: Changes, inputs: Inputs) ->
     if config.recruitment.slope is not None:
         why = "does not change recruits that follow a curve of eggs. Change recruitment.slope"
         idle |= dict.fromkeys(("forcing.egg_survival", "parameters.egg_mortality"), why)
+    uses_lengths = (
+        has_min_length or config.management.min_length or config.options.selectivity != "age"
+    )
+    if config.ages.by_year_class and not uses_lengths:
+        idle["parameters.delta_M"] = "has no effect unless fishing depends on length"
     if config.restart and config.restart.year < start.year:
         idle["restart"] = f"has no effect before {start.year}, the first projected year"
     given = inputs.forcing.get(RECRUITS.name)
@@ -240,7 +249,9 @@ def _refuse_idle_keys(start: StartingStock, changes: Changes, inputs: Inputs) ->
             why = "is for reading a file, and this future names none"
             idle |= {f"{entry}.{key}": why for key in ("max_gap_days", "average_duplicates")}
     before, after = start.inputs.scenario.to_dict(), inputs.scenario.to_dict()
-    for dotted in (each for each in changes.keys if each != RECRUITS_SCALE):
+    for dotted in (
+        n for n, value in changes.keys.items() if n != RECRUITS_SCALE and value is not None
+    ):
         is_changed = dotted in changes.ramps or repr(value_at(before, dotted)) != repr(
             value_at(after, dotted)
         )

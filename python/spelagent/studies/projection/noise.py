@@ -86,9 +86,7 @@ class NoiseModel:
             data = dataclasses.replace(data, forms=[form], bend=bend)
         if self.noise.kind == STANDARD:
             return CurveDraws(data, WITHOUT_DRIFT)
-        used = np.flatnonzero(np.isfinite(data.eggs + data.recruits))[-MOST_YEARS:][0]
-        recent = dataclasses.replace(data, eggs=data.eggs[used:], recruits=data.recruits[used:])
-        return CurveDraws(recent, DRIFTING)
+        return CurveDraws(data, DRIFTING, MOST_YEARS)
 
     @functools.cached_property
     def others(self) -> dict[int, Posterior]:
@@ -102,6 +100,11 @@ class NoiseModel:
             for key, (values, prior) in series.items()
             if values is not None and np.isfinite(values[-MOST_YEARS:]).sum() >= LEAST_YEARS
         }
+
+    @functools.cached_property
+    def most_lasting_gain(self) -> float:
+        """A drift in survival can cancel the oldest fish's M, but cannot make them multiply."""
+        return self.start.past[-1].natural_mortality[0, -1].item()
 
     def carried_weight(self, years_on: int) -> float:
         """Return the log of the change in spawning weight that the fit's own forcing makes.
@@ -157,7 +160,10 @@ class ReplicateNoise:
     def _drawn(self, series: int, year: int) -> Floats:
         if (paths := self._paths.get(series)) is None:
             return 0 * self._ones
-        return (paths.mean + paths.next(year)).clip(-MOST_IN_OTHERS, MOST_IN_OTHERS)
+        level = paths.mean + paths.next(year)
+        if series == SURVIVAL:
+            level = np.minimum(level, self._model.most_lasting_gain + paths.quick)
+        return level.clip(-MOST_IN_OTHERS, MOST_IN_OTHERS)
 
     def _recent_weight(self) -> Floats:
         past = self._model.start.unexplained
@@ -180,7 +186,7 @@ def _drawn_curves(
         paths.rho = np.full(len(seeds), asked.rho)
     if future.gives_a_curve:
         paths.slow = share * paths.slow
-        height = exp(share * (paths.mean - draws.posterior.expected_mean) - asked.sigma**2 / 2)
+        height = exp(share * (paths.mean - draws.fitted_height) - asked.sigma**2 / 2)
         curves |= {"slope": asked.slope * height, "maximum": asked.maximum * height}
     else:
         to_same_mean = exp([(fitted["sigma"] ** 2 - asked.sigma**2) / 2])

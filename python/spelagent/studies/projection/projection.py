@@ -94,7 +94,7 @@ class Projection:
         futures = read_futures({"future": {} if future is None else future})
         chosen = choose_scheme(scheme, source, futures, processes)
         start = start_of(source, chosen.changes(seed), of_history)
-        ahead = prepared("future", futures["future"], start, years=None)
+        ahead = prepared("future", futures["future"], start, None, bool(fleet.min_length))
         setup = Setup(NoiseModel(chosen_noise, start, ahead), chosen.name, fleet)
         self._begin(setup, range(replicates), threads, schedule_of(processes))
         self._warns_of_famine = chosen.name == COARSE

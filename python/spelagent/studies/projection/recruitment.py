@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -53,13 +53,19 @@ class RecruitmentData:
 
 
 class CurveDraws:
-    def __init__(self, data: RecruitmentData, grid: Floats) -> None:
-        self._forms, self._bends, heights = data.heights(BENDS_DRAWN)
-        self.posterior = Posterior(heights, grid)
+    def __init__(self, data: RecruitmentData, grid: Floats, most_years: int = 0) -> None:
+        """With `most_years`, only the last so many that have recruits count."""
+        known = np.flatnonzero(np.isfinite(data.eggs + data.recruits))
+        first = known[-most_years:][0]
+        recent = replace(data, eggs=data.eggs[first:], recruits=data.recruits[first:])
+        self._forms, self._bends, heights = recent.heights(BENDS_DRAWN)
+        self._posterior = Posterior(heights, grid)
+        # For a given bend, the log of the median maximum that fits all years by least squares.
+        self.fitted_height = math.fsum(data.heights(2)[2][0, known]) / len(known)
 
     def draw(self, seeds: np.ndarray) -> tuple[dict[str, np.ndarray], Paths]:
         """Return each replicate's curve of median recruits, and its departures from that."""
-        paths = self.posterior.draw(Chance(seeds, SERIES))
+        paths = self._posterior.draw(Chance(seeds, SERIES))
         maximum = exp(paths.mean)
         slope = maximum / self._bends[paths.candidate]
         return {"form": self._forms[paths.candidate], "slope": slope, "maximum": maximum}, paths

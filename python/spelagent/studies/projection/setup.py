@@ -45,7 +45,8 @@ class Setup:
         management = Management.model_validate({"quota": 0, "spread_quota": True, **rules})
         settings = inputs.settings | management_settings(management, config.species)
         if self.noise.curves:
-            settings["recruitment.sigma"] = 0.0  # the engine is given each year's departure
+            # The engine is given each year's departure, and must not carry on its own.
+            settings |= {"recruitment.sigma": 0.0, "recruitment.rho": 0.0}
         return dataclasses.replace(inputs, settings=settings)
 
     @property

@@ -22,7 +22,7 @@ from spelagent.models.pelagic.stock import FOOD, TEMPERATURE
 from spelagent.readers.assessments.assessment import AT_AGE, Assessment
 from spelagent.simulation.species import built_in_species, load_species
 from spelagent.studies.projection.recruitment import BENDS
-from spelagent.studies.stock_fit.fit_data import LEAST_YEARS, FitData
+from spelagent.studies.stock_fit.fit_data import LEAST_YEARS, FitData, known_by_then
 
 LONGEST_SEASON = 330  # [d]; a year class needs a break before the next
 # Only the food's changes matter, so a concentration needs no real sea.
@@ -212,4 +212,6 @@ def _daily(
         raise type(error)(message) from None
     values = resolved.values[:, 0]
     is_short = resolved.repeats and len(values) <= DAYS_PER_YEAR
-    return (values if is_short else np.resize(values, steps)), [*map(Path, resolved.files)]
+    return (values if is_short else known_by_then(np.resize(values, steps))), [
+        *map(Path, resolved.files)
+    ]

@@ -16,7 +16,18 @@ from spelagent.simulation.processes.schedule import ProcessSchedule
 
 KINDS = ("stock_weight", "catch_weight")
 LEAST_YEARS = 5
+LATE_DECEMBER = 15  # [d] after its middle
 NOTABLE_SHARE = 0.02  # of the SSB
+
+
+def known_by_then(days: Floats) -> Floats:
+    """Monthly means are interpolated, so after mid-December they would tell of the next January."""
+    last = days[-LATE_DECEMBER - 1 :]
+    if len(days) <= DAYS_PER_YEAR or not np.allclose(
+        last, np.linspace(last[0], last[-1], len(last)), 1e-9
+    ):
+        return days
+    return np.append(days[:-LATE_DECEMBER], np.full(LATE_DECEMBER, last[0]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +51,9 @@ class FitData:
     def until(self, year: int) -> "FitData":
         """Return all that was known at the end of a year."""
         days = (year - int(self.read.years[0]) + 1) * DAYS_PER_YEAR
-        known: dict[str, Any] = {"temperature": self.temperature[:days], "food": self.food[:days]}
+        known: dict[str, Any] = {
+            n: known_by_then(getattr(self, n)[:days]) for n in ("temperature", "food")
+        }
         return dataclasses.replace(self, read=self.read.until(year), **known)
 
     @functools.cached_property

@@ -11,6 +11,7 @@ from spelagent.base.age_arithmetic import a_year_older, carried_numbers, surviva
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.readers.assessments.assessment import tonnes
+from spelagent.studies.projection.recruitment import NO_YEAR_CLASS
 from spelagent.studies.projection.unexplained import RESIDUALS, log_of_mean
 from spelagent.studies.stock_fit import resampling
 from spelagent.studies.stock_fit.fit_data import KINDS, FitData
@@ -82,7 +83,10 @@ def _residuals_table(data: FitData, run: Run) -> pd.DataFrame:
     weight = log_of_mean(maturity * stock.stock_weight / np.exp(run.log_weights[0]), data.shares[0])
     spawning_weight = (stock.stock_weight * stock.maturity).mean(axis=0)[1:]
     survivors = a_year_older(read.numbers * survival(read.f + stock.m), 0.0)
-    found, left = (each[:, 1:] @ spawning_weight for each in (read.numbers[1:], survivors[:-1]))
+    found, left = read.numbers[1:, 1:], survivors[:-1, 1:]
+    # A year class that appears from nothing, or vanishes, is a gap in the table.
+    is_gap = (found < NO_YEAR_CLASS * left) | (left < NO_YEAR_CLASS * found)
+    found, left = (np.where(is_gap, 0, each) @ spawning_weight for each in (found, left))
     ratio = np.divide(found, left, out=np.full_like(left, np.nan), where=(found > 0) & (left > 0))
     columns = {"spawning_weight": weight, "survival": np.log([np.nan, *ratio])}
     return pd.DataFrame({"year": stock.years, **columns})
