@@ -7,7 +7,7 @@ import pandas as pd
 from validation import ices_stocks
 from validation.check import Check, Measured
 from validation.real_data import REAL_DATA
-from validation.reasons import Cause, Why
+from validation.reasons import Why
 
 import spelagent as sp
 
@@ -17,7 +17,6 @@ AIM = 2.0  # [%]
 CASES = {"lightly fished": (0.25, 0), "heavily fished": (1.5, 0), "3 °C warmer": (1, 3)}
 CASES["under a quota"] = (1, 0)  # the first year's catch, as a share of the last SSB from then on
 FIGURES = {"ssb": "SSB", "catch": "catch", "weight": "weight"}
-KNOWN_MISSES = {("cod.27.7e-k", "under a quota"): Cause.SWINGING_QUOTA}
 
 
 def means_of(fit: sp.Study, case: str, scheme: str) -> pd.Series:
@@ -60,8 +59,8 @@ def measure() -> Measured:
         for figure, name in FIGURES.items():
             stock, _ = worst = rows[figure].abs().idxmax()
             what = f"Coarse less accurate, {case}: mean {name} of the worst stock, {stock} [%]"
-            ours, miss = rows[figure][worst], KNOWN_MISSES.get((stock, case))
-            checks.append(Check(what, "independent", 0, ours, -AIM, AIM, Why.AIM, miss))
+            ours = rows[figure][worst]
+            checks.append(Check(what, "independent", 0, ours, -AIM, AIM, Why.AIM))
     largest = table.abs().groupby("case", sort=False).max().to_dict("index")
     sizes = {"stocks": len(stocks), "years": YEARS, "replicates": REPLICATES}
     return Measured(checks, sizes | {"medians": medians, "largest": largest})

@@ -75,10 +75,6 @@ class Cause(Enum):
         "The standard forecast meets the aim with the same numbers of fish. So the cause is our "
         "weights and maturity at age."
     )
-    SWINGING_QUOTA = (
-        "This quota lags the stock and sets it swinging, which magnifies any difference. The fast "
-        "scheme is nearly as far from the accurate one there."
-    )
     OTHER_EVALUATION = (
         "MSE-Adriatic runs an assessment in the loop, where we add one error, and has another "
         "model of noise. Those are likely causes, and we have not tested them."

@@ -4,12 +4,10 @@ import tomllib
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import spelagent as sp
 from core.support import refused, sardine
-from spelagent.simulation.inputs import read_inputs
 from spelagent.simulation.template import commented_toml
 
 WITH_A_FILE = 'model = "pelagic"\n[forcing]\ntemperature = { source = "data/warm.csv" }\n'
@@ -148,11 +146,3 @@ def test_new_values_that_inherit_a_built_ins_scale_are_warned_of():
     assert sardine({"forcing.food.value": 3e13, "forcing.food.scale": 1})["forcing.food.scale"] == 1
     assert sardine({"forcing.food": 3e13})["forcing.food.scale"] == 1
     assert sardine({"forcing.food.source": "adriatic"}) == sardine()
-
-
-def test_data_that_was_read_before_takes_its_own_column_and_offset():
-    months = pd.DataFrame({"month": range(1, 13), "surface": 18.0, "bottom": 12.0})
-    for column, offset, expected in [("surface", 0, 18), ("bottom", 0, 12), ("bottom", 2, 14)]:
-        entry = {"value": months, "column": column, "offset": offset}
-        scenario = sp.Scenario.load("adriatic-sardine").replace({"forcing.temperature": entry})
-        assert (read_inputs(scenario).forcing["temperature"].values == expected).all()

@@ -29,7 +29,7 @@ def test_a_member_is_the_branch_that_a_user_would_step():
     np.testing.assert_allclose(years_of(study, "ssb")[0], annual["ssb"][3:], rtol=1e-6)
     np.testing.assert_allclose(years_of(study, "eggs")[0], annual["recruitment_eggs"][3:], 1e-6)
     assert study.history["ssb"].tolist() == annual["ssb"][:3].tolist()
-    assert "temperatures are 17.0 °C in the future 'warm'" in study.summary()
+    assert "extrapolated to 17.0 °C in the future 'warm'" in study.summary()
 
 
 def test_a_ramp_a_dated_series_and_a_bare_one_are_the_same_future():

@@ -124,10 +124,14 @@ def test_a_broken_rule_an_impossible_quota_and_a_collapse_lose_no_other_member()
     assert rows.loc["sound"].equals(alone.performance.set_index("rule").loc["sound"])
     for words in (
         "count as below Blim from then on. Its catch and SSB are of the others alone",
-        "could not be taken",
         "collapsed",
     ):
         assert words in study.summary()
+
+
+def test_a_quota_that_the_fleet_cannot_take_is_warned_of():
+    study = evaluated({"greedy": {"catch": 1e6}}, max_f=0.1)
+    assert "quota-not-taken" in study.notes["code"].tolist()
 
 
 def test_a_replicate_that_fails_counts_as_below_blim_from_then_on():

@@ -245,7 +245,7 @@ def test_a_key_that_coarse_steps_do_not_read_is_run_day_by_day():
 
 
 def test_the_bands_of_a_fit_are_blind_and_give_its_coverage():
-    table = example_table().query("year <= 2003").copy()
+    table = example_table().query("year <= 2005").copy()
     fit = fit_of(table, skill=True)
     weights = table.filter(like="_wt").columns
     table.loc[table["year"] > fit.bands["cut_off"].max(), weights] *= 3

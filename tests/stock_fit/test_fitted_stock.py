@@ -131,8 +131,8 @@ def test_a_forecast_of_weights_that_clearly_loses_is_warned_of():
     ]
     skill = pd.DataFrame(rows, columns=["output", "horizon", "mase", "mase_standard"])
     assert [note.text for note in _on_lost_forecasts(skill)] == [
-        "The fit's forecast of SSB is worse than forecasting no change 3 years ahead.",
-        "The fit's forecast of weight at age is worse than the standard forecast 3 years ahead.",
+        "The fit forecasts SSB (3 y ahead) worse than no change, and weights (3 y ahead) worse "
+        "than the standard forecast."
     ]
 
 

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Mapping
 from types import NoneType, UnionType
-from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, ClassVar, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -46,6 +46,8 @@ class Section(BaseModel):
     """A table of a scenario or species file: immutable, finite, and closed to unknown keys."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    # Keys that take any finite number, whatever the rest of the scenario holds.
+    free_numbers: ClassVar[frozenset[str]] = frozenset()
 
     @model_validator(mode="before")
     @classmethod
@@ -88,6 +90,29 @@ def validate(schema: type[SectionT], values: Mapping[str, Any], origin: str) -> 
         problems = list(dict.fromkeys(_explain(schema, detail) for detail in error.errors()))
         separator = "\n  " if len(problems) > 1 else " "
         raise InputError(f"{origin}:{separator}{separator.join(problems)}") from None
+
+
+def with_values(section: SectionT, values: Mapping[str, Any]) -> SectionT:
+    """Return a section with some keys changed to finite numbers, at any depth. The tables within
+    it that have no change are shared, and not validated again.
+    """
+    changed = {
+        name: with_values(getattr(section, name), value) if type(value) is dict else value
+        for name, value in values.items()
+    }
+    if _are_free(section, values):
+        return section.model_copy(update=changed)
+    keys = {name: getattr(section, name) for name in section.model_fields_set}
+    return type(section).model_validate(keys | changed)
+
+
+def _are_free(section: Section, values: Mapping[str, Any]) -> bool:
+    return all(
+        _are_free(getattr(section, name), value)
+        if type(value) is dict
+        else name in section.free_numbers
+        for name, value in values.items()
+    )
 
 
 def section_in(annotation: Any) -> type[Section] | None:

@@ -83,6 +83,8 @@ Range = tuple[Number, Number]
 class Forcing(Section):
     """Where a forcing's values come from. A bare number or list is short for `{ value = ... }`."""
 
+    free_numbers = frozenset({"scale", "offset"})  # so a long series is not validated for each
+
     value: Annotated[Any, BeforeValidator(_plain_value)] = key(
         "a constant, a list by age, or columns of data", default=None
     )

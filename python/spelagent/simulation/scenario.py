@@ -7,10 +7,10 @@ from typing import Any
 
 from spelagent.base.arguments import keyed
 from spelagent.base.calendar import Calendar
-from spelagent.base.dotted_keys import require_key, table_at, value_at, without_completions
+from spelagent.base.dotted_keys import nested, require_key, table_at, value_at, without_completions
 from spelagent.base.errors import InputError, suggest, warn
 from spelagent.base.notes import MANAGER
-from spelagent.base.schema import validate
+from spelagent.base.schema import Section, validate, with_values
 from spelagent.base.versions import FORMAT_VERSION, require_readable
 from spelagent.readers.text.files import read_toml
 from spelagent.simulation import migrations
@@ -193,6 +193,28 @@ def with_seed(scenario: Scenario, seed: int) -> Scenario:
     return seeded
 
 
+def with_numbers(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario | None:
+    """Return `scenario.replace(changes)` quickly, if they only put valid numbers for numbers."""
+    if not changes:
+        return scenario
+    config = scenario._config
+    numbers = {dotted: _as_new_number(config, dotted, value) for dotted, value in changes.items()}
+    if None in numbers.values():
+        return None
+    varied = object.__new__(Scenario)
+    vars(varied).update(vars(scenario))
+    try:
+        varied._config = with_values(config, nested(numbers))
+    except ValueError:  # `replace` words the error
+        return None
+    touched = {dotted.partition(".")[0] for dotted in numbers} & scenario._given.keys()
+    varied._given = scenario._given | _copy_of_tables({n: scenario._given[n] for n in touched})
+    for dotted, value in numbers.items():
+        *parents, last = dotted.split(".")
+        table_at(varied._given, config, parents, dotted)[last] = value
+    return varied
+
+
 def config_of(scenario: Scenario) -> Any:
     """Return the model's schema, with every default filled in."""
     return scenario._config
@@ -269,6 +291,19 @@ def differing_from_default(scenario: Scenario, keys: Iterable[str]) -> list[str]
 def as_scenario(scenario: "Scenario | str | os.PathLike[str]") -> Scenario:
     """Return a scenario itself, or load the one that a name or path stands for."""
     return scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)
+
+
+def _as_new_number(config: Any, dotted: str, value: Any) -> float | None:
+    """Return the value as the scenario would hold it, if it is a number and so is the present."""
+    parts = str(dotted).split(".")
+    for part in parts:
+        config = vars(config).get(part) if isinstance(config, Section) else None
+    if type(value) not in (int, float) or not abs(value) < 2**1000:
+        return None
+    if type(config) is float:
+        return float(value)
+    # Other whole numbers, such as `format_version`, may decide how the rest is read.
+    return value if type(config) is type(value) is int and "parameters" in parts else None
 
 
 def _copy_of_tables(keys: dict[str, Any]) -> dict[str, Any]:

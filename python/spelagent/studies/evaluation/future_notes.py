@@ -23,10 +23,7 @@ RESPONSES = (
     "Growth and egg production respond to temperature and food. Natural mortality, the spawning "
     "season and the curve from eggs to recruits do not."
 )
-WARMING_MAY_FLATTER = (
-    "A warmer future may look safer than it is, since natural mortality and the curve from eggs "
-    "to recruits ignore temperature."
-)
+WARMING_MAY_FLATTER = "Warming may look safer than it is, as it changes no fish's survival here."
 
 
 def on_futures(
@@ -80,8 +77,8 @@ def _on_warmth(own: Mapping[str, np.ndarray], usual: np.ndarray, seen: pd.Series
         warmth = np.concatenate(list(beyond.values()))
         yield caution(
             "temperature-extrapolated",
-            f"Yearly temperatures are {_span(warmth)} °C in {quoted_names(beyond, 'future')}, "
-            f"where the stock's history had {_span(seen)} °C. Their effects are extrapolated.",
+            f"Effects are extrapolated to {_span(warmth)} °C in {quoted_names(beyond, 'future')}; "
+            f"the history had {_span(seen)} °C.",
             lowest=warmth.min(),
             highest=warmth.max(),
         )
@@ -110,7 +107,7 @@ def _on_food(own: Mapping[str, np.ndarray], usual: np.ndarray, fit: Study | None
 
 
 def _span(values: pd.Series | np.ndarray) -> str:
-    return " to ".join(dict.fromkeys(f"{end:.1f}" for end in (values.min(), values.max())))
+    return "–".join(dict.fromkeys(f"{end:.1f}" for end in (values.min(), values.max())))
 
 
 def future_in_words(future: Future, start: StartingStock, years: int) -> str:

@@ -41,12 +41,13 @@ def on_results(tables: Tables, design: Design) -> Iterator[Note]:
     if len(collapsed := final[final["ssb_50"] < COLLAPSED * design.blim]):
         yield critical(
             "collapse",
-            "In most runs the stock collapsed, to under a tenth of Blim in the last year, under "
+            "The stock collapsed to under a tenth of Blim in most runs of "
             f"{_cases(collapsed, design)}.",
             rules=collapsed["rule"].nunique(),
         )
     yield from _on_earlier_risks(performance, design)
-    if len(missed := performance[performance["quota_missed"] > OFTEN_MISSED]):
+    missed = performance[performance["quota_missed"] > OFTEN_MISSED]
+    if len(missed := missed[~missed["rule"].isin(collapsed["rule"])]):  # which goes without saying
         share = missed["quota_missed"].max()
         yield caution(
             "quota-not-taken",
@@ -71,12 +72,11 @@ def on_results(tables: Tables, design: Design) -> Iterator[Note]:
 
 
 def _cases(rows: pd.DataFrame, design: Design) -> str:
-    """Name some rules, each with its futures if there are several."""
+    """Name some rules, each with its futures unless that is all of them."""
     named = []
     for rule, own in rows.groupby("rule", sort=False)["future"].unique().items():
         where = quoted_names(own, "future") if len(own) > 1 else f"'{own[0]}'"
-        where = "all futures" if len(own) == len(design.futures) else where
-        named.append(f"'{rule}'" + (f" in {where}" if len(design.futures) > 1 else ""))
+        named.append(f"'{rule}'" + (f" in {where}" if len(own) < len(design.futures) else ""))
     return "; ".join(named)
 
 
@@ -157,14 +157,11 @@ def on_noise(performance: pd.DataFrame, design: Design, start: StartingStock) ->
     text = f"Each run has its own recruitment curve. {varied} vary and drift as the history allows."
     yield method("full-noise", text, MANAGER)
     last = last_period(performance)
-    low, high = last["risk3_unfished"].agg(["min", "max"])
-    unfished = " to ".join(dict.fromkeys(map(percent, (low, high))))
-    unfished = f"Without fishing, the risk in {years_of(last.iloc[0])} is {unfished}."
+    high, at_most = last["risk3_unfished"].max(), "at most " * (len(design.futures) > 1)
+    unfished = f"Without fishing, the risk in {years_of(last.iloc[0])} is {at_most}{percent(high)}."
     if design.years > TESTED_YEARS:
-        text = (
-            f"Risks have been tested only ten years ahead, here to {start.year + TESTED_YEARS - 1}."
-        )
-        yield caution("beyond-tested-years", f"{text} {unfished}", unfished_risk=high)
+        text = f"Risks are tested only ten years ahead. {unfished}"
+        yield caution("beyond-tested-years", text, unfished_risk=high)
     elif high > ACCEPTED_RISK:
         yield caution("risk-without-fishing", unfished, unfished_risk=high)
 

@@ -106,9 +106,9 @@ def observe(past: Sequence[PastYear], lag: int, error: Floats, now: Floats | Non
 
 
 def _mean(years: list[Floats]) -> Floats:
-    """Leave out NaN, and give 0 for nothing. A year of the history has one row, for all."""
+    """Values are 0 or more, or NaN to be left out. A year of the history has one row for all."""
     total = sum(years[1:], years[0])
     if not np.isnan(total).any():
         return total / len(years)
     known = sum(np.isfinite(each).astype(float) for each in years)
-    return sum(np.nan_to_num(each) for each in years) / np.maximum(known, 1)
+    return sum(np.fmax(each, 0) for each in years) / np.maximum(known, 1)

@@ -1,10 +1,12 @@
 """From treatments to members that are ready to run. Only this process ever reads a file."""
 
 import dataclasses
+import functools
 import os
 from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from spelagent.base.errors import InputError
 from spelagent.forcing.resolve import RecentForcing
 from spelagent.simulation.inputs import Inputs, hash_files, read_inputs
 from spelagent.simulation.processes.schedule import ProcessSchedule
-from spelagent.simulation.scenario import Scenario, config_of, with_seed
+from spelagent.simulation.scenario import Scenario, config_of, with_numbers, with_seed
 from spelagent.simulation.time_loop import Simulation
 from spelagent.studies.execution.dispatcher import Member
 from spelagent.studies.execution.fingerprint import Fingerprints
@@ -39,9 +41,14 @@ class Preparation:
         self._scenario = scenario
         self._fingerprints = Fingerprints()
         self._recent = RecentForcing()
+        self._last: tuple[Treatment, Scenario] = ({}, scenario)
 
     def read(self, treatment: Treatment) -> Inputs:
-        scenario = self._scenario.replace(treatment) if treatment else self._scenario
+        last, scenario = self._last
+        changes = _changes_from(last, treatment)
+        varied = None if changes is None else with_numbers(scenario, changes)
+        scenario = varied or self._scenario.replace(treatment)
+        self._last = (dict(treatment), scenario)
         return read_inputs(scenario, recent=self._recent)
 
     def example(self, treatment: Treatment, processes: ProcessSchedule | None) -> Simulation:
@@ -105,3 +112,16 @@ class Preparation:
                 f"{paths[0]} was changed or removed while the study ran. Put it back as it was, "
                 "and run the study again: one with a folder resumes."
             )
+
+
+def _changes_from(last: Treatment, treatment: Treatment) -> dict[str, Any] | None:
+    """Return what turns one treatment's scenario into another's, or None if that is not plain."""
+    if last and (list(last) != list(treatment) or not _are_apart(*treatment)):
+        return None
+    return {key: value for key, value in treatment.items() if not last or value is not last[key]}
+
+
+@functools.lru_cache(maxsize=4)
+def _are_apart(*keys: str) -> bool:
+    """Whether no key lies within the table of another, so that their order does not matter."""
+    return not any(f"{key}".startswith(f"{other}.") for key in keys for other in keys)

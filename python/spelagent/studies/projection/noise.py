@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +33,7 @@ USUAL_START_ERROR = 0.2  # of an assessment that does not give its own
 TESTED_YEARS = 10  # how far ahead full noise has been tested
 MOST_YEARS = 45  # of a history, that tell of the years ahead
 RECENT_YEARS = 3  # whose weights go on under standard noise
+ROUNDING = 1e-3  # a series of logs that stays within it, like a VPA's survival, is all zeros
 LEAST_YEARS = 4  # of a series, to draw from it
 # An assessment's own departures in survival have a mean of 0, and any other would compound.
 SURVIVAL_PRIOR = 30  # [y] for which that belief counts
@@ -72,6 +73,7 @@ class NoiseModel:
     noise: Noise
     start: StartingStock
     future: Future
+    _carried: dict[int, float] = field(default_factory=dict)  # by year, for every rule and batch
 
     @functools.cached_property
     def curves(self) -> CurveDraws | None:
@@ -98,7 +100,9 @@ class NoiseModel:
         return {
             key: Posterior(values[None, -MOST_YEARS:], DRIFTING, prior)
             for key, (values, prior) in series.items()
-            if values is not None and np.isfinite(values[-MOST_YEARS:]).sum() >= LEAST_YEARS
+            if values is not None
+            and np.isfinite(values[-MOST_YEARS:]).sum() >= LEAST_YEARS
+            and (np.abs(values) > ROUNDING).any()
         }
 
     @functools.cached_property
@@ -112,8 +116,8 @@ class NoiseModel:
         That gives each age its recent weight and maturity. The level of all ages is drawn instead.
         """
         past, forcing, step = self.start.unexplained, self.start.inputs.forcing, self.start.step
-        if past is None:
-            return 0.0
+        if past is None or years_on in self._carried:
+            return self._carried.get(years_on, 0.0)
         ratios = np.ones(len(past.ssb_shares))
         for name in ("stock_weight_factor", "maturity")[: 1 + past.is_whole]:
             if name in forcing:
@@ -121,7 +125,8 @@ class NoiseModel:
                     year_of(forcing[name], step + y * DAYS_PER_YEAR)[0] for y in (-1, years_on)
                 )
                 ratios *= np.divide(now, usual, out=np.ones_like(now), where=usual > 0)
-        return np.nan_to_num(log_of_mean(ratios[None, :], past.ssb_shares)).item()
+        change = np.nan_to_num(log_of_mean(ratios[None, :], past.ssb_shares)).item()
+        return self._carried.setdefault(years_on, change)
 
 
 class ReplicateNoise:

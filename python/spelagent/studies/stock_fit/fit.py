@@ -79,8 +79,8 @@ def fit_stock(
     and last year whose recruits are fitted, and `curves` the forms to choose among: "hockey-stick",
     "beverton-holt" and "ricker". `skill=False` skips the refits that test the forecasts.
 
-    The other arguments are those of `ensemble`. `processes` act in every run of the fit, so pass
-    them again to `evaluate`, or to a run of `best`.
+    The other arguments are those of `ensemble`, but without processes one worker is the default.
+    `processes` act in every run of the fit, so pass them again to `evaluate`, or a run of `best`.
 
     The study's `best` is a scenario that runs the fitted years and goes on beyond them. Its main
     tables are `fit`, `estimates` and `skill`.
@@ -94,7 +94,8 @@ def fit_stock(
     functions = [process.function for process in named_processes(processes).values()]
     threads = workers_for(functions, workers, client=None)
     if threads is None:
-        threads = thread_count(None)
+        # Coarse refits spend most of their time in Python, so more threads would only wait.
+        threads = thread_count(None) if functions else 1
     elif not isinstance(threads, CallingThread):
         threads = whole_number("workers", threads, 1, MOST_THREADS)
     with warning_once() as warnings, ExitStack() as held:

@@ -25,7 +25,7 @@ LEAST_FITTED_YEARS = 8
 HORIZONS = (1, 3)  # [y]
 COLUMNS = ["output", "cut_off", "year", "age", "observed", "best", "standard", "no_change"]
 BAND_COLUMNS = ["cut_off", "year", "observed", "ssb_5", "ssb_50", "ssb_95"]
-CUT_OFFS_PER_BAND, BAND_REPLICATES = 3, 400
+CUT_OFFS_PER_BAND, BAND_REPLICATES = 5, 300
 
 
 def cut_offs_of(data: FitData) -> list[int]:

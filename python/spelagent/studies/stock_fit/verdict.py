@@ -23,7 +23,7 @@ USUAL_FACTORS, IMPORTANT_SHARE = (0.67, 1.5), 0.1
 WORSE_RMSE, POOR_RMSE, WORSE_MASE, CATCH_MARGIN = 0.03, 0.3, 0.1, 0.1
 # Each forecast's name, and the MASE above which it has lost to "no change". Weights change so
 # little from year to year that most forecasts of them score about 1.
-FORECASTS = {"ssb": ("SSB", 1.0), "stock_weight": ("weight at age", 1.0 + WORSE_MASE)}
+FORECASTS = {"ssb": ("SSB", 1.0), "stock_weight": ("weights", 1.0 + WORSE_MASE)}
 FEW_YEARS = 15
 NOTABLE_TREND = 1.5  # a factor between the misfit of the first year and that of the last
 POOR_COVERAGE = 0.6  # of bands that should hold 90 %; one stock's years say little
@@ -269,17 +269,14 @@ def _on_skill(fitted: FittedStock, tables: Tables, is_tested: bool) -> Iterator[
 
 
 def _on_lost_forecasts(skill: pd.DataFrame) -> Iterator[Note]:
+    losses = []
     for output, rows in skill.groupby("output", sort=False):
         name, highest_mase = FORECASTS[str(output)]
-        lost = {
-            "the standard forecast": rows["mase"] > rows["mase_standard"] + WORSE_MASE,
-            "forecasting no change": rows["mase"] > highest_mase,
-        }
-        ahead = {rival: " and ".join(map(str, rows["horizon"][lost[rival]])) for rival in lost}
-        if losses := [
-            f"{rival} {years} year{'s' * (years != '1')} ahead"
-            for rival, years in ahead.items()
-            if years
-        ]:
-            text = f"The fit's forecast of {name} is worse than {', and than '.join(losses)}."
-            yield caution("forecast-lost", text, output=output, mase=rows["mase"].max())
+        to_standard = rows["mase"] > rows["mase_standard"] + WORSE_MASE
+        lost = {"the standard forecast": to_standard, "no change": rows["mase"] > highest_mase}
+        if rivals := [rival for rival, is_lost in lost.items() if is_lost.any()]:
+            years = " and ".join(map(str, rows["horizon"][to_standard | lost["no change"]]))
+            losses.append(f"{name} ({years} y ahead) worse than {' or '.join(rivals)}")
+    if losses:
+        text = f"The fit forecasts {', and '.join(losses)}."
+        yield caution("forecast-lost", text, mase=skill["mase"].max())
