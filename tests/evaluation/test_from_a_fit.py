@@ -114,7 +114,9 @@ def test_a_fit_of_the_last_release_gets_the_noise_that_its_tables_allow():
     assert "fit-edited" not in notes_of(study)
 
 
-def test_an_evaluation_of_the_last_release_is_not_passed_off_as_new(tmp_path, blank_figures):
+def test_an_evaluation_of_the_last_release_is_not_passed_off_as_new(
+    tmp_path, blank_figures, monkeypatch
+):
     evaluated(FISHED, example(), out=tmp_path)
     record = json.loads((tmp_path / "study.json").read_bytes())
     with refused("differs in noise"):
@@ -123,6 +125,8 @@ def test_an_evaluation_of_the_last_release_is_not_passed_off_as_new(tmp_path, bl
     (tmp_path / "study.json").write_text(json.dumps(record))
     with pytest.warns(sp.InputWarning, match="risks were too low"):
         assert "evaluation-of-old-release" in notes_of(evaluated(FISHED, example(), out=tmp_path))
+    monkeypatch.undo()
+    assert "risks were too low" in sp.report(tmp_path).read_text("utf-8")
 
 
 def test_the_fits_verdict_and_limits_reach_the_report(tmp_path):

@@ -5,13 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from spelagent.base.notes import MANAGER
+from spelagent.base.notes import MANAGER, in_order
 from spelagent.base.words import counted, percent, rounded_amount
 from spelagent.reports import wording
 from spelagent.reports.pictures import pictures_of
 from spelagent.reports.repeating import for_readers
 from spelagent.storage.study_output import notes_of
 from spelagent.studies.evaluation.design import TUNED, UNFISHED
+from spelagent.studies.evaluation.notes import on_old_noise
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
 from spelagent.studies.evaluation.verdict import MOST_ROWS, last_period, verdict_on, years_of
 from spelagent.studies.study import Study
@@ -23,7 +24,7 @@ MOST_RULES_ACROSS = 8  # with more, they run down the table and the futures acro
 def advice_values(study: Study) -> dict[str, Any]:
     """Return what the template `advice.html` shows."""
     arguments, performance, title = study.arguments, study.performance, study.scenario["title"]
-    notes = for_readers(notes_of(study), study._file_hashes)
+    notes = for_readers(in_order([*on_old_noise(study), *notes_of(study)]), study._file_hashes)
     warnings = [note for note in notes if note.is_warning]
     told = [n for n in notes if n.audience == MANAGER and n.severity in ("remark", "method")]
     last, years = last_period(performance), study.annual["year"]

@@ -10,7 +10,6 @@ import pandas as pd
 
 from spelagent.base.arguments import with_keywords_of
 from spelagent.base.errors import warn_of
-from spelagent.base.notes import critical
 from spelagent.base.words import counted
 from spelagent.model import Model
 from spelagent.simulation.scenario import Scenario
@@ -26,7 +25,7 @@ from spelagent.studies.execution.workers import workers_for
 from spelagent.studies.projection.futures import prepared
 from spelagent.studies.projection.noise import FULL, read_noise
 from spelagent.studies.projection.schemes import COARSE, FALLBACK, Scheme, choose_scheme
-from spelagent.studies.projection.source import Source, read_source
+from spelagent.studies.projection.source import read_source
 from spelagent.studies.projection.start import start_of
 from spelagent.studies.study import Study, warnings_to_pass_on
 
@@ -107,7 +106,7 @@ def evaluate(
         "evaluate", scenario, arguments, treatments, (), writes, reads, **running
     ) as runner:
         if runner.saved:
-            return _with_its_age(runner.saved, source)
+            return _with_its_age(runner.saved)
         start = start_of(source, changes, of_history, least_years=lag)
         design.require_true_f_from(start.year)
         by_length = any(rule.min_length for rule in design.rules.values())
@@ -147,17 +146,11 @@ def evaluate(
         )
 
 
-def _with_its_age(saved: Study, source: Source) -> Study:
+def _with_its_age(saved: Study) -> Study:
     """The same call returns what release 0.2.0 left in a folder, but not as if it were new."""
-    if "noise" in saved.arguments or source.fit is None:
-        return saved
-    note = critical(
-        "evaluation-of-old-release",
-        "This folder holds an evaluation by release 0.2.0, whose risks were too low. Run it again "
-        "with --force (in Python, force=True).",
-    )
-    warn_of(note)
-    return dataclasses.replace(saved, _notes=(*saved._notes, note))
+    for note in (outdated := notes.on_old_noise(saved)):
+        warn_of(note)
+    return dataclasses.replace(saved, _notes=(*saved._notes, *outdated))
 
 
 def _was_begun_day_by_day(running: Mapping[str, Any]) -> bool:

@@ -18,6 +18,7 @@ from spelagent.studies.evaluation.verdict import Tables, last_period, riskiest, 
 from spelagent.studies.projection.futures import Future
 from spelagent.studies.projection.noise import FULL, RECENT_YEARS, TESTED_YEARS
 from spelagent.studies.projection.schemes import COARSE, FAMINE, famine_warning
+from spelagent.studies.projection.source import FIT
 from spelagent.studies.projection.start import StartingStock
 from spelagent.studies.study import Study
 
@@ -164,6 +165,16 @@ def on_noise(performance: pd.DataFrame, design: Design, start: StartingStock) ->
         yield caution("beyond-tested-years", text, unfished_risk=high)
     elif high > ACCEPTED_RISK:
         yield caution("risk-without-fishing", unfished, unfished_risk=high)
+
+
+def on_old_noise(saved: Study) -> list[Note]:
+    if "noise" in saved.arguments or FIT not in saved.arguments:
+        return []
+    text = (
+        "This evaluation is of release 0.2.0, whose risks were too low. Run it again with --force "
+        "(in Python, force=True)."
+    )
+    return [critical("evaluation-of-old-release", text)]
 
 
 def on_upper_band(annual: pd.DataFrame, ssb: pd.Series) -> Iterator[Note]:
