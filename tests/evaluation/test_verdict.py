@@ -55,7 +55,7 @@ def test_the_summary_warns_of_a_high_risk_that_the_last_period_hides(risks, is_h
     periods = {"first_year": [2021, 2026, 2036], "last_year": [2025, 2035, 2050]}
     tables = {
         "performance": performance(*[("MSY", "poor", risk, 1) for risk in risks], **periods),
-        "annual": pd.DataFrame({"year": [2050], "ssb_50": 100.0}),
+        "annual": pd.DataFrame({"rule": "MSY", "year": [2050], "ssb_50": 100.0}),
     }
     design = read_design({"MSY": {"f": 0.3}}, None, 10, 30, 1000, 1, (0, 0, 0), None, 3, (), False)
     warned = [note.text for note in on_results(tables, design) if note.is_warning]
