@@ -5,13 +5,12 @@ import functools
 import io
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spelagent.base.arguments import as_whole, flag_as_count
+from spelagent.base.arguments import as_path, as_whole, flag_as_count
 from spelagent.base.calendar import Calendar
 from spelagent.base.errors import InputError, explaining_memory_errors, suggest, warn
 from spelagent.base.progress import progress_bar
@@ -202,7 +201,7 @@ class Model:
     @explaining_memory_errors()
     def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write a checkpoint that needs no other file. `force` replaces any file but an input."""
-        save_checkpoint(self._checkpoint(), Path(path), force=force)
+        save_checkpoint(self._checkpoint(), as_path(path), force=force)
 
     @classmethod
     @explaining_memory_errors()
@@ -213,7 +212,7 @@ class Model:
 
         A checkpoint holds no code, so pass the same `processes` again. Any others are refused.
         """
-        checkpoint, schedule = load_checkpoint(Path(path)), schedule_of(processes)
+        checkpoint, schedule = load_checkpoint(as_path(path)), schedule_of(processes)
         checkpoint.require_processes(schedule, path)
         if checkpoint.agent_files:
             warn(

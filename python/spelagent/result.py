@@ -4,12 +4,12 @@ import copy
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError, explaining_memory_errors
 from spelagent.base.notes import table_of, texts
 from spelagent.simulation.output import RunOutput, Tables
@@ -85,8 +85,8 @@ class Result(RunOutput):
         force: bool = False,
     ) -> None:
         """Write tables, maps, `overview.png` and `run.json`. Only `force` replaces a result."""
-        with explaining_memory_errors(), sole_writer(Path(folder)):
-            out = result_folder(Path(folder), self.scenario, force, self._file_hashes)
+        with explaining_memory_errors(), sole_writer(as_path(folder)):
+            out = result_folder(as_path(folder), self.scenario, force, self._file_hashes)
             save_result(self.scenario, self, out, format)
             out.add_figure(self.plot)
 

@@ -1,9 +1,9 @@
 """Run a scenario from beginning to end."""
 
 import os
-from pathlib import Path
 from typing import Literal
 
+from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError, explaining_memory_errors
 from spelagent.base.progress import progress_bar
 from spelagent.model import schedule_of
@@ -38,7 +38,7 @@ def run(
         from spelagent.folder_run import FolderRun
 
         return FolderRun(
-            scenario, Path(out), format, force, threads, progress, processes=processes
+            scenario, as_path(out), format, force, threads, progress, processes=processes
         )()
     if force or format != "csv":
         raise InputError("format and force say how to save the result. Give a folder as out too.")

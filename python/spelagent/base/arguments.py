@@ -6,8 +6,10 @@ In R every number is a float, and a list of one is a scalar.
 import functools
 import inspect
 import operator
+import os
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from spelagent.base.errors import InputError
@@ -30,6 +32,11 @@ def as_whole(value: Any) -> int | None:
         return None
     number = float(value)
     return int(number) if number.is_integer() and abs(number) <= LARGEST_EXACT_FLOAT else None
+
+
+def as_path(given: str | os.PathLike[str]) -> Path:
+    """Return a user's path, in which a leading ~ is the home folder, as in a shell and in R."""
+    return Path(os.path.expanduser(given))  # noqa: PTH111 (Path's own fails on ~draft.csv)
 
 
 def flag_as_count(value: Any) -> Any:

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError, suggest, warn_of
 from spelagent.base.notes import Note, caution, remark, texts
 from spelagent.base.versions import __version__
@@ -89,9 +90,9 @@ def export_with_remarks(
     if isinstance(source, Result | Study):
         home, subject = Path(), source
     else:
-        home = Path(source).expanduser()
+        home = as_path(source)
         subject = load_saved(home)
-    path = home / to if out is None else Path(out).expanduser()
+    path = home / to if out is None else as_path(out)
     is_one_file = path.suffix.lower() == ".csv"
     if is_one_file and to != "flr":
         raise InputError(f"{path} names a file, but '{to}' has many. Give a folder.")

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import jinja2
 
+from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError
 from spelagent.base.notes import WARNINGS, in_order, texts
 from spelagent.base.versions import FORMAT_VERSION, __version__
@@ -51,9 +52,9 @@ def report(
     if isinstance(source, Result | Study):
         folder, subject = Path(), source
     else:
-        folder = Path(source)
+        folder = as_path(source)
         subject = load_saved(folder)
-    path = folder / records.REPORT if out is None else Path(out)
+    path = folder / records.REPORT if out is None else as_path(out)
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path} is no name for a web page. Give a file that ends in .html.")
     inputs = [*files_behind(subject.scenario), *map(Path, subject._file_hashes)]

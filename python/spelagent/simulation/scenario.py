@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from spelagent.base.arguments import keyed
+from spelagent.base.arguments import as_path, keyed
 from spelagent.base.calendar import Calendar
 from spelagent.base.dotted_keys import nested, require_key, table_at, value_at, without_completions
 from spelagent.base.errors import InputError, suggest, warn
@@ -59,7 +59,7 @@ class Scenario:
         built_in = built_in_scenarios()
         if name in built_in:
             return cls._build(read_toml(built_in[name]), name)
-        path = Path(name).expanduser()
+        path = as_path(name)
         if not path.suffix and not os.path.isfile(path):  # noqa: PTH113 (no error if too long)
             raise InputError(
                 f"'{name}' is neither a built-in scenario nor a file. {suggest(name, built_in)}"

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError, suggest
 from spelagent.base.schema import Section, Whole, key, validate
 from spelagent.base.versions import FORMAT_VERSION, require_readable
@@ -29,7 +30,7 @@ def built_in_species(model: str) -> dict[str, Path]:
 def load_species(name_or_path: str | Path, model: str) -> Species:
     """Read one of `model`'s built-in species, or a species file."""
     built_in = built_in_species(model)
-    path = built_in.get(str(name_or_path), Path(name_or_path))
+    path = built_in.get(str(name_or_path), as_path(name_or_path))
     if not path.suffix and not path.is_file():
         raise InputError(
             f"species '{name_or_path}' is neither built into the {model} model nor a file. "

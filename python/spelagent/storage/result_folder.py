@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError, suggest
 from spelagent.simulation.output import RunOutput, Tables
 from spelagent.simulation.recording.history import History
@@ -92,7 +93,7 @@ def save_result(
 
 
 def load_result(where: str | os.PathLike[str]) -> tuple[Scenario, RunOutput]:
-    folder = Path(where)
+    folder = as_path(where)
     path = folder / RUN_RECORD
     finish_killed_save(folder)
     if not path.is_file():

@@ -9,6 +9,7 @@ from typing import Any
 
 import tomli_w
 
+from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError, warn
 from spelagent.base.schema import validate
 from spelagent.base.versions import FORMAT_VERSION
@@ -43,7 +44,7 @@ def import_species(
     blanks = {name: sardine[name] for name in blanks_in(known)}
     validate(PelagicParameters, known | blanks, str(entry.path))
 
-    path = Path(re.sub(r"\W+", "_", entry.species) + ".toml" if out is None else out)
+    path = as_path(re.sub(r"\W+", "_", entry.species) + ".toml" if out is None else out)
     if path.suffix.lower() != ".toml":
         raise InputError(f"{path}: give the species file a name that ends in .toml.")
     with staged_file(path, force=force, inputs=[entry.path]) as staged:

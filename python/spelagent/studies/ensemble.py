@@ -3,13 +3,12 @@
 import functools
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from spelagent.base.arguments import listed, whole_number, with_keywords_of
+from spelagent.base.arguments import as_path, listed, whole_number, with_keywords_of
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import InputError, suggest
 from spelagent.base.notes import Note, remark
@@ -58,7 +57,7 @@ def ensemble(
     >>> len(ensemble(scenario, vary={"forcing.fishing.scale": [0, 1]}, replicates=3).members)
     6
     """
-    read = [Path(p).expanduser() for p in (scenario, designs) if isinstance(p, str | os.PathLike)]
+    read = [as_path(p) for p in (scenario, designs) if isinstance(p, str | os.PathLike)]
     running["processes"] = branches.processes_for(scenario, running["processes"])
     start = branches.checkpoint_in(scenario, running["processes"])
     scenario = start.inputs.scenario if start else as_scenario(cast(Scenario, scenario))

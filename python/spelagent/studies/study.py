@@ -2,11 +2,11 @@
 
 import os
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError, suggest
 from spelagent.base.notes import Note, texts, with_folder
 from spelagent.simulation.registry import draw
@@ -57,14 +57,14 @@ class Study(StudyOutput):
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write the tables, figure, summary and `study.json`. Only `force` replaces a study."""
         files, inputs = study_folder.files_of(self), study_folder.inputs_of(self)
-        with study_folder.writing_study(Path(folder), files, inputs, force) as out:
+        with study_folder.writing_study(as_path(folder), files, inputs, force) as out:
             study_folder.save_study(self, self.plot, out)
             study_folder.discard_journal(out.path)
 
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> "Study":
         """Read a folder that `save`, `out=` or a study's command wrote."""
-        return cls(**vars(study_folder.load_study(Path(folder))))
+        return cls(**vars(study_folder.load_study(as_path(folder))))
 
     def __repr__(self) -> str:
         tables = ", ".join(f"{name} ({len(table)} rows)" for name, table in self.tables.items())

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError, suggest, warn
 from spelagent.base.schema import validate
 from spelagent.models.life_cycle.continuous import Life, Milestone, leanest_fertile_life
@@ -127,10 +128,10 @@ def _read(species: str | os.PathLike[str]) -> tuple[str, dict[str, Any]]:
         return entry.species, values
     files = _built_in_fish()
     name = os.fspath(species)
-    if name not in files and not Path(name).suffix and not Path(name).is_file():
+    if name not in files and not Path(name).suffix and not as_path(name).is_file():
         raise InputError(
             f"'{name}' is neither a file nor a built-in fish with a Dynamic Energy Budget. "
             + suggest(name, files)
         )
-    file = read_species(files.get(name, Path(name)))
+    file = read_species(files.get(name, as_path(name)))
     return file.name or Path(name).stem, file.parameters

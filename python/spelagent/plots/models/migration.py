@@ -1,14 +1,13 @@
 """A film of the mackerel's year."""
 
 import os
-from pathlib import Path
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from spelagent.base.arguments import whole_number
+from spelagent.base.arguments import as_path, whole_number
 from spelagent.base.errors import InputError
 from spelagent.model import Model
 from spelagent.models.mackerel.definition import stand_in_note
@@ -39,7 +38,7 @@ def animate_migration(
 
     Each frame is a five-day step, and each dot a super-individual. Only `force` replaces a file.
     """
-    scenario, path = as_scenario(scenario), Path(out)
+    scenario, path = as_scenario(scenario), as_path(out)
     config = config_of(scenario)
     if config.model != "mackerel":
         raise InputError(f"the {config.model} model has no map. Give a mackerel scenario.")

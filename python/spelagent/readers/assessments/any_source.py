@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from spelagent.base.arguments import as_path
 from spelagent.base.errors import (
     InputError,
     noting_warnings,
@@ -89,7 +90,7 @@ def read_assessment(source: Any, *, name: str | None = None) -> Assessment:
         Every assumption, such as a unit that is not stated, gives an `InputWarning`.
     """
     if isinstance(source, str | os.PathLike):
-        path = Path(source)
+        path = as_path(source)
         contents = _read_folder(path, name) if path.is_dir() else _read_file(path, name)
         contents.name = contents.name or name
         _add_export_record(contents, path if path.is_dir() else path.parent)
@@ -208,8 +209,8 @@ def _read_mapping(sources: Mapping[Any, Any]) -> Contents:
         if isinstance(source, numbers.Real):
             quantity, slot = named, Slot(f"'{key}'", None, None, np.array([[float(source)]]))
         elif isinstance(source, str | os.PathLike):
-            quantity, slot = _file_slot(Path(source), named)
-            contents.files.append(Path(source))
+            quantity, slot = _file_slot(as_path(source), named)
+            contents.files.append(as_path(source))
         else:
             quantity, slot = single_slot(read_table(source, name=f"the table '{key}'"), named)
         if quantity in contents.slots:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+from spelagent.base.arguments import as_path
 from spelagent.base.errors import (
     InputError,
     noting_warnings,
@@ -57,7 +58,7 @@ _ACCIDENTAL_ESCAPE = re.compile(r'^[^#\'"\n]*=[^#\'\n]*"[^"\n]*(?<!\\)\\[btnfr][
 
 def existing_file(path: str | os.PathLike[str], max_bytes: float = MAX_FILE_BYTES) -> Path:
     """Return `path` if it is a file of at most `max_bytes`; otherwise say what is wrong."""
-    path = Path(path)
+    path = as_path(path)
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")

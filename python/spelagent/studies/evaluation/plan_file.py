@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError
 from spelagent.readers.text.files import read_toml
 from spelagent.simulation.scenario_paths import with_absolute_paths
@@ -14,7 +15,7 @@ PARTS = ("rules", "futures")
 def rules_and_futures(rules: Any, futures: Any) -> tuple[Any, Any, list[Path]]:
     """Return both as mappings, whether they were given so or as files, and the files read."""
     given = {"rules": rules, "futures": futures}
-    files = {n: Path(v).expanduser() for n, v in given.items() if isinstance(v, str | os.PathLike)}
+    files = {n: as_path(v) for n, v in given.items() if isinstance(v, str | os.PathLike)}
     found = {name: value for name, value in given.items() if name not in files}
     for name, path in files.items():
         parts = _parts_in(path, name)

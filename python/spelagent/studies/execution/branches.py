@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError
 from spelagent.model import Model
 from spelagent.simulation.inputs import Inputs
@@ -26,8 +27,7 @@ START = "start_state"  # among a study's arguments, it tells one checkpoint from
 
 def model_in(source: Any, processes: Processes = ()) -> Model | None:
     """Return a Model itself, or the one in a checkpoint's file; None for anything else."""
-    if isinstance(source, str | os.PathLike) and _looks_like_a_checkpoint(Path(source)):
-        path = Path(source).expanduser()
+    if isinstance(source, str | os.PathLike) and _looks_like_a_checkpoint(path := as_path(source)):
         # A study may add processes to a checkpoint that had none.
         is_owed = bool(processes) and load_checkpoint(path).state.history.current_processes()
         return Model.load(path, processes=processes if is_owed else ())
@@ -48,7 +48,7 @@ def checkpoint_in(source: Any, processes: Processes = ()) -> Checkpoint | None:
 def _looks_like_a_checkpoint(path: Path) -> bool:
     """It begins as a ZIP archive does, even if it is cut short."""
     try:
-        with path.expanduser().open("rb") as file:
+        with path.open("rb") as file:
             return file.read(4) == b"PK\x03\x04"
     except (OSError, ValueError):
         return False

@@ -13,6 +13,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError, warn_of, warning_once
 from spelagent.base.notes import Note, merged, texts
 from spelagent.base.progress import progress_bar
@@ -86,14 +87,14 @@ class Runner:
         if self.processes:
             arguments = {**arguments, "processes": self.processes.records}
         if out is not None and not force:
-            scenario = study_folder.scenario_to_resume(Path(out), scenario)
+            scenario = study_folder.scenario_to_resume(as_path(out), scenario)
         self.scenario = scenario
         self.saved: Study | None = None  # this very study, if the folder holds it finished
         self._preparation = Preparation(scenario, treatments)
         hashes = {file: hash_file(existing_file(file)) for file in files}
         hashes |= self._preparation.file_hashes
         self._study = Study(kind, scenario, plain(arguments), _file_hashes=hashes)
-        self._folder = None if out is None else Path(out)
+        self._folder = None if out is None else as_path(out)
         self._writes = [f"{STATUS}.csv", *writes]
         self._inputs = [*study_folder.inputs_of(self._study), *also_reads]
         self._out: OutputFolder | None = None

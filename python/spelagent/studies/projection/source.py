@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError
 from spelagent.base.notes import Note, caution
 from spelagent.model import schedule_of
@@ -78,7 +79,7 @@ class Source:
 
 
 def read_source(given: Any, processes: Processes = ()) -> Source:
-    path = Path(given).expanduser() if isinstance(given, str | os.PathLike) else None
+    path = as_path(given) if isinstance(given, str | os.PathLike) else None
     if path and os.path.isdir(path):  # noqa: PTH112 (never fails)
         study = Study.load(path)
         files = [path / name for name in (STUDY_RECORD, *study_folder.files_of(study))]

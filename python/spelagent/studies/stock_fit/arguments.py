@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from spelagent.base.arguments import listed, whole_number
+from spelagent.base.arguments import as_path, listed, whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar, day_of_year
 from spelagent.base.errors import InputError, ShortSeriesError, SizeOfSeaError, suggest
@@ -65,7 +65,7 @@ def fit_data_of(
         _curves(given["curves"]),
     )
     _require_a_stock(data)
-    return data, [*files, *food_files, *([] if is_built_in else [Path(species)])]
+    return data, [*files, *food_files, *([] if is_built_in else [as_path(species)])]
 
 
 def _typed(name: str, value: Any, kinds: Any, expected: str) -> Any:

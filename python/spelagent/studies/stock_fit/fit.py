@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from spelagent.base.arguments import as_whole, whole_number
+from spelagent.base.arguments import as_path, as_whole, whole_number
 from spelagent.base.errors import InputError, warning_once, without_warnings
 from spelagent.base.hardware import MOST_THREADS, thread_count
 from spelagent.base.notes import Note, merged, texts
@@ -101,7 +101,7 @@ def fit_stock(
     with warning_once() as warnings, ExitStack() as held:
         data, draft = _read(assessment, given, own_copy(schedule_of(processes)))
         if out is not None:
-            folder, inputs = Path(out), study_folder.inputs_of(draft)
+            folder, inputs = as_path(out), study_folder.inputs_of(draft)
             if not force and (saved := _saved_in(folder, draft)):
                 return saved
             files = [f"{table}.csv" for table in TABLES]
@@ -155,7 +155,7 @@ def _read(
 def _title_of(source: Any) -> str:
     if not isinstance(source, str | os.PathLike):
         return "An assessed stock"
-    path = Path(source).absolute()
+    path = as_path(source).absolute()
     return path.parent.name if path.stem.lower() == "at_age" else path.stem
 
 

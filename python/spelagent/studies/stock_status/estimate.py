@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from spelagent.base.arguments import with_keywords_of
+from spelagent.base.arguments import as_path, with_keywords_of
 from spelagent.base.errors import InputError, noting_warnings, warn
 from spelagent.base.notes import MANAGER, Note, answer, caution, critical, method, remark, texts
 from spelagent.base.words import counted
@@ -89,7 +89,7 @@ def stock_status(
         "length": read_measure(table, LENGTH, length_column, length_unit),
         "weight": read_measure(table, WEIGHT, weight_column, weight_unit),
     }
-    file = str(Path(sample).expanduser()) if isinstance(sample, str | os.PathLike) else None
+    file = str(as_path(sample)) if isinstance(sample, str | os.PathLike) else None
     with _output_folder(running.pop("out"), running.pop("force"), file, scenario) as folder:
         sweep = _yield_curve_of(scenario, running)
         typical = sweep.curve.loc[is_sustained(sweep.curve), CONDITION].median()
@@ -144,12 +144,12 @@ def _output_folder(
         return nullcontext()
     inputs = [Path(sample)] if sample else []
     if is_study_folder(source):
-        inputs.append(Path(source) / STUDY_RECORD)
+        inputs.append(as_path(source) / STUDY_RECORD)
     else:
         is_study = isinstance(source, Study)
         inputs += files_behind(source.scenario if is_study else as_scenario(source))
     writes = ("status.csv", "sample.csv", "curve.csv")
-    return study_folder.writing_study(Path(out), writes, inputs, force)
+    return study_folder.writing_study(as_path(out), writes, inputs, force)
 
 
 def _check_arguments(assessment: Any, threshold: Any, min_length: Any, decimal: Any) -> None:
@@ -175,7 +175,7 @@ def _checked_where(where: Any) -> dict[str, Any] | None:
 
 def is_study_folder(source: Any) -> bool:
     is_path = isinstance(source, str | os.PathLike)
-    return is_path and os.path.isfile(Path(source) / STUDY_RECORD)  # noqa: PTH113 (never fails)
+    return is_path and os.path.isfile(as_path(source) / STUDY_RECORD)  # noqa: PTH113 (never fails)
 
 
 def _yield_curve_of(source: Any, running: dict[str, Any]) -> Study:
