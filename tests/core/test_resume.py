@@ -1,5 +1,6 @@
 """`spelagent run` under signals, `kill -9` and a full disk."""
 
+import contextlib
 import errno
 import os
 import random
@@ -123,10 +124,27 @@ def test_ctrl_c_leaves_only_what_resume_needs(start_child, tmp_path, options):
     child = start_child(quick_command, ["run", *ENDLESS, "--quiet", "--out", tmp_path, *options])
     wait_until(lambda: any(tmp_path.glob("*/agents-*")))
     os.kill(child.pid, signal.SIGINT)
-    child.join()
+    child.join(120)
     assert child.exitcode == 130
     assert [path.name for path in tmp_path.iterdir()] == ["unfinished-run"] * bool(options)
     assert (tmp_path / CHECKPOINT).exists() == bool(options)
+
+
+@pytest.mark.parametrize("in_its_place", [None, ValueError("the file is still open")])
+def test_ctrl_c_counts_whatever_a_library_makes_of_it(command, monkeypatch, in_its_place):
+    def careless_append(self, table):
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        if in_its_place:
+            raise in_its_place
+
+    monkeypatch.setattr(agent_files.AgentFiles, "append", careless_append)
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        outcome = command("run", *sardine_arguments(RECORDED), "--quiet")
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    assert outcome == (130, "", "Interrupted.\n")
 
 
 def test_the_command_says_how_to_go_on(command, tmp_path):

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from types import FrameType
 from typing import Annotated
 
 import typer
@@ -34,10 +35,15 @@ def run(
     quiet: options.Quiet = False,
 ) -> None:
     """Run a scenario, and write its tables and figure."""
-    with _noting_sigterm() as was_terminated:
+    with _noting(signal.SIGTERM) as was_terminated, _noting(signal.SIGINT) as was_interrupted:
         from spelagent.folder_run import FolderRun, StoppedError
         from spelagent.simulation.summary import notes_on, summary_text
         from spelagent.storage.records import CHECKPOINT, UNFINISHED_RUN
+
+        def should_stop() -> bool:
+            if was_interrupted():  # a library swallowed it
+                raise KeyboardInterrupt
+            return was_terminated()
 
         folder = options.out_folder(out, scenario)
         way_on = "Add --resume to the same command to go on."
@@ -51,13 +57,15 @@ def run(
                 progress=not quiet,
                 checkpoint_every=checkpoint_every,
                 resume=resume,
-                should_stop=was_terminated,
+                should_stop=should_stop,
                 tell=lambda news: None if quiet else typer.echo(news, err=True),
             )()
         except StoppedError as stopped:
             typer.echo(f"{stopped} {way_on}", err=True)
             raise typer.Exit(KILLED_BY + signal.SIGTERM) from None
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, Exception) as error:
+            if isinstance(error, Exception) and not was_interrupted():
+                raise  # otherwise it came of cutting a library's work short
             can_resume = (folder / UNFINISHED_RUN / CHECKPOINT).exists()
             typer.echo(f"Interrupted. {way_on}" if can_resume else "Interrupted.", err=True)
             raise typer.Exit(KILLED_BY + signal.SIGINT) from None
@@ -106,14 +114,22 @@ def export(
 
 
 @contextmanager
-def _noting_sigterm() -> Iterator[Callable[[], bool]]:
-    """Give a function that says whether SIGTERM has come, in place of dying of it."""
+def _noting(number: signal.Signals) -> Iterator[Callable[[], bool]]:
+    """Give a function that says whether a signal has come. SIGTERM then does nothing else."""
     received: list[int] = []
-    if threading.current_thread() is not threading.main_thread():  # only that one gets signals
+    earlier = signal.getsignal(number)
+    is_ignored = number == signal.SIGINT and not callable(earlier)  # as in a background job
+    if is_ignored or threading.current_thread() is not threading.main_thread():
         yield lambda: False
         return
-    earlier = signal.signal(signal.SIGTERM, lambda number, frame: received.append(number))
+
+    def note(number: int, frame: FrameType | None) -> None:
+        received.append(number)
+        if number == signal.SIGINT:
+            raise KeyboardInterrupt
+
+    signal.signal(number, note)
     try:
         yield lambda: bool(received)
     finally:
-        signal.signal(signal.SIGTERM, earlier)
+        signal.signal(number, earlier)
