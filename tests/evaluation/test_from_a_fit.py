@@ -37,6 +37,36 @@ def test_the_managers_begin_from_the_assessment():
     assert "heavier" in later["weights-leave-the-present"]
 
 
+def test_catch_weights_that_leave_the_present_are_warned_of():
+    table = example_table()
+    in_catch = table.filter(like="catch_wt").columns[0]
+    table[in_catch] *= np.interp(table["year"], [2008, 2016], [1, 0.6])
+    study = evaluated(FISHED, fit_of(table), years=30, replicates=100)
+    assert "caught fish end up" in notes_of(study)["weights-leave-the-present"]
+    assert "heavier" in notes_of(study)["weights-leave-the-present"]
+
+
+def test_survivors_that_the_assessment_keeps_losing_are_warned_of():
+    table = example_table()
+    table["m"] -= 0.25  # so M and F leave more fish than the next year has
+    fit = fit_of(table)
+    study = evaluated(FISHED, fit, **EXACT)
+    assert study.annual["fbar_50"].mean() > 0.33
+    assert "22 % fewer survivors" in notes_of(study)["survival-unexplained"]
+    for rules, source in (({"f": {"true_f": 0.3}}, fit), (FISHED, example())):
+        assert "survival-unexplained" not in notes_of(evaluated(rules, source))
+
+
+@pytest.mark.parametrize(("factor", "words"), [(0.005, "times fewer"), (200, "times more")])
+def test_a_year_class_far_from_all_others_is_warned_of(factor, words):
+    table = example_table()
+    is_last = (table["year"] == 2020) & (table["age"] == table["age"].min())
+    table.loc[is_last, table.filter(like="stock_n").columns[0]] *= factor
+    assert words in notes_of(evaluated(FISHED, fit_of(table)))["odd-year-class"]
+    for fit in (fit_of(table, recruitment_years=(2000, 2019)), example()):
+        assert "odd-year-class" not in notes_of(fit)
+
+
 def test_a_fit_without_a_trend_is_not_said_to_have_one():
     assert "misfit-has-a-trend" not in notes_of(example())
 
@@ -104,6 +134,7 @@ def test_an_edit_of_the_fits_folder_is_said_to_be_unused(tmp_path, blank_figures
     after = evaluated(FISHED, tmp_path)
     assert "fit-edited" not in notes_of(before)
     assert file in notes_of(after)["fit-edited"]
+    assert file in notes_of(evaluated(FISHED, sp.Study.load(tmp_path)))["fit-edited"]
     pd.testing.assert_frame_equal(before.performance, after.performance)
 
 

@@ -161,12 +161,23 @@ def test_only_the_chosen_years_and_curves_are_fitted(tmp_path):
         sp.Projection(fit, 1, future={"recruitment.form": "ricker"})
 
 
+def test_a_fit_shows_which_years_and_curves_were_chosen():
+    fit = fit_of(example_table(), recruitment_years=(2014, 2020), curves="ricker", skill=True)
+    assert "Only the recruits of 2014–2020" in fit.summary()
+    assert "Only the Ricker curve" in fit.summary()
+    assert "7 chosen years say little" in fit.summary()
+    assert fit.bands["cut_off"].unique().tolist() == [2016]
+    lines = {line.get_label(): line for line in fit.plot().axes[4].lines}
+    assert "Ricker" in lines
+    assert len(lines["Left out"].get_xdata()) == (fit.recruits["year"] < 2014).sum()
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         ({"curves": ["rickers"]}, "Did you mean 'ricker'"),
         ({"curves": []}, "no form"),
-        ({"recruitment_years": (1950, 2000)}, "recruitment_years is 1950"),
+        ({"recruitment_years": (1950, 2000)}, r"recruitment_years is 1950\. .* to 2020\."),
         ({"recruitment_years": (2010, 2000)}, "from 2010 back to 2000"),
         ({"recruitment_years": (2019, 2020)}, "only 2 years.*more recruitment_years"),
     ],

@@ -48,8 +48,9 @@ def whole_number(name: str, value: Any, lowest: int, highest: int, advice: str =
     """Return an argument that counts something."""
     whole = as_whole(value)
     if whole is None or not lowest <= whole <= highest:
+        top = f"{highest:,}" if highest > 9999 else highest  # which may be a year
         raise InputError(
-            f"{name} is {shown(value)}. Give a whole number from {lowest} to {highest:,}{advice}."
+            f"{name} is {shown(value)}. Give a whole number from {lowest} to {top}{advice}."
         )
     return whole
 

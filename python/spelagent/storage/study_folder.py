@@ -1,10 +1,12 @@
 """A study on disk: its tables, figure and summary, and `study.json`, which says what is there."""
 
 import dataclasses
+import functools
 import hashlib
 import json
 import os
 import shutil
+import tomllib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -221,7 +223,7 @@ def load_study(folder: Path) -> StudyOutput:
         )
     with reading_record(path, REMEDY) as record:
         listed = record["tables"].items()
-        return StudyOutput(
+        study = StudyOutput(
             kind=record["kind"],
             scenario=from_record(record, str(path)),
             arguments=record["arguments"],
@@ -236,6 +238,23 @@ def load_study(folder: Path) -> StudyOutput:
             _file_hashes=record["input_files"],
             _version=record["package_version"],
         )
+    return dataclasses.replace(study, _edited_files=tuple(_edited_scenarios(folder, study)))
+
+
+def _edited_scenarios(folder: Path, study: StudyOutput) -> Iterator[str]:
+    """Name the scenario files of a fit that no longer say what its record does."""
+    if study.best is None:
+        return
+    as_text = functools.partial(json.dumps, sort_keys=True, default=str)  # in which NaN equals NaN
+    for name, scenario in ((records.BEST, study.best), (records.SCENARIO, study.scenario)):
+        try:
+            found, saved = (folder / name).read_text("utf-8-sig"), scenario.to_toml()
+            if found != saved and as_text(tomllib.loads(found)) != as_text(tomllib.loads(saved)):
+                yield name
+        except OSError:
+            continue
+        except ValueError:  # no longer text, or no longer TOML
+            yield name
 
 
 def _differences(name: str, before: Any, after: Any) -> list[str]:

@@ -28,6 +28,7 @@ class StudyOutput:
     _large_tables: tuple[str, ...] = ()  # saved as Parquet; the others as CSV
     _file_hashes: Mapping[str, str] = field(default_factory=dict)
     _version: str = __version__
+    _edited_files: tuple[str, ...] = ()  # of the folder that it was loaded from, and not read
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         cautions, answers = state.pop("cautions", None), state.pop("_verdict_length", 0)

@@ -8,8 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from spelagent.plots import style
+from spelagent.studies.projection.recruitment import usable_recruits
 from spelagent.studies.stock_fit.curves import recruits_on
-from spelagent.studies.stock_fit.verdict import CURVE_NAMES, USUAL_FACTORS
+from spelagent.studies.stock_fit.recruitment_notes import CURVE_NAMES
+from spelagent.studies.stock_fit.verdict import USUAL_FACTORS
 from spelagent.studies.study import Study
 
 MOST_AGES_SHOWN = 5
@@ -91,9 +93,14 @@ def _draw_recruitment(panel: Axes, study: Study) -> None:
     panel.fill_between(x, *band, color=style.SKY, alpha=0.25, linewidth=0)
     looks = [("-", style.BLUE), ("--", style.GREY), (":", style.GREY)]  # the best comes first
     lines = factor * recruits_on(curves, eggs)
-    for form, line, (dashes, colour) in zip(curves["form"], lines, looks, strict=True):
+    for form, line, (dashes, colour) in zip(curves["form"], lines, looks, strict=False):
         panel.plot(x, line, dashes, color=colour, lw=1.2, label=CURVE_NAMES[form])
-    panel.plot(pairs["eggs"] / 10.0**power, pairs["recruits"] * factor, "o", color="black", ms=2.5)
+    points = np.array([pairs["eggs"] / 10.0**power, pairs["recruits"] * factor])
+    years, chosen = pairs["year"].to_numpy(), study.arguments.get("recruitment_years")
+    is_used = np.isfinite(usable_recruits(years, points[1], chosen))
+    panel.plot(*points[:, is_used], "o", color="black", ms=2.5)
+    if not is_used.all():
+        panel.plot(*points[:, ~is_used], "x", color=style.GREY, ms=3, label="Left out")
     panel.set_xlim(0, x[-1])
     style.start_at_zero(panel)
     exponent = str(power).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))

@@ -10,7 +10,14 @@ import numpy as np
 import pandas as pd
 
 from spelagent.simulation.scenario import config_of
-from spelagent.studies.evaluation.closed_loop import COLUMNS, STARVED, TABLE, ClosedLoop
+from spelagent.studies.evaluation.closed_loop import (
+    CATCH_WEIGHT,
+    COLUMNS,
+    HIDDEN,
+    STARVED,
+    TABLE,
+    ClosedLoop,
+)
 from spelagent.studies.evaluation.design import SCAN_RULE, UNFISHED, Design
 from spelagent.studies.evaluation.forecast import Assumptions
 from spelagent.studies.evaluation.observe import history_of
@@ -58,6 +65,8 @@ class CaseRunner:
         self.failures: list[pd.DataFrame] = []  # rows of `members`
         self.trajectories: list[pd.DataFrame] = []
         self.most_starved = dict.fromkeys(futures, 0.0)  # of the biomass, in any rule's worst year
+        # For each future, each rule's median in the last year [g].
+        self.catch_weights: dict[str, list[float]] = {name: [] for name in futures}
 
     @property
     def recorded(self) -> dict[str, str]:
@@ -92,12 +101,15 @@ class CaseRunner:
         if keep and len(rows):
             rows.insert(rows.columns.get_loc("f"), "year", np.tile(self._years, has_rows.sum()))
             kept = rows[rows["ssb"].notna()] if members["failed"].any() else rows
-            self.trajectories.append(kept.drop(columns=["f", "target", STARVED], errors="ignore"))
+            self.trajectories.append(kept.drop(columns=["f", *HIDDEN], errors="ignore"))
         scores = []
         for case, own in zip(cases, np.split(np.arange(len(members)), len(cases)), strict=True):
             runs = {name: values[own[0] : own[-1] + 1] for name, values in outputs.items()}
             starved = np.nan_to_num(runs[STARVED]).mean(axis=0).max()
             self.most_starved[case.future] = max(self.most_starved[case.future], starved)
+            weights = runs[CATCH_WEIGHT][:, -1]
+            if case.rule in self._design.rules and math.isnan(case.f) and (weights > 0).any():
+                self.catch_weights[case.future].append(float(np.nanmedian(weights)))
             last_catch = self._start.past[-1].catch.item()
             scores.append(score_of(runs, self._years, self._design.blim, last_catch, recorded))
         return scores

@@ -21,9 +21,12 @@ from spelagent.studies.projection.setup import Setup
 from spelagent.studies.projection.year import starved_biomass
 
 TABLE = "trajectories"
-STARVED = "share of biomass starved"  # a name under which no process can record
+# Only warnings need these two, whose names no process can record under.
+STARVED, CATCH_WEIGHT = "share of biomass starved", "weight in the catch"
 # What a replicate keeps of each year. `target` is the quota with its implementation error.
-COLUMNS = ("ssb", "catch", "fbar", "recruitment", "eggs", "weight", "quota", "target", STARVED)
+SHOWN = ("ssb", "catch", "fbar", "recruitment", "eggs", "weight", "quota")
+HIDDEN = ("target", STARVED, CATCH_WEIGHT)
+COLUMNS = (*SHOWN, *HIDDEN)
 
 
 @dataclass(frozen=True)
@@ -124,7 +127,8 @@ class ClosedLoop:
                 )
             weight = year.stock_weight[:, fbar_ages].mean(axis=1)
             of_the_stock = (year.ssb, year.catch, year.fbar, year.recruits, year.eggs, weight)
-            yield *of_the_stock, quota, target, starved_biomass(year)
+            catch_weight = year.mean_weight[:, fbar_ages].mean(axis=1)
+            yield *of_the_stock, quota, target, starved_biomass(year), catch_weight
             if on_progress:
                 on_progress(0)  # which raises if the study was interrupted
             if all(failures):

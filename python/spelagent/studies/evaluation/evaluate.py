@@ -3,12 +3,11 @@
 import dataclasses
 import os
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from spelagent.base.arguments import with_keywords_of
+from spelagent.base.arguments import as_path, with_keywords_of
 from spelagent.base.errors import warn_of
 from spelagent.base.words import counted
 from spelagent.model import Model
@@ -132,7 +131,8 @@ def evaluate(
                 *notes.on_blim(design.blim, start.annual["ssb"]),
                 *notes.on_results(tables, design),
                 *notes.on_noise(tables["performance"], design, start),
-                *notes.on_present_weights(tables["annual"], ready, start),
+                *notes.on_present_weights(tables["annual"], runs.catch_weights, ready, start),
+                *notes.on_unexplained_survival(design, start),
                 *notes.on_upper_band(tables["annual"], start.annual["ssb"]),
                 *notes.on_famines(runs.most_starved, chosen.name),
                 *future_notes.on_futures(ready, start, years, source.fit),
@@ -157,7 +157,7 @@ def _was_begun_day_by_day(running: Mapping[str, Any]) -> bool:
     """The same call must resume a folder of release 0.2.0, whose default was the fast scheme."""
     if running["out"] is None or running["force"]:
         return False
-    return argument_to_resume(Path(running["out"]), "scheme") == FALLBACK
+    return argument_to_resume(as_path(running["out"]), "scheme") == FALLBACK
 
 
 def _results(runs: CaseRunner, design: Design, keep: bool) -> dict[str, pd.DataFrame]:

@@ -81,7 +81,7 @@ class Forecast:
 
 
 def forecast(seen: Observation, assumptions: Assumptions) -> Forecast:
-    """Carry the numbers that were seen through the years since, at their true survival."""
+    """Carry the numbers that were seen through the years since, at their true M and F."""
     numbers = seen.numbers
     for surviving in seen.survival if assumptions.by_year_class else ():
         numbers = a_year_older(numbers * surviving, seen.recruits)

@@ -1,11 +1,12 @@
 """What may mislead in an evaluation's results, and in the stock that it starts from."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
+from spelagent.base.arrays import Floats
 from spelagent.base.notes import ANALYST, MANAGER, Note, caution, critical, method, remark
 from spelagent.base.words import counted, format_number, percent, quoted_names, rounded_amount
 from spelagent.readers.assessments.quantities import spans
@@ -29,6 +30,7 @@ COLLAPSED = 0.1  # of Blim
 FAR_BELOW, FAR_ABOVE = 20, 5  # factors beyond the SSB's range, at which Blim is doubted
 WILD_BAND = 30  # times the highest SSB, far more than a stock that is left unfished would reach
 WEIGHT_CHANGE = 0.1  # under every rule, that is warned of
+SURVIVAL_YEARS, SURVIVAL_CHANGE = 10, 0.1  # the last, and their mean departure that is warned of
 DEFINITIONS = (
     "Risk is ICES's risk3: the highest yearly chance that SSB is below Blim. Catch is the median "
     "over replicates of the yearly mean."
@@ -200,22 +202,54 @@ def on_blim(blim: float, ssb: pd.Series) -> Iterator[Note]:
 
 
 def on_present_weights(
-    annual: pd.DataFrame, futures: Mapping[str, Future], start: StartingStock
+    annual: pd.DataFrame,
+    catch_weights: Mapping[str, list[float]],
+    futures: Mapping[str, Future],
+    start: StartingStock,
 ) -> Iterator[Note]:
     """A future without changes is easily taken for today's stock."""
-    ages = config_of(start.inputs.scenario).ages.fbar_places
-    recent = np.mean([year.stock_weight[0, ages].mean() for year in start.past[-RECENT_YEARS:]])
-    unchanged = [name for name, future in futures.items() if not future.changes.keys][:1]
-    rows = annual[annual["future"].isin(unchanged) & (annual["year"] == annual["year"].max())]
-    changes = (rows["weight_50"] / recent - 1).dropna()
-    if len(changes) and (changes.min() > WEIGHT_CHANGE or changes.max() < -WEIGHT_CHANGE):
-        least = changes[changes.abs().idxmin()]
+    present = next((name for name, future in futures.items() if not future.changes.keys), None)
+    if present is None:
+        return
+    ages, recent = config_of(start.inputs.scenario).ages.fbar_places, start.past[-RECENT_YEARS:]
+    last = annual[(annual["future"] == present) & (annual["year"] == annual["year"].max())]
+    in_stock = _least_change(last["weight_50"], [year.stock_weight[0, ages] for year in recent])
+    in_catch = _least_change(catch_weights[present], [year.mean_weight[0, ages] for year in recent])
+    if max(abs(in_stock), abs(in_catch)) <= WEIGHT_CHANGE:
+        return
+    # Catch weights are named only where they say more than stock weights do.
+    is_of_catch = abs(in_stock) <= WEIGHT_CHANGE or abs(in_catch) > abs(in_stock) + WEIGHT_CHANGE
+    change = in_catch if is_of_catch else in_stock
+    fish, outputs = ("caught fish", "catch") if is_of_catch else ("fish", "SSB and catch")
+    yield caution(
+        "weights-leave-the-present",
+        f"Even in '{present}', {fish} end up {percent(abs(change))} "
+        f"{'heavier' if change > 0 else 'lighter'} than in the last three years. If they do "
+        f"not, {outputs} will be {'lower' if change > 0 else 'higher'}.",
+        change=change,
+    )
+
+
+def _least_change(by_rule: Iterable[float], recent: list[Floats]) -> float:
+    """Return the share by which the weight moves under every rule, or 0 if they disagree."""
+    changes = [weight / np.mean(recent) - 1 for weight in by_rule if weight > 0]
+    return float(np.clip(0, min(changes), max(changes))) if changes else 0.0
+
+
+def on_unexplained_survival(design: Design, start: StartingStock) -> Iterator[Note]:
+    """Managers forecast with M and F alone, and so miss a gain or loss that goes on."""
+    survival = start.unexplained.survival if start.unexplained else None
+    is_forecast = design.lag and any(rule.true_f is None for rule in design.rules.values())
+    if survival is None or design.noise.kind != FULL or not is_forecast:
+        return
+    change = math.expm1(survival[np.isfinite(survival)][-SURVIVAL_YEARS:].sum() / SURVIVAL_YEARS)
+    if abs(change) > SURVIVAL_CHANGE:
         yield caution(
-            "weights-leave-the-present",
-            f"Even in '{unchanged[0]}', fish end up {percent(abs(least))} "
-            f"{'heavier' if least > 0 else 'lighter'} than in the last three years. If they do "
-            f"not, SSB and catch will be {'lower' if least > 0 else 'higher'}.",
-            change=least,
+            "survival-unexplained",
+            f"Lately the assessment has had {percent(abs(change))} "
+            f"{'more' if change > 0 else 'fewer'} survivors a year than its M and F leave. Quotas "
+            f"ignore that, so rules fish {'less' if change > 0 else 'more'} than they aim to.",
+            change=change,
         )
 
 

@@ -29,6 +29,7 @@ from spelagent.studies.projection.start import StartingStock
 DEFAULT_FUTURES: dict[str, Any] = {"present": {}}
 CURVE_KEYS = ("slope", "maximum", "sigma", "rho")
 RECRUITS_SCALE = "forcing.recruits.scale"
+READING_KEYS = ("max_gap_days", "average_duplicates", "missing_value")
 NOT_IN_A_FUTURE = {
     "forcing.fishing": "the rules decide the fishing, or else `advance` does",
     "management": "the rules decide the fishing, or else `advance` does",
@@ -141,8 +142,8 @@ def _dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
         is_table = isinstance(value, Mapping) and not dotted.endswith((".value", ".where"))
         if is_table and not _is_ramp(dotted, value) and "to" in value:
             raise InputError(
-                f"'{dotted}' cannot be a ramp. Only the offset or scale of a forcing can, as in "
-                '{"forcing.temperature.offset": {"to": 2}}.'
+                f"'{dotted}' cannot be a ramp. Only the offset or scale of a forcing can, but not "
+                'of the recruits. Write it as in {"forcing.temperature.offset": {"to": 2}}.'
             )
         if is_table and not _is_ramp(dotted, value) and not {"source", "value"} & value.keys():
             yield from _dotted(value, f"{dotted}.")
@@ -247,7 +248,7 @@ def _refuse_idle_keys(
         entry = f"forcing.{name}"
         if changes.keys.keys().isdisjoint([entry, f"{entry}.source", f"{entry}.value"]):
             why = "is for reading a file, and this future names none"
-            idle |= {f"{entry}.{key}": why for key in ("max_gap_days", "average_duplicates")}
+            idle |= {f"{entry}.{key}": why for key in READING_KEYS}
     before, after = start.inputs.scenario.to_dict(), inputs.scenario.to_dict()
     for dotted in (
         n for n, value in changes.keys.items() if n != RECRUITS_SCALE and value is not None

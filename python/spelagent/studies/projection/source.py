@@ -1,9 +1,6 @@
 """What a projection is given: a fit, a scenario, or a model where it stands. Nothing runs yet."""
 
-import functools
-import json
 import os
-import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,13 +12,12 @@ from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError
 from spelagent.base.notes import Note, caution
 from spelagent.model import schedule_of
-from spelagent.readers.text.files import read_toml
 from spelagent.simulation.processes.process import Processes
 from spelagent.simulation.processes.schedule import ProcessSchedule, difference
 from spelagent.simulation.scenario import Scenario, as_scenario, config_of
 from spelagent.storage import study_folder
 from spelagent.storage.checkpoint import Checkpoint
-from spelagent.storage.records import BEST, SCENARIO, STUDY_RECORD
+from spelagent.storage.records import BEST, STUDY_RECORD
 from spelagent.studies.execution import branches
 from spelagent.studies.execution.fingerprint import Fingerprints
 from spelagent.studies.execution.treatments import plain
@@ -84,7 +80,6 @@ def read_source(given: Any, processes: Processes = ()) -> Source:
         study = Study.load(path)
         files = [path / name for name in (STUDY_RECORD, *study_folder.files_of(study))]
         source = _of_study(study, files)
-        source.warnings.extend(_on_edits(path, study))
     elif isinstance(given, Study):
         source = _of_study(given, [])
     elif checkpoint := branches.checkpoint_in(given, processes):
@@ -110,20 +105,14 @@ def _of_study(study: Study, files: list[Path]) -> Source:
         raise InputError(
             f"that study was made by {study.kind}. Give one made by {FIT_KIND}, or {way_out}."
         )
-    is_old = RESIDUALS not in study.tables
-    return Source(study.best, fit=study, files=files, warnings=[OLD_FIT] if is_old else [])
+    warnings = _on_edits(study) if RESIDUALS in study.tables else [OLD_FIT, *_on_edits(study)]
+    return Source(study.best, fit=study, files=files, warnings=warnings)
 
 
-def _on_edits(folder: Path, fit: Study) -> list[Note]:
+def _on_edits(fit: Study) -> list[Note]:
     """A fit's scenario is read from its record, and its curves are drawn anew from its recruits."""
-    as_text = functools.partial(json.dumps, sort_keys=True, default=str)  # in which NaN equals NaN
-    fitted, edited = as_text(tomllib.loads(fit.scenario.to_toml())), []
-    for file in filter(Path.is_file, (folder / BEST, folder / SCENARIO)):
-        try:
-            edited += [file.name] if as_text(read_toml(file)) != fitted else []
-        except InputError:
-            edited.append(file.name)
-    if RESIDUALS in fit.tables and not np.allclose(
+    edited = list(fit._edited_files)
+    if {RESIDUALS, "recruitment_draws"} <= fit.tables.keys() and not np.allclose(
         *(each.select_dtypes("number").sum() for each in (fit.recruitment_draws, draws_of(fit)))
     ):
         edited.append("recruitment_draws.csv")

@@ -12,6 +12,7 @@ from spelagent.base.errors import InputError, without_warnings
 from spelagent.simulation.processes.schedule import ProcessError
 from spelagent.studies.projection.noise import TESTED_YEARS
 from spelagent.studies.projection.projection import Projection
+from spelagent.studies.stock_fit.curves import LEAST_PAIRS
 from spelagent.studies.stock_fit.fit_data import FitData
 from spelagent.studies.stock_fit.fitted_stock import FittedStock, fit_once
 from spelagent.studies.stock_fit.history import RECENT_YEARS
@@ -41,16 +42,17 @@ def forecasts_of(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the tables `forecasts` and `bands`, from every cut-off at which the stock fits."""
     cut_offs = cut_offs_of(data) if draft.arguments["skill"] else []
-    with_bands = [] if data.processes else cut_offs[::CUT_OFFS_PER_BAND]
+    first_recruits = data.recruitment_years[0] if data.recruitment_years else 0
+    with_a_curve = [year for year in cut_offs if year - first_recruits + 1 >= LEAST_PAIRS]
+    with_bands = [] if data.processes else with_a_curve[::CUT_OFFS_PER_BAND]
 
     def test(cut_off: int) -> tuple[pd.DataFrame | None, ...]:
         """Of the later years, a forecast is given only F and M, and a band only Fbar."""
         try:
             with without_warnings():
                 fitted = fit_once(data.until(cut_off), with_intervals=False)
-                return _forecast(data, fitted), _band(
-                    data, fitted, draft
-                ) if cut_off in with_bands else None
+                band = _band(data, fitted, draft) if cut_off in with_bands else None
+                return _forecast(data, fitted), band
         except ProcessError:
             raise
         except InputError:

@@ -10,10 +10,10 @@ from spelagent.base.notes import ANALYST, MANAGER, Note, answer, caution, method
 from spelagent.base.words import counted, percent
 from spelagent.readers.assessments.quantities import spans
 from spelagent.simulation.headlines import Headline
-from spelagent.studies.projection.recruitment import usable_recruits
 from spelagent.studies.stock_fit.fit_data import KINDS
 from spelagent.studies.stock_fit.fitted_stock import FittedStock
 from spelagent.studies.stock_fit.growth import LOG_BOUNDS
+from spelagent.studies.stock_fit.recruitment_notes import on_curves, on_odd_year_classes, on_years
 from spelagent.studies.stock_fit.skill import LEAST_FITTED_YEARS, cut_offs_of
 from spelagent.studies.stock_fit.tables import log_rmse
 
@@ -24,10 +24,8 @@ WORSE_RMSE, POOR_RMSE, WORSE_MASE, CATCH_MARGIN = 0.03, 0.3, 0.1, 0.1
 # Each forecast's name, and the MASE above which it has lost to "no change". Weights change so
 # little from year to year that most forecasts of them score about 1.
 FORECASTS = {"ssb": ("SSB", 1.0), "stock_weight": ("weights", 1.0 + WORSE_MASE)}
-FEW_YEARS = 15
 NOTABLE_TREND = 1.5  # a factor between the misfit of the first year and that of the last
 POOR_COVERAGE = 0.6  # of bands that should hold 90 %; one stock's years say little
-CURVE_NAMES = {"hockey-stick": "hockey stick", "beverton-holt": "Beverton–Holt", "ricker": "Ricker"}
 TAKEN = (
     "The fit takes the recruits, M and F from the assessment, with the first year's numbers and "
     "each age's mean weight and maturity. Projections start from the survivors of its last year's "
@@ -51,7 +49,9 @@ def notes_on(fitted: FittedStock, tables: Tables, is_tested: bool) -> list[Note]
         *_on_the_match(tables["fit"]),
         *_on_trend(tables["fit"]),
         *_on_growth(fitted, tables["weight_factors"]),
-        *_on_recruitment(fitted, tables["recruitment_draws"]),
+        *on_curves(fitted, tables["recruitment_draws"]),
+        *on_years(fitted.data),
+        *on_odd_year_classes(fitted, tables["recruits"]),
         *_on_skill(fitted, tables, is_tested),
         method("taken-from-assessment", TAKEN, MANAGER),
         method("not-fitted", NOT_FITTED, MANAGER),
@@ -199,47 +199,6 @@ def _on_growth(fitted: FittedStock, factors: pd.DataFrame) -> Iterator[Note]:
             "The weights ask for less food than the model's fish can live on, or than was tried, "
             "so crowding may be stronger than in the fit.",
         )
-
-
-def _on_recruitment(fitted: FittedStock, draws: pd.DataFrame) -> Iterator[Note]:
-    curves, years = fitted.curves, len(fitted.data.stock.years)
-    form = str(curves.best["form"])
-    share = (draws["form"] == form).mean()
-    yield remark(
-        "recruitment-curve",
-        f"Recruitment is best fitted by the {CURVE_NAMES[form]} curve, as it is in {share:.0%} of "
-        "the draws.",
-        form=form,
-        share=share,
-    )
-    if curves.bend == "lowest":
-        yield caution(
-            "recruits-never-fell",
-            "Recruits did not fall with the eggs, so their curve is made to bend near the fewest "
-            "eggs seen. The F of collapse rests on that.",
-        )
-    elif curves.bend == "highest":
-        yield caution(
-            "recruits-never-levelled-off",
-            "Recruits did not level off with the eggs, so their curve is made to bend near the "
-            "most eggs seen. The unfished stock and MSY rest on that.",
-        )
-    read = fitted.data.read
-    recruits = read.numbers[:, 0]
-    if len(
-        empty := read.years[np.isnan(usable_recruits(read.years, recruits, None)) & (recruits >= 0)]
-    ):
-        yield caution(
-            "year-without-recruits",
-            f"The assessment has next to no recruits in {spans(empty)}. That is left out of the "
-            "recruitment curve and of the managers' forecasts, so projections never repeat it.",
-            first_year=empty[0],
-        )
-    if years < FEW_YEARS:
-        text = (
-            f"{years} assessed years say little of recruitment, so projections are very uncertain."
-        )
-        yield caution("few-years", text, years=years)
 
 
 def _on_skill(fitted: FittedStock, tables: Tables, is_tested: bool) -> Iterator[Note]:
