@@ -111,7 +111,7 @@ def sheet_rows(path: Path, sheet: str | None) -> list[tuple[int, list[Cell]]]:
         _check_unpacked_size(path)
         with path.open("rb") as file:
             book = calamine.CalamineWorkbook.from_filelike(file)
-            found = book.get_sheet_by_name(_choose_sheet(book, path, sheet))
+            found = _load_sheet(book, _choose_sheet(book, path, sheet))
             check_size(str(path), found.height, found.width)
             rows = found.to_python()
     except calamine.CalamineError as error:
@@ -144,6 +144,14 @@ def _check_unpacked_size(path: Path) -> None:
                 )
 
 
+def _load_sheet(book: Any, name: str) -> Any:
+    """Load a sheet's cells. The list of which ones are merged is not needed."""
+    try:
+        return book.get_sheet_by_name(name, load_merged_cells=False)
+    except TypeError:  # python-calamine before 0.12 has no such choice
+        return book.get_sheet_by_name(name)
+
+
 def _choose_sheet(book: Any, path: Path, sheet: str | None) -> str:
     names: list[str] = book.sheet_names
     if sheet is not None:
@@ -152,7 +160,7 @@ def _choose_sheet(book: Any, path: Path, sheet: str | None) -> str:
                 return name
         raise InputError(f"{path} has no sheet '{sheet}'. {suggest(sheet, names)}")
     if len(names) > 1:  # sheets that are empty or hold only notes do not count
-        names = [name for name in names if _has_numbers(book.get_sheet_by_name(name))] or names
+        names = [name for name in names if _has_numbers(_load_sheet(book, name))] or names
     if len(names) != 1:
         raise InputError(f"{path} has several sheets: {', '.join(names)}. Set sheet to one.")
     return names[0]
