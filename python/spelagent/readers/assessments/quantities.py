@@ -28,12 +28,13 @@ _QUANTITIES = {
     "landings_numbers": ("landed numbers", "landings.n latage lanum"),
     "landings_weight": ("landed weights", "landings.wt wlandings lw weland"),
     "landings": ("the total landings", "laton la"),
-    # These two only check the rest, and reveal the ages of Fbar.
+    # These three only check the rest, and reveal the ages of Fbar.
     "ssb": ("the reported SSB", ""),
+    "recruits": ("the reported recruits", ""),
     "fbar": ("the reported Fbar", ""),
 }
 LABELS = {quantity: label for quantity, (label, _) in _QUANTITIES.items()}
-TOTALS = ("catch", "landings", "ssb", "fbar")  # one value a year
+TOTALS = ("catch", "landings", "ssb", "recruits", "fbar")  # one value a year
 EXPORT_RECORD = "export.json"  # beside an exported stock, with what its layouts have no place for
 _BY_NAME = {
     fold(name): quantity
@@ -59,6 +60,11 @@ class Slot:
     unit: str = ""
     has_plus_group: bool = False
 
+    @classmethod
+    def yearly(cls, origin: str, years: Integers, values: Floats, unit: str = "") -> "Slot":
+        """Return a total, with one value a year and NaN where there is none."""
+        return cls(origin, np.asarray(years), None, np.asarray(values, float)[:, None], unit)
+
     @property
     def is_empty(self) -> bool:
         return bool(np.isnan(self.values).all())
@@ -66,7 +72,12 @@ class Slot:
 
 @dataclass
 class Contents:
-    """All that a source holds, before its slots are brought to one grid and to our units."""
+    """All that a source holds, before its slots are brought to one grid and to our units.
+
+    A reader gives the file's own yearly results as the slots "ssb", "recruits" and "fbar", made
+    with `Slot.yearly`. The tables at age are checked against them in every year. The recruits are
+    the numbers at the first age, and Fbar is the plain mean of F over the ages `fbar`.
+    """
 
     origin: str
     slots: dict[str, Slot]
