@@ -42,6 +42,8 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
+        # GitHub ends macos-15-intel, its last Intel runner, in August 2027. Then remove it, and
+        # build that wheel on macos-latest with CIBW_ARCHS_MACOS="x86_64 arm64".
         os: [ubuntu-latest, ubuntu-24.04-arm, macos-15-intel, macos-latest]
     runs-on: ${{ matrix.os }}
     steps:

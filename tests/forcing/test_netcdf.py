@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -140,6 +143,35 @@ def test_an_incomplete_download(resolved, saved, kind):
     )
     path = saved(series, format=kind)
     path.write_bytes(path.read_bytes()[:-2000])
+    with pytest.raises(InputError, match="incomplete"):
+        resolved(source=path)
+
+
+def test_a_file_that_another_program_is_writing(resolved, saved, monkeypatch):
+    pytest.importorskip("fcntl")
+    monkeypatch.delenv("HDF5_USE_FILE_LOCKING", raising=False)
+    path = saved(ocean())
+    code = "import netCDF4, sys; file = netCDF4.Dataset(sys.argv[1], 'a'); input('open\\n')"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", code + "; file.close()", path], **pipes) as writer:
+        writer.stdout.readline()
+        with pytest.raises(InputError, match="open for writing in another program"):
+            resolved(source=path)
+        writer.communicate(b"\n")
+    assert resolved(source=path).values[0] == pytest.approx(MEAN)
+
+
+def test_a_disk_without_locks_is_named_until_they_are_turned_off(resolved, saved, monkeypatch):
+    def refuse(*arguments, **options):
+        raise OSError(524, "Unknown error 524")
+
+    path = saved(ocean())
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
+    monkeypatch.setattr(xr, "open_dataset", refuse)
+    monkeypatch.delenv("HDF5_USE_FILE_LOCKING", raising=False)
+    with pytest.raises(InputError, match="HDF5_USE_FILE_LOCKING to FALSE"):
+        resolved(source=path)
+    monkeypatch.setenv("HDF5_USE_FILE_LOCKING", "FALSE")
     with pytest.raises(InputError, match="incomplete"):
         resolved(source=path)
 

@@ -152,9 +152,10 @@ def test_a_killed_writer_leaves_no_lock_stuck(small, tmp_path, start_child):
     sp.run(small, out=tmp_path)
 
 
-def test_a_folder_without_locks_has_a_lease_that_lapses(small, tmp_path, monkeypatch):
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOTSUP, 524])
+def test_a_folder_without_locks_has_a_lease_that_lapses(small, tmp_path, monkeypatch, code):
     def no_locks(*arguments):
-        raise OSError(errno.ENOLCK, "No locks available")
+        raise OSError(code, "No locks available")
 
     monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", no_locks)
     lease, result = tmp_path / replacement.LEASE, sp.run(small)

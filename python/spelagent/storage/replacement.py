@@ -21,7 +21,9 @@ from spelagent.storage import staging
 SWAP, NEW, OLD, MOVES = ".spelagent-saving", "new", "old", "moves.json"
 LOCK, LEASE = ".spelagent.lock", ".spelagent.lease"
 LEASE_SECONDS = 20.0
-HAS_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+LINUX_ENOTSUPP = 524  # the kernel's own code, which cluster disks let through and errno lacks
+# ENOTSUP and EOPNOTSUPP are one number on Linux, but two on macOS.
+HAS_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, LINUX_ENOTSUPP)
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spelagent.base.errors import InputError, import_extra, suggest
+from spelagent.readers.netcdf.unreadable import damaged, locked
 from spelagent.readers.text.files import read_bytes
 from spelagent.readers.text.numbers import is_number
 
@@ -136,25 +137,25 @@ def open_field(path: Path, name: str | None) -> Iterator[Field]:
         warnings.filterwarnings("ignore", "numpy.ndarray size changed")
         for module in ("netCDF4", "cf_xarray", "xarray"):
             xarray = import_extra(module, "files", f"Reading the NetCDF file {path.name}")
-    damaged = f"{path} cannot be read as NetCDF ({{}}). It may be incomplete: fetch it again."
-    is_classic = read_bytes(path, first=3) == b"CDF"  # also explains a file that is locked
+    is_classic = read_bytes(path, first=3) == b"CDF"  # also explains Windows' lock
     with contextlib.ExitStack() as opened:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", xarray.SerializationWarning)  # two fill values
                 dataset = opened.enter_context(_open_dataset(path))
         except (OSError, ValueError, RuntimeError) as error:
-            raise InputError(damaged.format(error)) from None
+            lock = None if is_classic else locked(path)
+            raise lock or damaged(path, error) from None
         # The classic format is not compressed, and reads as zeros beyond a cut.
         stored = (
             each.size * each.encoding["dtype"].itemsize for each in dataset.variables.values()
         )
         if is_classic and path.stat().st_size < sum(stored):
-            raise InputError(damaged.format("it is shorter than its header says"))
+            raise damaged(path, "it is shorter than its header says")
         try:
             yield _choose(dataset, name, str(path))
         except (OSError, RuntimeError) as error:
-            raise InputError(damaged.format(error)) from None
+            raise damaged(path, error) from None
 
 
 def _choose(dataset: "Dataset", name: str | None, origin: str) -> Field:

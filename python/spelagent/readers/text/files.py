@@ -117,6 +117,11 @@ def read_bytes(path: Path, first: int = MAX_FILE_BYTES) -> bytes:
             # Reading sets aside all that is asked for, which a memory cap may not allow.
             size = os.fstat(file.fileno()).st_size
             return file.read(min(first, size or first))
+    except PermissionError as error:  # on Windows, also for a file that is locked
+        raise InputError(
+            f"{path} cannot be read: {error.strerror}. If another program has it open, close it "
+            "there; otherwise check its permissions."
+        ) from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
