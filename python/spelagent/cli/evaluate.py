@@ -34,7 +34,8 @@ def evaluate(
     implementation_error: Annotated[float, option("SD", "Of the log of catch over quota.")] = 0.0,
     noise: Annotated[str, option("full|standard", "With drift, or as eqsim assumes.")] = "full",
     start_error: Annotated[
-        float | None, option("SD", "Of the log of the starting numbers.  [default: 0.2 for a fit]")
+        float | None,
+        option("SD", "Of the log of the starting numbers.  [default: the assessment's, or 0.2]"),
     ] = None,
     max_f: Annotated[float, option("F", "The highest Fbar that the fleet can reach.")] = 3.0,
     tune: Annotated[

@@ -16,7 +16,7 @@ def fit_stock(
         str,
         typer.Argument(
             metavar="ASSESSMENT",
-            help="An FLStock's .RData or .rds, a table, a TAF or Lowestoft folder, or: example.",
+            help="A result of FLR, SAM, Stock Synthesis or ASAP, a table, a folder, or: example.",
         ),
     ],
     spawning: Annotated[

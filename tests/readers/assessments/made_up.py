@@ -71,7 +71,7 @@ def wide_table(slot):
     return pd.DataFrame(SLOTS[slot], pd.Index(YEARS, name="Year"), ["1", "2", "3", "4+"])
 
 
-# R's serialisation, written out here because the package rdata cannot write S4 objects.
+# R's serialisation, written out here so that the tests need no R.
 
 
 def _ints(*values):
@@ -97,6 +97,16 @@ def r_texts(*texts):
 
 def r_numbers(values, **attributes):
     return _object(14, _ints(np.size(values)) + np.asarray(values, ">f8").tobytes(), attributes)
+
+
+def as_r(value):
+    """Return dicts as lists, and numbers as vectors or arrays. Bytes are R's already."""
+    if isinstance(value, dict):
+        return r_list({name: as_r(each) for name, each in value.items()})
+    if isinstance(value, bytes):
+        return value
+    dimensions = {"dim": r_numbers(np.shape(value))} if np.ndim(value) > 1 else {}
+    return r_numbers(np.ravel(value, order="F"), **dimensions)
 
 
 def r_list(members):

@@ -15,7 +15,6 @@ from readers.assessments.made_up import (
 )
 from spelagent import InputError
 
-pytest.importorskip("rdata")
 EMPTY = np.full_like(SLOTS["m"], np.nan)
 NO_UNITS = dict.fromkeys([*SLOTS, "catch"], "NA")
 
@@ -100,7 +99,7 @@ def test_landings_stand_in_for_an_empty_catch(saved):
         (flstock(iter=5), "5 iterations"),
         (flstock(units={"harvest": "hr"}), "harvest rate"),
         (flstock({"stock.n": EMPTY, "harvest": EMPTY}), r"lacks stock numbers.*stock \+ fit"),
-        ({"fit": r_numbers([1])}, "no FLStock, only: fit"),
+        ({"fit": r_numbers([1])}, "no FLStock .* only: fit"),
         (flstock()[:500], "damaged"),
     ],
     ids=["seasons", "areas", "iterations", "harvest rate", "inputs", "no stock", "cut short"],

@@ -23,7 +23,6 @@ from spelagent.base.errors import (
 from spelagent.base.notes import texts
 from spelagent.readers.assessments.assembly import assemble
 from spelagent.readers.assessments.assessment import Assessment
-from spelagent.readers.assessments.flstock import is_r_file, read_flstock
 from spelagent.readers.assessments.folders import file_slot, read_folder, read_index
 from spelagent.readers.assessments.quantities import (
     EXPORT_RECORD,
@@ -32,6 +31,7 @@ from spelagent.readers.assessments.quantities import (
     Slot,
     quantity_named,
 )
+from spelagent.readers.assessments.saved_results import read_saved_result, report_in
 from spelagent.readers.assessments.table_slots import (
     read_long_table,
     single_slot,
@@ -47,7 +47,8 @@ def read_assessment(source: Any, *, name: str | None = None) -> Assessment:
     Parameters
     ----------
     source : path, DataFrame or mapping
-        An .RData or .rds file with an FLStock; a long table with a column for each quantity, or
+        An .RData or .rds file with an FLStock or a fit of SAM; Stock Synthesis's Report.sso or its
+        folder; ASAP's .rdat; a long table with a column for each quantity, or
         in the form of FLR's `as.data.frame`; a folder of TAF tables or Lowestoft files, or a
         Lowestoft index; or a mapping from each quantity to a file, a DataFrame or a constant, as
         in `{"stock_n (millions)": "n.csv", "f": frame, "m": 0.2, ...}`.
@@ -61,8 +62,17 @@ def read_assessment(source: Any, *, name: str | None = None) -> Assessment:
         numbers, F, maturity and some weights; a source without them raises an `InputError`.
         Every assumption, such as a unit that is not stated, gives an `InputWarning`.
     """
+    with without_warnings(), noting_warnings() as notes:  # held back, in case it is refused
+        assessment = assemble(_read_source(source, name))
+    for note in notes:
+        warn_of(note)
+    return replace(assessment, notes=texts(notes), _notes=tuple(notes))
+
+
+def _read_source(source: Any, name: str | None) -> Contents:
     if isinstance(source, str | os.PathLike):
         path = as_path(source)
+        path = report_in(path) or path
         read_file = partial(_read_file, name=name)
         contents = read_folder(path, read_file) if path.is_dir() else read_file(path)
         contents.name = contents.name or name
@@ -72,16 +82,12 @@ def read_assessment(source: Any, *, name: str | None = None) -> Assessment:
     else:
         contents = read_long_table(read_table(source, name="the assessment"), name)
     contents.name = contents.name or name
-    with without_warnings(), noting_warnings() as notes:  # held back, in case it is refused
-        assessment = assemble(contents)
-    for note in notes:
-        warn_of(note)
-    return replace(assessment, notes=texts(notes), _notes=tuple(notes))
+    return contents
 
 
 def _read_file(path: Path, name: str | None) -> Contents:
-    if is_r_file(existing_file(path)):
-        return read_flstock(path, name)
+    if saved := read_saved_result(existing_file(path), name):
+        return saved
     contents = read_index(path) or read_long_table(read_table(path), name)
     contents.files.insert(0, path)
     return contents

@@ -64,6 +64,7 @@ def assemble(contents: Contents) -> Assessment:
         name=contents.name,
         origin=origin,
         files=tuple(dict.fromkeys(contents.files)),
+        _ssb_errors=contents.start_error,
     )
 
 

@@ -1,7 +1,7 @@
 """A stock assessment as plain arrays in fixed units, whose gaps can be filled."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -90,12 +90,19 @@ class Assessment:
     files: tuple[Path, ...] = ()
     notes: tuple[str, ...] = ()
     _notes: tuple[Note, ...] = ()  # their records
+    _ssb_errors: dict[int, float] = field(default_factory=dict)  # by year, since years may be cut
 
     def __post_init__(self) -> None:
         for name in ("years", "ages", "catch", *AT_AGE):
             array = np.array(getattr(self, name))
             array.flags.writeable = False
             object.__setattr__(self, name, array)
+
+    @property
+    def start_error(self) -> float | None:
+        """The standard error of the logarithm of the last year's SSB, if the source tells."""
+        error = self._ssb_errors.get(int(self.years[-1]), 0.0)
+        return float(error) if 0 < error < np.inf else None  # 0 or NaN without a Hessian
 
     def ssb(self) -> Floats:
         """Return each year's spawning stock biomass [t], or NaN where a gap bears on it.

@@ -11,13 +11,13 @@ import numpy as np
 from spelagent.base.errors import (
     InputError,
 )
-from spelagent.readers.assessments.flstock import R_SUFFIXES
 from spelagent.readers.assessments.quantities import (
     LABELS,
     Contents,
     Slot,
     quantity_named,
 )
+from spelagent.readers.assessments.r_files import R_SUFFIXES
 from spelagent.readers.assessments.table_slots import (
     holds_a_stock,
     read_summary,

@@ -85,6 +85,7 @@ class Contents:
     name: str | None = None
     fbar: tuple[int, int] | None = None
     plus_group: int | None = None
+    start_error: dict[int, float] = field(default_factory=dict)  # the SE of log SSB, by year
 
 
 def spans(numbers: Integers) -> str:

@@ -22,7 +22,7 @@ from spelagent.studies.execution import branches
 from spelagent.studies.execution.runner import Runner
 from spelagent.studies.execution.workers import workers_for
 from spelagent.studies.projection.futures import prepared
-from spelagent.studies.projection.noise import FULL, read_noise
+from spelagent.studies.projection.noise import FULL, on_start_error, read_noise
 from spelagent.studies.projection.schemes import COARSE, FALLBACK, Scheme, choose_scheme
 from spelagent.studies.projection.source import read_source
 from spelagent.studies.projection.start import start_of
@@ -131,6 +131,7 @@ def evaluate(
                 *notes.on_blim(design.blim, start.annual["ssb"]),
                 *notes.on_results(tables, design),
                 *notes.on_noise(tables["performance"], design, start),
+                *on_start_error(design.noise, source),
                 *notes.on_present_weights(tables["annual"], runs.catch_weights, ready, start),
                 *notes.on_unexplained_survival(design, start),
                 *notes.on_upper_band(tables["annual"], start.annual["ssb"]),

@@ -13,6 +13,7 @@ from spelagent.base.arguments import real_number
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import InputError, suggest
+from spelagent.base.notes import Note, method
 from spelagent.simulation.scenario import config_of
 from spelagent.studies.projection.climatology import year_of
 from spelagent.studies.projection.drifting_series import (
@@ -30,6 +31,7 @@ from spelagent.studies.projection.unexplained import log_of_mean
 
 FULL, STANDARD = KINDS = ("full", "standard")
 USUAL_START_ERROR = 0.2  # of an assessment that does not give its own
+MOST_START_ERROR = 3.0
 TESTED_YEARS = 10  # how far ahead full noise has been tested
 MOST_YEARS = 45  # of a history, that tell of the years ahead
 RECENT_YEARS = 3  # whose weights go on under standard noise
@@ -53,8 +55,25 @@ def read_noise(kind: Any, start_error: Any, source: Source) -> Noise:
     if not (isinstance(kind, str) and kind in KINDS):
         raise InputError(f"noise is {kind!r}. {suggest(str(kind), KINDS)}")
     if start_error is None:
-        return Noise(kind, USUAL_START_ERROR if source.fit else 0.0)
-    return Noise(kind, real_number("start_error", start_error, 0, 3))
+        return Noise(kind, _own_start_error(source) or (USUAL_START_ERROR if source.fit else 0.0))
+    return Noise(kind, real_number("start_error", start_error, 0, MOST_START_ERROR))
+
+
+def _own_start_error(source: Source) -> float | None:
+    """Return what the assessment's file gave for its last year, if it gave any."""
+    scope = source.fit.tables.get("scope") if source.fit else None
+    found = None if scope is None else scope.set_index("name")["value"].get("start_error")
+    return None if found is None else min(float(found), MOST_START_ERROR)
+
+
+def on_start_error(noise: Noise, source: Source) -> list[Note]:
+    if noise.start_error != _own_start_error(source):
+        return []
+    text = (
+        f"The starting numbers vary with a log SD of {noise.start_error:.2f}, which is the "
+        "assessment's own standard error of its last SSB."
+    )
+    return [method("start-error-from-assessment", text)]
 
 
 class Factors(NamedTuple):

@@ -45,8 +45,8 @@ class Projection:
 
     With a fit, `noise="full"` lets recruitment, spawning weight and survival vary and drift as the
     history allows, and "standard" has only recruitment that varies round its long-term mean.
-    `start_error` is the SD of the logarithm of the starting numbers: by default 0.2 for a fit, and
-    otherwise 0.
+    `start_error` is the SD of the logarithm of the starting numbers: by default the assessment's
+    own (SAM, Stock Synthesis), or else 0.2 for a fit, and otherwise 0.
 
     The `scheme` is "coarse" wherever that can serve, and otherwise "fast"; "accurate" may be asked
     for. The fleet takes a quota at an Fbar of at most `max_f`, and keeps to any `closed_season`

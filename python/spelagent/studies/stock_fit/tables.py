@@ -162,4 +162,6 @@ def scope_table(fitted: FittedStock) -> pd.DataFrame:
         "highest_ssb": np.nanmax(ssb),
         "food_has_signal": fitted.crowding.has_signal,
     }
+    if data.read.start_error is not None:
+        values["start_error"] = data.read.start_error
     return pd.DataFrame({"name": list(values), "value": [float(x) for x in values.values()]})
