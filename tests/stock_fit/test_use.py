@@ -1,11 +1,13 @@
 """The command, its folder and its report, and bad input."""
 
+import re
 import shutil
 
 import pytest
 
 import spelagent as sp
 from spelagent.cli import main
+from spelagent.readers.assessments.any_source import read_assessment
 from spelagent.simulation.species import built_in_species
 from spelagent.studies.stock_fit import fit as fitting
 from spelagent.studies.stock_fit.fit import EXAMPLE_ARGUMENTS
@@ -88,3 +90,11 @@ def test_stocks_that_the_model_cannot_hold(table):
     ):
         with pytest.raises(sp.InputError, match=message):
             sp.fit_stock(changed, **EXAMPLE_ARGUMENTS | {"fbar": (changed["age"].min(),) * 2})
+
+
+def test_the_summary_compares_the_catch_with_that_which_is_reported(table):
+    catch = 1.6 * read_assessment(table).baranov_catch()
+    table["catch (t)"] = catch[table["year"] - table["year"].min()]
+    with pytest.warns(sp.InputWarning, match="reported catch is 1.60 times"):
+        fit = sp.fit_stock(table, **EXAMPLE_ARGUMENTS, skill=False)
+    assert re.search(r"model ÷ reported +0\.6[123]", fit.summary())

@@ -10,6 +10,7 @@ import numpy as np
 from spelagent.base.arrays import Floats, Integers
 from spelagent.base.calendar import MONTHS_PER_YEAR
 from spelagent.base.errors import InputError
+from spelagent.readers.remedies import remedy
 from spelagent.readers.tables.any_format import read_table
 from spelagent.readers.tables.headers import bare, is_unit, parse_ages, role
 from spelagent.readers.tables.layout import is_summary
@@ -54,7 +55,10 @@ class Series:
         places = [self.place(entry).partition(", column")[0] for entry in (first, second)]
         if differences := self.differences(first, second):
             name, value = next(iter(differences.items()))
-            advice = f'They differ in {name}: choose with where = {{ "{name}" = "{value}" }}.'
+            advice = f"They differ in {name}: " + remedy(
+                f'choose with where = {{ "{name}" = "{value}" }}.',
+                "combine such rows into one for the whole stock.",
+            )
         return (
             f"{self.origin}, {places[0]} and {places[1]} give different values "
             f"({self.values[first]:g} and {self.values[second]:g}) for the same time. {advice}"
@@ -165,7 +169,8 @@ def _row_times(
     if len(table.names) > 1 and table.is_file:
         raise InputError(
             f"{table.origin}: none of its columns ({', '.join(table.names)}) was recognised as "
-            "dates, years, months or steps. Set time_column to the one that is."
+            "dates, years, months or steps. "
+            + remedy("Set time_column to the one that is.", "Head the column of years 'year'.")
         )
     return Times.counted(np.arange(len(table))), {}
 
@@ -181,8 +186,12 @@ def _ages_across(table: Table, free: list[str], prefix: str) -> tuple[dict[str, 
     across = {name: ages[label] for name, label in rest.items() if label in ages}
     if len(set(across.values())) < len(across):
         raise InputError(
-            f"{table.origin} has several columns for the same age: {', '.join(across)}. Set column "
-            'to how the headings that you want begin, as in column = "F" for F0, F1 and F2.'
+            f"{table.origin} has several columns for the same age: {', '.join(across)}. "
+            + remedy(
+                "Set column to how the headings that you want begin, as in "
+                'column = "F" for F0, F1 and F2.',
+                "Keep one quantity in the file, with one column for each age.",
+            )
         )
     return (across, has_plus) if len(across) > 1 else ({}, False)
 
@@ -198,7 +207,9 @@ def _read_ages(table: Table, heading: str) -> tuple[Integers, bool, dict[int, st
     """Return the ages, whether the last is a plus group, and by row what is no age."""
     labels = table.texts(heading)
     ages, has_plus = parse_ages(list(dict.fromkeys(labels)))
-    problem = "is not an age. Write whole years, as in 0, 1 or 4+, or choose the rows with where."
+    problem = "is not an age. Write whole years, as in 0, 1 or 4+, or " + remedy(
+        "choose the rows with where.", "delete such rows."
+    )
     if not ages:
         raise InputError(f"{table.locate(0, heading)}: '{labels[0]}' {problem}")
     odd = {row: f"'{label}' {problem}" for row, label in enumerate(labels) if label not in ages}
@@ -225,10 +236,12 @@ def _only_value_column(table: Table, free: list[str]) -> str:
     if table.names[-1] == f"column {len(table.names)}":
         raise InputError(
             f"{table.origin} has several columns of values and no header. Add one, as in "
-            f"'year 0 1 2 3 4+', or set column to one of: {', '.join(choices)}."
+            "'year 0 1 2 3 4+'" + remedy(f", or set column to one of: {', '.join(choices)}.", ".")
         )
     raise InputError(
-        f"{table.origin} has several columns of values. Set column to one of: {', '.join(choices)}."
+        f"{table.origin} has several columns of values. "
+        + remedy("Set column to", "Head them with their ages, as in 0, 1 and 2+, or keep")
+        + f" one of: {', '.join(choices)}."
     )
 
 

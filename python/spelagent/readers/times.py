@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from spelagent.base.arrays import Floats, Integers
 from spelagent.base.calendar import DAYS_PER_YEAR, MONTH_STARTS, MONTHS_PER_YEAR
 from spelagent.base.errors import InputError
+from spelagent.readers.remedies import remedy
 from spelagent.readers.tables.headers import parse_ages, role
 from spelagent.readers.tables.named_columns import Table
 from spelagent.readers.text.dates import (
@@ -274,7 +275,8 @@ def _counted(table: Table, heading: str, part: str) -> Dates | Times:
     if low > 1:
         raise InputError(
             f"{table.locate(int(count.argmin()), heading)}: the count begins at {low}. Steps "
-            "count from 0 or 1; otherwise give dates, or set time_column to the column with them."
+            "count from 0 or 1; otherwise give dates"
+            + remedy(", or set time_column to the column with them.", " or years.")
         )
     if part == "day of year" and high <= DAYS_PER_YEAR:  # counted from 0
         index = np.where(count == 59, LEAP_DAY, count - (count > 59)) if high == 365 else count

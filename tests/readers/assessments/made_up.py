@@ -51,6 +51,11 @@ def read(source, **options):
     return assessment
 
 
+def note(assessment, code):
+    """Return the texts of the notes with this code, or an empty string."""
+    return " ".join(each.text for each in assessment._notes if each.code == code)
+
+
 def assert_is_the_stock(assessment):
     np.testing.assert_array_equal(assessment.years, YEARS)
     np.testing.assert_array_equal(assessment.ages, AGES)

@@ -13,10 +13,12 @@ from readers.assessments.made_up import (
     YEARS,
     assert_is_the_stock,
     long_table,
+    note,
     read,
     wide_table,
 )
 from spelagent import InputError, InputWarning
+from spelagent.readers.assessments.any_source import read_assessment
 
 TAF = {
     "output/natage": "stock.n",
@@ -97,7 +99,7 @@ def test_several_stocks_in_one_table():
     both = [long_table().assign(stock="spr"), long_table().assign(stock="her", m=1)]
     table = pd.concat(both, ignore_index=True)
     assert_is_the_stock(read(table, name="spr"))
-    with pytest.raises(InputError, match="Set name to one of: spr, her"):
+    with pytest.raises(InputError, match=r"name \(--name\) to one of: spr, her"):
         read(table)
 
 
@@ -110,7 +112,60 @@ def test_a_taf_folder_with_its_summary(taf):
     assert_is_the_stock(stock := read(taf))
     assert (stock.fbar, stock.plus_group, len(stock.files)) == ((2, 3), 4, 10)
     (taf / "data/propm.csv").unlink()
-    assert any("ratio of the reported SSB" in note for note in read(taf).notes)
+    assert any("reported SSB in 2001–2008" in note for note in read(taf).notes)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["res_landings", "res_catage", "sd_wstock", "survey_catage", "log_natmort", "base_maturity"],
+)
+def test_files_that_are_not_needed_are_not_read(taf, name):
+    (-wide_table("m")).to_csv(taf / f"output/{name}.csv")
+    assert_is_the_stock(stock := read(taf))
+    assert len(stock.files) == len(TAF)
+
+
+def test_a_yearly_f_beside_f_at_age(taf):
+    wide_table("harvest").mean(axis=1).rename("F").to_csv(taf / "output/F.csv")
+    assert_is_the_stock(read(taf))
+
+
+def test_columns_of_a_summary_that_are_not_needed(taf):
+    others = {"HR": [np.nan, *[0.3] * 7], "Yield": 1, "F": 9, "mm": "x", "Date": "soon"}
+    summary = {"Year": YEARS, "SSB": SSB, "Catch": CATCH, "Fbar": wide_table("harvest")["2"]}
+    pd.DataFrame(summary | others).to_csv(taf / "output/summary.csv", index=False)
+    stock = read(taf)
+    np.testing.assert_allclose(stock.catch, CATCH)
+    assert stock.fbar == (2, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("summary", "Year,SSB,Catch\n2001,-5,none yet\n2002,3,4\n"),
+        ("summary", ""),
+        ("catch", "Year,Norway,Sweden\n2001,3,4\n2002,3,5\n"),
+    ],
+)
+def test_a_faulty_table_that_only_checks_the_rest_is_passed_over(taf, name, text):
+    (taf / f"output/{name}.csv").write_text(text)
+    with pytest.warns(InputWarning) as given:
+        assert_is_the_stock(read_assessment(taf))
+    assert given[0].message.code == "table-not-used"
+
+
+def test_a_faulty_table_that_is_needed_is_refused(taf):
+    (-wide_table("m")).to_csv(taf / "data/natmort.csv")
+    with pytest.raises(InputError, match=r"natmort\.csv has -0\.5 for M"):
+        read(taf)
+
+
+def test_proportions_at_age_are_no_catch_numbers(taf):
+    caught = wide_table("catch.n")
+    caught.div(caught.sum(axis=1), axis=0).to_csv(taf / "data/catage.csv")
+    stock = read(taf)
+    assert np.isnan(stock.catch_numbers).all() and "proportions" in note(stock, "table-not-used")
+    np.testing.assert_allclose(stock.ssb(), SSB)
 
 
 def test_results_and_inputs_of_different_extent(taf):

@@ -32,15 +32,18 @@ from spelagent.readers.assessments.quantities import (
     quantity_named,
 )
 from spelagent.readers.assessments.saved_results import read_saved_result, report_in
+from spelagent.readers.assessments.sms import is_sms, read_sms
 from spelagent.readers.assessments.table_slots import (
     read_long_table,
     single_slot,
 )
+from spelagent.readers.remedies import without_keys
 from spelagent.readers.tables.any_format import read_table
 from spelagent.readers.tables.headers import role, split_unit
 from spelagent.readers.text.files import existing_file, read_text
 
 
+@without_keys()
 def read_assessment(source: Any, *, name: str | None = None) -> Assessment:
     """Return an age-structured assessment, read as it was saved.
 
@@ -48,7 +51,7 @@ def read_assessment(source: Any, *, name: str | None = None) -> Assessment:
     ----------
     source : path, DataFrame or mapping
         An .RData or .rds file with an FLStock or a fit of SAM; Stock Synthesis's Report.sso or its
-        folder; ASAP's .rdat; a long table with a column for each quantity, or
+        folder; ASAP's .rdat; the folder of SMS; a long table with a column for each quantity, or
         in the form of FLR's `as.data.frame`; a folder of TAF tables or Lowestoft files, or a
         Lowestoft index; or a mapping from each quantity to a file, a DataFrame or a constant, as
         in `{"stock_n (millions)": "n.csv", "f": frame, "m": 0.2, ...}`.
@@ -88,6 +91,8 @@ def _read_source(source: Any, name: str | None) -> Contents:
 def _read_file(path: Path, name: str | None) -> Contents:
     if saved := read_saved_result(existing_file(path), name):
         return saved
+    if is_sms(path):
+        return read_sms(path, name)
     contents = read_index(path) or read_long_table(read_table(path), name)
     contents.files.insert(0, path)
     return contents

@@ -1,7 +1,5 @@
 """Bring the slots of any source to one grid of years and ages, check them, and convert units."""
 
-import itertools
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -11,8 +9,16 @@ from spelagent.base.arrays import Floats, Integers
 from spelagent.base.errors import InputError, warn
 from spelagent.base.notes import MANAGER
 from spelagent.readers.assessments.assessment import AT_AGE, Assessment
-from spelagent.readers.assessments.quantities import LABELS, TOTALS, Contents, Slot, spans
-from spelagent.readers.assessments.units import is_unstated, settle_units
+from spelagent.readers.assessments.plus_group import with_older_ages, with_one_plus_group
+from spelagent.readers.assessments.quantities import LABELS, LANDED, TOTALS, Contents, Slot, spans
+from spelagent.readers.assessments.rates import (
+    refuse_harvest_rates,
+    warn_of_rates_for_other_periods,
+)
+from spelagent.readers.assessments.reported import compare_with_reported, fbar_ages
+from spelagent.readers.assessments.seasons import in_years
+from spelagent.readers.assessments.units import settle_units
+from spelagent.readers.assessments.values import checked
 from spelagent.readers.limits import MAX_YEARS
 
 _WHERE_KEPT = {
@@ -21,85 +27,85 @@ _WHERE_KEPT = {
     "stock_weight": "stock.wt in an FLStock, data/wstock.csv in TAF, sw.dat in SAM",
     "maturity": "mat in an FLStock, data/maturity.csv in TAF, mo.dat in SAM",
 }
-_LANDED = {
-    "catch_numbers": "landings_numbers",
-    "catch_weight": "landings_weight",
-    "catch": "landings",
-}
-_SHARES = ("maturity", "f_before_spawning", "m_before_spawning")
-_MISSING_CODES = (-1, -9, -99, -999, -9999)
-_PER_YEAR = re.compile(r"[fm]|(1 ?/|/|per) ?(y|yr|year|a)|(y|yr|year|a) ?\^?(-1|⁻¹)", re.IGNORECASE)
-_FBAR_ROUNDING = 0.006  # [1/y]; summaries have two or three decimals
 
 
 def assemble(contents: Contents) -> Assessment:
     """Return the assessment in `contents`, and warn of all that had to be assumed."""
     origin = contents.origin
-    slots = {name: _checked(name, slot) for name, slot in contents.slots.items()}
-    slots = {name: slot for name, slot in slots.items() if not slot.is_empty}
-    for name, landed in _LANDED.items():
-        if name not in slots and landed in slots:
-            slots[name] = slots[landed]
-            text = f"{origin}: read {LABELS[landed]} as {LABELS[name]}, without discards."
-            warn("landings-as-catch", text, MANAGER, quantity=name)
-    _require_the_essentials(slots, origin)
-    years, ages = _years_and_ages(slots, origin)
-    tables = {name: _on_grid(slots.get(name), years, ages) for name in AT_AGE}
-    tables |= {name: _on_grid(slots.get(name), years, ages[:1])[:, 0] for name in TOTALS}
-    tables |= _with_older_ages(slots, tables, years, ages, origin)
+    slots = _usable_slots(contents)
+    has_seasons = slots["f"].seasons is not None
+    slots = _without_years_of_zeros(in_years(slots, origin))
+    years, all_ages = _years_and_ages(slots, origin)
+    tables = {name: _on_grid(slots.get(name), years, all_ages) for name in AT_AGE}
+    tables |= {name: _on_grid(slots.get(name), years, all_ages[:1])[:, 0] for name in TOTALS}
+    tables |= with_older_ages(slots, tables, years, all_ages, origin)
+    tables, ages = with_one_plus_group(tables, years, all_ages, slots["numbers"])
+    recruit_unit = slots["recruits"].unit if "recruits" in slots else ""
     used = (*AT_AGE, "catch", "ssb")
     slots = {name: slots[name] for name in used if not np.isnan(tables[name]).all()}
     _require_the_essentials(slots, f"{origin}, in {spans(years)} at ages {spans(ages)},")
     scales = settle_units(tables, slots, ages, origin)
+    tables = {name: table * scales.get(name, 1) for name, table in tables.items()}
     _warn_of_years_without_catch(tables, years, origin)
     is_plus = contents.plus_group == ages[-1] or any(slot.has_plus_group for slot in slots.values())
-    kept = (*AT_AGE, "catch")
-    scaled: dict[str, Any] = {name: tables[name] * scales.get(name, 1) for name in kept}
-    return Assessment(
+    kept: dict[str, Any] = {name: tables[name] for name in (*AT_AGE, "catch")}
+    stock = Assessment(
         years,
         ages,
-        **scaled,
-        fbar=_fbar_ages(contents, tables, ages),
-        plus_group=int(ages[-1]) if is_plus else None,
+        **kept,
+        plus_group=int(ages[-1]) if is_plus or len(ages) < len(all_ages) else None,
         name=contents.name,
         origin=origin,
         files=tuple(dict.fromkeys(contents.files)),
         _ssb_errors=contents.start_error,
     )
+    refuse_harvest_rates(stock, slots["f"].origin)
+    warn_of_rates_for_other_periods(stock, has_seasons)
+    stock = replace(stock, fbar=fbar_ages(stock, contents.fbar, tables["fbar"]))
+    compare_with_reported(stock, tables, recruit_unit, has_seasons)
+    return stock
 
 
-def _checked(name: str, slot: Slot) -> Slot:
-    """Return a slot with NaN for all that stands for a gap, or refuse its values."""
-    values, unit = slot.values.astype(float), slot.unit.strip()
-    if (is_code := np.isin(values, _MISSING_CODES)).any():
-        text = f"{slot.origin}: {values[is_code][0]:g} is taken to mark a missing value."
-        warn("missing-value-code", text)
-        values[is_code] = np.nan
-    # An unused slot of an FLStock is as often 0 as NA.
-    is_unused = name not in ("f", "m", *_SHARES[1:]) and not (np.abs(values) > 0).any()
-    if is_unused or name.endswith("weight"):
-        values[values == 0] = np.nan
-    if name in _SHARES and unit.lower() in ("%", "percent"):
-        values /= 100
-    is_wrong = (values < 0) | np.isinf(values) | ((values > 1.001) & (name in _SHARES))
-    if is_wrong.any():
-        row, column = np.argwhere(is_wrong)[0]
-        place = "" if slot.years is None else f" in {slot.years[row]}"
-        place += "" if slot.ages is None else f" at age {slot.ages[column]}"
-        advice = "Give a number from 0 up, or leave the cell empty."
-        if name in _SHARES:
-            advice = 'Give shares from 0 to 1, or mark percentages as in "mat (%)".'
-        raise InputError(
-            f"{slot.origin} has {values[row, column]:g} for {LABELS[name]}{place}. {advice}"
-        )
-    if name in ("f", "m") and not (is_unstated(unit) or _PER_YEAR.fullmatch(unit)):
-        raise InputError(
-            f"{slot.origin} gives {LABELS[name]} in '{unit}', but an instantaneous rate per year "
-            f"is needed, with the unit '{name}' or '1/y'. Convert a harvest rate ('hr') first."
-        )
-    if name in TOTALS and slot.ages is not None:
-        raise InputError(f"{slot.origin} has ages, but {LABELS[name]} is one value a year.")
-    return replace(slot, values=np.minimum(values, 1) if name in _SHARES else values)
+def _usable_slots(contents: Contents) -> dict[str, Slot]:
+    origin, given = contents.origin, contents.slots
+    slots = {name: checked(name, given[name]) for name in given if name not in LANDED.values()}
+    slots = {name: slot for name, slot in slots.items() if not slot.is_empty}
+    for name, landed in LANDED.items():
+        if name in slots or landed not in given:
+            continue
+        if not (slot := checked(landed, given[landed])).is_empty:
+            slots[name] = slot
+            text = f"{origin}: read {LABELS[landed]} as {LABELS[name]}, without discards."
+            warn("landings-as-catch", text, MANAGER, quantity=name)
+    if "catch_numbers" in slots and _holds_proportions(slots["catch_numbers"]):
+        text = f"{slots.pop('catch_numbers').origin} holds proportions at age, and is not used."
+        warn("table-not-used", text)
+    _require_the_essentials(slots, origin)
+    if any(slots[name].years is None or slots[name].ages is None for name in ("numbers", "f")):
+        raise InputError(f"{origin}: stock numbers and F must each be a table of years and ages.")
+    return slots
+
+
+def _holds_proportions(slot: Slot) -> bool:
+    """ASAP and WHAM take the catch at age so."""
+    sums = np.nansum(slot.values, axis=-1)
+    return np.allclose(sums[sums > 0], 1, atol=0.02)
+
+
+def _without_years_of_zeros(slots: dict[str, Slot]) -> dict[str, Slot]:
+    """Return the slots with a gap where a year was left at 0, which a fished stock never is."""
+    f, mended = slots["f"], dict(slots)
+    assert f.years is not None
+    fished = f.years[(f.values > 0).any(axis=1)]
+    for name in ("numbers", "maturity", "m"):
+        if name not in slots or (slot := slots[name]).years is None or not slot.values.any():
+            continue
+        is_zero = np.fmax.reduce(slot.values, axis=1) == 0
+        mended[name] = replace(slot, values=np.where(is_zero[:, None], np.nan, slot.values))
+        if len(years := np.intersect1d(slot.years[is_zero], fished)):
+            text = f"{slot.origin} has 0 for {LABELS[name]} at every age in {spans(years)}"
+            warn("year-of-zeros", f"{text}: taken as missing.", MANAGER, quantity=name)
+    return mended
 
 
 def _require_the_essentials(slots: dict[str, Slot], origin: str) -> None:
@@ -122,14 +128,15 @@ def _require_the_essentials(slots: dict[str, Slot], origin: str) -> None:
 
 def _years_and_ages(slots: dict[str, Slot], origin: str) -> tuple[Integers, Integers]:
     numbers, f = slots["numbers"], slots["f"]
-    if numbers.years is None or numbers.ages is None or f.years is None or f.ages is None:
-        raise InputError(f"{origin}: stock numbers and F must each be a table of years and ages.")
+    assert numbers.years is not None and numbers.ages is not None
+    assert f.years is not None and f.ages is not None
     counted = numbers.years[(numbers.values > 0).any(axis=1)]
-    both = np.intersect1d(counted, f.years[~np.isnan(f.values).all(axis=1)])
+    fished = f.years[~np.isnan(f.values).all(axis=1)]
+    both = np.intersect1d(counted, fished)
     if not len(both):
         raise InputError(
-            f"{origin} has stock numbers for {spans(counted)} and F for {spans(f.years)}, with no "
-            "year in common. Check that they come from one assessment."
+            f"{origin} has stock numbers for {spans(counted)} and a whole year's F for "
+            f"{spans(fished)}, with no year in common. Check that they come from one assessment."
         )
     if both[-1] - both[0] > MAX_YEARS:
         raise InputError(f"{origin} runs from {both[0]} to {both[-1]}. Correct its years.")
@@ -150,49 +157,7 @@ def _years_and_ages(slots: dict[str, Slot], origin: str) -> tuple[Integers, Inte
 
 
 def _on_grid(slot: Slot | None, years: Integers, ages: Integers) -> Floats:
-    if slot is None:
-        return np.full((len(years), len(ages)), np.nan)
-
-    def positions(wanted: Integers, given: Integers | None) -> list[int]:
-        if given is None:
-            return [0] * len(wanted)
-        where = {label: position for position, label in enumerate(given.tolist())}
-        return [where.get(label, -1) for label in wanted.tolist()]
-
-    padded = np.pad(slot.values, (0, 1), constant_values=np.nan)  # position −1 is now a gap
-    return padded[np.ix_(positions(years, slot.years), positions(ages, slot.ages))]
-
-
-def _with_older_ages(
-    slots: dict[str, Slot], tables: dict[str, Floats], years: Integers, ages: Integers, origin: str
-) -> dict[str, Floats]:
-    """Return the inputs that run past the results' last age, with those ages in the plus group."""
-
-    def has_older(name: str) -> bool:
-        given = slots[name].ages if name in slots else None
-        return given is not None and given[-1] > ages[-1]
-
-    longer = [name for name in AT_AGE if name != "numbers" and has_older(name)]
-    if not longer:
-        return {}
-    older = np.arange(ages[-1], 100)
-    caught = np.nan_to_num(_on_grid(slots.get("catch_numbers"), years, older))
-    merged = {name: tables[name].copy() for name in longer}
-    how = f"the values of age {ages[-1]} are used"
-    if has_older("catch_numbers"):
-        how += ", but catch numbers are summed, and weights are averaged over the fish caught"
-        merged["catch_numbers"][:, -1] += caught[:, 1:].sum(axis=1)
-        for name in {"stock_weight", "catch_weight"}.intersection(longer):
-            weights = _on_grid(slots[name], years, older)
-            fish = (caught * ~np.isnan(weights)).sum(axis=1)
-            biomass = np.nansum(caught * weights, axis=1)
-            np.divide(biomass, fish, out=merged[name][:, -1], where=fish > 0)
-    warn(
-        "older-ages-in-plus-group",
-        f"{origin}: stock numbers end at age {ages[-1]}, while other tables go on "
-        f"({', '.join(LABELS[name] for name in longer)}). For the plus group {how}.",
-    )
-    return merged
+    return np.full((len(years), len(ages)), np.nan) if slot is None else slot.on_grid(years, ages)
 
 
 def _warn_of_years_without_catch(tables: dict[str, Floats], years: Integers, origin: str) -> None:
@@ -200,28 +165,7 @@ def _warn_of_years_without_catch(tables: dict[str, Floats], years: Integers, ori
     if len(fished) and fished[-1] < years[-1]:
         text = (
             f"{origin} reports no catch after {fished[-1]}, so its values for "
-            f"{spans(years[years > fished[-1]])} may be a forecast. If so, end at {fished[-1]}."
+            f"{spans(years[years > fished[-1]])} may be a forecast. If so, set last_year "
+            f"(--last-year) to {fished[-1]}."
         )
         warn("may-be-a-forecast", text, MANAGER, last_catch_year=fished[-1])
-
-
-def _fbar_ages(
-    contents: Contents, tables: dict[str, Floats], ages: Integers
-) -> tuple[int, int] | None:
-    """Return the stated ages of Fbar, or else the one range that gives the reported Fbar."""
-    if contents.fbar:
-        first, last = contents.fbar
-        if ages[0] <= first <= last <= ages[-1]:
-            return first, last
-        warn(
-            "fbar-range-not-used",
-            f"{contents.origin} has ages {spans(ages)}, so its Fbar range of {first} to {last} "
-            "is not used.",
-        )
-    errors = {}
-    for first, last in itertools.combinations_with_replacement(ages.tolist(), 2):
-        error = tables["f"][:, (ages >= first) & (ages <= last)].mean(axis=1) - tables["fbar"]
-        if not np.isnan(error).all():
-            errors[first, last] = np.nanmax(np.abs(error))
-    close = [each for each in errors if errors[each] <= 2 * min(errors.values()) + 1e-9]
-    return close[0] if len(close) == 1 and errors[close[0]] < _FBAR_ROUNDING else None

@@ -10,7 +10,7 @@ from spelagent.base.age_arithmetic import a_year_older, baranov_catch
 from spelagent.base.arrays import Floats, Integers
 from spelagent.base.errors import InputError, warn_of
 from spelagent.base.notes import ANALYST, MANAGER, Audience, Note, caution, texts
-from spelagent.readers.assessments.quantities import LABELS, spans
+from spelagent.readers.assessments.quantities import BEFORE_SPAWNING, LABELS, spans
 
 AT_AGE = (
     "numbers",
@@ -25,7 +25,6 @@ AT_AGE = (
 )
 
 _OTHER_WEIGHT = {"stock_weight": "catch_weight", "catch_weight": "stock_weight"}
-_SHARES = ("f_before_spawning", "m_before_spawning")
 _MANY_GAPS = 0.2  # share of a table's cells, beyond which the filling may shape a result
 
 
@@ -121,6 +120,12 @@ class Assessment:
         """Return each year's weight of `baranov_numbers` [t], or NaN where a gap bears on it."""
         return tonnes(self.baranov_numbers(), self.catch_weight)
 
+    def reported_catch(self) -> Floats:
+        """Return each year's `catch` [t], or else the weight of its `catch_numbers`, or NaN."""
+        weight = np.where(np.isnan(self.catch_weight), self.stock_weight, self.catch_weight)
+        summed = np.nansum(self.catch_numbers * weight, axis=1) / 1e6
+        return np.where(self.catch >= 0, self.catch, np.where(summed > 0, summed, np.nan))
+
     def mean_f(self, ages: tuple[int, int] | None = None) -> Floats:
         """Return each year's Fbar [1/y] from a first to a last age, by default those of `fbar`."""
         ages = ages or self.fbar
@@ -172,7 +177,7 @@ def _fill_gaps(
     """Return the tables that a run needs, without NaN, and a note on each kind of gap."""
     tables: dict[str, Floats] = {}
     alike: dict[tuple[str, str], list[str]] = defaultdict(list)  # by where and how they were filled
-    for name in ("f", "m", "maturity", *_OTHER_WEIGHT, *_SHARES, "numbers"):
+    for name in ("f", "m", "maturity", *_OTHER_WEIGHT, *BEFORE_SPAWNING, "numbers"):
         gaps = np.isnan(given[name])
         if not gaps.any():
             tables[name] = given[name]
@@ -203,7 +208,7 @@ def _fill_gaps(
 
 
 def _whole_table(name: str, given: dict[str, Floats], origin: str) -> tuple[Floats, str]:
-    if name in _SHARES:
+    if name in BEFORE_SPAWNING:
         return np.zeros_like(given[name]), "taken as 0, as for spawning on 1 January"
     if name in _OTHER_WEIGHT and not np.isnan(other := given[_OTHER_WEIGHT[name]]).all():
         return _weights_across_ages(_across_years(other)), f"{LABELS[_OTHER_WEIGHT[name]]} are used"

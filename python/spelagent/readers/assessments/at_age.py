@@ -70,7 +70,10 @@ def yearly_values(
 
 def read_at_age(source: Any, column: str | None = None, needed: range | None = None) -> AtAge:
     """Return a table of years by ages: wide either way round, long, or a Lowestoft file."""
-    series = read_series(source, column, by_age=True)
+    return values_at_age(read_series(source, column, by_age=True), needed)
+
+
+def values_at_age(series: Series, needed: range | None = None) -> AtAge:
     if series.ages is None:
         raise InputError(
             f"{series.origin} has no ages. Give it a column 'age', or head its columns 0, 1, 2..."

@@ -10,17 +10,16 @@ from spelagent.base.errors import InputError
 from spelagent.readers.assessments.quantities import Contents, Slot, quantity_named
 from spelagent.readers.r.objects import RObject
 
-# FLR's dimensions beyond age and year, each with the way to be rid of it in R.
+# FLR's dimensions beyond age, year and season, each with the way to be rid of it in R.
 _DIMENSIONS = {
     "unit": ("units, such as sexes", "simplify(stock)"),
-    "season": ("seasons", "simplify(stock)"),
     "area": ("areas", "simplify(stock)"),
     "iter": ("iterations", "iter(stock, 1) or qapply(stock, iterMedians)"),
 }
 
 
 def refuse_dimension(origin: str, dimension: str, count: int) -> None:
-    """Refuse a stock that is cut into several seasons, areas, units or iterations."""
+    """Refuse a stock that is cut into several areas, units or iterations."""
     if count > 1:
         parts, remedy = _DIMENSIONS[dimension]
         raise InputError(
@@ -62,8 +61,12 @@ def _slot(array: RObject, origin: str, stock: str) -> Slot:
     values = array.numbers()
     if len(axes) < 2 or math.prod(len(labels) for _, labels in axes) != len(values):
         raise InputError(f"{origin} is not an FLQuant. Check the stock with validObject() in R.")
-    for dimension, (_, labels) in zip(_DIMENSIONS, axes[2:], strict=False):
-        refuse_dimension(stock, dimension, len(labels))
+    dimensions = ("unit", "season", "area", "iter")
+    counts = dict(zip(dimensions, (len(labels) for _, labels in axes[2:]), strict=False))
+    seasons = counts.pop("season", 1)
+    for dimension, count in counts.items():
+        refuse_dimension(stock, dimension, count)
+    by_season = (seasons,) if seasons > 1 else ()
     (first_axis, ages), (_, years) = axes[:2]
     if first_axis.lower().startswith("len"):
         raise InputError(f"{stock} is structured by length, but numbers and F at age are needed.")
@@ -72,8 +75,9 @@ def _slot(array: RObject, origin: str, stock: str) -> Slot:
         origin,
         _whole_numbers(years, "a year", origin),
         None if is_total else _whole_numbers(ages, "an age", origin),
-        values.reshape(len(years), len(ages)),  # R's first index runs fastest
+        values.reshape(*by_season, len(years), len(ages)),  # R's first index runs fastest
         " ".join(array.texts("units")),
+        seasons=np.arange(1, seasons + 1) if by_season else None,
     )
 
 

@@ -11,11 +11,15 @@ import numpy as np
 from spelagent.base.errors import (
     InputError,
 )
+from spelagent.readers.assessments import sms
 from spelagent.readers.assessments.quantities import (
     LABELS,
+    LANDED,
+    TOTALS,
     Contents,
     Slot,
     quantity_named,
+    warn_of_unused,
 )
 from spelagent.readers.assessments.r_files import R_SUFFIXES
 from spelagent.readers.assessments.table_slots import (
@@ -23,6 +27,7 @@ from spelagent.readers.assessments.table_slots import (
     read_summary,
     single_slot,
 )
+from spelagent.readers.assessments.values import checked
 from spelagent.readers.tables.any_format import file_kind, read_table
 from spelagent.readers.tables.headers import split_unit
 from spelagent.readers.text.files import fold, read_text
@@ -32,6 +37,11 @@ _SUBFOLDERS = (".", "output", "res", "data", "input", "boot/data", "bootstrap/da
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".prn", ".xlsx", ".xls", ".ods", ".parquet", "")
 _SUMMARIES = ("summary", "summarytable", "tabsummary")
 _UNUSED = ("lf", "dw")  # SAM's landed fraction and discard weights carry other quantities' codes
+# Words that make a file hold something else than the rest of its name says, as in sd_natage.csv.
+_OF_SOMETHING_ELSE = {"resid", "resids", "residual", "residuals", "log", "sd", "se", "cv"}
+_OF_SOMETHING_ELSE |= {"lo", "hi", "low", "high", "lower", "upper", "retro", "survey", "index"}
+_OF_SOMETHING_ELSE |= {"pred", "predicted", "discard", "discards", "forecast"}
+_SPARE = (*TOTALS, "catch_numbers", "landings_numbers")  # they only check the other tables
 # The second number on the second line of a Lowestoft file. FLR writes those from 12 on.
 _LOWESTOFT_CODES = {
     1: "catch",
@@ -57,10 +67,14 @@ _FLR_UNIT = re.compile(r"\(units ?:([^)]*)\)", re.IGNORECASE)  # also "1", "f" o
 def read_folder(folder: Path, read_file: Callable[[Path], Contents]) -> Contents:
     """Return a folder's tables, or else what `read_file` makes of its one whole assessment."""
     paths = _files_in(folder)
+    if results := next((path for path in paths if _is_sms_run(path)), None):
+        return read_file(results)
     contents = _read_files(paths, str(folder))
     if "numbers" not in contents.slots:
         r_files = [path for path in paths if path.suffix.lower() in R_SUFFIXES]
         wholes = _whole_tables(paths) or r_files
+        if not wholes and (folder / "model").is_dir():  # where TAF runs a program
+            wholes = list(filter(_is_sms_run, _files_in(folder / "model")))
         if len(wholes) > 1:
             raise InputError(
                 f"{folder} has several files that may hold an assessment. Give one of: "
@@ -79,6 +93,10 @@ def read_index(path: Path) -> Contents | None:
     """Return the tables that a Lowestoft index lists, or None if `path` is no index."""
     listed = _indexed_files(path)
     return _read_files(listed, str(path)) if listed else None
+
+
+def _is_sms_run(path: Path) -> bool:
+    return path.name.lower() == sms.RESULTS and sms.is_sms(path)
 
 
 def _files_in(folder: Path) -> list[Path]:
@@ -111,40 +129,63 @@ def _whole_tables(paths: list[Path]) -> list[Path]:
 def _read_files(paths: list[Path], origin: str) -> Contents:
     """Return the quantities in the files that their names or their Lowestoft codes identify."""
     contents = Contents(origin, {})
-    chosen: dict[str, tuple[int, Path]] = {}
     folders = list(dict.fromkeys(path.parent for path in paths))
-    known = [(found, path) for path in paths if (found := _identify(path))]
-    known.sort(key=lambda each: (folders.index(each[1].parent), each[0][1]))
-    for (named, doubt), path in known:
-        rank, rival = chosen.get(named, (doubt, path))
-        if (rank, rival.parent) != (doubt, path.parent):
+    ranked: dict[str, dict[tuple[int, ...], list[Path]]] = {name: {} for name in LABELS}
+    for path in paths:
+        if found := _identify(path):
+            named, doubt = found
+            rank = path.parent.name == "report", doubt > 0, folders.index(path.parent), doubt
+            ranked[named].setdefault(rank, []).append(path)
+    covered = {landed: name for name, landed in LANDED.items()}
+    for named, by_rank in ranked.items():  # landings come after the catch
+        if not by_rank or covered.get(named) in contents.slots:
             continue
-        quantity, slot = file_slot(path, named)
-        if quantity not in contents.slots:
-            contents.slots[quantity], chosen[quantity] = slot, (doubt, path)
-            contents.files.append(path)
-        elif rival != path and not _are_equal(slot, contents.slots[quantity]):
-            raise InputError(
-                f"{origin} has two files for {LABELS[quantity]}: {rival.name} and {path.name}. "
-                "Move one away, or give a mapping from each quantity to its file."
-            )
+        try:
+            for quantity, (slot, path) in _one_for_each(by_rank[min(by_rank)], named).items():
+                if quantity not in contents.slots:
+                    contents.slots[quantity] = checked(quantity, slot) if named in _SPARE else slot
+                    contents.files.append(path)
+        except InputError as error:
+            if named not in _SPARE:
+                raise
+            warn_of_unused(named, error)
     return contents
+
+
+def _one_for_each(rivals: list[Path], named: str) -> dict[str, tuple[Slot, Path]]:
+    """Return what files of equal claim hold. Beside one with ages, F.csv is a yearly mean."""
+    found: dict[str, tuple[Slot, Path]] = {}
+    read = [(*file_slot(path, named), path) for path in rivals]
+    with_ages = [each for each in read if each[1].ages is not None and named not in TOTALS]
+    for quantity, slot, path in with_ages or read:
+        first, rival = found.setdefault(quantity, (slot, path))
+        if not _are_equal(slot, first):
+            raise InputError(
+                f"{path.parent} has two files for {LABELS[quantity]}: {rival.name} and "
+                f"{path.name}. Move one away."
+            )
+    return found
 
 
 def _add_summary(contents: Contents, paths: list[Path]) -> None:
     """Add the yearly totals of the first summary table among `paths`, if there is one."""
     tables = (path for path in paths if path.suffix.lower() in _SUFFIXES)
-    if path := next((path for path in tables if fold(path.stem) in _SUMMARIES), None):
+    if not (path := next((path for path in tables if fold(path.stem) in _SUMMARIES), None)):
+        return
+    try:
         summary = read_summary(read_table(path))
-        contents.slots = summary.slots | contents.slots
-        contents.fbar = contents.fbar or summary.fbar
-        contents.files.append(path)
+    except InputError as error:
+        warn_of_unused("ssb", error)
+        return
+    contents.slots = summary.slots | contents.slots
+    contents.fbar = contents.fbar or summary.fbar
+    contents.files.append(path)
 
 
 def _identify(path: Path) -> tuple[str, int] | None:
     """Return a file's quantity, and a doubt from 0 (its whole name says so) to 3."""
     words = re.split(r"[-_. ]+", path.stem)
-    if fold(words[-1]) in _UNUSED:
+    if fold(words[-1]) in _UNUSED or _OF_SOMETHING_ELSE.intersection(map(fold, words[:-1])):
         return None
     if path.suffix.lower() in _SUFFIXES and (quantity := quantity_named(path.stem)):
         return quantity, 0
@@ -156,7 +197,8 @@ def _identify(path: Path) -> tuple[str, int] | None:
             is_telling = head or fold(ending) not in ("n", "f", "m", "catch", "wt", "weight")
             quantity = quantity_named(ending)
             if is_telling and quantity and quantity not in ("ssb", "recruits", "fbar"):
-                return quantity, 1
+                # Before what was observed, "res" stands for residuals, and otherwise for results.
+                return None if "res" in words[:start] and quantity in _SPARE else (quantity, 1)
     if head and (code := int(head[2])) in _LOWESTOFT_CODES:
         return _LOWESTOFT_CODES[code], 2 if code > 8 else 3  # beside 24–26, 1–3 are landings
     return None

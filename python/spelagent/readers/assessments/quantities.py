@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from spelagent.base.arrays import Floats, Integers
+from spelagent.base.errors import InputError, warn
 from spelagent.readers.tables.headers import split_unit
 from spelagent.readers.text.files import fold
 
@@ -30,11 +31,17 @@ _QUANTITIES = {
     "landings": ("the total landings", "laton la"),
     # These three only check the rest, and reveal the ages of Fbar.
     "ssb": ("the reported SSB", ""),
-    "recruits": ("the reported recruits", ""),
-    "fbar": ("the reported Fbar", ""),
+    "recruits": ("the reported recruits", "rec recruitment r"),
+    "fbar": ("the reported Fbar", "mean.f"),
 }
 LABELS = {quantity: label for quantity, (label, _) in _QUANTITIES.items()}
 TOTALS = ("catch", "landings", "ssb", "recruits", "fbar")  # one value a year
+BEFORE_SPAWNING = ("f_before_spawning", "m_before_spawning")
+LANDED = {
+    "catch_numbers": "landings_numbers",
+    "catch_weight": "landings_weight",
+    "catch": "landings",
+}
 EXPORT_RECORD = "export.json"  # beside an exported stock, with what its layouts have no place for
 _BY_NAME = {
     fold(name): quantity
@@ -59,6 +66,9 @@ class Slot:
     values: Floats
     unit: str = ""
     has_plus_group: bool = False
+    # If given, `values` are seasons × years × ages, and F and M are the mortality within a season.
+    seasons: Integers | None = None
+    youngest_plus_group: int | None = None  # of the ages that are marked, as in 4+
 
     @classmethod
     def yearly(cls, origin: str, years: Integers, values: Floats, unit: str = "") -> "Slot":
@@ -68,6 +78,20 @@ class Slot:
     @property
     def is_empty(self) -> bool:
         return bool(np.isnan(self.values).all())
+
+    def on_grid(self, years: Integers, ages: Integers) -> Floats:
+        """Return the values in these years and at these ages, with NaN where there are none."""
+
+        def positions(wanted: Integers, given: Integers | None) -> list[int]:
+            if given is None:
+                return [0] * len(wanted)
+            where = {label: position for position, label in enumerate(given.tolist())}
+            return [where.get(label, -1) for label in wanted.tolist()]
+
+        after = [(0, 0)] * (self.values.ndim - 2) + [(0, 1), (0, 1)]
+        padded = np.pad(self.values, after, constant_values=np.nan)  # position −1 is now a gap
+        rows, columns = np.ix_(positions(years, self.years), positions(ages, self.ages))
+        return padded[..., rows, columns]
 
 
 @dataclass
@@ -88,7 +112,20 @@ class Contents:
     start_error: dict[int, float] = field(default_factory=dict)  # the SE of log SSB, by year
 
 
+def several_stocks(origin: str, names: list[str]) -> InputError:
+    return InputError(
+        f"{origin} holds several stocks. Set name (--name) to one of: {', '.join(names)}."
+    )
+
+
+def warn_of_unused(quantity: str, fault: InputError) -> None:
+    """Pass over a faulty table or column that would only have served to check the others."""
+    warn("table-not-used", f"Read without {LABELS[quantity]}, since {fault}")
+
+
 def spans(numbers: Integers) -> str:
     """Return years or ages as people write them: "1978–1979, 1985"."""
+    if not len(numbers):
+        return "none"
     runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
     return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)

@@ -6,11 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from spelagent.base.errors import InputError
-from spelagent.readers.assessments.at_age import read_at_age, read_yearly
+from spelagent.readers.assessments.column_slots import column_slot
 from spelagent.readers.assessments.flstock import refuse_dimension
-from spelagent.readers.assessments.quantities import LABELS, TOTALS, Contents, Slot, quantity_named
+from spelagent.readers.assessments.quantities import (
+    LABELS,
+    TOTALS,
+    Contents,
+    Slot,
+    quantity_named,
+    several_stocks,
+    warn_of_unused,
+)
 from spelagent.readers.assessments.units import stated_scale
-from spelagent.readers.series import read_series
+from spelagent.readers.assessments.values import checked
 from spelagent.readers.tables.headers import role, split_unit
 from spelagent.readers.tables.named_columns import Table
 from spelagent.readers.text.files import fold
@@ -25,7 +33,7 @@ def single_slot(table: Table, quantity: str) -> tuple[str, Slot]:
     """Return the slot in a table of one quantity. A "catch" that has ages is catch numbers."""
     _refuse_dimensions(table)
     column = _columns(table).get(quantity) or table.find("data")
-    slot = _slot(table, column)
+    slot = column_slot(table, column)
     return (quantity if slot.ages is None else _AT_AGE_INSTEAD.get(quantity, quantity)), slot
 
 
@@ -51,7 +59,7 @@ def read_long_table(table: Table, name: str | None) -> Contents:
         )
     slots = {}
     for quantity, heading in columns.items():
-        slot = _slot(table, heading)
+        slot = column_slot(table, heading)
         if quantity not in TOTALS:
             slots[quantity] = slot
         elif total := _as_total(slot):
@@ -59,14 +67,24 @@ def read_long_table(table: Table, name: str | None) -> Contents:
         elif quantity in _AT_AGE_INSTEAD and stated_scale(quantity, slot.unit) is None:
             slots.setdefault(_AT_AGE_INSTEAD[quantity], slot)
         elif quantity != "fbar":  # biomass by age
-            slots[quantity] = replace(slot, ages=None, values=np.nansum(slot.values, 1)[:, None])
+            summed = np.nansum(slot.values, axis=-1, keepdims=True)
+            slots[quantity] = replace(slot, ages=None, values=np.where(summed, summed, np.nan))
     return Contents(table.origin, slots, name=name, fbar=_fbar_in_heading(columns))
 
 
 def read_summary(table: Table) -> Contents:
-    """Return the catch, SSB and Fbar in an assessment's table of yearly results."""
-    columns = {"fbar" if key == "f" else key: name for key, name in _columns(table).items()}
-    slots = {key: _slot(table, name) for key, name in columns.items() if key in TOTALS}
+    """Return the catch, SSB, recruits and Fbar in an assessment's table of yearly results."""
+    columns: dict[str, str] = {}
+    for heading in table.names:
+        columns.setdefault(quantity_named(heading) or "", heading)
+    if "f" in columns:
+        columns.setdefault("fbar", columns["f"])
+    slots = {}
+    for quantity in (name for name in TOTALS if name in columns):
+        try:
+            slots[quantity] = checked(quantity, column_slot(table, columns[quantity]))
+        except InputError as error:
+            warn_of_unused(quantity, error)
     return Contents(table.origin, slots, fbar=_fbar_in_heading(columns))
 
 
@@ -74,29 +92,20 @@ def _columns(table: Table) -> dict[str, str]:
     columns: dict[str, str] = {}
     for heading in table.names:
         quantity = quantity_named(heading)
-        if quantity in columns:
+        if quantity in columns and quantity not in TOTALS:
             raise InputError(
                 f"{table.origin} has two columns for {LABELS[quantity]}: {columns[quantity]} and "
                 f"{heading}. Remove or rename one."
             )
         if quantity:
-            columns[quantity] = heading
+            columns.setdefault(quantity, heading)
     return columns
-
-
-def _slot(table: Table, column: str | None) -> Slot:
-    origin = table.origin if column is None else f"{table.origin}, column '{column}'"
-    if read_series(table, column, by_age=True).ages is None:
-        yearly = read_yearly(table, column)
-        return Slot(origin, yearly.years, None, yearly.values[:, None], yearly.unit)
-    grid = read_at_age(table, column)
-    return Slot(origin, grid.years, grid.ages, grid.values, grid.unit, grid.has_plus_group)
 
 
 def _as_total(slot: Slot) -> Slot | None:
     """Return one value a year, if each year has one value, which its ages may repeat."""
-    highest, lowest = np.fmax.reduce(slot.values, axis=1), np.fmin.reduce(slot.values, axis=1)
-    return None if (highest > lowest).any() else replace(slot, ages=None, values=highest[:, None])
+    highest, lowest = (pick.reduce(slot.values, -1, keepdims=True) for pick in (np.fmax, np.fmin))
+    return None if (highest > lowest).any() else replace(slot, ages=None, values=highest)
 
 
 def _stacked_slots(table: Table, key: str, values: str) -> dict[str, Slot]:
@@ -113,7 +122,7 @@ def _stacked_slots(table: Table, key: str, values: str) -> dict[str, Slot]:
             position = rows.names.index(ages)
             columns = (*rows.columns[:position], ["all"] * len(rows), *rows.columns[position + 1 :])
             rows = replace(rows, columns=columns)
-        slot = _slot(rows, values)
+        slot = column_slot(rows, values)
         stated = set(rows.texts(units)) - {"unique"} if units else set()
         if len(stated) > 1:
             raise InputError(f"{table.origin} gives '{label}' in several units. Use one.")
@@ -132,16 +141,14 @@ def _one_stock(table: Table, name: str | None, key: str | None) -> tuple[Table, 
         if name is not None:
             return table.where({heading: name}), name
         if len(stocks) > 1:
-            raise InputError(
-                f"{table.origin} holds several stocks. Set name to one of: {', '.join(stocks)}."
-            )
+            raise several_stocks(table.origin, stocks)
         return table, stocks[0]
     return table, name
 
 
 def _refuse_dimensions(table: Table) -> None:
     for heading in table.names:
-        dimension = "season" if role(heading) == "season" else _DIMENSIONS.get(fold(heading))
+        dimension = _DIMENSIONS.get(fold(heading))
         # Outside FLR, which also has seasons, a column "unit" holds units of measure.
         if dimension and (fold(heading) != "unit" or table.find("season")):
             refuse_dimension(table.origin, dimension, len(set(table.texts(heading))))

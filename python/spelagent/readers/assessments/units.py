@@ -36,7 +36,7 @@ _UNSTATED = re.compile(r"|-|\?|nc|.*\bna\b.*", re.IGNORECASE)  # FLR multiplies 
 _SAME_UNIT = 30.0  # about √1000: a ratio beyond it is nearer to another unit than to 1
 _LIGHTEST_ADULT = 2.0  # [g]
 _HEAVIEST_YOUNG = 1500.0  # [g] for each year of life begun; only the likes of tuna outgrow it
-_HOW_TO_STATE = 'State units in FLR\'s units(), or in a heading or key such as "stock_wt (kg)".'
+_HOW_TO_STATE = 'State units in a heading or file name, as in "stock_wt (kg)", or in FLR\'s units.'
 
 
 @dataclass(frozen=True)
@@ -164,11 +164,13 @@ def _checks(tables: dict[str, Floats]) -> list[_Check]:
     catch = np.nansum(caught * tables[in_catch], axis=1)
     ssb = np.nansum(spawners * tables[in_stock], axis=1)
     checks = []
+    # Baranov's catch and the SSB are compared year by year, once the units are known.
+    catch_tolerance = 1.25 if has("catch_numbers") else _SAME_UNIT
     for reported, implied, factors, formula, tolerance in (
-        ("catch_numbers", baranov, ("numbers",), "Baranov's catch", 2),
+        ("catch_numbers", baranov, ("numbers",), "Baranov's catch", _SAME_UNIT),
         ("catch_weight", tables["stock_weight"], ("stock_weight",), "stock weights", 2),
-        ("catch", catch, (counted, in_catch), "Σ numbers caught × weight", 1.25),
-        ("ssb", ssb, ("numbers", in_stock), "the SSB of the tables at age", 1.05),
+        ("catch", catch, (counted, in_catch), "Σ numbers caught × weight", catch_tolerance),
+        ("ssb", ssb, ("numbers", in_stock), "the SSB of the tables at age", _SAME_UNIT),
     ):
         both = (tables[reported] > 0) & (implied > 0)
         if both.any():

@@ -17,6 +17,7 @@ import numpy as np
 from spelagent.base.errors import InputError, import_extra, suggest
 from spelagent.base.r_session import is_r_integer_na
 from spelagent.readers.limits import MAX_CELLS, MAX_FILE_BYTES, check_size
+from spelagent.readers.remedies import remedy
 from spelagent.readers.text.numbers import Cell, as_text
 
 Columns = dict[str, tuple[Cell, ...]]
@@ -162,7 +163,8 @@ def _choose_sheet(book: Any, path: Path, sheet: str | None) -> str:
     if len(names) > 1:  # sheets that are empty or hold only notes do not count
         names = [name for name in names if _has_numbers(_load_sheet(book, name))] or names
     if len(names) != 1:
-        raise InputError(f"{path} has several sheets: {', '.join(names)}. Set sheet to one.")
+        advice = remedy("Set sheet to one.", "Save each that is needed as a file of its own.")
+        raise InputError(f"{path} has several sheets: {', '.join(names)}. {advice}")
     return names[0]
 
 

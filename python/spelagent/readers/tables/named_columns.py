@@ -8,6 +8,7 @@ import numpy as np
 
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, suggest
+from spelagent.readers.remedies import remedy
 from spelagent.readers.tables.headers import bare, split_unit
 from spelagent.readers.text.dates import RowError
 from spelagent.readers.text.files import fold, legacy_spellings
@@ -173,9 +174,13 @@ class Table:
             return mark
         raise InputError(
             f"{self.locate(row, column)}: in '{text}' the mark may be for decimals or for "
-            'thousands, and no other cell settles it. Set decimal = "," or decimal = "." (for a '
-            "file named in a command, --decimal), or save the file with decimal points, commas "
-            "between cells and no marks for thousands."
+            "thousands, and no other cell settles it. "
+            + remedy(
+                'Set decimal = "," or decimal = "." (for a file named in a command, --decimal), '
+                "or save",
+                "Save",
+            )
+            + " the file with decimal points, commas between cells and no marks for thousands."
         )
 
 

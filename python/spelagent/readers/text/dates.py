@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from spelagent.base.arrays import Floats, Integers, Mask
 from spelagent.base.errors import InputError
+from spelagent.readers.remedies import remedy
 from spelagent.readers.text.files import fold, legacy_spellings
 
 Locate = Callable[[int], str]  # from a row's position to "file, line 7"
@@ -234,7 +235,7 @@ class _Column:
             raise self.error(
                 rows[differ.argmax()],
                 "can be read day-first or month-first, and no other row settles it. "
-                "Set day_first = true or day_first = false.",
+                + remedy("Set day_first = true or day_first = false.", "Write the year first."),
                 is_slip=False,
             )
         return first

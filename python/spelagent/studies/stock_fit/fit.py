@@ -220,6 +220,6 @@ def _fit(data: FitData, draft: Study, each: Map, progress: bool) -> Study:
         tables=made,
         units={name: {c: units.get(c, "") for c in table} for name, table in made.items()},
         _heading=f"Fit to the assessment of {years[0]}–{years[-1]}, ages {ages[0]}–{ages[-1]}+",
-        _headlines=tuple(verdict.headlines_of(made)),
+        _headlines=tuple(verdict.headlines_of(made, data.read.reported_catch())),
         _notes=tuple(notes),
     )

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from spelagent.base.arrays import Floats
 from spelagent.base.notes import ANALYST, MANAGER, Note, answer, caution, method, remark
 from spelagent.base.words import counted, percent
 from spelagent.readers.assessments.quantities import spans
@@ -58,14 +59,14 @@ def notes_on(fitted: FittedStock, tables: Tables, is_tested: bool) -> list[Note]
     ]
 
 
-def headlines_of(tables: Tables) -> list[Headline]:
+def headlines_of(tables: Tables, reported_catch: Floats) -> list[Headline]:
     fit = tables["fit"]
     headlines = [
         Headline("Log RMSE of SSB", log_rmse(fit, "ssb")),
         Headline(
             "Log RMSE of SSB, with constant weights", log_rmse(fit, "ssb", "constant_weights")
         ),
-        Headline("Total catch, model ÷ assessment", catch_ratio(fit)),
+        _catch_headline(fit, reported_catch),
     ]
     for row in tables["skill"].query("output == 'ssb'").itertuples():
         ahead = f"{counted(row.horizon, 'year')} ahead"
@@ -76,6 +77,13 @@ def headlines_of(tables: Tables) -> list[Headline]:
     if (coverage := tables["skill"]["coverage"].max()) >= 0:
         headlines.append(Headline("Years inside blind 90 % bands of SSB", 100 * coverage, "%"))
     return headlines
+
+
+def _catch_headline(fit: pd.DataFrame, reported: Floats) -> Headline:
+    if not (is_known := reported > 0).any():
+        return Headline("Total catch, model ÷ assessment", catch_ratio(fit))
+    modelled = fit.loc[fit["output"] == "catch", "best"].to_numpy()[is_known]
+    return Headline("Total catch, model ÷ reported", modelled.sum() / reported[is_known].sum())
 
 
 def catch_ratio(fit: pd.DataFrame) -> float:
