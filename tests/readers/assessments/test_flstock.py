@@ -38,7 +38,7 @@ def test_one_of_a_collection_is_chosen_by_name(saved):
     path = saved({"stocks": r_list({"her": other, "spr": flstock()})})
     for name in ("spr", "stocks$spr", "made-up SPRAT"):
         assert_is_the_stock(read(path, name=name))
-    with pytest.raises(InputError, match="Set name to one of: her, spr"):
+    with pytest.raises(InputError, match=r"--name\) to one of: her, spr"):
         read(path)
     with pytest.raises(InputError, match="Did you mean 'spr'"):
         read(path, name="sprt")
@@ -94,7 +94,6 @@ def test_landings_stand_in_for_an_empty_catch(saved):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (flstock(season=4), "4 seasons"),
         (flstock(area=2), "2 areas"),
         (flstock(iter=5), "5 iterations"),
         (flstock(units={"harvest": "hr"}), "harvest rate"),
@@ -102,7 +101,7 @@ def test_landings_stand_in_for_an_empty_catch(saved):
         ({"fit": r_numbers([1])}, "no FLStock .* only: fit"),
         (flstock()[:500], "damaged"),
     ],
-    ids=["seasons", "areas", "iterations", "harvest rate", "inputs", "no stock", "cut short"],
+    ids=["areas", "iterations", "harvest rate", "inputs", "no stock", "cut short"],
 )
 def test_what_cannot_be_used_is_named(saved, content, message):
     with pytest.raises(InputError, match=message):

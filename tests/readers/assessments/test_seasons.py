@@ -15,7 +15,7 @@ from readers.assessments.in_seasons import (
     ssb_in,
     summed,
 )
-from readers.assessments.made_up import note, read
+from readers.assessments.made_up import _object, note, r_list, r_numbers, r_texts, read, save_r
 from spelagent import InputError
 
 FILES = {"natage": "stock_n", "fatage": "f", "natmort": "m", "wstock": "stock_wt"}
@@ -55,6 +55,16 @@ def test_flrs_data_frame_with_seasonal_totals():
     stock = read(pd.concat([stacked, totals], ignore_index=True))
     assert_is_the_stock_in_years(stock)
     np.testing.assert_allclose(stock.catch, CATCH)
+
+
+def test_an_flstock(tmp_path):
+    names = {"stock_n": "stock.n", "f": "harvest", "stock_wt": "stock.wt", "catch_wt": "catch.wt"}
+    axes = {"age": range(4), "year": YEARS, "unit": [1], "season": [1, 2], "area": [1], "iter": [1]}
+    dimnames = r_list({axis: r_texts(*labels) for axis, labels in axes.items()})
+    cells = pd.MultiIndex.from_product([[1, 2], YEARS, range(4)])
+    table = ROWS.set_index(["season", "year", "age"]).reindex(cells).rename(columns=names)
+    slots = {name: r_numbers(table[name], dimnames=dimnames) for name in table}
+    assert_is_the_stock_in_years(read(save_r(tmp_path / "stock.rds", _object(25, b"", slots))))
 
 
 def test_a_years_total_that_each_season_repeats_counts_once():

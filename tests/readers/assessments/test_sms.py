@@ -1,6 +1,5 @@
 """The folder of an SMS run."""
 
-import contextlib
 import random
 
 import numpy as np
@@ -17,6 +16,7 @@ from readers.assessments.in_seasons import (
 )
 from readers.assessments.made_up import SLOTS, long_table, note, read
 from readers.assessments.made_up import SSB as YEARLY_SSB
+from readers.damage import assert_only_input_errors, damaged
 from spelagent import InputError
 
 RULE = "#" * 40
@@ -49,6 +49,8 @@ def run(tmp_path):
     yearly = {"Species.n": 1, "Year": YEARS, "Rec": RECRUITS, "SSB": SSB, "mean.F": FBAR}
     save(tmp_path / "summary_table_raw.out", pd.DataFrame(yearly))
     (tmp_path / "SMS.dat").write_text(options("1 2  # Sandeel"))
+    errors = (f"{row} hist_SSB {ssb:.4e} {row * ssb / 40:.4e}\n" for row, ssb in enumerate(SSB, 1))
+    (tmp_path / "sms.std").write_text("index name value std.dev\n" + "".join(errors))
     (tmp_path / "natmor.in").write_text("0.5 0.3 0.25 0.2\n")
     return tmp_path
 
@@ -57,7 +59,7 @@ def test_a_folder_or_its_results(run):
     for source in (run, run / "summary.out"):
         assert_is_the_stock_in_years(stock := read(source), rtol=2e-5)
         assert (stock.fbar, stock.name, stock.notes) == ((1, 2), "Sandeel", ())
-        assert len(stock.files) == 3
+        assert stock.start_error == pytest.approx(0.2, rel=1e-3) and len(stock.files) == 4
 
 
 def test_the_results_alone_or_inside_a_taf_analysis(run, tmp_path_factory):
@@ -121,31 +123,22 @@ def test_damaged_results(run, damage, message):
         read(run)
 
 
-@pytest.mark.parametrize("name", ["summary.out", "summary_table_raw.out", "SMS.dat"])
-def test_any_damage_is_read_or_refused_clearly(run, name):
+def test_any_damage_to_the_results_is_read_or_refused_clearly(run):
+    path = run / "summary.out"
+    assert_only_input_errors(read, path, path.read_bytes())
+
+
+@pytest.mark.parametrize("name", ["summary_table_raw.out", "SMS.dat", "sms.std"])
+def test_damage_to_the_other_files_changes_no_number(run, name):
     chance, sound = random.Random(7), (run / name).read_bytes()
-    pieces = [
-        b"",
-        b" ",
-        b"\n",
-        b"-1",
-        b"0",
-        b"nan",
-        b"1e308",
-        b"9" * 30,
-        b"#",
-        b"\0",
-        b"\xff",
-        b"-",
-    ]
-    for _ in range(100):
-        data = bytearray(sound)
-        for _ in range(chance.randint(1, 3)):
-            start = chance.randrange(len(data) + 1)
-            data[start : start + chance.choice([0, 1, 5, 80, 10**6])] = chance.choice(pieces)
-        (run / name).write_bytes(data)
-        with contextlib.suppress(InputError):
-            assert np.nanmin(read(run).numbers) >= 0
+    for _ in range(60):
+        (run / name).write_bytes(damaged(sound, chance))
+        try:
+            stock = read(run)
+        except InputError as error:
+            assert name in str(error)
+        else:
+            np.testing.assert_allclose(stock.ssb()[:7], SSB[:7], rtol=2e-5)
 
 
 @pytest.mark.parametrize("folder", ["sms-sandeel", "taf-sandeel"])

@@ -7,7 +7,7 @@ from spelagent.base.errors import InputError, suggest, warn
 from spelagent.readers.assessments.asap import is_asap, read_asap
 from spelagent.readers.assessments.flstock import is_flstock, own_name, read_flstock
 from spelagent.readers.assessments.other_programs import refuse_other_program
-from spelagent.readers.assessments.quantities import Contents
+from spelagent.readers.assessments.quantities import Contents, several_stocks
 from spelagent.readers.assessments.sam import is_sam, read_sam
 from spelagent.readers.r.objects import LIST, RObject
 
@@ -69,7 +69,7 @@ def _choose(stocks: dict[str, RObject], name: str | None, path: Path) -> str:
     if not matches:
         raise InputError(f"{path} has no stock '{name}'. {suggest(name or '', known)}")
     if len(matches) > 1:
-        raise InputError(f"{path} holds several stocks. Set name to one of: {', '.join(known)}.")
+        raise several_stocks(str(path), known)
     return matches[0]
 
 

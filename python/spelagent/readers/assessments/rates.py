@@ -22,7 +22,7 @@ def refuse_harvest_rates(stock: Assessment, origin: str) -> None:
         return
     caught = stock.catch_numbers / np.where(stock.numbers > 0, stock.numbers, np.nan)
     z = _decline(stock)
-    true_f = z - stock.m
+    true_f = np.maximum(z - stock.m, 0)
     # What each kind of evidence gives, what an F would give, and what the usual harvest rates do.
     for evidence, found, as_f, as_harvest_rates in (
         ("catch numbers", caught, baranov_catch(np.ones(1), f, m), [f, f * np.exp(-m / 2)]),
