@@ -66,6 +66,15 @@ def test_any_layout_is_interpolated(read, layout):
     np.testing.assert_allclose(values[0], slope(GRID.latitude, GRID.longitude), rtol=1e-12)
 
 
+@pytest.mark.parametrize(("name", "mark"), [("temperature", -1), ("food", 99)])
+def test_an_undeclared_mark_within_the_plausible_range(read, name, mark):
+    field = maps().where(maps().lon != -10, mark)
+    with pytest.raises(sp.InputError, match=f"Set missing_value = {mark}"):
+        read(field, name)
+    values = read(field, name, missing_value=mark)[0]
+    np.testing.assert_allclose(values, slope(GRID.latitude, GRID.longitude), atol=0.1)
+
+
 def test_a_fine_grid_is_averaged_over_each_cell(read):
     field = maps(spacing=0.05)
     field += xr.DataArray((-1.0) ** np.arange(field.lon.size), dims="lon")

@@ -1,5 +1,6 @@
 """The command that fits a stock to its assessment."""
 
+import math
 import re
 from typing import Annotated, Any
 
@@ -31,6 +32,14 @@ def fit_stock(
     food: Annotated[
         str | None, option("FILE[:COLUMN]", "Food, in any unit.  [default: constant]")
     ] = None,
+    changes: Annotated[
+        list[str] | None,
+        option(
+            "KEY=VALUE",
+            "A key of either file, as in temperature.unit=K. May be repeated.",
+            "--set",
+        ),
+    ] = None,
     species: Annotated[str, option("NAME|FILE", "The template that is scaled.")] = "sardine",
     name: Annotated[str | None, option("STOCK", "The stock, if the file has several.")] = None,
     first_year: Annotated[int | None, option("YEAR", "Leave out earlier years.")] = None,
@@ -55,12 +64,15 @@ def fit_stock(
 ) -> None:
     """Fit growth, crowding and recruitment to an assessment, and test the forecasts."""
     folder = options.out_folder(out, name or assessment, "-fit-stock")
+    forcing = {"temperature": _parse_forcing(temperature), "food": _parse_forcing(food)}
+    for key, value in options.by_key(changes, "--set", options.parse_value).items():
+        _set_key(forcing, key, value)
     fit = sp.fit_stock(
         assessment,
         spawning=None if spawning is None else _parse_season(spawning),
-        temperature=_parse_forcing(temperature),
+        temperature=forcing["temperature"],
         fbar=_parse_span(fbar, "--fbar", "age, as in 3:5"),
-        food=_parse_forcing(food),
+        food=forcing["food"],
         species=species,
         name=name,
         first_year=first_year,
@@ -102,4 +114,34 @@ def _parse_forcing(text: str | None) -> Any:
     value = options.parse_value(text)
     if re.fullmatch(r"[-+,\d ]+", text) and isinstance(value, str):
         raise InputError(f"{text} is not a number. Write it with a decimal point, as in 8.5.")
-    return value if type(value) in (int, float) else options.parse_observations(text)
+    if type(value) in (int, float):
+        return value
+    entry = options.parse_observations(text)
+    if isinstance(entry, dict) and not text.startswith("{") and _is_netcdf(entry["source"]):
+        entry["variable"] = entry.pop("column")
+    return entry
+
+
+def _is_netcdf(source: str) -> bool:
+    from spelagent.readers.tables.any_format import file_kind
+    from spelagent.readers.text.files import existing_file, matching_files
+
+    return file_kind(existing_file(matching_files(source)[0], math.inf)) == "netcdf"
+
+
+def _set_key(forcing: dict[str, Any], key: str, value: Any) -> None:
+    """Add a key such as temperature.unit, or temperature.where.station, to its forcing."""
+    name, *inner = key.removeprefix("forcing.").split(".", 2)
+    if name not in forcing or not inner:
+        raise InputError(
+            f"--set {key}: here it takes only a key of the temperature or the food, as in "
+            "--set temperature.unit=K."
+        )
+    if (entry := forcing[name]) is None:
+        raise InputError(f"--set {key} has no effect without --{name}. Give that too.")
+    if not isinstance(entry, dict):
+        entry = forcing[name] = {"source" if isinstance(entry, str) else "value": entry}
+    if len(inner) == 2:
+        earlier = entry.get(inner[0])
+        value = (earlier if isinstance(earlier, dict) else {}) | {inner[1]: value}
+    entry[inner[0]] = value

@@ -13,21 +13,19 @@ from spelagent.base.errors import InputError, SizeOfSeaError
 from spelagent.base.notes import MANAGER
 from spelagent.base.words import counted
 from spelagent.forcing import plausible
+from spelagent.forcing.declared_unit import declared_unit
 from spelagent.forcing.gaps import Entries, GapFiller
 from spelagent.forcing.quantity import Quantity, Rescale, ResolvedForcing, Warnings
 from spelagent.forcing.sources import read_source
 from spelagent.forcing.spec import Forcing
-from spelagent.forcing.timeline import Timeline, starts_a_year_of_days
-from spelagent.forcing.units import Unit, parse_unit, to_engine, unit_to_read
+from spelagent.forcing.timeline import Timeline, run_days, starts_a_year_of_days
+from spelagent.forcing.units import Unit, to_engine, unit_to_read
 from spelagent.readers.series import Series
-from spelagent.readers.tables.headers import is_unit
 from spelagent.readers.text.files import matching_files, named
 from spelagent.readers.times import LEAP_DAY, Times
 
-_AGES = re.compile(r"(ages? *)?\d+ *([-–:]|to) *\d+\+?|(ages? *)\d+\+?|\d\d?\+", re.IGNORECASE)
 _NOT_CARBON = re.compile(r"nitrogen|phosphorus|chlorophyll|(wet|dry).(weight|mass)", re.IGNORECASE)
 YEARS_CARRIED_ON = 100  # at least, by then_mean_of, so that a Model can step past its `years`
-_LIKE_A_RATE = re.compile(r"/|\bper\b|quarterly|monthly|weekly|daily|season", re.IGNORECASE)
 
 
 def resolve_series(
@@ -35,6 +33,8 @@ def resolve_series(
 ) -> tuple[ResolvedForcing, Rescale]:
     """Return the forcing, and add to `warnings` what its user should be warned of."""
     series = read_source(spec, quantity)
+    if series.times is not None:
+        series = replace(series, times=series.times.as_spaced_in(*run_days(calendar, steps)))
     on_unit = Warnings()
     check = _checker(series, spec, quantity)
     entries = check(spec, _unit(series, spec, quantity, on_unit))
@@ -200,9 +200,8 @@ def _checker(
 def _unit(series: Series, spec: Forcing, quantity: Quantity, warnings: Warnings) -> Unit:
     """Return the conversion from the unit that the user states, or else the one in the file."""
     where = f"{series.origin}, {series.column},"
-    unit, text = unit_to_read(
-        _declared(series, quantity, warnings), spec, quantity, where, warnings
-    )
+    declared = declared_unit(series, quantity, spec.unit is not None, warnings)
+    unit, text = unit_to_read(declared, spec, quantity, where, warnings)
     if quantity.kind == "food" and spec.unit is None:
         if unit and unit.assumes_carbon and "carbon" not in series.description.lower():
             if (other := _NOT_CARBON.search(series.description)) and spec.scale == 1:
@@ -230,31 +229,6 @@ def _unit(series: Series, spec: Forcing, quantity: Quantity, warnings: Warnings)
                 'concentration. Set unit (such as "J/L" or "mgC/m2"; "J" if it really is).'
             )
     return to_engine(unit, text, spec, quantity, series.has_levels)
-
-
-def _declared(series: Series, quantity: Quantity, warnings: Warnings) -> str:
-    """Return the unit that a series declares. In a heading, not all in brackets is a unit."""
-    text, heading = series.unit, series.description
-    if quantity.kind == "food":  # a unit anywhere in a heading such as "zoo_mgC_m3"
-        words = re.split(r"[\s_]+", heading)[:6]
-        runs = (" ".join(words[at : at + length]) for length in (3, 2, 1) for at in range(6))
-        units = ((run, parse_unit(run, quantity)) for run in runs)
-        return text or next((run for run, u in units if u and (u.per or run in ("J", "kJ"))), "")
-    if _AGES.fullmatch(text):  # Fbar (1-3)
-        return ""
-    if not text or not heading.endswith((f"({text})", text, f"{text}]")):
-        return text
-    if parse_unit(text, quantity) or (_LIKE_A_RATE.search(text) and quantity.kind == "rate"):
-        return text
-    if re.fullmatch(r"[^\W\d]|\d\d?", text):  # mortality (M), F (3)
-        return ""
-    if is_unit(text) or heading.endswith("]"):
-        return text
-    warnings.add(
-        "heading-is-no-unit",
-        f"{series.origin}: '{text}' in the heading '{heading}' is not taken for a unit.",
-    )
-    return ""
 
 
 def _match_ages(

@@ -13,10 +13,12 @@ from spelagent.base.arrays import Floats, Integers, Mask
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar
 from spelagent.base.errors import InputError, ShortSeriesError
 from spelagent.forcing.spec import Forcing
-from spelagent.forcing.timeline import Periods, Timeline, step_day
+from spelagent.forcing.timeline import Periods, Timeline, run_days
 from spelagent.readers.limits import MAX_YEARS
 from spelagent.readers.series import Series
 from spelagent.readers.times import Times
+
+CHANGE_THE_RUN = "Change start or years"  # a study without these keys puts its own remedy
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class GapFiller:
         times = entries.times
         is_steps = times.period == "step"
         self.periods = Periods.of_model(calendar) if is_steps else Periods(times.per_year)
-        self.run_days = step_day(calendar, [0, max(steps, 1)]) - [0, 1]
+        self.run_days = run_days(calendar, steps)
         self.run = self.periods.containing(self.run_days).tolist()  # its first and last period
         shift = self.run[0] if times.anchor == "start" else 0
         self.index, self.begins, self.ends = np.stack([times.index, *times.covered()]) + shift
@@ -181,7 +183,7 @@ class GapFiller:
 
     def _not_covered(self, first: int, last: int, entry: int) -> InputError:
         run = Periods(DAYS_PER_YEAR).words(*self.run_days.tolist())
-        advice = "Change start or years, or give a longer series"
+        advice = f"{CHANGE_THE_RUN}, or give a longer series"
         if (last - first + 1) % self.periods.per_year == 0:
             advice += ", or set repeat = true to cycle this one"
         if self.entries.times.anchor == "start":

@@ -41,6 +41,11 @@ class Quantity:
         )
 
     @property
+    def sea_kind(self) -> str:
+        """Its `kind`, but "food" for any food, even one that is not converted to joules."""
+        return "food" if self.name == "food" else self.kind
+
+    @property
     def key(self) -> str:
         """Its dotted key, for messages."""
         return f"{self.table}.{self.name}"

@@ -38,7 +38,7 @@ def read_source(spec: Forcing, quantity: Quantity) -> Series:
     spec.refuse(TABLE_KEYS, f"{paths[0]}, which is NetCDF")
     selection = Selection(
         **spec.model_dump(include={"missing_value", *NETCDF_KEYS}),
-        kind="food" if quantity.name == "food" else quantity.kind,
+        kind=quantity.sea_kind,
         over_depth="mean" if quantity.kind != "food" else "integral" if spec.area_km2 else "volume",
     )
     return read_netcdf_series(paths, selection)
@@ -49,7 +49,12 @@ def _table_series(source: object, spec: Forcing, by_age: bool) -> Series:
     if isinstance(spec.missing_value, str):
         table = table.without_mark(spec.missing_value)
     return read_series(
-        table, spec.column, by_age=by_age, time_column=spec.time_column, day_first=spec.day_first
+        table,
+        spec.column,
+        by_age=by_age,
+        time_column=spec.time_column,
+        day_first=spec.day_first,
+        reads_title=False,
     )
 
 

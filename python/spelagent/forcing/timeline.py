@@ -51,6 +51,11 @@ def step_day(calendar: Calendar, steps: ArrayLike) -> Integers:
     return calendar.start.year * DAYS_PER_YEAR + calendar.days(steps)
 
 
+def run_days(calendar: Calendar, steps: int) -> Integers:
+    """Return the first and the last day of a run."""
+    return step_day(calendar, [0, max(steps, 1)]) - np.arange(2)
+
+
 def starts_a_year_of_days(calendar: Calendar) -> bool:
     """Whether daily steps begin on 1 January, so that a yearly value needs only one row."""
     return calendar.steps_per_year == DAYS_PER_YEAR and calendar.start_day == 0

@@ -35,12 +35,15 @@ class Unit:
 
 _DEGREES = r"(deg(rees?)?|grad\w*?|[^a-z0-9]{1,2}|o)"  # code pages garble the degree sign
 _PER_M3, _PER_SECOND = r"(/|per)?m-?3", r"(/|per)?s(ec(ond)?)?(-1)?"
-_PERIODS = {"y|yr|year|a|annum": 1, "quarter|qtr|q": 4, "month|mon?": MONTHS_PER_YEAR}
+_PERIODS = {"y|yr|year|a|annum": 1, "quarter|qtr|q|trimester": 4, "month|mon?": MONTHS_PER_YEAR}
 _PERIODS |= {"d|day": DAYS_PER_YEAR}
 # For each unit of ours, the factor from each spelling that can be converted to it.
 _FACTORS: dict[str, Mapping[str, float]] = {
-    "1/y": {f"(1?/|per)({name})|({name})-1": count for name, count in _PERIODS.items()}
-    | {"(1?/|per)(week|wk)|week-1": DAYS_PER_YEAR / 7, "(1?/|per)s|s-1": DAYS_PER_YEAR * 86_400},
+    "1/y": {f"[1fmz]?(/|per)({name})|({name})-1": count for name, count in _PERIODS.items()}
+    | {
+        "[1fmz]?(/|per)(week|wk)|(week|wk)-1": DAYS_PER_YEAR / 7,
+        "(1?/|per)s|s-1": DAYS_PER_YEAR * 86_400,
+    },
     "cm": {"mm": 0.1, "cm": 1, "m": 100},
     "d": {"d|days?": 1},
     "day of year": {"d|days?|doy|julianday": 1},

@@ -15,10 +15,11 @@ from spelagent.readers.tables.any_format import read_table
 from spelagent.readers.tables.headers import bare, is_unit, parse_ages, role
 from spelagent.readers.tables.layout import is_summary
 from spelagent.readers.tables.named_columns import Table, not_a_number
+from spelagent.readers.tables.titles import Title, amount_in_title
 from spelagent.readers.text.dates import month_number
 from spelagent.readers.text.files import fold
 from spelagent.readers.text.numbers import FOOTNOTE, as_text, is_missing, is_number
-from spelagent.readers.times import Times, read_times_past_slips, time_columns
+from spelagent.readers.times import Times, first_text, read_times_past_slips, time_columns
 
 # Columns that say where a value belongs, and so are not the values.
 _DIMENSIONS = {"lat", "latitude", "lon", "long", "longitude", "depth", "altitude", "zlev"}
@@ -40,6 +41,7 @@ class Series:
     has_plus_group: bool = False
     unit: str = ""
     description: str = ""  # the heading, or a NetCDF variable's names
+    title: Title = field(default_factory=Title)
     has_levels: bool = False  # it was reduced over a range of depths
     is_whole: bool = False  # a NetCDF variable of whole numbers, which may have been packed
     unreadable: Mapping[int, str] = field(default_factory=dict)  # what is wrong, by position
@@ -59,9 +61,10 @@ class Series:
                 f'choose with where = {{ "{name}" = "{value}" }}.',
                 "combine such rows into one for the whole stock.",
             )
+        time = "month" if self.times and self.times.period == "month" else "time"
         return (
             f"{self.origin}, {places[0]} and {places[1]} give different values "
-            f"({self.values[first]:g} and {self.values[second]:g}) for the same time. {advice}"
+            f"({self.values[first]:g} and {self.values[second]:g}) for the same {time}. {advice}"
         )
 
 
@@ -72,11 +75,13 @@ def read_series(
     by_age: bool = False,
     time_column: str | None = None,
     day_first: bool | None = None,
+    reads_title: bool = True,
 ) -> Series:
     """Return the values of `column`, which may be left out if there is only one to choose.
 
     `source` is whatever `read_table` takes. With `by_age`, ages are looked for too: across the
-    columns, down the rows under a header of years, or in a column of their own.
+    columns, down the rows under a header of years, or in a column of their own. Without
+    `reads_title`, a unit in the title is left to the caller, who knows what units to look for.
     """
     table = read_table(source)
     faults = table.faults  # they matter only where a value is used
@@ -127,6 +132,9 @@ def read_series(
             if cells[rows[first]] != cells[rows[second]] and len(set(cells)) <= count / 2
         }
 
+    name = column if column and heading == "value" else headings[0]  # a row's label
+    title = _title(table, name, [each for each in free if each not in headings], when)
+    unit = table.unit(headings[0]) or _unit_beside(table, headings[0], column)
     return Series(
         table.origin,
         ", ".join(label),
@@ -135,11 +143,25 @@ def read_series(
         place,
         ages,
         has_plus,
-        unit=table.unit(headings[0]) or _unit_beside(table, headings[0], column),
-        description=headings[0],
+        unit=unit or (amount_in_title(title, table.origin) if reads_title else ""),
+        description=name,
+        title=title,
         unreadable=unreadable,
         differences=differences,
     )
+
+
+def _title(table: Table, name: str, unread: list[str], when: dict[str, str]) -> Title:
+    """Return the title, with the corner above the years, which often serves as one."""
+    others = [
+        each
+        for each in unread
+        if is_number(first_text(table, each)) and fold(bare(each)) not in _DIMENSIONS
+    ]
+    if (whole := table.whole) and "quantity" in whole.names:
+        labels = whole.columns[whole.names.index("quantity")]
+        others += sorted(set(map(as_text, labels)) - {name})
+    return Title(f"{table.title}\n{when.get('index', '')}", name, tuple(others))
 
 
 def _unit_beside(table: Table, heading: str, chosen: str | None) -> str:
@@ -265,8 +287,11 @@ def _refuse_seasons(table: Table, when: dict[str, str], values: list[str]) -> No
                 raise InputError(
                     f"{table.origin}: column '{name}' cuts the year into {count} parts, whose "
                     "dates are not known. Give one value a year (the sum of seasonal mortalities), "
-                    "or a column of months or dates. Only for a state, such as a biomass, choose "
-                    f'one part with where = {{ {name} = "{table.texts(name)[0]}" }}.'
+                    "or a column of months or dates. Only for a state, such as a biomass, "
+                    + remedy(
+                        f'choose one part with where = {{ {name} = "{table.texts(name)[0]}" }}.',
+                        "keep the rows of one part.",
+                    )
                 )
 
 

@@ -11,6 +11,7 @@ from spelagent.base.arrays import Floats, Integers
 from spelagent.base.calendar import DAYS_PER_YEAR, MONTH_STARTS, MONTHS_PER_YEAR
 from spelagent.base.errors import InputError
 from spelagent.readers.remedies import remedy
+from spelagent.readers.spacing import at_twelfths, usual_period
 from spelagent.readers.tables.headers import parse_ages, role
 from spelagent.readers.tables.named_columns import Table
 from spelagent.readers.text.dates import (
@@ -32,6 +33,7 @@ LEAP_DAY = -1  # the index of 29 February, which the model calendar does not hav
 _EXCEL_EPOCH = "1899-12-30"
 _EXCEL_SERIALS = (10_000, 110_000)  # 1927 to 2201; smaller numbers are years or steps
 _YEARS = (1000, 9999)
+_LIKELY_YEARS = (1800, 2500)
 _MOST_SLIPS = 20  # more unreadable times than this are a fault of the column
 _SINCE = re.compile(r"(day|hour|minute|second)s? since (\d{4}-\d\d?-\d\d?.*)", re.IGNORECASE)
 _SECONDS = {"day": SECONDS_PER_DAY, "hour": 3600, "minute": 60, "second": 1}
@@ -104,7 +106,7 @@ def _could_be_times(table: Table, heading: str) -> bool:
     values = values[np.isfinite(values)]
     if not values.size or (values != np.round(values)).any():
         return False
-    is_years = values.min() >= 1800 and values.max() <= 2500
+    is_years = _LIKELY_YEARS[0] <= values.min() and values.max() <= _LIKELY_YEARS[1]
     is_distinct = len(np.unique(values)) == len(values)
     is_compact = values.min() >= 18_000_101 and values.max() <= 25_001_231
     return is_years or is_compact or (is_distinct and values.min() in (0, 1))
@@ -124,6 +126,7 @@ class Times:
     second: Floats  # tells the rows of one day apart
     # For rows that stand for longer: how many periods before and after its own each covers.
     reach: Integers | None = None
+    months: Integers | None = None  # for dates with a day: their months, counted like `index`
 
     @classmethod
     def counted(cls, index: Integers, period: Period = "step") -> "Times":
@@ -148,9 +151,28 @@ class Times:
             is_regular = np.median(spacing) < 45 or np.ptp(dates.day) <= 3
             if is_regular and len(np.unique(months)) == spacing.size + 1:
                 return cls("month", anchor, months, zeros)
+        if period := usual_period(days):
+            index = months if period == "month" else year
+            if len(np.unique(index)) == spacing.size + 1:
+                return cls(period, anchor, index, zeros)
         if not spacing.size or spacing.min() == 1:  # a week that begins on it keeps its value
             days[(dates.month == 2) & (dates.day > 28)] = LEAP_DAY
-        return cls("day", anchor, days, dates.second)
+        return cls("day", anchor, days, dates.second, months=months)
+
+    def as_spaced_in(self, first_day: int, last_day: int) -> "Times":
+        """Return months or years in place of days, if that is how the dates go between these.
+
+        So odd dates elsewhere do not make a monthly series a daily one with gaps.
+        """
+        if self.months is None or self.reach is not None or self.anchor != "calendar":
+            return self
+        days = np.unique(self.index[self.index != LEAP_DAY])
+        distance = np.maximum(first_day - days, days - last_day).clip(0)
+        nearest = distance.argsort(kind="stable")[: max(MONTHS_PER_YEAR, (distance == 0).sum())]
+        if not (period := usual_period(days[nearest])):
+            return self
+        index = self.months // (1 if period == "month" else MONTHS_PER_YEAR)
+        return Times(period, self.anchor, index, np.zeros(len(index)))
 
     @property
     def per_year(self) -> int:
@@ -162,7 +184,8 @@ class Times:
         return self.index - before, self.index + after
 
     def take(self, rows: Integers) -> "Times":
-        return replace(self, index=self.index[rows], second=self.second[rows])
+        months = None if self.months is None else self.months[rows]
+        return replace(self, index=self.index[rows], second=self.second[rows], months=months)
 
 
 def read_times(table: Table, columns: dict[str, str], day_first: bool | None = None) -> Times:
@@ -187,13 +210,23 @@ def read_times_past_slips(
             slips[sound[slip.row]] = slip
             del sound[slip.row]
             continue
-        step = np.sign(times.index[-1] - times.index[0])
-        rows, ends = np.arange(len(table)), (times.index[0] - step, times.index[-1] + step)
-        index = np.interp(rows, sound, times.index, *ends).round().astype(np.int64)
-        placed = replace(times, index=index, second=np.interp(rows, sound, times.second))
+        rows = len(table)
+        placed = replace(
+            times,
+            index=_between_neighbours(times.index, sound, rows),
+            second=np.interp(np.arange(rows), sound, times.second),
+            months=None if times.months is None else _between_neighbours(times.months, sound, rows),
+        )
         causes = {row: str(slip).removeprefix(table.locate(row)) for row, slip in slips.items()}
         return placed, {row: f"the row has a faulty time{cause}" for row, cause in causes.items()}
     raise next(iter(slips.values()))
+
+
+def _between_neighbours(counts: Integers, sound: list[int], rows: int) -> Integers:
+    """Return a count for every row, from those of the sound ones."""
+    step = np.sign(counts[-1] - counts[0])
+    ends = counts[0] - step, counts[-1] + step
+    return np.interp(np.arange(rows), sound, counts, *ends).round().astype(np.int64)
 
 
 def dated_rows(
@@ -242,7 +275,10 @@ def _read_column(table: Table, heading: str, part: str, day_first: bool | None) 
 
     if not is_number(first_text(table, heading)):
         return as_dates()
-    if part in ("date", "time") and not np.isfinite(table.readable_numbers(heading)).all():
+    values = table.readable_numbers(heading)
+    if part != "step":
+        _refuse_strays(table, heading, values)
+    if part in ("date", "time") and not np.isfinite(values).all():
         return as_dates()  # which names the row
     values = table.numbers(heading, allow_missing=False)
     low, high = values.min(), values.max()
@@ -260,6 +296,19 @@ def _read_column(table: Table, heading: str, part: str, day_first: bool | None) 
     if low > _EXCEL_SERIALS[1] or (not is_whole and high < 32):  # 19750131, or 31.01
         return as_dates()
     return _counted(table, heading, part)
+
+
+def _refuse_strays(table: Table, heading: str, values: Floats) -> None:
+    """Name a cell such as 0 or NA among years or Excel's dates, lest it hide what they are."""
+    if _SINCE.search(table.unit(heading)):
+        return
+    for (low, high), kind in ((_LIKELY_YEARS, "years"), (_EXCEL_SERIALS, "dates")):
+        is_stray = ~((values >= low) & (values <= high))
+        is_near = is_stray & (values > low / 2) & (values < 2 * high)  # as in a long count
+        if 0 < is_stray.mean() < 0.5 and not is_near.any():
+            row = int(is_stray.argmax())
+            problem = f"'{table.texts(heading)[row]}' is not like the other {kind}. Correct it."
+            raise RowError(f"{table.locate(row, heading)}: {problem}", row)
 
 
 def _counted(table: Table, heading: str, part: str) -> Dates | Times:
@@ -351,10 +400,9 @@ def _after(epoch: np.datetime64, seconds: Floats, table: Table, heading: str) ->
 def _from_decimal_years(values: Floats) -> Dates:
     years = np.floor(values).astype(np.int64)
     first, following = ((years - 1970 + k).astype("datetime64[Y]").astype("M8[D]") for k in (0, 1))
+    days = np.floor((values - years) * (following - first).astype(int) + 0.05).astype(int)
     # Twelfths of a year mean months, although they fall up to two days from the first of one.
-    twelfths = (values - years) * MONTHS_PER_YEAR
-    if (np.abs(twelfths - np.round(twelfths)) < 0.05).all() and twelfths.max() < 11.5:
-        days = MONTH_STARTS[np.round(twelfths).astype(int)] + 14
-    else:
-        days = np.floor((values - years) * (following - first).astype(int) + 0.05).astype(int)
+    is_month = at_twelfths(values)
+    twelfths = (values - years)[is_month] * MONTHS_PER_YEAR
+    days[is_month] = MONTH_STARTS[np.round(twelfths).astype(int)] + 14
     return Dates.from_instants(first + days)

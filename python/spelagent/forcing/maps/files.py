@@ -16,8 +16,8 @@ from spelagent.forcing.sources import source_files
 from spelagent.forcing.spec import TABLE_KEYS, MapForcing
 from spelagent.forcing.units import Unit, unit_to_read
 from spelagent.readers.netcdf.axes import join_stamps, level_depths, read_stamps
-from spelagent.readers.netcdf.box_mean import ZeroLand
 from spelagent.readers.netcdf.dataset import Field, open_field
+from spelagent.readers.netcdf.fill_values import ZeroLand, odd_round_numbers
 from spelagent.readers.text.files import named
 
 if TYPE_CHECKING:
@@ -106,6 +106,11 @@ class _Maps:
             if faulty.any():
                 place, fault = regrid.place(*np.argwhere(faulty)[0]), why(int(faulty.argmax()))
                 raise InputError(f"{self.origin}, the map{when}, at {place}: {fault}")
+            fills = odd_round_numbers(
+                given.reshape(1, -1), self.quantity.sea_kind, zeros.is_settled
+            )
+            if fills:
+                raise InputError(f"{self.origin}, the map{when}: {fills[0]}")
             table[position] = self._filled(regrid(values), when)
         return table
 

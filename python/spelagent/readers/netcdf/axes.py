@@ -10,14 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from spelagent.base.angles import cos_degrees, sin_degrees
-from spelagent.base.arrays import Floats
+from spelagent.base.arrays import Floats, Mask
 from spelagent.base.calendar import DAYS_PER_YEAR, MONTH_STARTS, MONTHS_PER_YEAR
 from spelagent.base.errors import InputError, warn
 from spelagent.readers.limits import check_size
 from spelagent.readers.netcdf.dataset import TERRAIN_FOLLOWING, Field
 from spelagent.readers.tables.any_format import read_table
 from spelagent.readers.text.dates import ABSENT, SECONDS_PER_DAY, Dates
-from spelagent.readers.times import Times, read_times, time_columns
+from spelagent.readers.times import Times, dated_rows, read_times, time_columns
 
 # What kind of times a file has (a heading for plain ones, or else a calendar), and their values.
 # A CF time has its start, middle and end, each as year, month, day and second.
@@ -73,42 +73,62 @@ def read_stamps(field: Field) -> Stamps:
 
 
 def join_stamps(stamps: Sequence[Stamps], origin: str) -> Times:
-    """Return the times of files that follow each other. A mean is dated by its bounds."""
+    """Return the times of files, each in its own calendar. A mean is dated by its bounds."""
     if len({kind for kind, _ in stamps}) > 1:
-        raise InputError(f"{origin} differ in their calendars or time axes. Make them alike.")
+        stamps = [_as_cf_times(each, origin) for each in stamps]
     kind, parts = stamps[0][0], np.concatenate([values for _, values in stamps])
     if parts.ndim == 1:
         table = read_table({kind: parts}, name=origin)
         return read_times(table, time_columns(table, kind))
+    is_360 = np.concatenate([np.full(len(values), own == "360_day") for own, values in stamps])
     year, month, day, second = parts.transpose(2, 1, 0)
     if year[1].max() <= 1:  # a climatology
         year = year - year[1]
     years = year[1] if year[1].any() else np.full(len(parts), ABSENT)
     times = Times.from_dates(Dates(years, month[1], day[1], second[1].astype(float)))
-    start, middle, end = _model_days(year, month, day - 1 + second / SECONDS_PER_DAY, kind)
-    length = np.median(end - start)
+    start, middle, end = _model_days(year, month, day - 1 + second / SECONDS_PER_DAY, is_360)
     is_mid_year = times.period == "year" and np.isin(month[1], (6, 7)).all()
-    if is_mid_year or (times.period != "day" and length < 32):
+    if is_mid_year or (times.period != "day" and np.median(end - start) < 32):
         return times
-    if kind == "360_day" and length == 0 and np.median(np.diff(middle)) > 1:  # whole days
-        start = np.floor(middle * 360 / DAYS_PER_YEAR + 1e-6) * DAYS_PER_YEAR / 360
-        end = start + DAYS_PER_YEAR / 360
-        middle = (start + end) / 2
-    elif kind != "360_day" and length <= 1:
+    are_real_days = not is_360.all() and np.median((end - start)[~is_360]) <= 1
+    if are_real_days and not is_360.any():
         return times
+    are_instants = is_360.sum() > 1 and np.median((end - start)[is_360]) == 0
+    if are_instants and np.median(np.diff(middle[is_360])) > 1:  # of whole days
+        start[is_360] = np.floor(middle[is_360] * 360 / DAYS_PER_YEAR + 1e-6) * DAYS_PER_YEAR / 360
+        end[is_360] = start[is_360] + DAYS_PER_YEAR / 360
+        middle[is_360] = (start + end)[is_360] / 2
     index = np.floor(middle).astype(np.int64)
     # A mean stands for the days whose noon is within its bounds.
     reach = np.column_stack([index - np.floor(start + 0.5), np.floor(end + 0.5) - 1 - index])
     reach = reach.clip(0).astype(np.int64)
-    return replace(times, period="day", index=index, second=middle - index, reach=reach)
+    second = middle - index
+    if are_real_days and times.period == "day":  # beside files in a calendar of 360 days
+        index[~is_360] = times.index[~is_360]
+    return replace(times, period="day", index=index, second=second, reach=reach)
 
 
-def _model_days(year: np.ndarray, month: np.ndarray, days: Floats, kind: str) -> Floats:
+def _as_cf_times(stamps: Stamps, origin: str) -> Stamps:
+    """Return plain times, such as decimal years, in the form that joins those of other files."""
+    kind, values = stamps
+    if values.ndim > 1:
+        return stamps
+    table = read_table({kind: values}, name=origin)
+    rows, dates = dated_rows(table, time_columns(table, kind), None)
+    if dates is None or len(rows) < len(values) or (dates.year == ABSENT).any():
+        raise InputError(
+            f"{origin} differ in their time axes, and the times in '{kind}' are not all dates, so "
+            "they cannot be put in order. Give every file its dates, in CF units."
+        )
+    parts = np.column_stack([dates.year, dates.month.clip(1), dates.day.clip(1), dates.second])
+    return "real months", parts.astype(np.int64)[:, None].repeat(3, axis=1)
+
+
+def _model_days(year: np.ndarray, month: np.ndarray, days: Floats, is_360: Mask) -> Floats:
     """Return days in years of 365 days. A year of 360 is stretched; 29 February has no length."""
-    if kind == "360_day":
-        return (year + ((month - 1) * 30 + days) / 360) * DAYS_PER_YEAR
+    stretched = (year + ((month - 1) * 30 + days) / 360) * DAYS_PER_YEAR
     days = np.where(month == 2, np.minimum(days, 28), days)
-    return year * DAYS_PER_YEAR + MONTH_STARTS[month - 1] + days
+    return np.where(is_360, stretched, year * DAYS_PER_YEAR + MONTH_STARTS[month - 1] + days)
 
 
 def _decode(values: Floats, unit: str, calendar: str, origin: str) -> np.ndarray:

@@ -6,25 +6,22 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from spelagent.base.arrays import Floats, Mask
-from spelagent.base.errors import InputError, warn
+from spelagent.base.errors import InputError
 from spelagent.readers.netcdf.axes import cell_areas, join_stamps, level_depths, read_stamps
 from spelagent.readers.netcdf.dataset import Field, open_field
+from spelagent.readers.netcdf.fill_values import ZeroLand, undeclared_fills
 from spelagent.readers.series import Series
 from spelagent.readers.text.files import named, read_once
-from spelagent.readers.text.numbers import is_fill_value
 
 Range = tuple[float, float]
 
 DEFAULT_DEPTHS = (0.0, 200.0)  # [m]
 _BLOCK_VALUES = 4_000_000  # read at a time
-_PLAUSIBLE = (-90.0, 1e19)  # beyond these, a value of any ocean variable is no measurement
-_HOTTEST = 400.0  # in any unit of temperature
-_SHARE_OF_ZEROS = 0.05
 _WORDING = re.compile(r"deg(rees?)?|elsius|elvin|[\s_°]")  # degC is Celsius
 _MOORING = 0.1  # [°] how far a station may drift
 
@@ -42,42 +39,6 @@ class Selection:
     # "mean" averages each water column and then the columns; "volume" weights deep columns
     # more, as a concentration needs; "integral" sums down each column.
     over_depth: Literal["mean", "volume", "integral"] = "mean"
-
-
-class ZeroLand:
-    """Finds the cells that are 0 at all times beside others that are not: land, undeclared.
-
-    A `missing_value` that the file never uses says that they are sea.
-    """
-
-    def __init__(self, missing_value: object) -> None:
-        self.largest: dict[tuple[int, ...], np.ndarray] = {}  # by the shape of the grid
-        self.mark = missing_value if isinstance(missing_value, float) else None
-        self.zeros_are_sea = self.mark is not None
-
-    def blank_marks(self, block: np.ndarray) -> None:
-        if self.mark is not None:
-            is_marked = np.isclose(block, self.mark, rtol=1e-5, atol=0)
-            self.zeros_are_sea &= not is_marked.any()
-            block[is_marked] = np.nan
-
-    def see(self, block: np.ndarray, shape: tuple[int, ...], part: Any = ...) -> None:
-        """Take in times × cells, which are this part of a grid of this shape."""
-        seen = self.largest.setdefault(shape, np.full(shape, np.nan, np.float32))[part]
-        np.fmax(seen, np.sign(np.fmax.reduce(abs(block))), out=seen)
-
-    def cells(self, origin: str) -> dict[tuple[int, ...], Mask]:
-        land = {shape: seen == 0 for shape, seen in self.largest.items() if (seen > 0).any()}
-        if self.zeros_are_sea or not (count := sum(each.sum() for each in land.values())):
-            return {}
-        warn(
-            "zeros-taken-for-land",
-            f"{origin} is exactly 0 at all times in {count:,} cells, which are left out as land. "
-            "If they are sea, set missing_value to a number that the file does not use.",
-            file=origin,
-            cells=count,
-        )
-        return land
 
 
 @read_once
@@ -148,21 +109,20 @@ class _Box:
     def means(self, zeros: ZeroLand, land: Mask | None) -> tuple[Floats, dict[int, str], bool]:
         """Return the mean at each time, its faults, and whether all cells hold whole numbers."""
         totals, weights = np.zeros((2, self.field.axes["time"].size))
-        faults, is_whole, over_depth = {}, True, self.selection.over_depth
+        faults: dict[int, str] = {}
+        is_whole, over_depth = True, self.selection.over_depth
         for when, band, block in self._blocks():
             zeros.blank_marks(block)
             block[..., self.areas[band] <= 0] = np.nan
             if land is not None:
                 block[:, land[:, band]] = np.nan
             zeros.see(block, self.shape, np.s_[:, band])
+            cells = block.reshape(len(block), -1)
+            fills = undeclared_fills(cells, self.selection.kind, zeros.is_settled)
+            faults |= {when.start + entry: fault for entry, fault in fills.items()}
             is_sea = ~np.isnan(block)
             block[~is_sea] = 0
             is_whole = is_whole and np.array_equal(block, np.round(block))
-            for entry, fill in _undeclared_fills(block, is_sea, self.selection.kind):
-                faults[when.start + entry] = (
-                    f"some cells hold {fill:g}, which looks like a fill value that the file does "
-                    f"not declare. Set missing_value = {fill:g}."
-                )
             # Not einsum or a matrix product, whose last bits depend on the processor.
             thickness, areas = self.thickness[:, None, None], self.areas[band]
             integrals, heights = (block * thickness).sum(axis=1), (is_sea * thickness).sum(axis=1)
@@ -246,22 +206,3 @@ def _layers(field: Field, selection: Selection) -> tuple[Floats, dict[str, slice
     levels = slice(used[0], used[-1] + 1)
     words = f"{max(upper, tops.min()):.4g}–{min(lower, bottoms.max()):.4g} m"
     return thickness[levels], {str(axis.dims[0]): levels}, words
-
-
-def _undeclared_fills(block: np.ndarray, is_sea: Mask, kind: str) -> Iterator[tuple[int, float]]:
-    """Yield the times at which a fill value would hide in the mean, and that value."""
-    space, most = (1, 2, 3), _HOTTEST if kind == "temperature" else _PLAUSIBLE[1]
-    for extremes in (block.max(space), block.min(space)):
-        is_far, is_usual = (extremes < _PLAUSIBLE[0]) | (extremes > most), is_fill_value(extremes)
-        for entry in np.flatnonzero(is_far | is_usual).tolist():
-            cells, extreme = block[entry][is_sea[entry]], extremes[entry]
-            # A fill value stands alone. Packed integers are all far out, and are judged as a mean.
-            others = abs(cells[cells != extreme])
-            is_alone = others.size and abs(extreme) > (2 if is_usual[entry] else 5) * others.max()
-            is_impossible = is_far[entry] or (extreme < 0 and kind != "other")
-            if is_alone or (is_impossible and (is_usual[entry] or (cells % 1).any())):
-                yield entry, extreme
-    if kind == "temperature":
-        zeros, count = ((block == 0) & is_sea).sum(space), is_sea.sum(space)
-        for entry in np.flatnonzero(zeros > np.maximum(1, _SHARE_OF_ZEROS * count)).tolist():
-            yield entry, 0.0

@@ -15,10 +15,12 @@ from spelagent.readers.tables.delimited import DELIMITERS, split_text
 from spelagent.readers.tables.layout import Row, as_heading, find_layout, is_value, span
 from spelagent.readers.tables.lowestoft import lowestoft_rows, psl_rows
 from spelagent.readers.tables.named_columns import Table
+from spelagent.readers.tables.short_rows import doubtful_short_rows
 from spelagent.readers.text import files
 from spelagent.readers.text.dates import month_number
 from spelagent.readers.text.numbers import as_text
 
+_LONGEST_TITLE = 5000  # [characters]
 _SIGNATURES = {
     "workbook": (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"),
     "parquet": (b"PAR1",),
@@ -68,7 +70,10 @@ def read_table_files(paths: Sequence[Path], sheet: str | None) -> Table:
         lines += [f"{line} of {path.name}" for line in table.lines]
         faults |= {f"{line} of {path.name}": fault for line, fault in table.faults.items()}
     columns = tuple(list(chain(*parts)) for parts in zip(*(t.columns for t in tables), strict=True))
-    return replace(first, origin=files.named(paths), columns=columns, lines=lines, faults=faults)
+    title = "\n".join(dict.fromkeys(table.title for table in tables))
+    return replace(
+        first, origin=files.named(paths), columns=columns, lines=lines, faults=faults, title=title
+    )
 
 
 def _read_file(path: Path, sheet: str | None) -> Table:
@@ -88,7 +93,7 @@ def _read_file(path: Path, sheet: str | None) -> Table:
         ((_, header), *data), unit = found
         return _assembled(origin, header, ["", *[unit] * len(header)], data, " ")
     rows, separator = split_text(text, origin)
-    table = _from_rows(rows, origin, separator)
+    table = _from_rows(rows, origin, separator, text)
     if not text.isascii():  # headings and months are recognised in any code page
         words = (str(cell) for cell in chain(*table.columns) if not str(cell).isascii())
         files.warn_of_guessed_letters(
@@ -108,7 +113,10 @@ def _from_columns(columns: frames.Columns, origin: str, is_file: bool) -> Table:
     return Table(origin, tuple(columns), tuple(columns.values()), rows, is_file=is_file)
 
 
-def _from_rows(numbered: Sequence[tuple[int, Row]], origin: str, separator: str) -> Table:
+def _from_rows(
+    numbered: Sequence[tuple[int, Row]], origin: str, separator: str, text: str = ""
+) -> Table:
+    """`text` is that of the whole file, whose comments may be its title."""
     rows = [row for _, row in numbered]
     if not rows:
         raise InputError(f"{origin} holds no rows of data.")
@@ -138,7 +146,11 @@ def _from_rows(numbered: Sequence[tuple[int, Row]], origin: str, separator: str)
     names = names or [""] * layout.width
     units = [] if layout.units is None else list(map(as_text, rows[layout.units]))
     units = [""] * (len(names) - len(units)) + units if is_spaced else units + [""] * len(names)
-    return _assembled(origin, names, units, data, separator)
+    top = layout.data.start if layout.header is None else layout.header
+    above = text.split("\n", numbered[top][0] - 1)[:-1]
+    above = above if text else [" ".join(map(as_text, row)) for row in rows[:top]]
+    title = "\n".join(line.strip(' \t,;"') for line in above)[:_LONGEST_TITLE]
+    return replace(_assembled(origin, names, units, data, separator), title=title)
 
 
 def _assembled(
@@ -148,14 +160,16 @@ def _assembled(
     width, is_spaced = len(names), bool(separator) and separator not in DELIMITERS
     check_size(origin, len(data), width)
     faults: dict[int | str, tuple[str, Row]] = {}
+    doubts = doubtful_short_rows(data, names) if separator in DELIMITERS else {}
     for line, row in data:
         if len(row) > width and span(row) > width:
             advice = "Look for a stray separator, such as a decimal comma between commas."
         elif is_spaced and 1 < len(row) < width:
             advice = "Where spaces separate the columns, write NA for a missing value."
-        else:
+        elif not (advice := doubts.get(line, "")):
             continue
-        faults[line] = f"{span(row)} cells, but the table has {width} columns. {advice}", row
+        count = len(row) if line in doubts else span(row)
+        faults[line] = f"{count} cells, but the table has {width} columns. {advice}", row
     columns = list(zip_longest(*(row[:width] for _, row in data), fillvalue=""))
     columns += [("",) * len(data)] * (width - len(columns))
     kept = [i for i in range(width) if names[i] or any(cell != "" for cell in columns[i])]

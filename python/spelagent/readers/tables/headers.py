@@ -27,6 +27,14 @@ _ROLES = {
     for spelling in legacy_spellings(name) | legacy_spellings(name.capitalize())
 }
 
+# The unit of a rate, as in "F/quarter", "M per day" or "month-1". Some have no known length.
+_PERIOD = r"(?:year|yr|annum|half.?year|semester|season|trimester|quarter|qtr|month|week|wk|day)"
+PER_PERIOD = (
+    rf"(?<![a-z])per {_PERIOD}\b|(?<![a-z])[fmz1] ?/ ?(?:{_PERIOD}|[qd])\b"
+    rf"|(?<!year)(?<!month)(?<!day)(?<!age)/ ?(?!year){_PERIOD}\b(?! ?/)"  # not year/month/day
+    rf"|(?<![a-z]){_PERIOD}(?:\^?[-−]1(?![\d-])|⁻¹)"
+)
+
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])")
 _SUFFIXED = re.compile(
     rf"(.+?)[\s_.,/]+((?:x?{MULTIPLE}[\s_]*(?:of[\s_])?)?(?:mg|g|kg|t|kt|tonnes|tons)|mm|cm|m"
@@ -38,7 +46,8 @@ _UNIT = re.compile(
     r"[(\[].*[)\]]|utc|.*\bsince\b.*|deg.*|.?[°º].*|celsius|kelvin|psu|%|per .*|[ymd/.-]{8,10}"
     r"|[cmk]?[mgtjk]|c|years|days|(thousand|million|billion|'000|10\^).*"
     r"|(1|[mkµu]?(g|j|mol) ?[cn]?|k?t|k?m|cm)\s*/\s*[a-z].*|.*[a-z]\^?(-|−|⁻)[123¹²³]"
-    r"|[mkµu]?(g|j|mol) ?c?[ .](m|l|y|yr|year|d|day)[\d²³]*",
+    r"|[mkµu]?(g|j|mol) ?c?[ .](m|l|y|yr|year|d|day)[\d²³]*"
+    rf"|[fmz] ?(/|per) ?{_PERIOD}",
     re.IGNORECASE,
 )
 _AGE = re.compile(

@@ -11,8 +11,7 @@ import statistics
 from spelagent.base.errors import InputError, warn
 from spelagent.base.notes import MANAGER
 from spelagent.readers.tables.delimited import NumberedRows
-from spelagent.readers.tables.headers import is_unit
-from spelagent.readers.text.amounts import fish_in, grams_in
+from spelagent.readers.tables.titles import lowestoft_unit
 from spelagent.readers.text.numbers import is_missing, is_number, parse_numbers
 
 _REMARK = r"[\s,;]*(?:[^\d\s,;.+-].*)?"
@@ -22,14 +21,6 @@ _CODE = re.compile(r"\s*(-?[0-9]{1,2})" + _REMARK)
 _LAYOUTS = {1: (True, True), 2: (False, True), 3: (False, False), 5: (True, False)}
 _MAX_AGE = 99
 _MAX_TITLES = 5
-# Where a title gives its unit: "(units : kg )", "(tonnes, no age 0)" or "weights in kg".
-_UNIT_PLACES = re.compile(
-    r"\bunits?\s*[:=]([^(),]+)|[(\[](?! *unit)([^()\[\],]+)"
-    r"|(?<!\S)((?:thousand|[mb]illion|'?000|1000 ?t|kg\b|kilograms|grams|ton(?:ne)?s\b"
-    r"|(?<=\bin )(?:g\b|10))[^(),]*)"
-    r"|\b(per (?:quarter|month|week|day))",
-    re.IGNORECASE,
-)
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 
 
@@ -58,7 +49,7 @@ def lowestoft_rows(text: str, origin: str) -> tuple[NumberedRows, str] | None:
     rows = _fitted(rows, years if by_year else years[:1], width, origin)
     header = (head[2][0], ["year", *(map(str, ages) if by_age else ["value"])])
     labelled = zip(years, rows if by_year else rows * len(years), strict=True)
-    unit = _unit_in_title(" ".join(line for _, line in lines[:titles]))
+    unit = lowestoft_unit(" ".join(line for _, line in lines[:titles]))
     return [header, *((line, [str(year), *cells]) for year, (line, cells) in labelled)], unit
 
 
@@ -75,16 +66,6 @@ def psl_rows(text: str) -> tuple[NumberedRows, str] | None:
         for n, cells in rows[1:stop]
     ]
     return [(1, ["year", *_MONTHS.split()]), *data], ""
-
-
-def _unit_in_title(title: str) -> str:
-    for place in _UNIT_PLACES.finditer(title):
-        words = place[place.lastindex or 0].split()
-        texts = (" ".join(words[:length]) for length in (3, 2, 1))
-        # FLR writes m and f for the units of mortality, and people write (M) for its symbol.
-        if units := [t for t in texts if is_unit(t) and t.lower() not in ("m", "k", "c", "years")]:
-            return next((text for text in units if grams_in(text) or fish_in(text)), units[0])
-    return ""
 
 
 def _is_preamble(head: list[tuple[int, str]]) -> bool:

@@ -1,5 +1,6 @@
 """A table that has been read: named columns, whose cells are converted when asked for."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
@@ -16,11 +17,17 @@ from spelagent.readers.text.numbers import (
     Cell,
     as_text,
     evident_mark,
+    is_missing,
     parse_numbers,
     reads_either_way,
 )
 
 _CELLS_OF_EVIDENCE = 1000
+_CODE_HEADING = re.compile(
+    r"(area|division|div|zon[ae]|region|gsa|fao|ices|stock|station|code|version|rectangle)s?$"
+)
+_LONG_CODE = re.compile(r"\d\d?\.\d\d?\.?[a-z](?![-+]?\d).*|\d\d\.\d\.\d")  # 27.4.a, 37.2.1
+_FAO_AREA = re.compile(r"(18|21|27|3[147]|4[178]|5[178]|6[17]|7[17]|8[178])\.\d\d?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +48,7 @@ class Table:
     # By line, the rows whose cells may be in the wrong columns: what is wrong, and all the cells.
     faults: Mapping[int | str, tuple[str, Sequence[Cell]]] = field(default_factory=dict)
     whole: "Table | None" = None  # the table that these rows were taken from
+    title: str = ""  # the lines above the header
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -163,25 +171,38 @@ class Table:
         row, text = next(iter(doubtful.items()))
         if "." in text and self.separator == ",":
             return "."
-        others = (cells[:_CELLS_OF_EVIDENCE] for cells in (self.whole or self).columns)
-        if mark := evident_mark(chain.from_iterable(others)):
+        whole = self.whole or self
+        samples = [cells[:_CELLS_OF_EVIDENCE] for cells in whole.columns]
+        marked = [each for each in zip(whole.names, samples, strict=True) if evident_mark(each[1])]
+        codes = [name for name, sample in marked if _holds_codes(name, sample)]
+        if mark := evident_mark(chain(*(sample for name, sample in marked if name not in codes))):
             return mark
         # Decimals are padded with zeros throughout or not at all: 950 beside 1.200 is suspect.
         is_padded = any(each.endswith("0") for each in doubtful.values())
         is_suspect = is_padded and any(as_text(cell).lstrip("0").isdigit() for cell in cells)
+        is_suspect |= bool(codes) and (is_padded or "," in text)
         mark = "," if self.separator == ";" else "."  # semicolons go with decimal commas
         if not is_suspect and mark in text:
             return mark
+        why = f": column '{codes[0]}' seems to hold codes, not decimals" if codes else ""
         raise InputError(
             f"{self.locate(row, column)}: in '{text}' the mark may be for decimals or for "
-            "thousands, and no other cell settles it. "
+            f"thousands, and no other cell settles it{why}. "
             + remedy(
-                'Set decimal = "," or decimal = "." (for a file named in a command, --decimal), '
-                "or save",
+                'Set decimal = "," or decimal = "." (--decimal, if the command has it), or save',
                 "Save",
             )
             + " the file with decimal points, commas between cells and no marks for thousands."
         )
+
+
+def _holds_codes(heading: str, cells: Sequence[Cell]) -> bool:
+    """Tell whether a column has labels that look like decimals, as ICES's area 27.4 does."""
+    name, texts = fold(bare(heading)), {as_text(cell) for cell in cells if not is_missing(cell)}
+    if _CODE_HEADING.search(name) or any(map(_LONG_CODE.fullmatch, texts)):
+        return True
+    is_repeated = 2 * len(texts) <= len(cells) and not re.match("lat|lon", name)
+    return is_repeated and all(map(_FAO_AREA.fullmatch, texts))
 
 
 def not_a_number(cell: Cell) -> str:

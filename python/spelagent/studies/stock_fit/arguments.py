@@ -16,10 +16,12 @@ from spelagent.base.errors import InputError, ShortSeriesError, SizeOfSeaError, 
 from spelagent.base.schema import validate
 from spelagent.base.words import counted
 from spelagent.forcing import Forcing, Quantity, resolve
+from spelagent.forcing.gaps import CHANGE_THE_RUN
 from spelagent.models.pelagic.assessed_keys import Ages
 from spelagent.models.pelagic.parameters import PelagicParameters
 from spelagent.models.pelagic.stock import FOOD, TEMPERATURE
 from spelagent.readers.assessments.assessment import AT_AGE, Assessment
+from spelagent.readers.text.files import matching_files
 from spelagent.simulation.species import built_in_species, load_species
 from spelagent.studies.projection.recruitment import BENDS
 from spelagent.studies.stock_fit.fit_data import LEAST_YEARS, FitData, known_by_then
@@ -186,10 +188,12 @@ def _food(given: Any, assessment: Assessment) -> tuple[Floats, list[Path]]:
         if not food.all():
             raise InputError(
                 f"food is 0 on {(food == 0).mean():.0%} of the days, and the young would starve at "
-                "any level of it. Add a floor with the forcing's offset, or leave food out."
+                "any level of it. Leave food out, or add a hundredth of its mean to all days with "
+                f"its key offset: --set food.offset={food.mean() / 100:.2g}, or in Python "
+                f'food={{"source": FILE, "offset": {food.mean() / 100:.2g}}}.'
             )
         return food, files
-    about_data = (error for error in errors if not isinstance(error, SizeOfSeaError))
+    about_data = (error for error in reversed(errors) if not isinstance(error, SizeOfSeaError))
     raise next(about_data, errors[0])
 
 
@@ -208,7 +212,15 @@ def _daily(
     except InputError as error:
         message = str(error).removeprefix("forcing.")
         if isinstance(error, ShortSeriesError):
-            message += " To fit fewer years, give first_year or last_year."
+            fewer = "Fit fewer years with first_year or last_year (--first-year, --last-year)"
+            message = message.replace(CHANGE_THE_RUN, fewer)
+        has_file = any(map(os.path.isfile, matching_files(entry.source or ())))
+        if has_file or isinstance(entry.value, dict):
+            name, data = quantity.name, '"source": FILE' if entry.source else '"value": DATA'
+            message += (
+                f"\nA key is set with --set {name}.KEY=VALUE, or in Python with "
+                f'{name}={{{data}, "KEY": VALUE}}.'
+            )
         raise type(error)(message) from None
     values = resolved.values[:, 0]
     is_short = resolved.repeats and len(values) <= DAYS_PER_YEAR
