@@ -72,6 +72,16 @@ def test_a_harvest_rate_is_not_taken_for_f(rate, dropped):
         read(long_table().assign(harvest=rate).drop(columns=dropped))
 
 
+def test_a_harvest_rate_among_noisy_numbers():
+    noise = np.random.default_rng(1).lognormal(0, 0.04, 32)
+    table = long_table().assign(harvest=lambda t: t.catch_n / t.stock_n)
+    table["stock_n"] *= noise
+    assert "better as a harvest rate" in note(read(table), "may-be-a-harvest-rate")
+    catch = (table.harvest * table.stock_n * table.catch_wt).groupby(table.year).transform("sum")
+    with pytest.raises(InputError, match=r"harvest rate.*by the total catch"):
+        read(table.assign(catch=catch).drop(columns="catch_n"))
+
+
 @pytest.mark.parametrize("label", ["3+", "3"])
 @pytest.mark.parametrize("years", [range(2001, 2005), range(2006, 2009)])
 def test_a_changing_plus_group_counts_each_fish_once(label, years):

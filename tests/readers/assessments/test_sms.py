@@ -112,8 +112,9 @@ def test_a_run_in_years_has_shares_before_spawning(tmp_path):
         (lambda text: text[: text.index("\n2005 2") + 30], r"line \d+ has \d+ cells"),
         (lambda text: text.replace("2003 1 1 2", "2003 1 1 1"), "repeats a year, season and age"),
         (lambda text: text.replace("2003 1 1 2", "2003 1 1 2e9"), "from 0 to 99"),
+        (lambda text: "", "does not begin with SMS's header"),
         (lambda text: text.replace("weca", "w"), "no column 'weca'"),
-        (lambda text: text + "\n" * 2_000_001, "the limit is"),
+        (lambda text: text * 6000, "the limit is"),
     ],
 )
 def test_damaged_results(run, damage, message):

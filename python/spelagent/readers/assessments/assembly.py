@@ -12,7 +12,7 @@ from spelagent.readers.assessments.assessment import AT_AGE, Assessment
 from spelagent.readers.assessments.plus_group import with_older_ages, with_one_plus_group
 from spelagent.readers.assessments.quantities import LABELS, LANDED, TOTALS, Contents, Slot, spans
 from spelagent.readers.assessments.rates import (
-    refuse_harvest_rates,
+    check_for_harvest_rates,
     warn_of_rates_for_other_periods,
 )
 from spelagent.readers.assessments.reported import compare_with_reported, fbar_ages
@@ -22,8 +22,8 @@ from spelagent.readers.assessments.values import checked
 from spelagent.readers.limits import MAX_YEARS
 
 _WHERE_KEPT = {
-    "numbers": "stock.n in an FLStock, output/natage.csv in TAF, ntable(fit) in SAM",
-    "f": "harvest in an FLStock, output/fatage.csv in TAF, faytable(fit) in SAM",
+    "numbers": "stock.n in an FLStock, output/natage.csv in TAF, summary.out in SMS",
+    "f": "harvest in an FLStock, output/fatage.csv in TAF, summary.out in SMS",
     "stock_weight": "stock.wt in an FLStock, data/wstock.csv in TAF, sw.dat in SAM",
     "maturity": "mat in an FLStock, data/maturity.csv in TAF, mo.dat in SAM",
 }
@@ -59,7 +59,7 @@ def assemble(contents: Contents) -> Assessment:
         files=tuple(dict.fromkeys(contents.files)),
         _ssb_errors=contents.start_error,
     )
-    refuse_harvest_rates(stock, slots["f"].origin)
+    check_for_harvest_rates(stock, slots["f"].origin)
     warn_of_rates_for_other_periods(stock, has_seasons)
     stock = replace(stock, fbar=fbar_ages(stock, contents.fbar, tables["fbar"]))
     compare_with_reported(stock, tables, recruit_unit, has_seasons)
@@ -120,8 +120,8 @@ def _require_the_essentials(slots: dict[str, Slot], origin: str) -> None:
     if {"numbers", "f"} & set(missing):
         message += (
             " Numbers and F are an assessment's results, so its input files do not hold them. In "
-            "FLR, save stock + fit; otherwise add the tables as natage.csv and fatage.csv, or as "
-            "the columns stock_n and f."
+            "FLR, save stock + fit, and in SAM the fit. Otherwise add the tables as natage.csv and "
+            "fatage.csv, or as the columns stock_n and f."
         )
     raise InputError(message)
 

@@ -67,14 +67,15 @@ _FLR_UNIT = re.compile(r"\(units ?:([^)]*)\)", re.IGNORECASE)  # also "1", "f" o
 def read_folder(folder: Path, read_file: Callable[[Path], Contents]) -> Contents:
     """Return a folder's tables, or else what `read_file` makes of its one whole assessment."""
     paths = _files_in(folder)
-    if results := next((path for path in paths if _is_sms_run(path)), None):
+    if results := sms.results_among(paths):
         return read_file(results)
     contents = _read_files(paths, str(folder))
     if "numbers" not in contents.slots:
         r_files = [path for path in paths if path.suffix.lower() in R_SUFFIXES]
         wholes = _whole_tables(paths) or r_files
         if not wholes and (folder / "model").is_dir():  # where TAF runs a program
-            wholes = list(filter(_is_sms_run, _files_in(folder / "model")))
+            results = sms.results_among(_files_in(folder / "model"))
+            wholes = [results] if results else []
         if len(wholes) > 1:
             raise InputError(
                 f"{folder} has several files that may hold an assessment. Give one of: "
@@ -93,10 +94,6 @@ def read_index(path: Path) -> Contents | None:
     """Return the tables that a Lowestoft index lists, or None if `path` is no index."""
     listed = _indexed_files(path)
     return _read_files(listed, str(path)) if listed else None
-
-
-def _is_sms_run(path: Path) -> bool:
-    return path.name.lower() == sms.RESULTS and sms.is_sms(path)
 
 
 def _files_in(folder: Path) -> list[Path]:

@@ -17,9 +17,9 @@ from spelagent.readers.assessments.sms_files import SPECIES, RunFiles, wholes
 from spelagent.readers.limits import check_size
 from spelagent.readers.tables.any_format import read_table
 from spelagent.readers.tables.named_columns import Table
-from spelagent.readers.text.files import decode, read_bytes
+from spelagent.readers.text.files import decode, existing_file, read_bytes
 
-RESULTS = "summary.out"
+_RESULTS = "summary.out"
 _PLACE = ("Quarter", "Year", "Age")
 _HEADER = re.compile(r"^\W*Year\W+Quarter\W+Species\.n\W+Age\W+M1\W", re.MULTILINE | re.IGNORECASE)
 # Each quantity's column, and the unit that SMS takes for granted.
@@ -33,6 +33,7 @@ _AT_AGE = {
     "catch_numbers": ("C.obs", "thousands"),
 }
 _MISSING = -1
+_MOST_BYTES = 20_000_000  # a run of the whole North Sea has a tenth of it
 
 
 def is_sms(path: Path) -> bool:
@@ -42,9 +43,22 @@ def is_sms(path: Path) -> bool:
     return False
 
 
+def results_among(paths: list[Path]) -> Path | None:
+    """Return SMS's summary.out, if it is among a folder's files. Other programs use that name."""
+    named = {path.name.lower(): path for path in reversed(paths)}
+    if (path := named.get(_RESULTS)) is None or is_sms(path):
+        return path
+    if "sms.dat" in named:
+        raise InputError(
+            f"{path} does not begin with SMS's header, 'Year Quarter Species.n Age M1'. Copy it "
+            "again from a run that finished."
+        )
+    return None
+
+
 def read_sms(path: Path, name: str | None) -> Contents:
     """Return the run's only assessed species, or the one with this name or number."""
-    rows = _fished_rows(read_table(path))
+    rows = _fished_rows(read_table(existing_file(path, _MOST_BYTES)))
     species = wholes(rows, SPECIES)
     assessed = np.unique(species).tolist()
     run = RunFiles(path)
@@ -89,7 +103,7 @@ def _at_age(rows: Table, origin: str) -> dict[str, Slot]:
     _, firsts = np.unique(np.ravel_multi_index(place, shape), return_index=True)
     if len(again := np.setdiff1d(np.arange(len(rows)), firsts)):
         raise InputError(
-            f"{rows.locate(int(again[0]))} repeats a year, season and age. Give the {RESULTS} of "
+            f"{rows.locate(int(again[0]))} repeats a year, season and age. Give the {_RESULTS} of "
             "one run, with one area."
         )
     slots = {}
