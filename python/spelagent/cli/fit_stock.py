@@ -17,7 +17,7 @@ def fit_stock(
         str,
         typer.Argument(
             metavar="ASSESSMENT",
-            help="A result of FLR, SAM, Stock Synthesis or ASAP, a table, a folder, or: example.",
+            help="A result of FLR, SAM, SMS, Stock Synthesis or ASAP, tables, or: example.",
         ),
     ],
     spawning: Annotated[

@@ -59,7 +59,8 @@ class Series:
             name, value = next(iter(differences.items()))
             advice = f"They differ in {name}: " + remedy(
                 f'choose with where = {{ "{name}" = "{value}" }}.',
-                "combine such rows into one for the whole stock.",
+                "combine such rows into one for the whole stock. If they are seasons, head that "
+                "column 'season'.",
             )
         time = "month" if self.times and self.times.period == "month" else "time"
         return (

@@ -44,6 +44,10 @@ def test_a_long_table_in_any_order(heading, labels):
     assert [each.code for each in stock._notes] == ["units-unstated"]
 
 
+def test_quarters_beside_flrs_unused_column_of_seasons():
+    assert_is_the_stock_in_years(read(ROWS.assign(quarter=ROWS.season, season="all")))
+
+
 def test_without_catch_numbers_the_weights_count_by_baranovs_catch():
     assert_is_the_stock_in_years(read(ROWS.drop(columns="catch_n")))
 

@@ -26,9 +26,10 @@ _WHOLE_YEAR = ("all", "annual", "year")
 def column_slot(table: Table, column: str | None) -> Slot:
     """Return the values of a column, or with None those of a table of years and ages."""
     origin = table.origin if column is None else f"{table.origin}, column '{column}'"
-    heading = next((name for name in table.names if _cuts_the_year(name) and name != column), None)
+    parts_of_year = [name for name in table.names if _cuts_the_year(name) and name != column]
+    heading = max(parts_of_year, key=lambda name: len(set(table.cells(name))), default=None)
     rows_of = _rows_by_season(table, heading) if heading else {}
-    table = _without(table, [heading, *_other_times(table, column)])
+    table = _without(table, [*parts_of_year, *_other_times(table, column)])
     if not rows_of:
         return _slot(table, column, origin)
     parts = [_slot(table.take(rows), column, origin) for rows in rows_of.values()]
@@ -52,7 +53,7 @@ def _other_times(table: Table, column: str | None) -> list[str]:
     return [name for name in roles if roles[name] not in (None, "year", "age")]
 
 
-def _without(table: Table, headings: list[str | None]) -> Table:
+def _without(table: Table, headings: list[str]) -> Table:
     kept = [position for position, name in enumerate(table.names) if name not in headings]
     return replace(
         table,

@@ -39,9 +39,7 @@ def check_for_harvest_rates(stock: Assessment, origin: str) -> None:
                 )
             suspicions.append(other_bias < _NO_BIAS and bias > _CLEAR_BIAS)
     if any(suspicions):
-        text = (
-            f"{origin} fits the rest better as a harvest rate. If it is one, put {remedy}"
-        )
+        text = f"{origin} fits the rest better as a harvest rate. If it is one, put {remedy}"
         warn("may-be-a-harvest-rate", text, MANAGER)
 
 
