@@ -20,6 +20,7 @@ class Run:
     female_share: float = 1.0
     predator: float = 0.0  # its M [1/y]
     basis: str = "_abs_F;_with_F=Z-M;_for_ages_unweighted_2_3"
+    is_pope: bool = False  # whether the catch is all taken in mid-season
     is_old: bool = False  # version 3.24
 
     def __post_init__(self):
@@ -60,17 +61,21 @@ class Run:
             z = f + self.m[sex]
             dying = n * (1 - np.exp(-z * length)) / z
             left[area, sex] = n * np.exp(-z * length)
-            for mark, part in (("B", 0), ("M", 0.5)):
-                place = area + 1, 1, morph, 1, 1, morph
-                self.add("numbers", place, when, mark, "TIME", n * np.exp(-z * length * part))
+            caught = f * dying
+            if self.is_pope:
+                caught = n * np.exp(-self.m[sex] * length / 2) * (1 - np.exp(-f * length))
+            place = area + 1, 1, morph, 1, 1, morph
+            is_born_later = (AGES == 0) & (season == self.spawning[0]) & (self.spawning[1] > 0)
+            self.add("numbers", place, when, "B TIME", n * ~is_born_later)
+            self.add("numbers", place, when, "M TIME", n * np.exp(-z * length / 2))
             weight = self._weight(sex, time + length / 2) * (1 + 0.1 * area)
             self.add("selex", "bodywt", area + 1, when, morph, morph, "x", weight)
-            self.add("catch", area + 1, area + 1, morph, "XX", morph, when, "TIME", f * dying)
+            self.add("catch", area + 1, area + 1, morph, "XX", morph, when, "TIME", caught)
             if self.predator:
                 self.add("catch", 1, 9, morph, "XX", morph, when, "TIME", self.predator * dying)
             if area == 0 and (y == 0 or not self.is_old):
                 self.add("weights", morph, when, self._weight(sex, time))
-            self.truth["catch"][y] += (catch := f * dying @ weight)
+            self.truth["catch"][y] += (catch := caught @ weight)
             self.add("series", area + 1, year, "TIME", season + 1, "_", recruits, catch)
             if sex == 0 and season == self.spawning[0]:
                 mature = n * np.exp(-z * self.spawning[1]) @ spawn
@@ -84,6 +89,7 @@ class Run:
         rows = {name: "\n".join(each) for name, each in self.rows.items()}
         ages = " ".join(map(str, AGES))
         sex, mark = ("Gender", "") if self.is_old else ("Sex", " report:1")
+        method = "Pope's_approx" if self.is_pope else "Continuous_F"
         month = 1 + 12 * (sum(self.seasons[: self.spawning[0]]) + self.spawning[1])
         biology = "\n".join(
             f"{season + 1} 1 {age} 1 {MATURITY[age]}"
@@ -113,7 +119,7 @@ RECRUITMENT_DIST{mark}
 Settle# settle_timing# Age Time_w/in_seas
 1 1 0 {self.settling[1]}
 
-TIME_SERIES{mark}
+TIME_SERIES{mark} {method}
 Area Yr Era Seas SpawnBio Recruit_0 dead(B):_1
 {rows["series"]}
 

@@ -115,6 +115,9 @@ def test_a_sam_fit_alone_or_among_other_objects(saved):
         assert (stock.start_error, stock.until(2001).start_error) == (0.12, 0.05)
     assert read(path, name="Sprat").name == "Sprat"
     assert_is_the_stock(read(path.parent))
+    (path.parent / "run").mkdir()
+    path.rename(path.parent / "run" / path.name)
+    assert_is_the_stock(read(path.parent))
 
 
 def test_sams_fleets_are_summed_and_their_weights_count_by_catch(saved):
@@ -140,6 +143,12 @@ def test_sams_estimates_replace_the_data_that_they_smooth(saved):
     data = dict.fromkeys(["stockMeanWeight", "catchMeanWeight", "propMat", "natMor"], 0.5 + 0 * F)
     conf = dict.fromkeys(["stockWeightModel", "catchWeightModel", "matureModel"], 1)
     assert_is_the_stock(read(saved(sam(data, conf | {"mortalityModel": 1}, pl))))
+
+
+def test_the_files_own_ssb_is_checked_in_every_year(saved, written):
+    off = 1 + 0.01 * (YEARS == 2004)
+    for path in (saved(sam(ssb=SSB * off)), written(asap(SSB=ASAP_SSB * off))):
+        assert any("SSB" in note and "2004" in note for note in read(path).notes)
 
 
 def test_one_of_several_fits_is_chosen_by_name(saved):
@@ -209,7 +218,7 @@ def test_real_results_match_their_own_figures(real_data, file, ssb, recruits, fb
     stock = read(real_data / "assessment-files" / file).until(2010)
     found = stock.ssb()[-1], stock.numbers[-1, 0] / 1000, stock.mean_f()[-1]
     assert found == pytest.approx((ssb, recruits, fbar), rel=3e-4)
-    assert not any("reported SSB is" in note or "Fbar" in note for note in stock.notes)
+    assert codes(stock) <= {"may-be-a-forecast", "reported-catch-differs"}
 
 
 @pytest.mark.filterwarnings("ignore::spelagent.InputWarning")

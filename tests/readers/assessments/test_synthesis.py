@@ -35,6 +35,8 @@ def codes(stock):
         {"sexes": 2},
         {"areas": 2},
         {"spawning": (0, 0.4), "settling": (0, 0.5)},
+        {"is_pope": True},
+        SEASONS | {"areas": 2, "spawning": (1, 0.1), "settling": (1, 0.3)},
         {"female_share": 0.5},
         {"predator": 0.1},
         SEASONS | {"is_old": True, "sexes": 2, "spawning": (1, 0.0), "settling": (1, 0.0)},
@@ -109,6 +111,8 @@ def test_a_run_without_a_hessian_has_no_start_error(written):
         (r"2005 1 M TIME \S+", "2005 1 M TIME", "row of 15 values under 16 headings"),
         (r"2005 1 M TIME \S+", "2005 1 M TIME 1,5", "'1,5' where a number is due"),
         (r"2005 1 M TIME \S+", "2005 1 M TIME 9e9", "cannot be, in 2005 at age 0"),
+        (r"(2005 1 M TIME.*)", r"\1\n", "0 rows instead of one for area 1, morph 1, yr 2006"),
+        (r"(?s).+", "", "is empty"),
         ("2005 1 TIME 0", "2005 1 TIME 9e9", "more fish caught than died, in 2005 at age 0"),
     ],
 )

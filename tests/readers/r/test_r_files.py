@@ -51,7 +51,7 @@ def test_many_variables_and_a_long_formula(tmp_path):
     [
         (ints(14, 2**31 - 1), "damaged"),
         (ints(19, 1) * 60_000, "too many objects"),
-        (ints(19, 6_000_000) + ints(254) * 6_000_000, "too many objects"),
+        (ints(19, 3_000_000) + ints(254) * 3_000_000, "too many objects"),
         (ints(255 | 9 << 8, 0), "a reference to nothing"),
         (ints(99, 0), "unknown type 99"),
     ],

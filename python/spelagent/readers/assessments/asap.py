@@ -56,6 +56,8 @@ def read_asap(result: RObject, origin: str) -> Contents:
 
 def _catch_weight(fit: Members, shape: tuple[int, int]) -> Floats:
     """Each fleet's landings and dead discards count by their share of F."""
+    if not fit.result.has("fleet.FAA"):
+        return fit.array("WAA.mats$WAA.catch.all", *shape)
     weights, rates = [], []
     for fleet in range(1, max(fit.whole_number("parms$nfleets"), 1) + 1):
         for weight, rate in (("catch", "directed"), ("discard", "discarded")):

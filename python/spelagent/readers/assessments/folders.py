@@ -22,6 +22,7 @@ from spelagent.readers.assessments.quantities import (
     warn_of_unused,
 )
 from spelagent.readers.assessments.r_files import R_SUFFIXES
+from spelagent.readers.assessments.synthesis import REPORT_NAME
 from spelagent.readers.assessments.table_slots import (
     holds_a_stock,
     read_summary,
@@ -34,6 +35,7 @@ from spelagent.readers.text.files import fold, read_text
 
 # Where TAF and stockassessment.org keep tables, best first: those in report/ are rounded.
 _SUBFOLDERS = (".", "output", "res", "data", "input", "boot/data", "bootstrap/data", "report")
+_RUN_FOLDERS = ("model", "run")  # where those two run the program
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".prn", ".xlsx", ".xls", ".ods", ".parquet", "")
 _SUMMARIES = ("summary", "summarytable", "tabsummary")
 _UNUSED = ("lf", "dw")  # SAM's landed fraction and discard weights carry other quantities' codes
@@ -71,11 +73,10 @@ def read_folder(folder: Path, read_file: Callable[[Path], Contents]) -> Contents
         return read_file(results)
     contents = _read_files(paths, str(folder))
     if "numbers" not in contents.slots:
-        r_files = [path for path in paths if path.suffix.lower() in R_SUFFIXES]
-        wholes = _whole_tables(paths) or r_files
-        if not wholes and (folder / "model").is_dir():  # where TAF runs a program
-            results = sms.results_among(_files_in(folder / "model"))
-            wholes = [results] if results else []
+        wholes = _whole_tables(paths) or _results_among(paths)
+        for inner in (folder / name for name in _RUN_FOLDERS):
+            if not wholes and inner.is_dir():
+                wholes = _results_among(_files_in(inner))
         if len(wholes) > 1:
             raise InputError(
                 f"{folder} has several files that may hold an assessment. Give one of: "
@@ -94,6 +95,14 @@ def read_index(path: Path) -> Contents | None:
     """Return the tables that a Lowestoft index lists, or None if `path` is no index."""
     listed = _indexed_files(path)
     return _read_files(listed, str(path)) if listed else None
+
+
+def _results_among(paths: list[Path]) -> list[Path]:
+    """Return the files that SMS or Stock Synthesis wrote, or else those of R."""
+    if results := sms.results_among(paths):
+        return [results]
+    reports = [path for path in paths if REPORT_NAME.fullmatch(path.name)]
+    return reports or [path for path in paths if path.suffix.lower() in R_SUFFIXES]
 
 
 def _files_in(folder: Path) -> list[Path]:

@@ -23,10 +23,11 @@ def read_r_stock(top: RObject, path: Path, name: str | None) -> Contents:
     if not stocks:
         for key, each in objects.items():
             refuse_other_program(each, key, path)
-        members = top.items() if top.items() and not top.texts("class") else [("its object", top)]
+        members = [] if top.texts("class") else top.items()[:12]
+        members = members or [("its object", top)]
         found = [f"{key} ({(each.texts('class') or ['no class'])[0]})" for key, each in members]
         raise InputError(
-            f"{path} holds no FLStock and no result of SAM or ASAP, only: {', '.join(found[:12])}. "
+            f"{path} holds no FLStock and no result of SAM or ASAP, only: {', '.join(found)}. "
             "In FLR, save stock + fit. From SAM, save what sam.fit returned."
         )
     key = _choose(stocks, name, path)
@@ -44,9 +45,12 @@ def _is_stock(found: RObject) -> bool:
 
 def _objects_in(found: RObject, key: str, depth: int) -> Iterator[tuple[str, RObject]]:
     """Yield each list and S4 object with its path in R's notation, such as stocks$sprat."""
-    yield key, found
-    # The members of a fit of several stocks are the separate fits from which it started.
-    if depth < _DEEPEST and not _is_stock(found) and "msam" not in found.texts("class"):
+    if found.attributes:  # any result has names or slots
+        yield key, found
+        # The members of a fit of several stocks are the separate fits from which it started.
+        if _is_stock(found) or "msam" in found.texts("class"):
+            return
+    if depth < _DEEPEST:
         for member, inner in found.items():
             if (inner.kind == LIST and inner.values) or is_flstock(inner):
                 yield from _objects_in(inner, f"{key}${member}" if key else member, depth + 1)

@@ -81,6 +81,7 @@ def _by_fleet(fit: Members, name: str, shape: tuple[int, int], fleets: int = 1) 
     """Return a table of the data, or its estimate, as fisheries × years × ages.
 
     All begin in the first year. Estimates run on beyond the last, and catches may end before it.
+    The fisheries are the first of the fleets.
     """
     path, values = f"data${name}", None
     if name in _ESTIMATES:
@@ -90,10 +91,10 @@ def _by_fleet(fit: Members, name: str, shape: tuple[int, int], fleets: int = 1) 
             values = inverse_link(fit.array(path, None, shape[1], None))
     if values is None:
         values = fit.array(path, None, shape[1], None)
-    if values.shape[2] not in (1, fleets):
+    if 1 < values.shape[2] < fleets:
         raise fit.fault(path, f"has {values.shape[2]} fleets instead of {fleets}")
     table = np.full((fleets, *shape), np.nan)
-    table[:, : len(values)] = values[: shape[0]].transpose(2, 0, 1)
+    table[:, : len(values)] = values[: shape[0], :, :fleets].transpose(2, 0, 1)
     return table
 
 

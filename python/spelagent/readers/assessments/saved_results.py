@@ -21,6 +21,8 @@ def read_saved_result(path: Path, name: str | None) -> Contents | None:
         start = unpacked_start(path, _START)
     except InputError:
         start = b""  # its reader, if its name shows one, says what is wrong
+    if not path.stat().st_size and {*suffixes} & {".sso", *R_SUFFIXES}:
+        raise InputError(f"{path} is empty. Copy it again, or let the run finish.")
     # Without the marks and the zeros of Unicode, any encoding of the first words looks like ASCII.
     words = start.replace(b"\0", b"").decode("ascii", "ignore")
     with np.errstate(all="ignore"):  # what a damaged number leads to is refused later

@@ -73,23 +73,17 @@ def read_population(report: Report) -> Population:
     table = report.table("NUMBERS_AT_AGE", "beg/mid").where("era", "TIME")
     if not table.rows or "0" not in table.header:
         raise table.fault("has no years or no ages")
-    durations = report.numbers("Season_Durations")
-    if not (durations > 0).all() or abs(durations.sum() - 1) > 0.01:
-        raise InputError(
-            f"{report.origin} has seasons that last {12 * durations.sum():.3g} months in all, so "
-            "its years and ages are not whole years. Give a run with seasons within years."
-        )
-    ages = len(table.header) - table.header.index("0")
-    years = np.arange(table.keys("yr").min(), table.keys("yr").max() + 1)
+    durations, ages = _durations(report), len(table.header) - table.header.index("0")
+    listed = report.table("TIME_SERIES", "era").where("era", "TIME").keys("yr")
+    listed = np.union1d(listed, table.keys("yr"))
+    years = np.arange(listed[0], listed[-1] + 1)
     morphs, rows = np.unique(table.keys("morph"), return_index=True)
     areas = np.unique(table.keys("area"))
     axes = {"morph": morphs, "yr": years, "seas": np.arange(1, len(durations) + 1)}
     start, middle = (_fish(table.where("beg/mid", x), {"area": areas} | axes, ages) for x in "BM")
-    if (is_wrong := (middle > start) | ((middle == 0) & (start > 0))).any():
-        _, _, year, _, age = np.argwhere(is_wrong)[0]
-        raise table.fault(
-            f"has numbers in mid-season that cannot be, in {years[year]} at age {age}"
-        )
+    start = _with_late_recruits(start, middle)
+    is_wrong = (middle > start) | ((middle == 0) & (start > 0))
+    _refuse(table, is_wrong, years, "has numbers in mid-season that cannot be")
     z = 2 * np.log(ratio(start, middle, 1.0))
 
     catches = report.table("CATCH_AT_AGE", "fleet")
@@ -99,14 +93,50 @@ def read_population(report: Report) -> Population:
     if not len(fleets):
         raise catches.fault("has no fishery")
     caught = _fish(catches, {"fleet": fleets} | axes, ages)
-    by_area = np.array([caught[its_area == area].sum(axis=0) for area in areas])
-    f = ratio(by_area, start * mean_survival(z))  # Baranov's equation
-    if (is_wrong := f > 1.001 * z + 1e-4).any():  # the file has six digits
-        _, _, year, _, age = np.argwhere(is_wrong)[0]
-        raise catches.fault(f"has more fish caught than died, in {years[year]} at age {age}")
+    share = ratio(np.array([caught[its_area == area].sum(axis=0) for area in areas]), start)
+    f = share / mean_survival(z)  # Baranov's equation
+    _refuse(catches, f > 1.001 * z + 1e-4, years, "has more fish caught than died")  # six digits
+    if report.mentions("Pope's_approx"):
+        # The catch is taken in mid-season, so e^−Z = x² − share·x, where x = e^(−M/2).
+        f = z + 2 * np.log(share / 2 + np.sqrt(share**2 / 4 + np.exp(-z)))
     is_female = table.keys("sex")[rows] == _FEMALE
     delays = _before_settling(report, table, rows, ages)
     return Population(years, morphs, is_female, durations, start, z, f, caught, fleets, delays)
+
+
+def _durations(report: Report) -> Floats:
+    durations = report.numbers("Season_Durations")
+    if not len(durations) or not (durations > 0).all():
+        raise InputError(f"{report.origin} does not give its Season_Durations. Copy it again.")
+    if abs(durations.sum() - 1) > 0.01:
+        raise InputError(
+            f"{report.origin} has seasons that last {12 * durations.sum():.3g} months in all, so "
+            "its years and ages are not whole years. Give a run with seasons within years."
+        )
+    return durations
+
+
+def _with_late_recruits(start: Floats, middle: Floats) -> Floats:
+    """Recruits of the season's own spawning may be missing at its start, and there in its middle.
+
+    They died as fast in its first half as in its second, and in the last year as in the one before.
+    """
+    is_late = ((start == 0) & (middle > 0)).any(axis=(0, 2), keepdims=True)
+    is_late &= (start[:, :, 1:] == 0).all(axis=(0, 2), keepdims=True)
+    if not is_late.any():
+        return start
+    now = start.sum(axis=0)
+    end = np.roll(now, -1, axis=2)
+    end[:, :-1, -1, :-1] = now[:, 1:, 0, 1:]
+    gain = ratio(middle.sum(axis=0), end)
+    gain[:, -1, -1] = gain[:, -2:, -1][:, 0]
+    return np.where(is_late, middle * gain, start)
+
+
+def _refuse(table: Table, is_wrong: np.ndarray, years: Integers, what: str) -> None:
+    if is_wrong.any():
+        _, _, year, _, age = np.argwhere(is_wrong)[0]
+        raise table.fault(f"{what}, in {years[year]} at age {age}")
 
 
 def _fish(table: Table, axes: dict[str, Integers], ages: int) -> Floats:

@@ -20,6 +20,7 @@ _SMALLER = "In starter.ss, choose a custom report without the tables by length."
 _OLD_NAMES = {"year": "yr", "gender": "sex", "int_age": "age", "wt_len_f": "wt_f"}
 _NO_NUMBER = re.compile(r"_+|NA|-?nan\(\w*\)|-?1\.#\w+")  # the last two are Windows's NaN
 _LINES_BEFORE_HEADER = 12
+_MOST_ROWS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,9 @@ class Report:
         self.origin = str(path)
         self._text = decode(unpacked(path, _SMALLER), self.origin)
 
+    def mentions(self, words: str) -> bool:
+        return words in self._text
+
     def setting(self, label: str) -> list[str]:
         """Return the words that follow a label on its line, or none."""
         found = re.search(rf"{re.escape(label)}:?[ \t]+(\S[^\n#]{{0,1000}})", self._text)
@@ -138,8 +142,11 @@ class Report:
         cells = 0
         for line in itertools.takewhile(lambda line: line and line[0] != "#", lines):
             cells += line.count(" ") + line.count("\t") + 1
-            if cells > MAX_CELLS:
-                raise InputError(f"{table.origin} has over {MAX_CELLS:,} values. {_SMALLER}")
+            if cells > MAX_CELLS or len(table.rows) > _MOST_ROWS:
+                raise InputError(
+                    f"{table.origin} is too large to read. Give a run with fewer areas, seasons or "
+                    "growth patterns, or give its results as a table."
+                )
             if is_row(line):
                 table.rows.append(line.split())
             elif rows == r"\d":

@@ -63,13 +63,13 @@ def _delay(report: Report, season_start: float) -> float:
     delay = report.number("Spawn_timing_in_season")
     if np.isnan(delay):
         delay = (report.number("Spawn_month") - 1) / 12 - season_start
-    if delay < -0.01 or delay > 1:
+    if delay > 1:
         raise InputError(f"{report.origin} has its spawning outside the year. Copy it again.")
     return delay if delay > 0 else 0.0  # version 3.24 has neither, and spawns as a season starts
 
 
 def _has_measured_weights(report: Report) -> bool:
-    return report.number("wt_at_age(0,1)") == 1 or bool(report.setting("as read from"))
+    return report.number("wt_at_age(0,1)") == 1 or report.mentions("as read from wtatage")
 
 
 def _weights(report: Report, fish: Population, season: int, part: float) -> Floats:

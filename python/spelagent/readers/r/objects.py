@@ -9,7 +9,7 @@ import numpy as np
 
 from spelagent.base.arrays import Floats, Integers
 from spelagent.base.errors import InputError
-from spelagent.readers.limits import MAX_CELLS
+from spelagent.readers.limits import MAX_CELLS, MAX_ROWS
 
 NUMBERS, TEXTS, LIST, OTHER = "numbers", "texts", "list", "other"
 NA_INTEGER = -(2**31)
@@ -35,7 +35,9 @@ class RObject:
         """Return its values as strings, or those of one of its attributes."""
         if attribute is not None:
             return self.attributes.get(attribute, NULL).texts()
-        return self.values if self.kind == TEXTS else [f"{x:.15g}" for x in self.numbers()]
+        if self.kind == NUMBERS and len(self.values) <= MAX_ROWS:  # R turns them to text on use
+            return [f"{x:.15g}" for x in self.numbers()]
+        return self.values if self.kind == TEXTS else []
 
     def items(self) -> list[tuple[str, "RObject"]]:
         """Return the members of a list or a workspace, each with its name or its position."""
@@ -47,10 +49,12 @@ class RObject:
 
     def member(self, path: str) -> "RObject":
         """Return a member such as "pl$logN", or NULL."""
-        found = self
-        for name in path.split("$"):
-            found = next((each for key, each in found.items() if key == name), NULL)
-        return found
+        name, _, rest = path.partition("$")
+        names = self.attributes.get("names", NULL)
+        if self.kind != LIST or names.kind != TEXTS or name not in names.values[: len(self.values)]:
+            return NULL
+        found = self.values[names.values.index(name)]
+        return found.member(rest) if rest else found
 
     def has(self, *paths: str) -> bool:
         return all(len(self.member(path).values) > 0 for path in paths)

@@ -29,7 +29,8 @@ from spelagent.readers.r.objects import (
 
 HEADER = re.compile(rb"(?:RD[XAB][23]\r?\n)?(?:(X)\n(?=\0\0)|(B)\n(?=.\0\0)|(A)\r?\n(?=[23]\r?\n))")
 SAVE_ALONE = 'In R, save the stock or the fit alone, as in saveRDS(fit, "fit.rds").'
-MAX_OBJECTS = 5_000_000  # each string of a vector counts as one
+MAX_OBJECTS = 2_000_000
+WORDS_PER_OBJECT = 4  # the strings of a vector, and numbers as text, are that much quicker to read
 MAX_DEPTH = 50_000  # R itself gives up sooner
 
 # The types of object, by R's own numbers.
@@ -90,7 +91,7 @@ class _Text:
     """What `ascii = TRUE` writes: a value on each line."""
 
     def __init__(self, stream: io.BytesIO) -> None:
-        self._line = stream.readline
+        self._line, self._numbers_left = stream.readline, MAX_OBJECTS * WORDS_PER_OBJECT
 
     def integer(self) -> int:
         return NA_INTEGER if (word := self._line().strip()) == b"NA" else int(word)
@@ -101,6 +102,9 @@ class _Text:
         return codecs.decode(line, "unicode_escape").encode("latin-1")
 
     def numbers(self, count: int, dtype: str) -> np.ndarray:
+        self._numbers_left -= count
+        if self._numbers_left < 0:
+            raise _TooLargeError
         words = (self._line().strip().decode() for _ in range(count))
         return np.array([self._number(word, dtype) for word in words], float)
 
@@ -156,7 +160,7 @@ class _Parser:
             return data.decode("latin-1")
 
     def _strings(self) -> list[str]:
-        self._count(length := self._length())
+        self._count((length := self._length()) // WORDS_PER_OBJECT)
         return [self._tagged_string() for _ in range(length)]
 
     def _tagged_string(self) -> str:
@@ -265,12 +269,16 @@ def _is_name(found: RObject) -> bool:
     return found.kind == TEXTS and len(found.values) == 1
 
 
+def _first(found: RObject) -> RObject:
+    return found.values[0] if found.kind == LIST and found.values else NULL
+
+
 def _expanded(about: RObject, state: RObject, attributes: RObject) -> RObject:
     """Return a vector that R keeps in a compact form (ALTREP), such as 1:9."""
-    form = about.member("1").values[0] if _is_name(about.member("1")) else ""
+    form = _first(about).values[0] if _is_name(_first(about)) else ""
     inner = NULL
     if form.startswith("wrap_") or form == "deferred_string":
-        inner = state.member("1")
+        inner = _first(state)
     elif form in ("compact_intseq", "compact_realseq"):
         length, first, step = map(int, state.numbers())
         if not 0 <= length < 2**53:
