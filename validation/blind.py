@@ -18,6 +18,7 @@ from spelagent.studies.projection.recruitment import BENDS, CurveDraws, Recruitm
 
 YEARS_CUT, LEAST_YEARS_LEFT, HORIZON, REPLICATES = (10, 20), 15, 10, 1000
 PLAIN_CRPS = 0.212  # of cohort arithmetic with the same noise, which was worked out separately
+TOLD = "given_temperatures"
 LEAST_SHARE = 1e-3  # of the assessed SSB, so that a stock that died out has a logarithm
 SIMULATIONS, SIMULATED_YEARS, SIGMA, RHOS = 400, 30, 0.6, (0.0, 0.6)
 
@@ -30,32 +31,36 @@ def crps(sample: np.ndarray, outcome: float) -> float:
 
 
 def scores_of(stock: str) -> pd.DataFrame:
-    """Return a row for each cut, kind of noise and year. Of the later years, only Fbar is given."""
+    """Return a row for each cut, kind of projection and year. Of the later years, only Fbar is
+    given, and to one kind the temperatures.
+    """
     assessed = ices_stocks.assessed(stock)
     rows = []
     for cut in (assessed.index[-1] - years for years in YEARS_CUT):
         if cut - assessed.index[0] + 1 < LEAST_YEARS_LEFT:
             continue
         fit, later = ices_stocks.fitted(stock, cut), assessed.loc[cut + 1 : cut + HORIZON]
-        for noise in ("full", "standard"):
+        as_it_was = {"as it was": {"forcing.temperature": ices_stocks.sea(stock)}}
+        kinds = {"full": {}, "standard": {"noise": "standard"}, TOLD: {"futures": as_it_was}}
+        for kind, own in kinds.items():
             study = sp.evaluate(
                 fit,
                 rules={"as fished": {"true_f": later["fbar"]}},
                 blim=assessed["ssb"].loc[:cut].min(),
                 years=HORIZON,
                 replicates=REPLICATES,
-                noise=noise,
                 start_error=0,
                 max_f=10,
                 trajectories=True,
                 workers=1,
+                **own,
             )
             for year, projected in study.trajectories.groupby("year")["ssb"]:
                 logs = np.log(
                     np.maximum(projected.to_numpy(float) / later["ssb"][year], LEAST_SHARE)
                 )
-                rows.append((stock, cut, noise, year - cut, (logs < 0).mean(), crps(logs, 0)))
-    return pd.DataFrame(rows, columns=["stock", "cut", "noise", "horizon", "rank", "crps"])
+                rows.append((stock, cut, kind, year - cut, (logs < 0).mean(), crps(logs, 0)))
+    return pd.DataFrame(rows, columns=["stock", "cut", "kind", "horizon", "rank", "crps"])
 
 
 def interval_checks() -> list[Check]:
@@ -96,13 +101,15 @@ def measure() -> Measured:
         return Measured(checks)
     with ProcessPoolExecutor() as pool:
         scores = pd.concat(filter(len, pool.map(scores_of, ices_stocks.index().index)))
-    figures = {noise: _figures_of(own.reset_index()) for noise, own in scores.groupby("noise")}
-    full = figures["full"]
+    figures = {kind: _figures_of(own.reset_index()) for kind, own in scores.groupby("kind")}
+    full, told = figures["full"], figures[TOLD]
     for what, *numbers in [
         ("years inside the 90 % band [%]", 90, full["inside"], 80, 95),
         ("the same at the worst horizon [%]", 90, min(full["inside_by_horizon"]), 72, 100),
         ("years below the band [%]", 5, full["below"], 0, 11),
         ("CRPS of log SSB", PLAIN_CRPS, full["crps"], 0, PLAIN_CRPS),
+        ("given the temperatures, years inside the band [%]", 90, told["inside"], 80, 95),
+        ("given the temperatures, CRPS", full["crps"], told["crps"], 0, full["crps"]),
     ]:
         checks.append(Check(f"Blind projections: {what}", "observed", *numbers, Why.AIM))
     sizes = {"stocks": scores["stock"].nunique(), "cuts": scores.groupby(["stock", "cut"]).ngroups}

@@ -12,7 +12,7 @@ from validation.reasons import Cause, Why
 from validation.simulated_stock import TRUTH, simulated_assessment
 
 import spelagent as sp
-from spelagent.studies.stock_fit.fit import EXAMPLE_ARGUMENTS
+from spelagent.studies.stock_fit.examples import EXAMPLE_ARGUMENTS
 from spelagent.studies.stock_fit.fit_data import KINDS
 from spelagent.studies.stock_fit.tables import log_rmse
 from spelagent.studies.stock_fit.verdict import catch_ratio

@@ -29,16 +29,19 @@ def assessed(stock: str) -> pd.DataFrame:
     return pd.DataFrame({"ssb": whole.ssb(), "fbar": whole.mean_f(_fbar_ages(stock))}, whole.years)
 
 
+def sea(stock: str) -> dict:
+    return {"source": FOLDER / "sea_surface_temperature.csv", "column": index()["region"][stock]}
+
+
 def fitted(stock: str, last_year: float = math.inf) -> sp.Study:
     """Later years are taken out of the table before the fit reads it."""
     row, table = index().loc[stock], pd.read_csv(FOLDER / f"{stock}.csv")
-    sea = {"source": FOLDER / "sea_surface_temperature.csv", "column": row["region"]}
     with warnings.catch_warnings(action="ignore", category=sp.InputWarning):
         return sp.fit_stock(
             table[table["year"] <= last_year],
             spawning=tuple(row["spawning"].split(":")),
             fbar=_fbar_ages(stock),
-            temperature=sea,
+            temperature=sea(stock),
             skill=False,
             workers=1,
         )

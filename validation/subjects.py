@@ -20,6 +20,7 @@ class Subject:
 # Each has a module here with `measure() -> Measured`.
 SUBJECTS = {
     "blind": Subject("Blind projections", "guides/evaluate.md", True),
+    "warming": Subject("Response to warming", "guides/warming.md", True),
     "pelagic": Subject("Sardine and anchovy", "models/pelagic.md", True),
     "assessed": Subject("A stock by year class", "guides/assessed-stock.md", True),
     "fit-stock": Subject("Fit to an assessment", "guides/fit-stock.md", True),

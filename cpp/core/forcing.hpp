@@ -48,6 +48,7 @@ class Forcing {
         held_.resize(width_, row[0]);
     }
     void release() { held_.clear(); }
+    bool is_held() const { return !held_.empty(); }
 
     bool covers(std::int64_t step) const {
         return !held_.empty() || repeats_ || (step >= 0 && step < rows_ * steps_per_row_);

@@ -10,7 +10,7 @@ import spelagent as sp
 from evaluation.plain_evaluation import Stock
 from spelagent import _core
 from spelagent.models.pelagic.management import random_key
-from spelagent.studies.stock_fit.fit import EXAMPLE, EXAMPLE_ARGUMENTS
+from spelagent.studies.stock_fit.examples import EXAMPLE, EXAMPLE_ARGUMENTS
 
 RECRUITS = 8  # the purpose of the engine's draws
 BLIM = 35_000

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import spelagent as sp
-from spelagent.studies.stock_fit.fit import EXAMPLE
+from spelagent.studies.stock_fit.examples import EXAMPLE
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,7 @@ import spelagent as sp
 from spelagent.models.pelagic.curves import expected_recruits
 from spelagent.studies.projection.recruitment import BENDS, RecruitmentData
 from spelagent.studies.stock_fit.curves import fit_curves
-from spelagent.studies.stock_fit.fit import EXAMPLE, EXAMPLE_ARGUMENTS
+from spelagent.studies.stock_fit.examples import EXAMPLE, EXAMPLE_ARGUMENTS
 from spelagent.studies.stock_fit.skill import skill_of
 from spelagent.studies.stock_fit.tables import log_rmse
 from spelagent.studies.stock_fit.verdict import _on_lost_forecasts, catch_ratio

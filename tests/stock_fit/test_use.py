@@ -10,7 +10,7 @@ from spelagent.cli import main
 from spelagent.readers.assessments.any_source import read_assessment
 from spelagent.simulation.species import built_in_species
 from spelagent.studies.stock_fit import fit as fitting
-from spelagent.studies.stock_fit.fit import EXAMPLE_ARGUMENTS
+from spelagent.studies.stock_fit.examples import EXAMPLE_ARGUMENTS
 
 
 @pytest.fixture

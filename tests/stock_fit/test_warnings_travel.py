@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import spelagent as sp
-from spelagent.studies.stock_fit.fit import EXAMPLE, EXAMPLE_ARGUMENTS
+from spelagent.studies.stock_fit.examples import EXAMPLE, EXAMPLE_ARGUMENTS
 
 OF_THE_FILE = {"may-be-a-forecast", "assessment-has-gaps", "units-unstated"}
 RULES = {"MSY": {"f": 0.3}}

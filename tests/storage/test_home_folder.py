@@ -6,7 +6,7 @@ import pytest
 
 import spelagent as sp
 from spelagent.simulation.species import built_in_species
-from spelagent.studies.stock_fit.fit import EXAMPLE
+from spelagent.studies.stock_fit.examples import EXAMPLE
 
 SHORT = {"years": 2, "spin_up.years": 0}
 

@@ -83,6 +83,9 @@ class Factors {
         eggs_ = given.array("eggs", replicates);
         recruits_ = given.array("recruits", replicates);
         numbers_ = given.array("numbers", replicates);
+        pace_ = given.array("pace", replicates);
+        feeding_ = given.array("feeding", replicates);
+        feeding_shift_ = given.array("feeding_shift", replicates);
     }
 
     // Opens the year of a group whose first replicate is `first`. The first age is left to recruit.
@@ -92,6 +95,9 @@ class Factors {
         for (std::size_t i = 0; i < lanes; ++i) {
             stocks.recruitment[i].egg_factor = eggs_[first + i];
             stocks.recruitment[i].recruit_factor = recruits_[first + i];
+            stocks.pace[i] = pace_[first + i];
+            stocks.feeding[i] = feeding_[first + i];
+            stocks.feeding_shift[i] = feeding_shift_[first + i];
         }
         open_year(rules, given, stocks);
         const Layout& layout = rules.layout;
@@ -102,7 +108,7 @@ class Factors {
     }
 
   private:
-    std::vector<double> eggs_, recruits_, numbers_;
+    std::vector<double> eggs_, recruits_, numbers_, pace_, feeding_, feeding_shift_;
 };
 
 // Calls visit(value) for all that one replicate carries from year to year. Pickles rely on the
@@ -117,8 +123,9 @@ void visit_state(Stocks& stocks, std::size_t i, const Visit& visit) {
     }
     for (Lanes& eggs : stocks.eggs) visit(eggs[i]);
     EggPool& pool = stocks.pool;
-    for (Lanes* each : {&pool.count, &pool.egg_energy, &pool.age, &pool.fed_age,
-                        &stocks.appetite_trend, &stocks.unscaled_recruits}) {
+    for (Lanes* each :
+         {&pool.count, &pool.egg_energy, &pool.age, &pool.fed_age, &stocks.appetite_trend,
+          &stocks.unscaled_recruits, &stocks.pace, &stocks.feeding, &stocks.feeding_shift}) {
         visit((*each)[i]);
     }
     visit(stocks.recruitment[i].residual);

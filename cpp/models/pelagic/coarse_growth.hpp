@@ -58,11 +58,12 @@ SPEL_INLINE void grow_one(const Parameters& species, Cohort& fish, std::size_t i
 }
 
 // The same for fish that have yet to recruit, which may still be larvae.
-SPEL_INLINE void grow_young(const Parameters& species, Cohort& fish, const Lanes& f, double time) {
+SPEL_INLINE void grow_young(const Parameters& species, Cohort& fish, const Lanes& f,
+                            const Lanes& time) {
     Lanes own_time, first_L, was_juvenile;
     each_lane([&](std::size_t i) SPEL_LAMBDA {
-        own_time[i] = math::max(time - fish.wait[i], 0.0);
-        fish.wait[i] = math::max(fish.wait[i] - time, 0.0);
+        own_time[i] = math::max(time[i] - fish.wait[i], 0.0);
+        fish.wait[i] = math::max(fish.wait[i] - time[i], 0.0);
         first_L[i] = fish.L[i];
         was_juvenile[i] = fish.E_H[i] < species.E_Hp ? 0.5 : 0.0;
         grow_one(species, fish, i, f[i], own_time[i]);
@@ -115,8 +116,8 @@ SPEL_INLINE void spawn_buffer(const Parameters& species, const Step& step, Cohor
 }
 
 // All of that, for one cohort.
-SPEL_INLINE void live_a_step(const Rules& rules, const Step& step, const Lanes& f, bool is_young,
-                             Cohort& fish, Lived& lived) {
+SPEL_INLINE void live_a_step(const Rules& rules, const Step& step, const Lanes& f,
+                             const Lanes& time, bool is_young, Cohort& fish, Lived& lived) {
     const Parameters& species = rules.species;
     const auto weight = [&](std::size_t i) SPEL_LAMBDA {
         return species.weight(fish.L[i], fish.E[i] + fish.E_R[i]);
@@ -127,9 +128,9 @@ SPEL_INLINE void live_a_step(const Rules& rules, const Step& step, const Lanes& 
         lived.weight[i] = weight(i);
     });
     if (is_young) {
-        grow_young(species, fish, f, step.time);
+        grow_young(species, fish, f, time);
     } else {
-        each_lane([&](std::size_t i) SPEL_LAMBDA { grow_one(species, fish, i, f[i], step.time); });
+        each_lane([&](std::size_t i) SPEL_LAMBDA { grow_one(species, fish, i, f[i], time[i]); });
     }
     each_lane([&](std::size_t i) SPEL_LAMBDA {
         lived.weight[i] += step.middle * (weight(i) - lived.weight[i]);

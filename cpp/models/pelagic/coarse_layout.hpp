@@ -133,6 +133,7 @@ struct Stocks {
     EggPool pool;
     Lanes appetite_trend;  // its relative change in the last step [1/d]
     Lanes unscaled_recruits;
+    Lanes pace, feeding, feeding_shift;  // this year's GrowthFactors
     std::vector<RecruitmentRule> recruitment;
     std::array<std::uint64_t, kLanes> seeds{};
 };

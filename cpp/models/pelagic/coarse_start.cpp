@@ -58,6 +58,8 @@ Stocks stocks_from(const Rules& rules, const DailyStock& stock) {
     Stocks stocks;
     stocks.cohorts.resize(layout.cohorts());
     stocks.recruitment.assign(kLanes, stock.recruitment.rule());
+    std::fill_n(stocks.pace.values, kLanes, 1.0);
+    std::fill_n(stocks.feeding.values, kLanes, 1.0);
     stocks.eggs.resize(layout.first_age + 1);
     for (std::size_t year_class = 1; year_class <= layout.first_age; ++year_class) {
         const std::int64_t year = stock.year + 1 - static_cast<std::int64_t>(year_class);
@@ -86,7 +88,7 @@ Stocks stocks_from(const Rules& rules, const DailyStock& stock) {
         }
     }
     for (std::size_t c = 0; c < layout.cohorts(); ++c) {
-        if (is_pooled[c] && c != open) close_pool(rules, 0.0, pools[c], stocks.cohorts[c]);
+        if (is_pooled[c] && c != open) close_pool(rules, Lanes{}, pools[c], stocks.cohorts[c]);
     }
     stocks.pool = pools[open];
     return stocks;

@@ -4,6 +4,7 @@
 
 #include "models/pelagic/coarse_fishing.hpp"
 #include "models/pelagic/coarse_growth.hpp"
+#include "models/pelagic/warmth.hpp"
 
 namespace spelagent::pelagic::coarse {
 namespace {
@@ -72,6 +73,7 @@ class YearUnderWay {
         for (const Step& step : year_.steps) {
             open_step(step);
             const Lanes appetite = total_appetite();
+            each_lane([&](std::size_t i) SPEL_LAMBDA { time_[i] = step.time * stocks_.pace[i]; });
             const Lanes f = feeding_level(step, appetite);
             grow(step, f);
             die(step, effort(step));
@@ -138,7 +140,8 @@ class YearUnderWay {
 
     // The mean of each day's, weighted by its pace. Appetite goes on as it did in the last step.
     SPEL_INLINE Lanes feeding_level(const Step& step, const Lanes& appetite) {
-        Lanes f;
+        Lanes f, paced;
+        each_lane([&](std::size_t i) SPEL_LAMBDA { paced[i] = appetite[i] * stocks_.pace[i]; });
         const bool is_smooth = species_.competition == Competition::smooth;
         for (std::int32_t day = 0; day < step.days && !species_.fixed_f; ++day) {
             const std::int32_t days_past = step.first_day - 1 + day;
@@ -149,7 +152,7 @@ class YearUnderWay {
             const auto add = [&](auto response) SPEL_LAMBDA {
                 each_lane([&](std::size_t i) SPEL_LAMBDA {
                     const double change = 1.0 + stocks_.appetite_trend[i] * day;
-                    const double demand = appetite[i] * change * (pace * species_.rates.p_Am);
+                    const double demand = paced[i] * change * (pace * species_.rates.p_Am);
                     f[i] += weight * response(supply, demand);
                 });
             };
@@ -160,9 +163,11 @@ class YearUnderWay {
                         SPEL_LAMBDA { return biology::communal_response(s, d); });
             }
         }
+        const bool is_fixed = species_.fixed_f.has_value();
         const double fixed = species_.fixed_f.value_or(0.0);
         each_lane([&](std::size_t i) SPEL_LAMBDA {
-            f[i] += fixed;
+            const double own = changed_feeding(f[i], stocks_.feeding[i], stocks_.feeding_shift[i]);
+            f[i] = is_fixed ? fixed : own;
             totals.feeding_level[i] += f[i] * (static_cast<double>(step.days) / kDaysPerYear);
         });
         return f;
@@ -181,13 +186,13 @@ class YearUnderWay {
         for (std::size_t c = young_.begin; c < young_.end; ++c) {
             Cohort& fish = stocks_.cohorts[c];
             if (fish.is_empty()) continue;
-            live_a_step(rules_, step, f, true, fish, lived_[c]);
+            live_a_step(rules_, step, f, time_, true, fish, lived_[c]);
             Lanes survival;
             each_lane([&](std::size_t i) SPEL_LAMBDA { survival[i] = step.young_survival; });
             survive(step, survival, c);
         }
         for (std::size_t c = young_.end; c < layout_.cohorts(); ++c) {
-            live_a_step(rules_, step, f, false, stocks_.cohorts[c], lived_[c]);
+            live_a_step(rules_, step, f, time_, false, stocks_.cohorts[c], lived_[c]);
         }
     }
 
@@ -273,7 +278,7 @@ class YearUnderWay {
         each_lane([&](std::size_t i) SPEL_LAMBDA {
             const double mean_age = egg_days_[i] / math::max(eggs_[i], kTiny);  // [steps]
             const double share = step.hatching_share * (1.0 - (1.0 - kept) * mean_age);
-            const double aging = (kept * pool.count[i] + share * egg_days_[i]) * step.time;
+            const double aging = (kept * pool.count[i] + share * egg_days_[i]) * time_[i];
             stocks_.eggs[step.year_class][i] += eggs_[i];
             pool.count[i] = kept * pool.count[i] + share * eggs_[i];
             pool.egg_energy[i] = kept * pool.egg_energy[i] + share * egg_energy_[i];
@@ -281,7 +286,10 @@ class YearUnderWay {
             pool.fed_age[i] = kept * pool.fed_age[i] + aging * f[i];
         });
         if (step.closes_pool) {
-            close_pool(rules_, step.young_hazard, pool, stocks_.cohorts[step.cohort]);
+            Lanes hazard;
+            each_lane([&](std::size_t i)
+                          SPEL_LAMBDA { hazard[i] = step.young_hazard / stocks_.pace[i]; });
+            close_pool(rules_, hazard, pool, stocks_.cohorts[step.cohort]);
         }
     }
 
@@ -312,6 +320,7 @@ class YearUnderWay {
     Rows young_{};      // the cohorts that are not
     std::vector<Lived> lived_;
     std::vector<Lanes> catchable_;
+    Lanes time_;               // of this step [d at 20 °C]
     Lanes eggs_, egg_energy_;  // of this step, in all
     Lanes egg_days_;           // the sum of their ages at its end [steps]
 };
@@ -327,13 +336,13 @@ Lanes count_of(const Rules& rules, const Stocks& stocks, std::size_t year_class)
 }
 
 // The pool becomes fish of its mean age, from its mean egg. Eggs were spared the M that it had.
-void close_pool(const Rules& rules, double hazard, EggPool& pool, Cohort& cohort) {
+void close_pool(const Rules& rules, const Lanes& hazard, EggPool& pool, Cohort& cohort) {
     Lanes f;
     for (std::size_t i = 0; i < kLanes; ++i) {
         const double each = 1.0 / math::max(pool.count[i], kTiny);
         f[i] = pool.fed_age[i] / math::max(pool.age[i], kTiny);
         const Juvenile fish = rules.larvae.at(pool.egg_energy[i] * each, f[i]);
-        const double spared = math::exp(math::min(hazard * fish.hatching_age, 1.0));
+        const double spared = math::exp(math::min(hazard[i] * fish.hatching_age, 1.0));
         cohort.count[i] = pool.count[i] * fish.survival * spared;
         cohort.L[i] = fish.L;
         cohort.E[i] = fish.E;
@@ -342,7 +351,7 @@ void close_pool(const Rules& rules, double hazard, EggPool& pool, Cohort& cohort
         cohort.s_M[i] = fish.s_M;
         cohort.wait[i] = fish.age - pool.age[i] * each;
     }
-    grow_young(rules.species, cohort, f, 0.0);  // a negative wait is time to catch up on
+    grow_young(rules.species, cohort, f, Lanes{});  // a negative wait is time to catch up on
     pool = {};
 }
 

@@ -45,7 +45,7 @@ YearTotals live_a_year(Simd simd, const Rules& rules, const Year& year, const Nu
                        const Fleet& fleet, Stocks& stocks);
 
 // Turns the pool into a cohort. `hazard` is the M of the young [1/d at 20 °C].
-void close_pool(const Rules& rules, double hazard, EggPool& pool, Cohort& cohort);
+void close_pool(const Rules& rules, const Lanes& hazard, EggPool& pool, Cohort& cohort);
 Lanes count_of(const Rules& rules, const Stocks& stocks, std::size_t year_class);
 
 }  // namespace spelagent::pelagic::coarse

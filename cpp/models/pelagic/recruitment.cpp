@@ -29,9 +29,10 @@ Recruits RecruitmentRule::decide(std::uint64_t seed, std::int64_t year, YearClas
     const double uncrowded = slope && is_whole ? *slope * eggs * egg_factor : survivors;
     if (!(first_year_class > 0.0)) first_year_class = given > 0.0 ? given : uncrowded;
     const double expected =
+        warmth_factor *
         biology::expected_recruits(curve, uncrowded, maximum.value_or(first_year_class));
     if (curve == biology::Curve::emergent) {
-        return {expected, std::isnan(given) ? survivors * recruit_factor : given};
+        return {expected, std::isnan(given) ? survivors * recruit_factor * warmth_factor : given};
     }
     if (!std::isnan(given)) {
         residual = is_whole ? residuals.of(given, expected) : math::kNaN;

@@ -33,6 +33,7 @@ struct RecruitmentRule {
     // A projection sets these for each year: on the eggs that the curve is given, and on its
     // result.
     double egg_factor = 1.0, recruit_factor = 1.0;
+    double warmth_factor = 1.0;  // of the year class's first year, on the curve itself
 
     double residual = math::kNaN;  // NaN before the first
     double residual_year = math::kNaN;

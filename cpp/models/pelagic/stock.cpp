@@ -48,6 +48,9 @@ Stock::Stock(Engine& engine, const Settings& settings, const std::string& prefix
     if (settings.number("has_catch_weight_factor", 0.0) != 0.0) {
         engine.declare(prefix + "catch_weight_factor", catch_weight_factor_.emplace(ages));
     }
+    if (settings.has("temperature_response.usual")) {
+        warmth_.emplace(engine, settings.under("temperature_response."), prefix);
+    }
     if (restart_year_) restart_numbers_ = settings.array("restart.numbers_at_age", ages);
     if (const auto width = settings.optional("lengths.class_width")) {
         at_length_.emplace(engine, *width, prefix);
@@ -73,7 +76,12 @@ void Stock::start(const Settings& initial) {
 void Stock::open_day() {
     read_calendar();
     day_.temperature = *temperature_.at(engine_.step);
-    day_.temperature_factor = species_.rate_factor(day_.temperature);
+    if (warmth_ && !is_projected_) {
+        warmth_->open_day(day_.year, day_.day_of_year, temperature_);
+        growth_ = warmth_->growth(day_.year);
+        recruitment_.rule().warmth_factor = warmth_->recruits(day_.year - species_.ages.first);
+    }
+    day_.temperature_factor = rate_factor();
     day_.in_detail = wants_detail_ && engine_.step >= 0;  // a spin-up's rows are dropped
     day_.waiting_row = nursery_.waiting_row();
     if (at_length_) day_.caught = at_length_->open_day(day_, fish_.rows());
@@ -109,6 +117,11 @@ void Stock::read_calendar() {
     day_.year = start_year_ + floor_div(days, kDaysPerYear);
     day_.day_of_year = static_cast<std::int32_t>(floor_mod(days, kDaysPerYear)) + 1;
     species_.ages.find_bounds(day_.day_of_year, day_.lowest_age);
+}
+
+double Stock::rate_factor() const {
+    const double felt = warmth_ ? warmth_->usual(day_.day_of_year) : *temperature_.at(engine_.step);
+    return species_.rate_factor(felt) * growth_.pace;
 }
 
 // Where ages count from spawning, the year class is only counted.
@@ -162,6 +175,8 @@ void Stock::take_factors(const Settings& factors) {
     recruitment_.rule().egg_factor = factors.number("eggs");
     recruitment_.rule().recruit_factor = factors.number("recruits");
     numbers_factor_ = factors.number("numbers");
+    growth_ = {factors.number("pace"), factors.number("feeding"), factors.number("feeding_shift")};
+    is_projected_ = true;
 }
 
 std::vector<double> Stock::foresee_numbers() {
@@ -184,20 +199,19 @@ std::vector<double> Stock::foresee_numbers() {
 std::unique_ptr<Replicates> Stock::coarse_replicates(const Settings& settings) {
     read_new_year();
     if (!species_.ages.by_year_class) throw std::logic_error("coarse steps need year classes");
-    const double speed = species_.rate_factor(*temperature_.at(engine_.step));
     const double hatching = (1.0 - species_.egg_mortality) * *egg_survival_.at(engine_.step);
     const double f = day_.f > 0.0 ? day_.f : 1.0;  // no day has been lived yet
     return coarse::make_replicates(
-        settings, {fish_, recruitment_, day_.year, speed, f, math::min(hatching, 1.0)});
+        settings, {fish_, recruitment_, day_.year, rate_factor(), f, math::min(hatching, 1.0)});
 }
 
 void Stock::share_food(double demand_on_its_food) {
     day_.food = *food_.at(engine_.step);
     const double supply = species_.kappa_X * day_.food;
-    day_.f =
-        species_.fixed_f.value_or(species_.competition == Competition::smooth
-                                      ? biology::smooth_response(supply, demand_on_its_food)
-                                      : biology::communal_response(supply, demand_on_its_food));
+    const double f = species_.competition == Competition::smooth
+                         ? biology::smooth_response(supply, demand_on_its_food)
+                         : biology::communal_response(supply, demand_on_its_food);
+    day_.f = species_.fixed_f.value_or(changed_feeding(f, growth_.feeding, growth_.feeding_shift));
     const double surviving = (1.0 - species_.egg_mortality) * *egg_survival_.at(engine_.step);
     day_.hatching_share = math::min(surviving * recruitment_.egg_survival_factor(), 1.0);
 }

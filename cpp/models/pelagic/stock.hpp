@@ -17,6 +17,7 @@
 #include "models/pelagic/nursery.hpp"
 #include "models/pelagic/outputs.hpp"
 #include "models/pelagic/recruitment.hpp"
+#include "models/pelagic/warmth.hpp"
 
 namespace spelagent::pelagic {
 
@@ -39,12 +40,13 @@ class Stock {
     // These two are for the start of a 1 January. The numbers are by age, as that day's recruitment
     // and restart will leave them.
     std::vector<double> foresee_numbers();
-    // Takes a projection's factors on the eggs, recruits and numbers of the year that begins.
+    // Takes a projection's factors for the year that begins.
     void take_factors(const Settings& factors);
     std::unique_ptr<Replicates> coarse_replicates(const Settings& settings);
 
   private:
     void read_calendar();
+    double rate_factor() const;
     void recruit();
     void read_new_year();
     bool restarts_today() const;
@@ -67,6 +69,9 @@ class Stock {
     std::optional<double> restart_year_;  // on its 1 January the ages are scaled to these numbers
     std::vector<double> restart_numbers_;
     double numbers_factor_ = 1.0;  // on each 1 January; a projection sets it
+    std::optional<Warmth> warmth_;
+    GrowthFactors growth_;
+    bool is_projected_ = false;  // then the projection gives each year's factors
 
     Series series_;
     AtAge at_age_;

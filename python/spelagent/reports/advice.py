@@ -1,5 +1,6 @@
 """What the page about an evaluation of harvest rules says. Its reader is a manager."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,9 +13,16 @@ from spelagent.reports.pictures import pictures_of
 from spelagent.reports.repeating import for_readers
 from spelagent.storage.study_output import notes_of
 from spelagent.studies.evaluation.design import TUNED, UNFISHED
+from spelagent.studies.evaluation.future_notes import WARMING
 from spelagent.studies.evaluation.notes import on_old_noise
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
-from spelagent.studies.evaluation.verdict import MOST_ROWS, last_period, verdict_on, years_of
+from spelagent.studies.evaluation.verdict import (
+    MOST_ROWS,
+    last_period,
+    rows_of,
+    verdict_on,
+    years_of,
+)
 from spelagent.studies.study import Study
 
 OF_THE_FIT = "fit-verdict"  # the code of each sentence of the fit's own answer
@@ -34,7 +42,10 @@ def advice_values(study: Study) -> dict[str, Any]:
         "title": title or "Harvest rules",
         "scope": f"{years.min()} to {years.max()}, with {runs} of each rule. "
         f"Blim is {_tonnes(arguments['blim'])}.",
-        "verdict": [verdict_on(performance, arguments["blim"]).text],
+        "verdict": [
+            verdict_on(performance, arguments["blim"]).text,
+            *(note.text for note in notes if note.code == WARMING),
+        ],
         "warnings": [note.text for note in warnings if note.audience == MANAGER],
         "analyst_warnings": [note.text for note in warnings if note.audience != MANAGER],
         "of_the_fit": [note.text for note in told if note.code == OF_THE_FIT],
@@ -45,8 +56,11 @@ def advice_values(study: Study) -> dict[str, Any]:
             for future, changes in study.futures.itertuples(index=False)
         ],
         "grid": _grid(study, last) if is_wide else None,
+        "rules": list(arguments["rules"]),
         "last_period": years_of(last.iloc[0]),
         "scan": _scan(study),
+        "effects": _effects(study),
+        "climate_models": _climate_models(study),
         "pictures": pictures_of(study.plot(), title),
         "made_with": study._version,
     }
@@ -110,6 +124,28 @@ def _grid(study: Study, last: pd.DataFrame) -> dict[str, Any]:
         "across": across,
         "cells": cells,
     }
+
+
+def _effects(study: Study) -> list[list[str]]:
+    def change(row: Mapping[str, float], name: str, unit: str) -> str:
+        middle, low, high = (100 * row[f"{name}_change{end}"] for end in ("", "_5", "_95"))
+        text = f"{middle:+z.0f} {unit} ({low:+z.0f} to {high:+z.0f})".replace("-", "−")
+        return "–" if math.isnan(middle) else text
+
+    units = {"catch": "%", "ssb": "%", "risk": "points"}
+    return [
+        [row["future"], row["rule"], *(change(row, name, unit) for name, unit in units.items())]
+        for row in rows_of(study.tables, "effects")
+    ]
+
+
+def _climate_models(study: Study) -> list[list[str]]:
+    """Return a row for each model, with the risk under each rule."""
+    rows: dict[tuple[str, str], list[str]] = {}
+    for row in rows_of(study.tables, "climate_models"):
+        degrees = [f"{row[name]:+z.1f}".replace("-", "−") for name in ("bias", "warming")]
+        rows.setdefault((row["future"], row["model"]), degrees).append(percent(row["risk3"]))
+    return [[*names, *cells] for names, cells in rows.items()]
 
 
 def _keys_of(study: Study, rule: str, future: str) -> Mapping[str, Any]:

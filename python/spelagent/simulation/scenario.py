@@ -269,8 +269,9 @@ def files_behind(scenario: Scenario) -> list[Path]:
 def record_of(scenario: Scenario) -> dict[str, Any]:
     """Return plain data from which `from_record` rebuilds a scenario without reading any file."""
     keys = scenario.to_dict()
-    if not keys["warnings"]:
-        del keys["warnings"]  # so that release 0.2.0 can still open the file
+    for name in ("warnings", "temperature_response"):
+        if not keys.get(name):
+            keys.pop(name, None)  # so that release 0.2.0 can still open the file
     return {
         "scenario": keys,
         "given": scenario._given,

@@ -16,6 +16,8 @@ def with_absolute_paths(values: Mapping[str, Any], folders: list[Path]) -> dict[
     for name, value in values.items():
         if isinstance(value, Mapping):
             anchored[name] = with_absolute_paths(value, folders)
+        elif isinstance(value, list) and all(isinstance(each, Mapping) for each in value):
+            anchored[name] = [with_absolute_paths(each, folders) for each in value]
         elif str(name).rpartition(".")[2] in PATH_KEYS and _are_paths(value):
             if isinstance(value, list | tuple):
                 anchored[name] = [_anchored(path, folders) for path in value]

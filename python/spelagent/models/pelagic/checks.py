@@ -64,7 +64,10 @@ def stock_idle_keys(stock: StockConfig) -> dict[str, str]:
         names = ["recruitment.sigma", "recruitment.rho"]
         idle |= dict.fromkeys(names, "forcing.recruits leaves some years without a number")
     if stock.options.fixed_f is not None:
-        idle["options.competition"] = "options.fixed_f is left out"
+        names = ["options.competition", "temperature_response.food"]
+        idle |= dict.fromkeys(
+            names[: 1 + bool(stock.temperature_response)], "options.fixed_f is left out"
+        )
     return idle
 
 

@@ -22,6 +22,7 @@ from spelagent.models.pelagic.assessed_keys import (
 )
 from spelagent.models.pelagic.management import Management
 from spelagent.models.pelagic.parameters import PelagicParameters
+from spelagent.models.pelagic.temperature_response import TemperatureResponse
 from spelagent.readers.tables.scenario_key import TableEntry
 from spelagent.simulation.config import Config
 
@@ -168,6 +169,9 @@ class StockConfig(Section):
     ages: Ages = key("how ages are counted", default_factory=Ages)
     ssb: Ssb = key("how the spawning stock biomass is counted", default_factory=Ssb)
     recruitment: Recruitment = key("how many of a year class recruit", default_factory=Recruitment)
+    temperature_response: TemperatureResponse | None = key(
+        "what warm and cold years do, in place of the species' own response", default=None
+    )
     restart: Restart | None = key("numbers that the stock is scaled to in one year", default=None)
     lengths: Lengths = key("the stock and the catch by length", default_factory=Lengths)
 
@@ -193,6 +197,7 @@ class StockConfig(Section):
             "options.competition": self.options.competition != "scramble",
             "recruitment.form": self.recruitment.form != "emergent",
             "recruitment.sigma": self.recruitment.sigma > 0,
+            "temperature_response": self.temperature_response is not None,
         }
         lacking = [name for name, is_asked in asked.items() if is_asked]
         if lacking and self.options.scheme == "published":
@@ -208,6 +213,7 @@ class StockConfig(Section):
             "recruitment.form": self.recruitment.form != "emergent",
             "forcing.recruits": self.forcing.recruits is not None,
             "restart": self.restart is not None,
+            "temperature_response": self.temperature_response is not None,
         }
         needing = [name for name, is_asked in asked.items() if is_asked]
         if needing and not self.ages.by_year_class:

@@ -212,6 +212,9 @@ def grown_founders(
         counts[:waiting] = numbers[0] or _usual_recruits(forcing)
         counts[: younger + 1] *= born[: younger + 1]
     days = calendar.start_day + 1 + np.arange(DAYS_PER_YEAR)
+    temperature = forcing["temperature"].head(DAYS_PER_YEAR)
+    if stock.temperature_response:
+        temperature = np.roll(stock.temperature_response.usual_days, -calendar.start_day)
     grown = {
         "life": life[is_used],
         "age": age[is_used],
@@ -220,7 +223,7 @@ def grown_founders(
         "numbers": counts,
         "required_from": younger + 1 if ages.by_year_class else 0,
         "f": stock.initial.f,
-        "temperature": np.resize(forcing["temperature"].head(DAYS_PER_YEAR), DAYS_PER_YEAR),
+        "temperature": np.resize(temperature, DAYS_PER_YEAR),
         "in_season": (days - species.spawning_start) % DAYS_PER_YEAR <= season,
     }
     initial = {f"grown.{name}": value for name, value in grown.items()}

@@ -144,6 +144,7 @@ def _assessed_settings(stock: StockConfig, forcing: Forcings) -> dict[str, Any]:
         **flat_settings(stock.recruitment, prefix="recruitment."),
         **flat_settings(stock.lengths, prefix="lengths."),
         **(flat_settings(stock.restart, prefix="restart.") if stock.restart else {}),
+        **(stock.temperature_response.settings() if stock.temperature_response else {}),
         "ages.fbar_from": ages.fbar_ages[0],
         "ages.fbar_to": ages.fbar_ages[-1],
         "ssb.day": ssb.day and day_of_year(ssb.day),

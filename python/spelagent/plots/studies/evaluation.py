@@ -1,9 +1,11 @@
 """The figure of an evaluation: catch against risk, and the stock's history with its futures."""
 
-from itertools import cycle
+import textwrap
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -14,31 +16,49 @@ from spelagent.studies.evaluation.verdict import last_period, years_of
 from spelagent.studies.projection.noise import TESTED_YEARS
 from spelagent.studies.study import Study
 
-MARKERS = "o^sDvPX*<>hp"
+MARKERS = "o^sD"  # for so few futures; more get a line of the panels each
+HEIGHT_PER_FUTURE = 0.3  # [inches]
+MOST_CHANGE = 300  # [%] that is shown, unless a median is beyond it
 FANS = {"ssb": "SSB", "catch": "Catch"}
 
 
 def overview(study: Study) -> Figure:
     rules, futures = study.performance["rule"].unique(), study.futures["future"].tolist()
     colours = {rule: line_colour(number, len(rules)) for number, rule in enumerate(rules)}
-    markers = dict(zip(futures, cycle(MARKERS)))
+    markers = dict(zip(futures, MARKERS, strict=False)) if len(futures) <= len(MARKERS) else {}
     last = last_period(study.performance)
     period, has_scan = years_of(last.iloc[0]), "scan" in study.tables
     # Fans are drawn for the first future, and for the riskiest of the others.
     riskiest = last.groupby("future", sort=False)["risk3"].mean()[1:].nlargest(1).index
     fans = [(future, column) for future in (futures[0], *riskiest) for column in FANS]
     titles = [FANS[column] + (f": {future}" if futures[1:] else "") for future, column in fans]
-    titles.append(f"Catch against risk, {period}")
-    titles.append(f"Catch at a constant F, {period}" if has_scan else "Risk in each year")
-    figure, axes = style.panels(titles, heading=study.scenario["title"], height=2.45)
+    titles.append(f"Catch against risk, {period}" if markers else f"Risk, {period}")
+    usual = "Risk in each year" if markers else f"Catch, {period}"
+    titles.append(f"Catch at a constant F, {period}" if has_scan else usual)
+    changes = FANS if "effects" in study.tables else {}
+    titles += [f"{name} against '{futures[0]}', {period}" for name in changes.values()]
+    height = max(2.45, HEIGHT_PER_FUTURE * len(futures))
+    figure, axes = style.panels(titles, heading=study.scenario["title"], height=height)
     for panel, (future, column) in zip(axes, fans, strict=False):
         _fan(panel, study, future, column, colours)
-    _trade_off(axes[-2], last, colours, markers)
-    if has_scan:
-        _scan(axes[-1], study, markers)
+    left, right, *of_changes = axes[len(fans) :]
+    if markers:
+        _trade_off(left, last, colours, markers)
     else:
-        _yearly_risk(axes[-1], study.annual, colours, markers)
-    style.legend_below(figure, axes, "Lines are medians; bands hold 90 % of the runs")
+        _by_future(left, last, 100 * last[["risk3"]], colours)
+        _mark_accepted_risk(left)
+    if has_scan:
+        _scan(right, study, markers)
+    elif markers:
+        _yearly_risk(right, study.annual, colours, markers)
+    else:
+        factor, unit = style.scaled_unit(last["catch"])
+        _by_future(right, last, factor * last[["catch"]], colours)
+        right.set_xlim(left=0)
+        style.label(right, f"{unit} per year", "")
+    for panel, column in zip(of_changes, changes, strict=True):
+        _changes(panel, study.effects, column, colours)
+    style.legend_below(figure, axes, "Medians, with bands and bars that hold 90 % of the runs")
     return figure
 
 
@@ -87,12 +107,46 @@ def _trade_off(
         )
     for future, marker in markers.items() if len(markers) > 1 else ():
         panel.plot([], [], marker, color=style.GREY, label=future)
+    panel.set_ylim(0, 1.15 * factor * last["catch"].max() or 1)
+    _mark_accepted_risk(panel, f"{unit} per year")
+
+
+def _mark_accepted_risk(panel: Axes, y_label: str = "") -> None:
     accepted = 100 * ACCEPTED_RISK
     panel.axvspan(0, accepted, color=style.GREEN, alpha=0.1, linewidth=0)
     _mark(panel, "5 %", (accepted, 1), panel.get_xaxis_transform(), (2, -9))
     panel.set_xlim(0, min(max(panel.get_xlim()[1], 2 * accepted), 100))
-    panel.set_ylim(0, 1.15 * factor * last["catch"].max() or 1)
-    style.label(panel, "Chance of SSB below Blim in the worst year (%)", f"{unit} per year")
+    style.label(panel, "Chance of SSB below Blim in the worst year (%)", y_label)
+
+
+def _by_future(
+    panel: Axes, rows: pd.DataFrame, values: pd.DataFrame, colours: dict[str, Any]
+) -> None:
+    """Give each future a line, with a point for each rule. `values` may also have a bar's ends."""
+    futures, rules = (pd.Index(rows[name].unique()) for name in ("future", "rule"))
+    shifts = (rules.get_indexer(rows["rule"]) + 0.5) / len(rules) - 0.5
+    places, looks = (
+        futures.get_indexer(rows["future"]) + 0.7 * shifts,
+        [colours[rule] for rule in rows["rule"]],
+    )
+    middle, *ends = values.to_numpy().T
+    if ends:
+        panel.hlines(places, ends[0], ends[1], colors=looks, linewidth=1)
+    panel.scatter(middle, places, 14, looks, clip_on=False, zorder=3)
+    panel.set_yticks(range(len(futures)), [textwrap.fill(name, 24) for name in futures])
+    panel.set_yticks(np.arange(1, len(futures)) - 0.5, minor=True)
+    panel.tick_params(axis="y", which="both", length=0)
+    panel.grid(False, axis="y")
+    panel.grid(axis="y", which="minor", color="0.88", linewidth=0.6)
+    panel.set_ylim(len(futures) - 0.5, -0.5)
+
+
+def _changes(panel: Axes, effects: pd.DataFrame, column: str, colours: dict[str, Any]) -> None:
+    values = 100 * effects[[f"{column}_change{end}" for end in ("", "_5", "_95")]]
+    _by_future(panel, effects, values, colours)
+    panel.axvline(0, color="0.15", linewidth=0.8)
+    panel.set_xlim(right=min(panel.get_xlim()[1], max(MOST_CHANGE, 1.2 * values.iloc[:, 0].max())))
+    style.label(panel, "Change (%)", "")
 
 
 def _yearly_risk(
@@ -115,9 +169,12 @@ def _yearly_risk(
 
 def _scan(panel: Axes, study: Study, markers: dict[str, str]) -> None:
     factor, unit = style.scaled_unit(study.scan["catch"])
-    for future, rows in study.scan.groupby("future", sort=False):
-        line = f"-{markers[str(future)]}"
-        panel.plot(rows["f"], factor * rows["catch"], line, color=style.GREY, lw=1, markersize=3.5)
+    curves = study.scan.groupby("future", sort=False)
+    for (future, rows), shade in zip(curves, np.linspace(0, 0.9, len(curves)), strict=True):
+        look: dict[str, Any] = {"color": colormaps["plasma"](shade), "label": future}
+        if markers:
+            look = {"color": style.GREY, "marker": markers[str(future)], "markersize": 3.5}
+        panel.plot(rows["f"], factor * rows["catch"], linewidth=1, **look)
     points = study.reference_points
     panel.plot(points["f_msy"], factor * points["msy"], "k|", markersize=14, label="F_MSY")
     panel.set_ylim(0, 1.15 * factor * study.scan["catch"].max() or 1)

@@ -8,6 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from spelagent.plots import style
+from spelagent.plots.studies import warming
+from spelagent.simulation.scenario import config_of
 from spelagent.studies.projection.recruitment import usable_recruits
 from spelagent.studies.stock_fit.curves import recruits_on
 from spelagent.studies.stock_fit.recruitment_notes import CURVE_NAMES
@@ -25,6 +27,8 @@ def overview(study: Study) -> Figure:
     titles += ["Recruitment", *(["Forecasts of SSB"] if len(study.forecasts) else [])]
     bands = study.tables.get("bands", ())
     titles += ["Blind projections: 90 % bands", "What the model leaves out"] if len(bands) else []
+    response = config_of(study.scenario).temperature_response
+    titles += warming.TITLES if response else []
     figure, axes = style.panels(titles, heading=study.scenario["title"], height=2.7)
     _draw_tonnes(axes[0], fit["ssb"], "SSB")
     _draw_tonnes(axes[1], fit["catch"], "Catch")
@@ -36,6 +40,9 @@ def overview(study: Study) -> Figure:
     if len(bands):
         _draw_bands(axes[6], fit["ssb"], study.bands)
         _draw_residuals(axes[7], study.residuals)
+    if response:
+        warming.draw_recruits(axes[-2], study, response)
+        warming.draw_weights(axes[-1], study, response)
     style.legend_below(figure, axes[:1])
     return figure
 

@@ -43,6 +43,11 @@ class Design:
     scan: list[float]
     files: list[Path]  # that held the rules or futures
 
+    @property
+    def model_files(self) -> list[str]:
+        models = [each for f in self.futures.values() for each in f.climate_models.values()]
+        return [str(file.absolute()) for model in models for file in model.files]
+
     def as_arguments(self) -> dict[str, Any]:
         return {
             "rules": {name: rule.as_argument() for name, rule in self.rules.items()},
@@ -57,7 +62,13 @@ class Design:
         }
 
     def has_table(self, name: str) -> bool:
-        asked = {"tuned": self.tune, "scan": self.scan, "reference_points": self.scan}
+        asked: dict[str, list] = {
+            "tuned": self.tune,
+            "scan": self.scan,
+            "reference_points": self.scan,
+        }
+        asked["effects"] = [*self.futures][1:]
+        asked["climate_models"] = [n for n, each in self.futures.items() if each.climate_models]
         return bool(asked.get(name, True))
 
     def require_true_f_from(self, first_year: int) -> None:
@@ -122,6 +133,8 @@ def read_design(
     )
     if taken := rules.keys() & {SCAN_RULE, UNFISHED, *(name + TUNED for name in design.tune)}:
         raise InputError(f"the evaluation itself uses the name '{min(taken)}'. Rename that rule.")
+    for future in design.futures.values():
+        future.require_a_replicate_each(design.replicates)
     require_few_enough((len(rules) + len(rates)) * len(design.futures) * design.replicates)
     return design
 

@@ -13,7 +13,7 @@ from spelagent.base.words import counted
 from spelagent.model import Model
 from spelagent.simulation.scenario import Scenario
 from spelagent.storage.study_folder import argument_to_resume
-from spelagent.studies.evaluation import future_notes, notes, search, verdict
+from spelagent.studies.evaluation import effects, future_notes, notes, search, verdict
 from spelagent.studies.evaluation.cases import Case, CaseRunner
 from spelagent.studies.evaluation.closed_loop import TABLE
 from spelagent.studies.evaluation.design import TUNED, UNFISHED, Design, read_design
@@ -21,15 +21,18 @@ from spelagent.studies.evaluation.performance import UNITS, Score, with_points
 from spelagent.studies.execution import branches
 from spelagent.studies.execution.runner import Runner
 from spelagent.studies.execution.workers import workers_for
-from spelagent.studies.projection.futures import prepared
+from spelagent.studies.projection.futures import Future, prepared
 from spelagent.studies.projection.noise import FULL, on_start_error, read_noise
 from spelagent.studies.projection.schemes import COARSE, FALLBACK, Scheme, choose_scheme
 from spelagent.studies.projection.source import read_source
-from spelagent.studies.projection.start import start_of
+from spelagent.studies.projection.start import StartingStock, start_of
 from spelagent.studies.study import Study, warnings_to_pass_on
 
 HISTORY_COLUMNS = ["year", "ssb", "catch", "fbar", "recruitment", "temperature"]
-TABLES = ("performance", "annual", "history", "futures", "tuned", "scan", "reference_points")
+TABLES = (
+    *("performance", "annual", "history", "futures", "effects", "climate_models"),
+    *("tuned", "scan", "reference_points"),
+)
 FilePath = str | os.PathLike[str]
 
 
@@ -63,19 +66,20 @@ def evaluate(
     `{"f": 0.3}`, perhaps with `trigger` and `limit` [t], or `{"catch": t}`, `{"escapement": t}`, or
     a function from what the managers see to the quota [t]. Any rule may have `f_cap`, `max_change`,
     `closed_season` and `min_length`. `{"true_f": 0.3}`, or a table by year, imposes Fbar without
-    an assessment or a quota. A future changes dotted keys from the first projected day.
+    an assessment or a quota. A future changes dotted keys from the first projected day, and may
+    list `climate_models`, whose temperatures are corrected for bias and dealt among the replicates.
 
     Each year a rule sees the stock of `lag` years before, with an error whose logarithm has the SD
     `advice_error` and the autocorrelation `advice_rho`. Its quota, with the `implementation_error`,
     is fished evenly at an Fbar of at most `max_f`. Risk is that of SSB below `blim` [t].
 
     The tables are `performance` (a row per rule, future and period), `annual` (the 5, 50 and 95 %
-    points), `history` and `futures`. `tune` names rules whose f is to be set for a risk of 5 %, and
-    adds `tuned`. `scan` is True or a list of F, and adds `scan` and `reference_points`, with F_MSY.
-    `trajectories` keeps every replicate's years. `noise`, `start_error` and `scheme` are those of a
-    `Projection`, and the other arguments those of `ensemble`.
-    What `processes` record is added to `annual`, `history` and
-    `trajectories`.
+    points), `history` and `futures`. With several futures, `effects` sets each against the first,
+    and `climate_models` has each model's bias, warming and risk. `tune` names rules whose f is to
+    be set for a risk of 5 %, and adds `tuned`. `scan` is True or a list of F, and adds `scan` and
+    `reference_points`, with F_MSY. `trajectories` keeps every replicate's years. `noise`,
+    `start_error` and `scheme` are those of a `Projection`, and the other arguments those of
+    `ensemble`. What `processes` record is added to `annual`, `history` and `trajectories`.
     """
     running["processes"] = branches.processes_for(fit, running["processes"])
     source = read_source(fit, running["processes"])
@@ -102,7 +106,7 @@ def evaluate(
     writes += [f"{TABLE}.parquet"] if trajectories else []
     reads = [*source.files, *design.files]
     with Runner(
-        "evaluate", scenario, arguments, treatments, (), writes, reads, **running
+        "evaluate", scenario, arguments, treatments, design.model_files, writes, reads, **running
     ) as runner:
         if runner.saved:
             return _with_its_age(runner.saved)
@@ -114,7 +118,7 @@ def evaluate(
             for name, each in design.futures.items()
         }
         runs = CaseRunner(runner, design, start, ready, chosen.name)
-        tables = _results(runs, design, trajectories)
+        tables = _results(runs, design, ready, start, trajectories)
         if start.unexplained and design.noise.kind == FULL:
             _add_risks_without_fishing(tables, runs, design)
         tables["history"] = start.annual[[*HISTORY_COLUMNS, *start.recorded]]
@@ -161,12 +165,23 @@ def _was_begun_day_by_day(running: Mapping[str, Any]) -> bool:
     return argument_to_resume(as_path(running["out"]), "scheme") == FALLBACK
 
 
-def _results(runs: CaseRunner, design: Design, keep: bool) -> dict[str, pd.DataFrame]:
+def _results(
+    runs: CaseRunner,
+    design: Design,
+    futures: Mapping[str, Future],
+    start: StartingStock,
+    keep: bool,
+) -> dict[str, pd.DataFrame]:
     cases = [Case(rule, future) for rule in design.rules for future in design.futures]
     scores = dict(zip(cases, runs.run(cases, "Evaluating", keep), strict=True))
     if not any(score.last_period["replicates"] for score in scores.values()):
         first = pd.concat(runs.failures)["error"].iloc[0]
         raise runs.runner.refusal(f"every member failed. The first: {first}")
+    tables = {}
+    if design.has_table("effects"):
+        tables["effects"] = effects.effects_table(scores)
+    if design.has_table("climate_models"):
+        tables["climate_models"] = effects.climate_models_table(scores, futures, start)
     tuned = []
     for case in (case for case in cases if case.rule in design.tune):
         own = case._replace(f=design.rules[case.rule].f or 0.0)
@@ -175,7 +190,7 @@ def _results(runs: CaseRunner, design: Design, keep: bool) -> dict[str, pd.DataF
         tuned.append({"rule": case.rule, "future": case.future, "f": f, **figures})
         if score:
             scores[Case(case.rule + TUNED, case.future)] = score
-    tables = {name: _stacked(scores, name) for name in ("performance", "annual")}
+    tables = {name: _stacked(scores, name) for name in ("performance", "annual")} | tables
     if tuned:
         tables["tuned"] = pd.DataFrame(tuned, columns=["rule", "future", "f", *search.SCAN_COLUMNS])
     if design.scan:

@@ -4,26 +4,22 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 import numpy as np
-import pandas as pd
 
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.notes import MANAGER, Note, caution, method, remark
 from spelagent.base.words import counted, format_number, quoted_names
 from spelagent.simulation.recording.history import date_of
 from spelagent.simulation.scenario import config_of
+from spelagent.storage.study_output import notes_of
+from spelagent.studies.evaluation.warming_notes import changes_temperature, on_temperatures
 from spelagent.studies.projection.climatology import climatology_years
 from spelagent.studies.projection.futures import RECRUITS_SCALE, Future, unchanged
 from spelagent.studies.projection.start import StartingStock
 from spelagent.studies.study import Study
 
-TEMPERATURE_TOLERANCE = 0.05  # [°C]
 SUSPECT_FOOD_RATIO = 5
 CARRIED_ON = ("temperature", "food", "natural_mortality")  # of which a report says how
-RESPONSES = (
-    "Growth and egg production respond to temperature and food. Natural mortality, the spawning "
-    "season and the curve from eggs to recruits do not."
-)
-WARMING_MAY_FLATTER = "Warming may look safer than it is, as it changes no fish's survival here."
+WARMING = "response-to-warming"  # the code of a fit's sentence on that
 
 
 def on_futures(
@@ -31,10 +27,14 @@ def on_futures(
 ) -> Iterator[Note]:
     means = {name: future.yearly_means(years) for name, future in futures.items()}
     usual = unchanged(start).yearly_means(years)
-    yield method("what-responds", RESPONSES, MANAGER)
     yield from _on_ends_of_series(futures, start, years)
     warmth = {name: own["temperature"] for name, own in means.items()}
-    yield from _on_warmth(warmth, usual["temperature"], start.annual["temperature"])
+    yield from on_temperatures(futures, warmth, usual["temperature"], start)
+    for note in notes_of(fit) if fit else ():
+        if note.code == WARMING and changes_temperature(warmth, usual["temperature"]):
+            yield note
+        elif note.severity == "answer":
+            yield method("fit-verdict", note.text, MANAGER, **note.values)
     yield from _on_food({name: own["food"] for name, own in means.items()}, usual["food"], fit)
 
 
@@ -43,11 +43,12 @@ def _on_ends_of_series(
 ) -> Iterator[Note]:
     ended: dict[tuple[str, int, int], list[str]] = defaultdict(list)
     for name, future in futures.items():
-        for series in future.inputs.forcing.values():
+        replaced = ["temperature"] if future.climate_models else []
+        for series in (each for n, each in future.inputs.forcing.items() if n not in replaced):
             if not series.covers(start.step + years * DAYS_PER_YEAR):
                 ended[series.quantity.name, series.steps, climatology_years(series)].append(name)
         for quantity, entry in config_of(future.inputs.scenario).forcing:
-            if quantity in CARRIED_ON and entry.then_mean_of:
+            if quantity in CARRIED_ON and quantity not in replaced and entry.then_mean_of:
                 yield method(
                     "series-carried-on",
                     f"Where its series ends, {quantity.replace('_', ' ')} goes on as the "
@@ -65,25 +66,6 @@ def _on_ends_of_series(
             forcing=quantity,
             last_day=last_day,
         )
-
-
-def _on_warmth(own: Mapping[str, np.ndarray], usual: np.ndarray, seen: pd.Series) -> Iterator[Note]:
-    beyond = {
-        name: warmth
-        for name, warmth in own.items()
-        if max(warmth.max() - seen.max(), seen.min() - warmth.min()) > TEMPERATURE_TOLERANCE
-    }
-    if beyond:
-        warmth = np.concatenate(list(beyond.values()))
-        yield caution(
-            "temperature-extrapolated",
-            f"Effects are extrapolated to {_span(warmth)} °C in {quoted_names(beyond, 'future')}; "
-            f"the history had {_span(seen)} °C.",
-            lowest=warmth.min(),
-            highest=warmth.max(),
-        )
-    if (warming := max((each - usual).max() for each in own.values())) > TEMPERATURE_TOLERANCE:
-        yield caution("warming-may-flatter", WARMING_MAY_FLATTER, warming=warming)
 
 
 def _on_food(own: Mapping[str, np.ndarray], usual: np.ndarray, fit: Study | None) -> Iterator[Note]:
@@ -106,15 +88,17 @@ def _on_food(own: Mapping[str, np.ndarray], usual: np.ndarray, fit: Study | None
             )
 
 
-def _span(values: pd.Series | np.ndarray) -> str:
-    return "–".join(dict.fromkeys(f"{end:.1f}" for end in (values.min(), values.max())))
-
-
 def future_in_words(future: Future, start: StartingStock, years: int) -> str:
     """Say what a future changes, by comparing its forcing with that of no change."""
-    if not future.changes.keys:
+    if not (future.changes.keys or future.climate_models):
         return "no change"
     parts, own, usual = [], future.yearly_means(years), unchanged(start).yearly_means(years)
+    if future.climate_models:
+        first, last = (own["temperature"] - usual["temperature"]).mean(axis=1)[[0, -1]]
+        parts.append(
+            f"{counted(len(future.climate_models), 'climate model')}, from {first:+.1f} °C in the "
+            f"first year to {last:+.1f} °C in the last"
+        )
     for dotted, value in future.changes.keys.items():
         table, _, rest = dotted.partition(".")
         name = rest.partition(".")[0]

@@ -17,10 +17,10 @@ from spelagent.studies.evaluation.design import Design
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
 from spelagent.studies.evaluation.verdict import Tables, last_period, riskiest, rows_of, years_of
 from spelagent.studies.projection.futures import Future
-from spelagent.studies.projection.noise import FULL, RECENT_YEARS, TESTED_YEARS
+from spelagent.studies.projection.noise import FULL, TESTED_YEARS
 from spelagent.studies.projection.schemes import COARSE, FAMINE, famine_warning
 from spelagent.studies.projection.source import FIT
-from spelagent.studies.projection.start import StartingStock
+from spelagent.studies.projection.start import RECENT_YEARS, StartingStock
 from spelagent.studies.study import Study
 
 ENOUGH_REPLICATES = 1000
@@ -305,8 +305,4 @@ def on_start(start: StartingStock, fit: Study | None) -> Iterator[Note]:
             "is left out. Base advice on it only if it was calibrated.",
         )
         return
-    for note in notes_of(fit):
-        if note.severity == "answer":
-            yield method("fit-verdict", note.text, MANAGER, **note.values)
-        elif note.severity == "method" and note.audience == MANAGER:
-            yield note
+    yield from (n for n in notes_of(fit) if n.severity == "method" and n.audience == MANAGER)

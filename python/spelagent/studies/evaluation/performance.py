@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,9 +22,17 @@ FIGURES = (
 )
 TAKEN_SHARE = 0.99  # of a quota that counts as taken
 UNITS = {"ssb": "t", "catch": "t", "quota": "t", "fbar": "1/y", "f": "1/y", "weight": "g"}
-UNITS |= {"recruitment": "fish", "eggs": "eggs", "temperature": "°C"}
+UNITS |= {"recruitment": "fish", "eggs": "eggs", "temperature": "°C", "bias": "°C", "warming": "°C"}
 UNITS |= {"f_msy": "1/y", "f_p05": "1/y", "msy": "t"}
 UNITS |= {f"{name}_{point}": UNITS[name] for name in RANGES for point in POINTS}
+
+
+class Replicates(NamedTuple):
+    """Of one period."""
+
+    catch: Floats  # its yearly mean [t]
+    ssb: Floats  # the same
+    is_low: Mask  # replicates × years below Blim
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,7 @@ class Score:
     # In the last period, how far the worst year's 5 % point of SSB is above Blim, as a share.
     # It is below 0 just when risk3 is too high, but has no steps.
     margin: float
+    last_replicates: Replicates
 
     @property
     def last_period(self) -> pd.Series:
@@ -71,9 +81,10 @@ def score_of(
     for name in (*RANGES, *recorded):
         points = _percentiles(runs[name], POINTS)
         annual |= {f"{name}_{point}": row for point, row in zip(POINTS, points, strict=True)}
-    lowest_safe = np.sort(ssb[:, [*periods.values()][-1]], axis=0)[int(ACCEPTED_RISK * len(ssb))]
+    last = Replicates(own["catch"].mean(axis=1), own["ssb"].mean(axis=1), ssb[:, span] < blim)
+    lowest_safe = np.sort(ssb[:, span], axis=0)[int(ACCEPTED_RISK * len(ssb))]
     table = pd.DataFrame(annual).assign(risk=(ssb < blim).mean(axis=0))
-    return Score(pd.DataFrame(rows), table, lowest_safe.min() / blim - 1)
+    return Score(pd.DataFrame(rows), table, lowest_safe.min() / blim - 1, last)
 
 
 def _figures(runs: dict[str, Floats], catch_before: Floats, is_low: Mask) -> dict[str, float]:

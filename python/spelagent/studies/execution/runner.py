@@ -91,7 +91,7 @@ class Runner:
         self.scenario = scenario
         self.saved: Study | None = None  # this very study, if the folder holds it finished
         self._preparation = Preparation(scenario, treatments)
-        hashes = {file: hash_file(existing_file(file)) for file in files}
+        hashes = {file: hash_file(existing_file(file, math.inf)) for file in files}
         hashes |= self._preparation.file_hashes
         self._study = Study(kind, scenario, plain(arguments), _file_hashes=hashes)
         self._folder = None if out is None else as_path(out)

@@ -12,11 +12,12 @@ from spelagent.base.hardware import simd_path
 from spelagent.models.life_cycle.continuous import Life
 from spelagent.models.pelagic.curves import codes_of
 from spelagent.models.pelagic.recruits import RECRUITS
+from spelagent.models.pelagic.temperature_response import yearly_means
 from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.time_loop import OnProgress, Simulation
 from spelagent.studies.projection.climatology import year_of
+from spelagent.studies.projection.factors import IN_THE_ENGINE, Factors, Response
 from spelagent.studies.projection.logs import given_by_age
-from spelagent.studies.projection.noise import Factors
 
 COUNTED = ("numbers", "survival", "starved", "catch_numbers")
 BY_AGE = (*COUNTED, "stock_weight", "catch_weight", "mean_weight")
@@ -33,7 +34,7 @@ class CoarseReplicates:
         seeds: Sequence[int],
         own: Mapping[str, np.ndarray],
         threads: int,
-        first: Factors | None = None,
+        first: Factors,
     ) -> None:
         self._settings, self._shape = stock.inputs.settings, (len(seeds), -1)
         high, low = np.divmod(np.array(seeds, np.uint64), np.uint64(2**32))
@@ -70,9 +71,11 @@ class CoarseReplicates:
     def advance_years(self, years: Sequence[Mapping[str, Any]]) -> list[dict[str, Floats]]:
         """Return the engine's outputs for some years, each given as its forcing and `effort`."""
         usual = {"maturity": self._settings["ssb.maturity"]}
+        seasons = self._settings.get("temperature_response.usual")
+        felt = {} if seasons is None else {"temperature": seasons}
         return [
             outputs | {name: outputs[name].reshape(self._shape) for name in BY_AGE}
-            for outputs in self._engine.advance([{**usual, **year} for year in years])
+            for outputs in self._engine.advance([{**usual, **year, **felt} for year in years])
         ]
 
     def save(self) -> Any:
@@ -88,16 +91,19 @@ def run_as_forced(inputs: Inputs) -> dict[str, Floats]:
     The outputs have a row for each year.
     """
     stock = Simulation.begin(inputs, threads=1)
+    response, days = Response(stock.config), inputs.forcing["temperature"].between(0, inputs.steps)
+    factors = [response.next(mean) for mean in yearly_means(days)[:, None]]
     forcing = [
-        {name: year_of(each, first) for name, each in inputs.forcing.items()} | {"effort": 1.0}
-        for first in range(0, inputs.steps, DAYS_PER_YEAR)
+        {name: year_of(each, year * DAYS_PER_YEAR) for name, each in inputs.forcing.items()}
+        | {"effort": 1.0, **_as_settings(following)}
+        for year, following in enumerate([*factors[1:], factors[-1]])
     ]
-    years = CoarseReplicates(stock, [stock.config.seed], {}, threads=1).advance_years(forcing)
+    years = CoarseReplicates(stock, [stock.config.seed], {}, 1, factors[0]).advance_years(forcing)
     return {name: np.concatenate([year[name] for year in years]) for name in years[0]}
 
 
-def _as_settings(factors: Factors | None) -> dict[str, Floats]:
-    return {f"factors.{name}": each for name, each in factors._asdict().items()} if factors else {}
+def _as_settings(factors: Factors) -> dict[str, Floats]:
+    return {f"factors.{name}": getattr(factors, name) for name in IN_THE_ENGINE}
 
 
 def _given_recruits(stock: Simulation) -> Floats:
@@ -116,5 +122,6 @@ def _years_in_plus_group(stock: Simulation) -> int:
         forcing[name].between(step, step + DAYS_PER_YEAR)[:, -1].mean()
         for name in ("temperature", "natural_mortality")
     )
+    celsius = getattr(stock.config.temperature_response, "usual_mean", celsius)
     growth = Life(species).r_B * species.rate_factor(float(celsius)) * DAYS_PER_YEAR  # [1/y]
     return math.floor(FADED / max(natural + growth, FADED / MOST_YEARS_APART))

@@ -15,8 +15,8 @@ from spelagent.models.pelagic.management import MOST_TONNES, QUOTA
 from spelagent.simulation.processes.schedule import ProcessSchedule, own_copy
 from spelagent.simulation.scenario import with_seed
 from spelagent.simulation.time_loop import OnProgress, Simulation
+from spelagent.studies.projection.factors import IN_THE_ENGINE, Factors
 from spelagent.studies.projection.logs import given_by_age, outputs_in_logs
-from spelagent.studies.projection.noise import Factors
 from spelagent.studies.projection.setup import Setup
 
 WANTED = ("at_age",)  # and so none of the daily detail
@@ -29,10 +29,12 @@ class DailyReplicates:
         seeds: Sequence[int],
         own: Mapping[str, np.ndarray],
         first: Factors,
+        climate_models: np.ndarray,
         threads: int,
         processes: ProcessSchedule | None,
     ) -> None:
-        self._first_step = setup.start.step
+        """`climate_models` has each replicate's column of the temperature."""
+        self._first_step, self._climate_models = setup.start.step, climate_models.tolist()
         self._threads = 1 if processes else threads  # users' functions stay on the caller's thread
         shared = setup.inputs
         # Each engine copies its forcing, so it gets a year at a time.
@@ -41,6 +43,7 @@ class DailyReplicates:
             QUOTA.name: ResolvedForcing(QUOTA, np.zeros((1, 1)), True, "", ""),
         }
         for name, rows in self._aligned(setup.future.forcing_of(0)).items():
+            rows = rows[:, :1] if name == "temperature" else rows
             forcing[name] = forcing[name].with_values(rows, repeats=True)
         self._simulations = []
         for place, seed in enumerate(seeds):
@@ -70,8 +73,10 @@ class DailyReplicates:
     ) -> dict[str, Floats]:
         """Fish at `effort` times the F of the forcing, or at most that under a `quota` [t]."""
         quotas = np.full(len(effort), MOST_TONNES) if quota is None else quota
-        live = functools.partial(_live_a_year, self._aligned(forcing), on_progress)
-        jobs = self._simulations, effort.tolist(), quotas.tolist()
+        aligned = self._aligned(forcing)
+        live = functools.partial(_live_a_year, aligned, on_progress)
+        temperatures = aligned.pop("temperature").T[self._climate_models] + self._scatter[:, None]
+        jobs = self._simulations, temperatures, effort.tolist(), quotas.tolist()
         if self._threads == 1:
             logs = list(map(live, *jobs))
         else:
@@ -106,8 +111,10 @@ class DailyReplicates:
         self._take(factors)
 
     def _take(self, factors: Factors) -> None:
-        for simulation, *own in zip(self._simulations, *factors, strict=True):
-            simulation.engine.call("take_factors", dict(zip(Factors._fields, own, strict=True)))
+        self._scatter = factors.scatter
+        for place, simulation in enumerate(self._simulations):
+            own = {name: getattr(factors, name)[place] for name in IN_THE_ENGINE}
+            simulation.engine.call("take_factors", own)
 
     def _aligned(self, forcing: Mapping[str, Floats]) -> dict[str, Floats]:
         """An engine counts its repeating rows from its first day, which may not be 1 January."""
@@ -119,10 +126,12 @@ def _live_a_year(
     forcing: Mapping[str, Floats],
     on_progress: OnProgress | None,
     simulation: Simulation,
+    temperature: Floats,
     effort: float,
     quota: float,
 ) -> tuple[Floats, Floats]:
     engine = simulation.engine
+    engine.set_forcing("temperature", temperature, True)
     for name, rows in forcing.items():
         engine.set_forcing(name, rows * effort if name == "fishing" else rows, True)
     simulation.advance(DAYS_PER_YEAR, {QUOTA.name: quota}, on_progress)

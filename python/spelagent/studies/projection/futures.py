@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +23,8 @@ from spelagent.simulation.scenario import config_of, definition_of
 from spelagent.simulation.steering.branching import branched
 from spelagent.simulation.time_loop import State
 from spelagent.simulation.years_ahead import first_step_read
+from spelagent.studies.projection import climate_models
+from spelagent.studies.projection.climate_models import ClimateModel, CorrectedModel
 from spelagent.studies.projection.climatology import year_of
 from spelagent.studies.projection.start import StartingStock
 
@@ -53,10 +55,21 @@ class Changes:
 
     keys: dict[str, Any]  # dotted, with each ramp at its end
     ramps: dict[str, Ramp]
+    climate_models: dict[str, ClimateModel] = field(default_factory=dict)  # by name
+
+    def require_a_replicate_each(self, replicates: int) -> None:
+        if replicates < (models := len(self.climate_models)):
+            raise InputError(
+                f"replicates is {replicates}, too few to deal among {models} climate models. "
+                f"Give at least {models}."
+            )
 
     def as_argument(self) -> dict[str, Any]:
         dump = {n: r.model_dump(by_alias=True, exclude_none=True) for n, r in self.ramps.items()}
-        return self.keys | dump
+        models = [
+            m.model_dump(mode="json", exclude_defaults=True) for m in self.climate_models.values()
+        ]
+        return self.keys | dump | ({climate_models.KEY: models} if models else {})
 
 
 class Transition(NamedTuple):
@@ -78,6 +91,7 @@ class Future:
     fitted_curve: Mapping[str, Any]  # the history's recruitment, in this future's form
     transitions: tuple[Transition, ...] = ()
     recruits_scale: float = 1.0  # on those that the curve gives
+    climate_models: tuple[CorrectedModel, ...] = ()
 
     @property
     def gives_a_curve(self) -> bool:
@@ -85,7 +99,10 @@ class Future:
         return all(keys.get(f"recruitment.{name}") for name in ("form", "slope", "maximum"))
 
     def forcing_of(self, year: int) -> dict[str, Floats]:
-        """Return a year, counted from 0, as `year_of` does. The engine keeps the given recruits."""
+        """Return a year, counted from 0, as `year_of` does. The engine keeps the given recruits.
+
+        The temperature has a column for each climate model.
+        """
         first = self.step + year * DAYS_PER_YEAR
         ends = {
             name: year_of(each, first)
@@ -93,6 +110,11 @@ class Future:
             if name not in (RECRUITS.name, QUOTA.name)
         }
         forcing = dict(ends)
+        if self.climate_models:
+            each_model = [
+                year_of(each.temperature, year * DAYS_PER_YEAR) for each in self.climate_models
+            ]
+            forcing["temperature"] = np.hstack(each_model)
         for name, beginning, days in self.transitions:
             to_go = 1 - (np.arange(DAYS_PER_YEAR) + year * DAYS_PER_YEAR) / days
             gap = year_of(beginning, first) - ends[name]
@@ -100,7 +122,7 @@ class Future:
         return forcing
 
     def yearly_means(self, years: int) -> dict[str, Floats]:
-        """Return each forcing as years × ages."""
+        """Return each forcing as years × ages, or climate models."""
         forcing = [self.forcing_of(year) for year in range(years)]
         return {
             name: np.array([each[name].mean(axis=0) for each in forcing]) for name in forcing[0]
@@ -120,14 +142,22 @@ def _changes_of(name: str, given: Any) -> Changes:
             f"the future '{name}' is {given!r}. Give each future a name and its changes, as in "
             '{"warm": {"forcing.temperature.offset": 2}}.'
         )
-    keys, ramps = dict(_dotted(given)), {}
+    keys, ramps, models = dict(_dotted({**given, climate_models.KEY: None})), {}, {}
+    del keys[climate_models.KEY]
+    if climate_models.KEY in given:
+        with naming_the_future(name):
+            models = climate_models.read_climate_models(given[climate_models.KEY])
+            if other := next((key for key in keys if key.startswith("forcing.temperature")), None):
+                raise InputError(
+                    f"{climate_models.KEY} and {other} both set the temperature. Keep one."
+                )
     for dotted, value in keys.items():
         for barred, reason in NOT_IN_A_FUTURE.items():
             if f"{dotted}.".startswith(f"{barred}."):
                 raise InputError(f"the future '{name}' cannot change '{dotted}': {reason}.")
         if _is_ramp(dotted, value):
             ramps[dotted] = validate(Ramp, value, f"the future '{name}', ramp of {dotted}")
-    return Changes(keys | {dotted: ramp.to for dotted, ramp in ramps.items()}, ramps)
+    return Changes(keys | {dotted: ramp.to for dotted, ramp in ramps.items()}, ramps, models)
 
 
 def _is_ramp(dotted: str, value: Any) -> bool:
@@ -167,9 +197,10 @@ def prepared(
     name: str, changes: Changes, start: StartingStock, years: int | None, has_min_length: bool
 ) -> Future:
     """A ramp that does not say how long it takes lasts for the `years` of an evaluation."""
-    if not changes.keys:
-        return unchanged(start)
     with naming_the_future(name):
+        models = climate_models.corrected_models(changes.climate_models, start, years)
+        if not changes.keys:
+            return replace(unchanged(start), changes=changes, climate_models=models)
         curve = _curve_of(start, changes.keys)
         keys = changes.keys
         if start.fitted_curves and "recruitment.form" in keys:
@@ -198,7 +229,7 @@ def prepared(
         for each in (inputs, start.inputs)
     ]
     scale = scales[0] / scales[1] if RECRUITS_SCALE in keys and scales[1] else 1.0
-    return Future(changes, inputs, state, start.step, curve, tuple(transitions), scale)
+    return Future(changes, inputs, state, start.step, curve, tuple(transitions), scale, models)
 
 
 def _curve_of(start: StartingStock, keys: Mapping[str, Any]) -> dict[str, Any]:

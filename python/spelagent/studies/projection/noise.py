@@ -18,30 +18,31 @@ from spelagent.simulation.scenario import config_of
 from spelagent.studies.projection.climatology import year_of
 from spelagent.studies.projection.drifting_series import (
     DRIFTING,
+    MOST_YEARS,
     WITHOUT_DRIFT,
     Chance,
     Paths,
     Posterior,
 )
+from spelagent.studies.projection.factors import Factors, Response
 from spelagent.studies.projection.futures import Future
 from spelagent.studies.projection.recruitment import BENDS, CurveDraws
 from spelagent.studies.projection.source import Source
-from spelagent.studies.projection.start import StartingStock
+from spelagent.studies.projection.start import RECENT_YEARS, StartingStock
 from spelagent.studies.projection.unexplained import log_of_mean
+from spelagent.studies.projection.weather import Climate, Weather
 
 FULL, STANDARD = KINDS = ("full", "standard")
 USUAL_START_ERROR = 0.2  # of an assessment that does not give its own
 MOST_START_ERROR = 3.0
 TESTED_YEARS = 10  # how far ahead full noise has been tested
-MOST_YEARS = 45  # of a history, that tell of the years ahead
-RECENT_YEARS = 3  # whose weights go on under standard noise
 ROUNDING = 1e-3  # a series of logs that stays within it, like a VPA's survival, is all zeros
 LEAST_YEARS = 4  # of a series, to draw from it
 # An assessment's own departures in survival have a mean of 0, and any other would compound.
 SURVIVAL_PRIOR = 30  # [y] for which that belief counts
 # The most that a year's logarithm can depart. A short history leaves far longer tails.
 MOST_IN_RECRUITS, MOST_IN_OTHERS = 8.0, 2.0
-WEIGHT, SURVIVAL, START = 1, 2, 3  # key the random numbers; 0 is recruitment's
+WEIGHT, SURVIVAL, START, GROWTH = 1, 2, 3, 5  # key the random numbers, with recruitment and weather
 
 
 class Noise(NamedTuple):
@@ -76,15 +77,6 @@ def on_start_error(noise: Noise, source: Source) -> list[Note]:
     return [method("start-error-from-assessment", text)]
 
 
-class Factors(NamedTuple):
-    """What multiplies each replicate's stock in one year."""
-
-    eggs: Floats  # that the year's recruits came from
-    recruits: Floats
-    numbers: Floats  # after the first age, on 1 January
-    spawning_weight: Floats
-
-
 @dataclass(frozen=True, eq=False)
 class NoiseModel:
     """What all replicates of a future draw from. Without a fit, the engine draws the recruits."""
@@ -105,9 +97,12 @@ class NoiseModel:
             asked = config_of(self.future.inputs.scenario).recruitment
             bend = asked.maximum / asked.slope if self.future.gives_a_curve else None
             data = dataclasses.replace(data, forms=[form], bend=bend)
-        if self.noise.kind == STANDARD:
-            return CurveDraws(data, WITHOUT_DRIFT)
-        return CurveDraws(data, DRIFTING, MOST_YEARS)
+        return CurveDraws(data, WITHOUT_DRIFT if self.noise.kind == STANDARD else DRIFTING)
+
+    @functools.cached_property
+    def climate(self) -> Climate:
+        has_response = config_of(self.future.inputs.scenario).temperature_response is not None
+        return Climate.of(self.future, self.start.annual["temperature"].to_numpy(), has_response)
 
     @functools.cached_property
     def others(self) -> dict[int, Posterior]:
@@ -151,7 +146,7 @@ class NoiseModel:
 class ReplicateNoise:
     """The draws of some replicates. `next` gives their factors year by year."""
 
-    def __init__(self, model: NoiseModel, seeds: Sequence[int]) -> None:
+    def __init__(self, model: NoiseModel, seeds: Sequence[int], replicates: Sequence[int]) -> None:
         self._model, self._years_on = model, 0
         keys, past = np.array(seeds, np.uint64), model.start.unexplained
         self._ones = np.ones(len(keys))
@@ -161,6 +156,8 @@ class ReplicateNoise:
         self._recruits: Paths | None = None
         if model.curves:
             self.curves, self._recruits = _drawn_curves(model.curves, model.future, keys)
+        self.weather = Weather(model.climate, keys, replicates)
+        self._response = _drawn_response(model, keys, self._recruits)
         # What multiplies the eggs of each year whose young are still to recruit.
         lag = past.egg_lag if past else 0
         self._eggs = (
@@ -171,7 +168,9 @@ class ReplicateNoise:
 
     def next(self) -> Factors:
         model, year = self._model, self._model.start.year + self._years_on
-        recruits = self._ones * model.future.recruits_scale
+        temperature, scatter = self.weather.next(year, self._years_on)
+        of_warmth = self._response.next(temperature)
+        recruits = of_warmth.recruits * model.future.recruits_scale
         if self._recruits:
             recruits *= exp(self._recruits.next(year).clip(-MOST_IN_RECRUITS, MOST_IN_RECRUITS))
         numbers = exp(self._drawn(SURVIVAL, year)) * (self._ones if self._years_on else self._start)
@@ -179,7 +178,8 @@ class ReplicateNoise:
         self._eggs.append(exp(level))
         weight = exp(level - model.carried_weight(self._years_on))
         self._years_on += 1
-        return Factors(self._eggs.pop(0), recruits, numbers, weight)
+        own = {"eggs": self._eggs.pop(0), "recruits": recruits, "numbers": numbers}
+        return of_warmth._replace(**own, spawning_weight=weight, scatter=scatter)
 
     def _drawn(self, series: int, year: int) -> Floats:
         if (paths := self._paths.get(series)) is None:
@@ -193,6 +193,22 @@ class ReplicateNoise:
         past = self._model.start.unexplained
         known = past.spawning_weight[np.isfinite(past.spawning_weight)].tolist() if past else []
         return self._ones * sum(known[-RECENT_YEARS:]) / max(len(known[-RECENT_YEARS:]), 1)
+
+
+def _drawn_response(model: NoiseModel, seeds: np.ndarray, recruits: Paths | None) -> Response:
+    """An effect that a future sets is the same in all replicates."""
+    start, drawn = model.start, {}
+    if start.unexplained and (draws := start.unexplained.growth_draws):
+        rows = Chance(seeds, GROWTH).uniforms(1)[0] * len(draws["rates"])
+        drawn = {name: each[rows.astype(int)] for name, each in draws.items()}
+        if recruits:
+            drawn["recruits"] = recruits.effects[0]
+    given = model.future.changes.keys
+    drawn = {
+        name: each for name, each in drawn.items() if f"temperature_response.{name}" not in given
+    }
+    stock = config_of(model.future.inputs.scenario)
+    return Response(stock, start.annual["temperature"].tolist(), drawn, start.feeding_level)
 
 
 def _drawn_curves(

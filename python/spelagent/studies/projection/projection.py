@@ -94,6 +94,7 @@ class Projection:
         futures = read_futures({"future": {} if future is None else future})
         chosen = choose_scheme(scheme, source, futures, processes)
         start = start_of(source, chosen.changes(seed), of_history)
+        futures["future"].require_a_replicate_each(replicates)
         ahead = prepared("future", futures["future"], start, None, bool(fleet.min_length))
         setup = Setup(NoiseModel(chosen_noise, start, ahead), chosen.name, fleet)
         self._begin(setup, range(replicates), threads, schedule_of(processes))
@@ -113,16 +114,15 @@ class Projection:
         self._warns_of_famine = False  # once, and only where no summary does
         self._numbers: Floats | None = None
         seeds, threads = setup.seeds_of(replicates), thread_count(threads)
-        self._noise = ReplicateNoise(setup.noise, seeds)
+        self._noise = ReplicateNoise(setup.noise, seeds, replicates)
         self._factors = first = self._noise.next()  # of the year that is about to begin
         self._stocks: CoarseReplicates | DailyReplicates
         if setup.scheme == COARSE:
             stock = Simulation.resume(setup.inputs, setup.future.state, 1)
             self._stocks = CoarseReplicates(stock, seeds, self._noise.curves, threads, first)
         else:
-            self._stocks = DailyReplicates(
-                setup, seeds, self._noise.curves, first, threads, processes
-            )
+            curves, models = self._noise.curves, self._noise.weather.models
+            self._stocks = DailyReplicates(setup, seeds, curves, first, models, threads, processes)
 
     @property
     def year(self) -> int:
@@ -183,6 +183,7 @@ class Projection:
             self._is_whole = False
             now, self._factors = self._factors, self._noise.next()
             outputs = self._stocks.advance(forcing, effort, quota, self._factors, self._on_progress)
+            outputs["temperature"] = now.temperature
             outputs["eggs"] = outputs["eggs"] * now.eggs
             outputs["ssb"] = outputs["ssb"] * now.spawning_weight
             outputs["stock_weight"] = outputs["stock_weight"] * now.spawning_weight[:, None]

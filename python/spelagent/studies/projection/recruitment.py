@@ -10,7 +10,14 @@ import pandas as pd
 from spelagent._core import exp, log
 from spelagent.base.arrays import Floats
 from spelagent.models.pelagic.curves import expected_recruits
-from spelagent.studies.projection.drifting_series import Chance, Paths, Posterior
+from spelagent.studies.projection.drifting_series import (
+    DRIFTING,
+    MOST_YEARS,
+    Chance,
+    Effects,
+    Paths,
+    Posterior,
+)
 
 # A curve's bend is its maximum over its slope, and lies between these factors on the fewest and the
 # most eggs that were seen. So the break of the hockey stick and the peak of Ricker's curve lie
@@ -21,16 +28,25 @@ BENDS = {"hockey-stick": (1, 1), "beverton-holt": (1 / 4, 1), "ricker": (1 / mat
 BENDS_DRAWN = 15
 NO_YEAR_CLASS = 1e-4  # of the usual recruits. Fewer stand for a gap, or for none at all.
 SERIES = 0  # keys its random numbers
+# The prior of the change in log recruits for each °C. Over 82 ICES stocks, its SD is 0.24.
+EFFECT_SD, EFFECTS_EACH_SIDE = 0.3, 40
 
 
 @dataclass(frozen=True, eq=False)
 class RecruitmentData:
-    """Both arrays are by year, up to the last assessed one. A year that is not used has NaN."""
+    """The arrays are by year, up to the last assessed one. A year that is not used has NaN."""
 
     eggs: Floats
     recruits: Floats
     forms: Sequence[str]
+    warmth: Floats | None = None  # of their year of age 0 [°C above the usual], if it counts
     bend: float | None = None  # [eggs], if it is given
+
+    def in_usual_years(self, effect: float) -> "RecruitmentData":
+        """Return the recruits that the usual temperature would have given."""
+        if self.warmth is None:
+            return self
+        return replace(self, recruits=self.recruits * exp(-effect * self.warmth), warmth=None)
 
     def heights(self, bends_each: int) -> tuple[np.ndarray, Floats, Floats]:
         """Return some curves' forms and bends, and by year the log of the maximum that fits it."""
@@ -53,15 +69,25 @@ class RecruitmentData:
 
 
 class CurveDraws:
-    def __init__(self, data: RecruitmentData, grid: Floats, most_years: int = 0) -> None:
-        """With `most_years`, only the last so many that have recruits count."""
+    def __init__(self, data: RecruitmentData, grid: Floats) -> None:
+        """With drift, only the last years count. The effect of warmth is always fitted so."""
+        has_drift = grid is DRIFTING
         known = np.flatnonzero(np.isfinite(data.eggs + data.recruits))
-        first = known[-most_years:][0]
+        first = known[-MOST_YEARS if has_drift else 0 :][0]
         recent = replace(data, eggs=data.eggs[first:], recruits=data.recruits[first:])
         self._forms, self._bends, heights = recent.heights(BENDS_DRAWN)
-        self._posterior = Posterior(heights, grid)
+        effects, self.effect = None, 0.0  # [1/°C], as its mean
+        if data.warmth is not None:
+            effects = Effects.round_zero(data.warmth[None, first:], [EFFECT_SD], EFFECTS_EACH_SIDE)
+            if not has_drift:
+                effects = effects._replace(prior=CurveDraws(data, DRIFTING)._posterior.shares)
+        self._posterior: Posterior = Posterior(heights, grid, 0, effects, are_known=not has_drift)
+        if effects:
+            self.effect = math.fsum(effects.tried[0] * self._posterior.shares)
         # For a given bend, the log of the median maximum that fits all years by least squares.
-        self.fitted_height = math.fsum(data.heights(2)[2][0, known]) / len(known)
+        self.fitted_height = math.fsum(
+            data.in_usual_years(self.effect).heights(2)[2][0, known]
+        ) / len(known)
 
     def draw(self, seeds: np.ndarray) -> tuple[dict[str, np.ndarray], Paths]:
         """Return each replicate's curve of median recruits, and its departures from that."""
@@ -75,9 +101,8 @@ class CurveDraws:
         curves, paths = self.draw(seeds)
         to_mean = exp(np.minimum(paths.sd**2 / 2, 30))
         means = {name: curves[name] * to_mean for name in ("slope", "maximum")}
-        return pd.DataFrame(
-            {"form": curves["form"].tolist(), **means, "sigma": paths.sd, "rho": paths.rho}
-        )
+        columns = {"form": curves["form"].tolist(), **means, "sigma": paths.sd, "rho": paths.rho}
+        return pd.DataFrame(columns | dict(zip(["per_degree"], paths.effects, strict=False)))
 
 
 def usable_recruits(years: np.ndarray, recruits: Floats, chosen: Sequence[int] | None) -> Floats:

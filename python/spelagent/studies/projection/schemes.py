@@ -68,7 +68,10 @@ def _obstacles(
         for column in engine.describe_agents()["agents"]:
             if column["on_demand"] and column["stored"]:
                 yield f"agents that were given their own {column['name']}"
+    has_response = config_of(source.scenario).temperature_response is not None
     for name, changes in futures.items():
+        if changes.climate_models and not changes.keys.get("temperature_response", has_response):
+            yield "climate models, for a stock without a fitted response to temperature"
         if "options.scheme" in changes.keys:
             yield "a future that has its own options.scheme"
         for key in OF_SINGLE_AGENTS:

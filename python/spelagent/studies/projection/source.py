@@ -71,6 +71,7 @@ class Source:
         tables = [self.fit.recruitment_draws]  # all that a fit of release 0.2.0 was known by
         if RESIDUALS in self.fit.tables:
             tables += [self.fit.tables[name] for name in (RESIDUALS, "recruits", "fit")]
+        tables += [table for name, table in self.fit.tables.items() if name == "growth_draws"]
         return {FIT: Fingerprints().of(plain(tables if tables[1:] else tables[0])).hex()[:24]}
 
 

@@ -23,6 +23,7 @@ from spelagent.studies.projection.year import ProjectedYear
 from spelagent.studies.study import Study
 
 YEARS_KEPT = 20  # of the history, by age: as many as any manager looks back
+RECENT_YEARS = 3  # whose weights and crowding count as today's
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class StartingStock:
     fished_years: list[int]  # from which that is taken
     unexplained: Unexplained | None  # by the fit, if there is one
     fitted_curves: dict[str, dict[str, float]]  # the fit's best of each form
+    feeding_level: float  # lately, with each day counting by its rates
     last_day: dict[str, float]  # its row of `series`
     recorded: dict[str, str]  # the unit of each column that processes added to `annual`
 
@@ -85,6 +87,7 @@ def start_of(
         fished_years=fished.tolist(),
         unexplained=unexplained_by(fit) if fit else None,
         fitted_curves=fit.recruitment_curves.set_index("form").to_dict("index") if fit else {},
+        feeding_level=_recent_feeding(result, simulation),
         last_day=last_day,
         recorded={name: unit for name, (unit, _) in simulation.own_values.kinds.items()},
     )
@@ -119,12 +122,13 @@ def _last_years(simulation: Simulation, annual: pd.DataFrame) -> tuple[Projected
     figures = annual.reset_index()[list(simulation.log_columns["assessed"].places)].to_numpy(float)
     at_age = engine.log("at_age", count * ages).reshape(count, ages, -1)
     years = []
-    for k, (year, catch) in enumerate(annual["catch"].items()):
+    for k, year in enumerate(annual.index):
         first = engine.step() - (count - k) * DAYS_PER_YEAR
         forcing = {name: climatology.year_of(each, first) for name, each in inputs.forcing.items()}
         given = given_by_age(inputs.settings, forcing)
         outputs = outputs_in_logs(simulation, at_age[k : k + 1], figures[k : k + 1], given)
-        years.append(ProjectedYear(int(year), **outputs | {"catch": np.array([catch])}))
+        outputs |= {name: np.array([annual[name][year]]) for name in ("catch", "temperature")}
+        years.append(ProjectedYear(int(year), **outputs))
     return tuple(years)
 
 
@@ -152,6 +156,16 @@ def _as_assessed(
         )
         for year in past
     )
+
+
+def _recent_feeding(result: Result, simulation: Simulation) -> float:
+    response, species = simulation.config.temperature_response, simulation.config.parameters
+    days = result.series["f"].to_numpy()[-RECENT_YEARS * DAYS_PER_YEAR :]
+    if response is None or not len(days):
+        return 1.0
+    rates = [species.rate_factor(celsius) for celsius in response.usual_days.tolist()]
+    weights = np.resize(rates[::-1], len(days))[::-1]
+    return round(float(np.average(days, weights=weights)), 4)  # the same on any platform
 
 
 def _last_fished(annual: pd.DataFrame) -> pd.Index:

@@ -32,6 +32,7 @@ class Unexplained:
     ssb_ratio: Floats  # the assessed over the model's
     ssb_shares: Floats
     egg_lag: int  # years from spawning to recruitment
+    growth_draws: dict[str, Floats]  # the effects `rates` and `food`, and `crowding`, if fitted
 
     @property
     def is_whole(self) -> bool:
@@ -42,7 +43,7 @@ class Unexplained:
 def unexplained_by(fit: Study) -> Unexplained:
     ssb = fit.fit[fit.fit["output"] == "ssb"]
     years, ratio = ssb["year"].to_numpy(), ssb_ratio(ssb["observed"], ssb["best"])
-    ages = config_of(fit.scenario).ages
+    ages, response = config_of(fit.scenario).ages, config_of(fit.scenario).temperature_response
     pairs = fit.recruits.set_index("year").reindex(years)
     shares = fit.weight_factors.query("output == 'stock_weight'")["share"].to_numpy()
     eggs, lag = pairs["eggs"].to_numpy(), ages.first + ages.offset
@@ -60,8 +61,12 @@ def unexplained_by(fit: Study) -> Unexplained:
         years, pairs["recruits"].to_numpy(), fit.arguments.get("recruitment_years")
     )
     forms = fit.arguments.get("curves") or list(BENDS)
-    recruitment = RecruitmentData(eggs, recruits, forms)
-    return Unexplained(recruitment, weight, survival, ratio, shares, lag)
+    warmth, draws = None, {}
+    if response:
+        warmth = np.nan_to_num(pairs["temperature"].to_numpy() - response.usual_mean)
+        draws = {name: each.to_numpy() for name, each in fit.growth_draws.items()}
+    recruitment = RecruitmentData(eggs, recruits, forms, warmth)
+    return Unexplained(recruitment, weight, survival, ratio, shares, lag, draws)
 
 
 def draws_of(fit: Study) -> pd.DataFrame:

@@ -21,6 +21,7 @@ class ProjectedYear:
     fbar: Floats  # the fishing mortality that the fish met [1/y]
     recruits: Floats  # numbers of the first age on their recruitment day
     eggs: Floats  # that those recruits came from
+    temperature: Floats  # the year's mean [°C]
     numbers: Floats  # by age, on 1 January; for the first age, on its recruitment day
     survival: Floats  # by age, the share of `numbers` that is left at the end of the year
     starved: Floats  # by age, the share of `numbers` that starved

@@ -25,6 +25,9 @@ class Crowding:
     growth: Growth  # at the chosen level
     has_signal: bool
     is_at_limit: bool  # the weights ask for less food than the fish can live on
+    strengths: (
+        Floats  # the bootstrap of how far the fish are from fully fed, over the chosen level's
+    )
     draws: dict[str, Floats]  # the bootstrap of z, k and food, if intervals were asked for
 
 
@@ -51,7 +54,10 @@ def fit_crowding(
         growth = refined if refined and refined.is_viable else levels[max(int(places[best]), 1)]
     is_at_limit = has_signal and best == len(places) - 1
     draws = _draws(levels, growth, drawn, counts, random) if with_intervals else {}
-    return Crowding(growth, has_signal, is_at_limit, draws)
+    strengths = (
+        (1 - _between(f, drawn)) / (1 - growth.fish.f) if has_signal else np.ones(len(drawn))
+    )
+    return Crowding(growth, has_signal, is_at_limit, strengths, draws)
 
 
 def _viable_levels(history: HistoricalModel) -> list[Growth]:

@@ -29,18 +29,16 @@ from spelagent.studies.execution.workers import CallingThread, workers_for
 from spelagent.studies.projection.unexplained import draws_of
 from spelagent.studies.stock_fit import tables, verdict
 from spelagent.studies.stock_fit.arguments import fit_data_of
+from spelagent.studies.stock_fit.examples import EXAMPLES
 from spelagent.studies.stock_fit.fit_data import FitData
 from spelagent.studies.stock_fit.fitted_stock import fit_once
 from spelagent.studies.stock_fit.history import HistoricalModel, run_daily
 from spelagent.studies.stock_fit.skill import Map, cut_offs_of, forecasts_of, skill_of
 from spelagent.studies.study import Study, warnings_to_pass_on
 
-EXAMPLE = Path(__file__).parents[2] / "data" / "assessments" / "simulated-example.csv"
-EXAMPLE_ARGUMENTS = {"spawning": ("04-01", "06-30"), "temperature": 10.0, "fbar": (2, 4)}
-EXAMPLE_TITLE = "A simulated stock, for trying fit-stock (not real data)"
 TABLES = (
     *("fit", "estimates", "skill", "forecasts", "weight_factors", "scope"),
-    *("recruits", "recruitment_curves", "recruitment_draws", "residuals", "bands"),
+    *("recruits", "recruitment_curves", "recruitment_draws", "growth_draws", "residuals", "bands"),
 )
 
 
@@ -66,13 +64,14 @@ def fit_stock(
     progress: bool = False,
     processes: Processes = (),
 ) -> Study:
-    """Fit growth, crowding and recruitment to an assessment, and test the forecasts.
+    """Fit growth, recruitment and their response to warming to an assessment.
 
     The `assessment` is a file, a folder, a DataFrame or a mapping of them, with `name` for one
-    stock of several; "example" is a simulated one. It supplies the recruits, M and F. `spawning`
-    is the season's first and last day, as in ("03-15", "07-20"), and `fbar` the ages of the mean
-    F, if the file does not tell. `temperature` [°C] and `food` take any form of a forcing. Only
-    the changes of `food` are used, since its level is fitted; by default it is constant.
+    stock of several; "example" and "warming-example" are simulated ones. It supplies the recruits,
+    M and F. `spawning` is the season's first and last day, as in ("03-15", "07-20"), and `fbar` the
+    ages of the mean F, if the file does not tell. `temperature` [°C] and `food` take any form of a
+    forcing. With a series of temperatures, what warm years do to recruits and growth is fitted.
+    Only the changes of `food` are used, since its level is fitted; by default it is constant.
 
     `species` is the template that is scaled to the stock's weights. `offset` is the whole years
     between spawning and age 0, which the fit otherwise chooses. `recruitment_years` are the first
@@ -128,13 +127,13 @@ def _read(
     source: Any, given: dict[str, Any], processes: ProcessSchedule | None
 ) -> tuple[FitData, Study]:
     """Return the data, and a study that has only what decides its outcome."""
-    is_example = isinstance(source, str) and source == "example"
-    if is_example:
-        given |= {key: value for key, value in EXAMPLE_ARGUMENTS.items() if given[key] is None}
-    assessment = read_assessment(EXAMPLE if is_example else source, name=given["name"])
-    title = EXAMPLE_TITLE if is_example else assessment.name or _title_of(source)
+    example = EXAMPLES.get(source) if isinstance(source, str) else None
+    if example:
+        given |= {key: value for key, value in example.arguments().items() if given[key] is None}
+    assessment = read_assessment(example.file if example else source, name=given["name"])
+    title = example.title if example else assessment.name or _title_of(source)
     data, files = fit_data_of(assessment, given, title)
-    files += [] if is_example else assessment.files
+    files += [] if example else assessment.files
     hashes = {str(file.absolute()): hash_file(file) for file in files}
     if not isinstance(source, str | os.PathLike):
         source = f"the tables with the digest {_digest(assessment)}"
@@ -198,8 +197,10 @@ def _fit(data: FitData, draft: Study, each: Map, progress: bool) -> Study:
         forecasts, bands = forecasts_of(data, draft, each, advance)
     made = tables.tables_to_project(fitted, run)
     draws = draws_of(dataclasses.replace(draft, scenario=fitted.scenario, tables=made))
+    of_growth = tables.with_lasting_change(made["growth_draws"], fitted)
     made |= {
-        "estimates": tables.estimates_table(fitted, draws),
+        "estimates": tables.estimates_table(fitted, draws, of_growth),
+        "growth_draws": of_growth,
         "skill": skill_of(forecasts, bands),
         "forecasts": forecasts,
         "scope": tables.scope_table(fitted),
@@ -208,7 +209,8 @@ def _fit(data: FitData, draft: Study, each: Map, progress: bool) -> Study:
     }
     made = {name: made[name] for name in TABLES}
     units = tables.CURVE_UNITS | {"horizon": "y", "age": "y", "eggs": "eggs", "recruits": "fish"}
-    units |= dict.fromkeys(("ssb_5", "ssb_50", "ssb_95"), "t")
+    units |= dict.fromkeys(("ssb_5", "ssb_50", "ssb_95"), "t") | {"temperature": "°C"}
+    units |= dict.fromkeys(("per_degree", "rates", "food", "weight"), "1/°C")
     years, ages = data.stock.years, data.stock.ages
     notes = list(verdict.notes_on(fitted, made, is_tested))
     if data.processes:

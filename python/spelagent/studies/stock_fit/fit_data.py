@@ -11,6 +11,12 @@ from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.models.pelagic.assessed_keys import SETTLING_DAYS
 from spelagent.models.pelagic.parameters import PelagicParameters
+from spelagent.models.pelagic.temperature_response import (
+    NOTABLE_WARMTH,
+    TemperatureResponse,
+    monthly_means,
+    yearly_means,
+)
 from spelagent.readers.assessments.assessment import Assessment
 from spelagent.simulation.processes.schedule import ProcessSchedule
 
@@ -18,6 +24,7 @@ KINDS = ("stock_weight", "catch_weight")
 LEAST_YEARS = 5
 LATE_DECEMBER = 15  # [d] after its middle
 NOTABLE_SHARE = 0.02  # of the SSB
+USUAL_WARMTH = 1.0  # [°C] either way, that a history without a series is taken to have seen
 
 
 def known_by_then(days: Floats) -> Floats:
@@ -60,6 +67,32 @@ class FitData:
     def stock(self) -> Assessment:
         """The assessment without gaps: what drives a run."""
         return self.read.filled(quiet=True)
+
+    @functools.cached_property
+    def yearly_temperature(self) -> Floats:
+        return yearly_means(np.resize(self.temperature, len(self.read.years) * DAYS_PER_YEAR))
+
+    @property
+    def temperature_at_age_0(self) -> Floats:
+        """For each year's recruits, the mean of that year, or NaN if it is before the first."""
+        years = self.yearly_temperature
+        return np.append(np.full(self.read.ages[0], np.nan), years)[: len(years)]
+
+    @property
+    def has_temperature_series(self) -> bool:
+        return bool(np.ptp(self.yearly_temperature) > 2 * NOTABLE_WARMTH)
+
+    @functools.cached_property
+    def response(self) -> TemperatureResponse:
+        """The usual seasons and the range of the years, without any effect."""
+        days = np.resize(self.temperature, max(len(self.temperature), DAYS_PER_YEAR))
+        months, years = monthly_means(days).round(3).tolist(), self.yearly_temperature
+        margin = 0 if self.has_temperature_series else USUAL_WARMTH
+        return TemperatureResponse(
+            usual=tuple(months[:1] if np.ptp(months) == 0 else months),
+            lowest=round(float(years.min()) - margin, 3),
+            highest=round(float(years.max()) + margin, 3),
+        )
 
     @functools.cached_property
     def log_weights(self) -> Floats:

@@ -1,7 +1,7 @@
 """One whole fit to the years of its data, and the scenario that it gives."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,13 @@ from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
 from spelagent.base.words import counted
 from spelagent.simulation.scenario import Scenario
-from spelagent.studies.projection.recruitment import RecruitmentData, usable_recruits
+from spelagent.studies.projection.drifting_series import DRIFTING
+from spelagent.studies.projection.recruitment import CurveDraws, RecruitmentData, usable_recruits
 from spelagent.studies.stock_fit.crowding import Crowding, fit_crowding
 from spelagent.studies.stock_fit.curves import LEAST_PAIRS, Curves, fit_curves
 from spelagent.studies.stock_fit.fit_data import KINDS, FitData
 from spelagent.studies.stock_fit.growth import best_offset
+from spelagent.studies.stock_fit.growth_response import GrowthResponse, fit_growth_response
 from spelagent.studies.stock_fit.history import RECENT_YEARS, HistoricalModel, Run, rounded
 from spelagent.studies.stock_fit.weight_factors import WeightFactors, fit_weight_factors
 
@@ -25,7 +27,9 @@ class FittedStock:
     history: HistoricalModel
     crowding: Crowding
     factors: WeightFactors
-    curves: Curves
+    curves: Curves  # at the usual temperature
+    recruits_per_degree: float  # the change in their logarithm
+    growth_response: GrowthResponse
     run: Run  # of the assessed years, with the weight factors
 
     @property
@@ -62,7 +66,9 @@ class FittedStock:
         stock = self.data.stock
         survivors = a_year_older(stock.numbers[-1] * survival(stock.f[-1] + stock.m[-1]), 0.0)
         restart = {"year": int(stock.years[-1]) + 1, "numbers_at_age": rounded(survivors)}
-        return self.crowding.growth.changes | {"recruitment": self.curves.best, "restart": restart}
+        keys = {"recruitment": self.curves.best, "restart": restart}
+        keys["temperature_response.recruits"] = self.recruits_per_degree
+        return self.crowding.growth.changes | keys
 
     def _tables(self) -> dict[str, Floats]:
         """Return the forcings that the fit adds, as years × ages."""
@@ -80,6 +86,8 @@ def fit_once(data: FitData, with_intervals: bool = True) -> FittedStock:
     history = HistoricalModel(data, best_offset(data) if data.offset is None else data.offset)
     random = np.random.default_rng(data.seed)
     crowding = fit_crowding(history, random, with_intervals)
+    response = fit_growth_response(history, crowding.growth, random)
+    crowding = replace(crowding, growth=response.growth)
     factors = fit_weight_factors(data, crowding.growth.run)
     tables = {
         f"{kind}_factor": np.exp(logs)[None, :]
@@ -87,11 +95,14 @@ def fit_once(data: FitData, with_intervals: bool = True) -> FittedStock:
     }
     run = history.run(crowding.growth.changes, crowding.growth.food, tables)
     recruits = usable_recruits(data.read.years, data.read.numbers[:, 0], data.recruitment_years)
-    pairs = RecruitmentData(history.assessed_eggs(run), recruits, data.curves)
+    warmth = np.nan_to_num(data.temperature_at_age_0 - data.response.usual_mean)
+    pairs = RecruitmentData(history.assessed_eggs(run), recruits, data.curves, warmth)
     if (count := int(np.isfinite(pairs.eggs + pairs.recruits).sum())) < LEAST_PAIRS:
         raise InputError(
             f"{data.stock.origin} has the recruits of only {counted(count, 'year')} whose eggs "
             f"were laid within it, and a recruitment curve needs {LEAST_PAIRS}. Give more "
             f"{'recruitment_years' if data.recruitment_years else 'years'}."
         )
-    return FittedStock(history, crowding, factors, fit_curves(pairs), run)
+    effect = round(CurveDraws(pairs, DRIFTING).effect, 3) if data.has_temperature_series else 0.0
+    curves = fit_curves(pairs.in_usual_years(effect))
+    return FittedStock(history, crowding, factors, curves, effect, response, run)

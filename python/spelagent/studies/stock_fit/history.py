@@ -95,6 +95,7 @@ class HistoricalModel:
                     "offset": offset,
                     "fbar": data.fbar,
                 },
+                "temperature_response": data.response.model_dump(mode="json"),
                 "ssb": {"day": f"{ssb_day:%m-%d}", "maturity": rounded(data.maturity)},
                 "initial": {"numbers_at_age": rounded(stock.numbers[0])},
                 "forcing": {"natural_mortality": 0.0},
@@ -132,7 +133,11 @@ class HistoricalModel:
         return {"value": columns, "then_mean_of": then_mean_of}
 
     def run(
-        self, changes: Mapping[str, Any], food: float, tables: Mapping[str, Floats] = {}
+        self,
+        changes: Mapping[str, Any],
+        food: float,
+        tables: Mapping[str, Floats] = {},
+        temperature: Floats | None = None,
     ) -> Run:
         """Run with keys changed that no forcing depends on, and with this mean food [J/d].
 
@@ -146,7 +151,7 @@ class HistoricalModel:
         by_year[RECRUITS.name] = np.append(stock.numbers[:, 0], np.nan)[:, None]
         forcing = {name: _yearly(name, table, config.years) for name, table in by_year.items()}
         for quantity, values in (
-            (TEMPERATURE, data.temperature),
+            (TEMPERATURE, data.temperature if temperature is None else temperature),
             (FOOD, data.food * (food / data.food.mean())),
             (EGG_SURVIVAL, np.ones(1)),
         ):

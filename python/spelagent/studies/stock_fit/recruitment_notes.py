@@ -68,7 +68,10 @@ def on_years(data: FitData) -> Iterator[Note]:
 def on_odd_year_classes(fitted: FittedStock, pairs: pd.DataFrame) -> Iterator[Note]:
     """One such year widens every band, and a late one is taken for the start of a new regime."""
     years, recruits, eggs = (pairs[name].to_numpy() for name in ("year", "recruits", "eggs"))
-    expected = recruits_on(fitted.curves.fitted, eggs)[0]
+    warmth = pairs["temperature"].to_numpy() - fitted.data.response.usual_mean
+    expected = recruits_on(fitted.curves.fitted, eggs)[0] * np.exp(
+        fitted.recruits_per_degree * warmth
+    )
     departures = np.log(usable_recruits(years, recruits, fitted.data.recruitment_years) / expected)
     departures -= np.nanmedian(departures)
     sizes = np.abs(departures)

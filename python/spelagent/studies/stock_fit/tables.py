@@ -9,17 +9,19 @@ from scipy.special import stdtrit
 
 from spelagent.base.age_arithmetic import a_year_older, carried_numbers, survival
 from spelagent.base.arrays import Floats
-from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.readers.assessments.assessment import tonnes
+from spelagent.simulation.scenario import config_of
 from spelagent.studies.projection.recruitment import NO_YEAR_CLASS
 from spelagent.studies.projection.unexplained import RESIDUALS, log_of_mean
 from spelagent.studies.stock_fit import resampling
 from spelagent.studies.stock_fit.fit_data import KINDS, FitData
 from spelagent.studies.stock_fit.fitted_stock import FittedStock
+from spelagent.studies.stock_fit.growth_response import lasting_change
 from spelagent.studies.stock_fit.history import Run
 
 OUTPUT_UNITS = {"ssb": "t", "catch": "t", "recruitment": "fish", "fbar": "1/y", "eggs": "eggs"}
 OUTPUT_UNITS |= dict.fromkeys(KINDS, "g")
+DRIFT_YEARS = 11  # of a running mean
 CURVE_UNITS = {"slope": "fish/egg", "maximum": "fish", "sigma": "", "rho": ""}
 
 
@@ -67,18 +69,25 @@ def tables_to_project(fitted: FittedStock, run: Run) -> dict[str, pd.DataFrame]:
     """Return those that a projection reads."""
     data = fitted.data
     pairs = {"eggs": fitted.history.assessed_eggs(run), "recruits": data.read.numbers[:, 0]}
+    pairs["temperature"] = data.temperature_at_age_0
     return {
         "fit": fit_table(data, run),
         "weight_factors": factors_table(fitted),
         "recruits": pd.DataFrame({"year": data.read.years, **pairs}).dropna(),
         "recruitment_curves": fitted.curves.fitted,
-        RESIDUALS: _residuals_table(data, run),
+        "growth_draws": fitted.growth_response.draws.assign(crowding=fitted.crowding.strengths),
+        RESIDUALS: _residuals_table(fitted, run),
     }
 
 
-def _residuals_table(data: FitData, run: Run) -> pd.DataFrame:
-    """Both are logs of the assessed over the modelled, with each age weighted by its spawners."""
-    stock, read = data.stock, data.read
+def with_lasting_change(draws: pd.DataFrame, fitted: FittedStock) -> pd.DataFrame:
+    """`weight` is what each draw would make of one lasting degree, as a change in its logarithm."""
+    return draws.assign(weight=lasting_change(fitted.history, fitted.crowding.growth, draws))
+
+
+def _residuals_table(fitted: FittedStock, run: Run) -> pd.DataFrame:
+    """They are logs of the assessed over the modelled, with each age weighted by its spawners."""
+    data, stock, read = fitted.data, fitted.data.stock, fitted.data.read
     maturity = stock.maturity / np.where(data.maturity > 0, data.maturity, np.nan)
     weight = log_of_mean(maturity * stock.stock_weight / np.exp(run.log_weights[0]), data.shares[0])
     spawning_weight = (stock.stock_weight * stock.maturity).mean(axis=0)[1:]
@@ -89,10 +98,15 @@ def _residuals_table(data: FitData, run: Run) -> pd.DataFrame:
     found, left = (np.where(is_gap, 0, each) @ spawning_weight for each in (found, left))
     ratio = np.divide(found, left, out=np.full_like(left, np.nan), where=(found > 0) & (left > 0))
     columns = {"spawning_weight": weight, "survival": np.log([np.nan, *ratio])}
-    return pd.DataFrame({"year": stock.years, **columns})
+    of_weight = log_of_mean(stock.stock_weight / np.exp(run.log_weights[0]), data.shares[0])
+    drift = pd.Series(of_weight).rolling(DRIFT_YEARS, min_periods=1, center=True).mean().to_numpy()
+    columns["weight_less_drift"] = of_weight - drift + fitted.growth_response.by_year
+    return pd.DataFrame({"year": stock.years, **columns, "temperature": data.yearly_temperature})
 
 
-def estimates_table(fitted: FittedStock, curve_draws: pd.DataFrame) -> pd.DataFrame:
+def estimates_table(
+    fitted: FittedStock, curve_draws: pd.DataFrame, growth_draws: pd.DataFrame
+) -> pd.DataFrame:
     """Intervals hold 95 %. A value that follows from others, or is a choice, has none."""
     crowding, curves = fitted.crowding, fitted.curves
     growth, draws = crowding.growth, crowding.draws
@@ -106,6 +120,12 @@ def estimates_table(fitted: FittedStock, curve_draws: pd.DataFrame) -> pd.DataFr
 
     feeding = float(np.nanmean(growth.run.annual["f"]))
     hunger = (1 - draws["f"]) * (1 - feeding) / (1 - growth.fish.f)
+    response, lasting = (
+        config_of(fitted.scenario).temperature_response,
+        growth_draws["weight"].to_numpy(),
+    )
+    of_warming = {"recruits": curve_draws["per_degree"], **growth_draws[["rates", "food"]]}
+    has_series = fitted.data.has_temperature_series
     rows = [
         row("z", z, "", draws["z"]),
         row("k", k, "", draws["k"]),
@@ -117,6 +137,11 @@ def estimates_table(fitted: FittedStock, curve_draws: pd.DataFrame) -> pd.DataFr
             row(f"recruitment.{name}", float(curves.best[name]), unit, curve_draws[name].to_numpy())
             for name, unit in CURVE_UNITS.items()
         ),
+        *(
+            row(f"temperature_response.{name}", getattr(response, name), "1/°C", drawn.to_numpy())
+            for name, drawn in of_warming.items()
+        ),
+        row("weight_per_degree", lasting.mean() if has_series else 0.0, "1/°C", lasting),
         row("weight_memory", fitted.factors.memory, ""),
         row("weight_persistence", fitted.factors.persistence, ""),
     ]
@@ -152,12 +177,11 @@ def scope_table(fitted: FittedStock) -> pd.DataFrame:
     """What the fit has seen, beyond which a projection is a guess."""
     data = fitted.data
     years, ssb = data.stock.years, data.ssb
-    days = np.resize(data.temperature, (len(years), DAYS_PER_YEAR))
     values = {
         "first_year": years[0],
         "last_year": years[-1],
-        "lowest_temperature": days.mean(axis=1).min().round(4),
-        "highest_temperature": days.mean(axis=1).max().round(4),
+        "lowest_temperature": data.yearly_temperature.min().round(4),
+        "highest_temperature": data.yearly_temperature.max().round(4),
         "lowest_ssb": np.nanmin(ssb),
         "highest_ssb": np.nanmax(ssb),
         "food_has_signal": fitted.crowding.has_signal,

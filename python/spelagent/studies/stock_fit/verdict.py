@@ -17,6 +17,7 @@ from spelagent.studies.stock_fit.growth import LOG_BOUNDS
 from spelagent.studies.stock_fit.recruitment_notes import on_curves, on_odd_year_classes, on_years
 from spelagent.studies.stock_fit.skill import LEAST_FITTED_YEARS, cut_offs_of
 from spelagent.studies.stock_fit.tables import log_rmse
+from spelagent.studies.stock_fit.warming import on_warming
 
 Tables = Mapping[str, pd.DataFrame]
 
@@ -33,7 +34,7 @@ TAKEN = (
     "numbers, and keep its last three years' mean maturity."
 )
 NOT_FITTED = (
-    "The fit cannot say how M or the survival of eggs and larvae would change with the sea. "
+    "The fit cannot say how M or the spawning season would change with the sea. "
     "Lengths are the template species' at each weight."
 )
 FORECAST_TEST = (
@@ -46,7 +47,7 @@ def notes_on(fitted: FittedStock, tables: Tables, is_tested: bool) -> list[Note]
     return [
         _match(tables["fit"]),
         _explained(fitted, tables["fit"]),
-        _unanswered(fitted, tables["scope"].set_index("name")["value"]),
+        on_warming(fitted.data, tables),
         *_on_the_match(tables["fit"]),
         *_on_trend(tables["fit"]),
         *_on_growth(fitted, tables["weight_factors"]),
@@ -111,22 +112,13 @@ def _explained(fitted: FittedStock, fit: pd.DataFrame) -> Note:
             f"ample, and the fit cannot answer questions about food or crowding ({errors})."
         )
         return answer("no-signal-of-crowding", text, **values)
-    cause = "crowding" if np.ptp(fitted.data.food) == 0 else "crowding and food"
+    causes = ["crowding", *["food"] * bool(np.ptp(fitted.data.food))]
+    cause = " and ".join(causes + ["temperature"] * fitted.data.has_temperature_series)
     text = (
         f"Through {cause}, the model explains {max(1 - (ours / constant) ** 2, 0):.0%} of the "
         f"variance of weight at age between years ({errors})."
     )
     return answer("crowding-explains-weights", text, **values)
-
-
-def _unanswered(fitted: FittedStock, scope: pd.Series) -> Note:
-    low, high = scope["lowest_temperature"], scope["highest_temperature"]
-    seen = f"{low:.1f} °C" if high - low < 0.05 else f"yearly means of {low:.1f} to {high:.1f} °C"
-    text = (
-        f"The fit saw only {seen}. Growth responds to temperature as in the template species: "
-        "that was not fitted."
-    )
-    return answer("temperatures-seen", text, lowest=low, highest=high)
 
 
 def _on_the_match(fit: pd.DataFrame) -> Iterator[Note]:
