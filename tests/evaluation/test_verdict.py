@@ -86,4 +86,5 @@ def test_ten_futures_share_one_verdict_and_each_warning(tmp_path):
     page = sp.report(study, out=tmp_path / "a.html").read_text("utf-8").partition("<main>")[2]
     assert page.index("rules tried") < page.index("Read this first") < page.index("<table")
     assert page.count("rules tried") == 1
-    assert page.count("&lt;sea") >= 10 == page.count('<th scope="row">')
+    results = page.partition('id="effects"')[0]
+    assert results.count("&lt;sea") >= 10 == results.count('<th scope="row">')

@@ -25,9 +25,9 @@ BY_AGE = ("numbers", "survival", "catch_numbers", "stock_weight", "catch_weight"
 
 
 def twin_of(stocks, scenario):
-    """Read the cohorts from the engine's saved state: eight values each, then thirteen others."""
+    """Read the cohorts from the engine's saved state: eight values each, then sixteen others."""
     config, state = config_of(scenario), stocks._stocks.save()["replicates"]
-    cohorts = [Cohort(*row) for row in state[:-13].reshape(-1, 8).tolist()]
+    cohorts = [Cohort(*row) for row in state[:-16].reshape(-1, 8).tolist()]
     classes = [cohorts[6:9], cohorts[9:12], *([each] for each in cohorts[12:])]
     fixed_f = config.options.fixed_f
     return Twin(config.parameters, classes, 15, FOOD, 0.45, SELECTIVITY, MATURITY, 127, fixed_f)

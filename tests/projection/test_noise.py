@@ -265,4 +265,4 @@ def test_the_bands_of_a_fit_are_blind_and_give_its_coverage():
     pd.testing.assert_frame_equal(*(each.bands.drop(columns="observed") for each in (fit, other)))
     inside = other.bands.eval("ssb_5 <= observed <= ssb_95").mean()
     assert other.skill["coverage"].max() == inside < fit.skill["coverage"].max()
-    assert len(fit.plot().axes) == 8
+    assert len(fit.plot().axes) == 10

@@ -83,6 +83,9 @@ def stock_remarks(
         notes += _doubts_on_restart(stock, at_age)
         notes += _doubts_on_starvation(at_age)
         notes += _doubts_on_crowding(stock, annual, at_age)
+    if stock.temperature_response and not calendar.start_day:
+        whole_years = annual["temperature"].to_numpy()[: len(series) // DAYS_PER_YEAR]
+        notes += stock.temperature_response.doubts_on(whole_years)
     if (lengths := late_juveniles(stock, at_age)) and read_forcing():
         notes += doubts_on_late_juveniles(stock, read_forcing(), lengths)
 

@@ -48,6 +48,8 @@ def stock_forcing(stock: StockConfig, resolve: Resolver) -> dict[str, ResolvedFo
         if getattr(stock.forcing, name) is not None
     ]
     forcing = {q.name: resolve(getattr(stock.forcing, q.name), q) for q in quantities}
+    if stock.temperature_response:
+        stock.temperature_response.warn_if_idle(forcing["temperature"].values)
     if stock.forcing.recruits is not None:
         forcing[RECRUITS.name] = resolve(stock.forcing.recruits, RECRUITS, read_recruits)
     if stock.management.quota is not None:

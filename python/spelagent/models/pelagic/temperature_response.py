@@ -11,12 +11,15 @@ from pydantic import Field, model_validator
 from spelagent._core import exp
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR, MONTH_STARTS, MONTHS_PER_YEAR, Calendar
+from spelagent.base.errors import warn
+from spelagent.base.notes import MANAGER, Note, caution
 from spelagent.base.schema import Number, Section, key
 from spelagent.forcing.timeline import Periods, Timeline
 
 Celsius = Annotated[Number, Field(ge=-3, le=45)]
 EFFECTS = ("rates", "food", "recruits")
 NOTABLE_WARMTH = 0.05  # [°C] in a yearly mean; less is rounding
+NO_EFFECT = "temperature-has-no-effect"  # the code of a warning
 MONTH_LENGTHS = np.diff([*MONTH_STARTS, DAYS_PER_YEAR])
 
 
@@ -63,6 +66,33 @@ class TemperatureResponse(Section):
         seen = np.clip(temperature, self.lowest, self.highest)
         usual = self.usual_mean
         return exp(np.minimum(effect * (temperature - usual), effect * (seen - usual)))
+
+    def warn_if_idle(self, days: Floats) -> None:
+        """A fit without a series of temperatures has no effects, and so ignores any warming."""
+        if any(getattr(self, name) for name in EFFECTS):
+            return
+        days = np.resize(days, max(len(days) // DAYS_PER_YEAR, 1) * DAYS_PER_YEAR)
+        warmth = np.abs(days.reshape(-1, DAYS_PER_YEAR).mean(axis=1) - self.usual_mean).max()
+        if warmth > 2 * NOTABLE_WARMTH:
+            text = (
+                f"The temperature departs from the usual by up to {warmth:.1f} °C, but that "
+                "changes nothing, since the effects in temperature_response are all 0. Fit the "
+                "stock with a series of temperatures, or give a future to evaluate, which draws "
+                "the effects."
+            )
+            warn(NO_EFFECT, text, MANAGER, warmth=warmth)
+
+    def doubts_on(self, means: Floats) -> list[Note]:
+        """Return a warning if some of these yearly means were not seen."""
+        beyond = np.maximum(means - self.highest, self.lowest - means).max(initial=0)
+        if beyond <= NOTABLE_WARMTH:
+            return []
+        text = (
+            f"Yearly temperatures lie up to {beyond:.1f} °C beyond the {self.lowest:.1f}–"
+            f"{self.highest:.1f} °C of temperature_response. There, a gain stops growing and a "
+            "loss goes on."
+        )
+        return [caution("temperature-beyond-response", text, beyond=beyond)]
 
     def settings(self) -> dict[str, Any]:
         values = {name: getattr(self, name) for name in EFFECTS} | {"usual": self.usual_days}

@@ -18,6 +18,7 @@ from spelagent.forcing import ResolvedForcing
 from spelagent.models.pelagic.curves import CURVE_CODES
 from spelagent.models.pelagic.management import QUOTA
 from spelagent.models.pelagic.recruits import RECRUITS
+from spelagent.models.pelagic.temperature_response import NO_EFFECT
 from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.scenario import config_of, definition_of
 from spelagent.simulation.steering.branching import branched
@@ -212,7 +213,8 @@ def prepared(
             *doubts,
             *(each for each in inputs.warnings if each not in start.inputs.warnings),
         ):
-            warn_of(note)
+            if not (note.code == NO_EFFECT and start.unexplained):  # a fit's effects are drawn
+                warn_of(note)
         transitions = []
         for dotted, ramp in changes.ramps.items():
             if not (length := ramp.years or years):
@@ -222,7 +224,8 @@ def prepared(
                 )
             which = dotted.split(".")[1]
             level = start.inputs.scenario[dotted] if ramp.first is None else ramp.first
-            beginning = _branch(start, keys | {dotted: level})[0].forcing[which]
+            with without_warnings():  # they have been given above
+                beginning = _branch(start, keys | {dotted: level})[0].forcing[which]
             transitions.append(Transition(which, beginning, length * DAYS_PER_YEAR))
     scales = [
         getattr(config_of(each.scenario).forcing.recruits, "scale", 1)
