@@ -28,6 +28,7 @@ nav:
       - guides/stock-status.md
       - guides/harvest-rules.md
       - guides/evaluate.md
+      - guides/warming.md
       - guides/own-assessment.md
       - guides/report.md
       - guides/r.md

@@ -64,12 +64,15 @@ def small_studies() -> dict[str, sp.Study]:
     curve = sp.yield_curve(pilchard, fishing=[1.5, 2.5, 3], replicates=1)
     sample = pd.DataFrame({"length (cm)": 16.0, "weight (g)": [32.0, 33.0, 34.0] * 4})
     every_table: dict[str, Any] = {"tune": "rule", "scan": [0.3], "trajectories": True}
+    fitted = sp.fit_stock("example", last_year=2000)
+    model = {"value": {"year": list(range(1991, 2003)), "temperature": [11.0] * 12}}
+    futures = {"present": {}, "model": {"climate_models": [model]}}
     return {
         "ensemble": sp.ensemble(few_fish, vary={key: [0, 1]}),
         "calibrate-rejection": sp.calibrate(few_fish, **fit, runs=8),
         "calibrate-smc": sp.calibrate(few_fish, **fit, runs=12, method="smc"),
         "fit-recruitment": sp.fit_recruitment(few_fish, ssb=ssb),
-        "fit-stock": sp.fit_stock("example", last_year=1999),
+        "fit-stock": fitted,
         "sensitivity-morris": sp.sensitivity(few_fish, ranges={key: (0, 2)}, samples=2),
         "sensitivity-sobol": sp.sensitivity(
             few_fish, ranges={key: (0, 2)}, samples=2, method="sobol"
@@ -77,6 +80,9 @@ def small_studies() -> dict[str, sp.Study]:
         "yield-curve": curve,
         "evaluate": sp.evaluate(
             few_fish, rules={"rule": {"f": 0.3}}, blim=2000, years=1, replicates=1, **every_table
+        ),
+        "evaluate-fit": sp.evaluate(
+            fitted, rules={"rule": {"f": 0.3}}, futures=futures, blim=1e5, years=1, replicates=1
         ),
         "stock-status": sp.stock_status(sample, curve),
     }

@@ -17,7 +17,8 @@ def fit_stock(
         str,
         typer.Argument(
             metavar="ASSESSMENT",
-            help="A result of FLR, SAM, SMS, Stock Synthesis or ASAP, tables, or: example.",
+            help="A result of FLR, SAM, SMS, Stock Synthesis or ASAP, or tables. To try it, give "
+            "example or warming-example.",
         ),
     ],
     spawning: Annotated[

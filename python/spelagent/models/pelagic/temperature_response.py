@@ -19,7 +19,6 @@ from spelagent.forcing.timeline import Periods, Timeline
 Celsius = Annotated[Number, Field(ge=-3, le=45)]
 EFFECTS = ("rates", "food", "recruits")
 NOTABLE_WARMTH = 0.05  # [°C] in a yearly mean; less is rounding
-NO_EFFECT = "temperature-has-no-effect"  # the code of a warning
 MONTH_LENGTHS = np.diff([*MONTH_STARTS, DAYS_PER_YEAR])
 
 
@@ -80,7 +79,7 @@ class TemperatureResponse(Section):
                 "stock with a series of temperatures, or give a future to evaluate, which draws "
                 "the effects."
             )
-            warn(NO_EFFECT, text, MANAGER, warmth=warmth)
+            warn("temperature-has-no-effect", text, MANAGER, warmth=warmth)
 
     def doubts_on(self, means: Floats) -> list[Note]:
         """Return a warning if some of these yearly means were not seen."""

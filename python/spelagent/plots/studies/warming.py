@@ -57,6 +57,6 @@ def _draw_effect(panel: Axes, response: TemperatureResponse, draws: pd.Series) -
     )
     panel.plot(temperatures, line(draws.mean()), color=style.BLUE, linewidth=1.2)
     for beyond in ((temperatures[0], response.lowest), (response.highest, temperatures[-1])):
-        panel.axvspan(*beyond, color="0.95", zorder=0, label="Not seen")
+        panel.axvspan(*beyond, color="0.95", zorder=0, label="Gains stop")
     panel.margins(x=0)
     style.legend(panel)

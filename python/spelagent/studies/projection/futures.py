@@ -18,7 +18,6 @@ from spelagent.forcing import ResolvedForcing
 from spelagent.models.pelagic.curves import CURVE_CODES
 from spelagent.models.pelagic.management import QUOTA
 from spelagent.models.pelagic.recruits import RECRUITS
-from spelagent.models.pelagic.temperature_response import NO_EFFECT
 from spelagent.simulation.inputs import Inputs
 from spelagent.simulation.scenario import config_of, definition_of
 from spelagent.simulation.steering.branching import branched
@@ -213,7 +212,8 @@ def prepared(
             *doubts,
             *(each for each in inputs.warnings if each not in start.inputs.warnings),
         ):
-            if not (note.code == NO_EFFECT and start.unexplained):  # a fit's effects are drawn
+            # A fit's replicates draw their effects, so temperature does change them.
+            if not (note.code == "temperature-has-no-effect" and start.unexplained):
                 warn_of(note)
         transitions = []
         for dotted, ramp in changes.ramps.items():
