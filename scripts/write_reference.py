@@ -1,7 +1,9 @@
 """Write docs/reference from the declarations in the code. With --check, fail if it is stale."""
 
 import inspect
+import re
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
@@ -46,6 +48,10 @@ NOTE_SOURCES = {
     "The Ecosim coupling": ("ecosim",),
     "Runs": ("",),
 }
+# Columns that differ only in the stage which they describe share a row.
+STAGE_PREFIX = r"^(juvenile|adult|female|male)_"
+STAGE_WORDS = r"\b(adult females|juveniles|adults|females|males)\b"
+SHARED_BY = 4  # an option that so many commands have is described once
 CONVENTIONS = """\
 - A name keeps its unit in every model: cm, g and J for one animal, wet tonnes for a stock. Only
   `food` is each model's own, and the urchin counts by the square metre.
@@ -53,7 +59,13 @@ CONVENTIONS = """\
   years in `at_age`; each model's page says from when it counts.
 - `fishing` and `natural_mortality` are rates per year. A `_chance` is a probability per step.
 - A `_sd` has the unit of its quantity, and a `_noise` is relative to it.
-- Symbols such as `p_Am` and `M_e` are those of Add-my-Pet or the model's paper, in their units.\
+- Symbols such as `p_Am` and `M_e` are those of Add-my-Pet or the model's paper, in their units.
+- `series` has a row for each step. `annual` has one for each calendar year, with the columns of
+  `series`. It sums those marked "summed", averages the rest, and adds `year` and `days`, the days
+  of that year that were run.
+- `agents` holds the snapshots that `output.agents_every` asks for. `model.agents[...]` has the same
+  attributes, with codes in place of words. Those marked "derived" are worked out from the others.
+  Those "on demand" are in snapshots only if `output.agent_columns` names them.\
 """
 
 
@@ -100,6 +112,33 @@ def column_rows(
         yield [f"`{name}`", unit, f"{meaning} ({codes})" if codes else meaning], column
 
 
+def folded(rows: Iterable[list[str]]) -> list[list[str]]:
+    """Join the rows of a mean and its SD, and then those that differ only in the stage."""
+    by_name = {name.strip("`"): [[name], unit, meaning] for name, unit, meaning in rows}
+    for name in [name for name in by_name if f"{name}_sd" in by_name]:
+        names, unit, meaning = by_name[name]
+        both = [*names, *by_name.pop(f"{name}_sd")[0]]
+        by_name[name] = [both, unit, meaning.replace("mean ", "mean and SD of ", 1)]
+    groups: dict[tuple[str, ...], list[Any]] = {}
+    for name, row in by_name.items():
+        quantity, has_stage = re.subn(STAGE_PREFIX, "", name)
+        meaning = re.sub(STAGE_WORDS, "the stage's animals", row[2])
+        groups.setdefault((quantity, row[1], meaning) if has_stage else (name,), []).append(row)
+    return [
+        [
+            ", ".join(name for names, _, _ in group for name in names),
+            group[0][1],
+            key[2] if len(group) > 1 else group[0][2],
+        ]
+        for key, group in groups.items()
+    ]
+
+
+def marked(row: list[str], mark: str) -> list[str]:
+    name, unit, meaning = row
+    return [name, unit, f"{meaning}; {mark}" if mark else meaning]
+
+
 def table_sections(model: sp.Model) -> Iterator[str]:
     simulation, units = model._simulation, dict(model.result().units)
     logs = {name.rpartition("/")[2]: log for name, log in simulation.log_columns.items()}
@@ -107,44 +146,32 @@ def table_sections(model: sp.Model) -> Iterator[str]:
     series, annual, agents = (units.pop(name) for name in ("series", "annual", "agents"))
 
     yield "## `series`"
-    yield "A row per step."
+    rows = column_rows(series, logs["series"])
     yield table(
-        [*COLUMN_HEADINGS, "In `annual`"],
-        (
-            [*row, ("sum" if column["is_flow"] else "mean") if column else ""]
-            for row, column in column_rows(series, logs["series"])
-        ),
+        COLUMN_HEADINGS,
+        folded(marked(row, "summed" if column.get("is_flow") else "") for row, column in rows),
     )
-    units = {"annual": {name: annual[name] for name in annual if name not in series}, **units}
+    if own := {name: annual[name] for name in annual if name not in (*series, "year", "days")}:
+        units = {"annual": own, **units}
     for name, columns in units.items():
         yield f"## `{name}`"
         if name == "annual":
-            yield "A row per calendar year, with the columns of `series` but `date`, and these."
+            yield "It has these columns besides those of `series`."
         elif name in ONLY_IF:
             yield f"A result has this table if {ONLY_IF[name]}."
         yield table(COLUMN_HEADINGS, (row for row, _ in column_rows(columns, logs.get(name, []))))
 
     yield "## `agents`"
-    yield (
-        "The snapshots that `output.agents_every` asks for. `model.agents[...]` has the engine's "
-        "own attributes, with codes in place of words. Those stored on demand are in snapshots "
-        "only if `output.agent_columns` names them."
-    )
     attributes = next(iter(simulation.agent_columns.values()))
     agents = agents | {each["name"]: each["unit"] for each in attributes if each["on_demand"]}
-    yield table(
-        [*COLUMN_HEADINGS, "In the engine"],
-        (
-            [*row, storage_of(column) if column else ""]
-            for row, column in column_rows(agents, attributes)
-        ),
-    )
+    rows = column_rows(agents, attributes)
+    yield table(COLUMN_HEADINGS, (marked(row, storage_of(column)) for row, column in rows))
 
 
 def storage_of(attribute: dict) -> str:
-    if attribute["on_demand"]:
-        return "stored on demand"
-    return "stored" if attribute["stored"] else "derived"
+    if attribute.get("on_demand"):
+        return "on demand"
+    return "" if attribute.get("stored", True) else "derived"
 
 
 def map_sections(result: sp.Result) -> Iterator[str]:
@@ -161,16 +188,34 @@ def map_sections(result: sp.Result) -> Iterator[str]:
 
 def model_page(name: str, scenario: sp.Scenario) -> str:
     config, definition = config_of(scenario), definition_of(scenario)
-    shared, model = key_rows(Config), surface.one_year_of(scenario)
+    shared = key_rows(Config)
+    rows = [row for row in key_rows(definition.schema, config) if row not in shared]
     parts = [
         f"# Reference: {name}",
         f"{definition.description}. See [the model's page](../models/{name}.md), and the "
         "[keys and conventions that all models have](scenario.md).",
         "## Scenario keys",
+    ]
+    if name == "community":
+        return "\n\n".join([*parts, *community_sections(rows)])
+    model = surface.one_year_of(scenario)
+    parts += [
         f'Parameters that a species supplies show their values in "{config.title}".',
-        table(KEY_HEADINGS, (r for r in key_rows(definition.schema, config) if r not in shared)),
+        table(KEY_HEADINGS, rows),
     ]
     return "\n\n".join([*parts, *table_sections(model), *map_sections(model.result())])
+
+
+def community_sections(rows: list[list[str]]) -> list[str]:
+    return [
+        table(KEY_HEADINGS, (row for row in rows if not row[0].startswith("`stocks."))),
+        "A stock takes [the keys of the pelagic model](pelagic.md#scenario-keys), with "
+        "`stocks.NAME.` before them. Its `species` is by default its name. Its temperature, food "
+        "and scheme are by default those above.",
+        "## Tables",
+        "They are [those of the pelagic model](pelagic.md#series), with the stock's name in the "
+        "column `species`.",
+    ]
 
 
 def scenario_page() -> str:
@@ -188,28 +233,36 @@ def scenario_page() -> str:
     )
 
 
+def argument_rows(command: Any) -> Iterator[tuple[str, str]]:
+    for parameter in command.params:
+        is_option = parameter.opts[0].startswith("-")
+        is_flag = getattr(parameter, "is_flag", False)
+        value = "" if is_flag else parameter.metavar or parameter.name.upper()
+        flags = " / ".join([*parameter.opts, *parameter.secondary_opts])
+        usage = f"{flags} {value}".strip() if is_option else value
+        meaning = " ".join((parameter.help or "").split())
+        default = f" [default: {parameter.default}]" if parameter.default else ""
+        yield f"`{usage.replace('|', ' or ')}`", meaning + default
+
+
 def commands_page() -> str:
+    commands = dict(surface.commands())
+    uses = Counter(row for command in commands.values() for row in argument_rows(command))
+    shared = [row for row, count in uses.items() if count >= SHARED_BY]
     parts = [
         "# Reference: commands",
         "Summaries go to standard output, and progress and warnings to standard error. Bad input "
         "prints a message and exits with status 2.",
+        "## Shared arguments",
+        table(["Argument", "Meaning"], shared),
     ]
-    for words, command in surface.commands():
-        rows = []
-        for parameter in command.params:
-            is_option = parameter.opts[0].startswith("-")
-            value = (
-                ""
-                if getattr(parameter, "is_flag", False)
-                else parameter.metavar or parameter.name.upper()
-            )
-            flags = " / ".join([*parameter.opts, *parameter.secondary_opts])
-            usage = f"{flags} {value}".strip() if is_option else value
-            meaning = " ".join((parameter.help or "").split())
-            default = f" [default: {parameter.default}]" if parameter.default else ""
-            rows.append([f"`{usage.replace('|', ' or ')}`", meaning + default])
+    for words, command in commands.items():
+        rows = list(argument_rows(command))
         parts += [f"## `{words}`", inspect.cleandoc(command.help)]
-        parts += [table(["Argument", "Meaning"], rows)] if rows else []
+        if names := [usage.strip("`").split()[0] for usage, _ in filter(shared.__contains__, rows)]:
+            parts.append(f"Shared arguments: {', '.join(f'`{name}`' for name in names)}.")
+        if own := [row for row in rows if row not in shared]:
+            parts.append(table(["Argument", "Meaning"], own))
     return "\n\n".join(parts)
 
 
@@ -219,13 +272,26 @@ def described(item: Any) -> str:
     return "\n\n".join(f"```pycon\n{p}\n```" if ">>>" in p else p for p in paragraphs)
 
 
-def python_page() -> str:
-    parts = [
-        "# Reference: Python",
-        "After `import spelagent as sp`, the names under `sp` are public, and so is what they "
-        "return. `spelagent.ecosim` couples the smelt to PyPath. All other modules are private.",
-    ]
-    for name, item in surface.python_names().items():
+def python_pages() -> dict[str, str]:
+    names = surface.python_names()
+    ecosim = {name: item for name, item in names.items() if name.startswith("spelagent.ecosim")}
+    openings = {
+        "python": "# Reference: Python\n\nAfter `import spelagent as sp`, the names under `sp` are "
+        "public, and so is what they return. So is [`spelagent.ecosim`](ecosim.md). All other "
+        "modules are private.",
+        "ecosim": "# Reference: Ecosim\n\n`spelagent.ecosim` couples "
+        "[the smelt](../models/smelt.md#run-it-in-a-food-web) to PyPath.",
+    }
+    items = {
+        "python": {name: names[name] for name in names if name not in ecosim},
+        "ecosim": ecosim,
+    }
+    return {page: python_page(opening, items[page]) for page, opening in openings.items()}
+
+
+def python_page(opening: str, items: dict[str, Any]) -> str:
+    parts = [opening]
+    for name, item in items.items():
         parts.append(f"## `{name}`")
         if surface.is_called_by_users(item):
             parts.append(f"`{name}{surface.signature(item)}`")
@@ -235,6 +301,8 @@ def python_page() -> str:
         if fields := surface.fields(item):
             parts.append(table(["Attribute", "Meaning"], ([f"`{n}`", fields[n]] for n in fields)))
         for member, value in surface.members(item).items():
+            if isinstance(value, str):  # its docstring would be that of `str`
+                continue
             call = surface.signature(value) if callable(value) else ""
             parts.append(f"**`{item.__name__}.{member}{call}`**: {described(value)}")
     return "\n\n".join(parts)
@@ -256,7 +324,7 @@ def notes_page() -> str:
 
 
 def pages() -> dict[str, str]:
-    texts = {"scenario": scenario_page(), "commands": commands_page(), "python": python_page()}
+    texts = {"scenario": scenario_page(), "commands": commands_page(), **python_pages()}
     texts["notes"] = notes_page()
     texts |= {name: model_page(name, first) for name, first in surface.first_scenarios().items()}
     return {f"{name}.md": f"{NOTICE}\n\n{text}\n" for name, text in texts.items()}
