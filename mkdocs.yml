@@ -43,13 +43,13 @@ nav:
       - models/smelt.md
   - Evidence:
       - validation.md
-      - validation-checks.md
       - performance.md
   - Reference:
       - reference/scenario.md
       - reference/commands.md
       - reference/python.md
       - reference/notes.md
+      - reference/ecosim.md
       - reference/pelagic.md
       - reference/community.md
       - reference/condition.md

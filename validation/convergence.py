@@ -12,12 +12,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
+from matplotlib.figure import Figure
 from validation.check import Check, Measured, within
 from validation.real_data import REAL_DATA
 from validation.reasons import Cause, Why
 
 import spelagent as sp
-from spelagent.base.words import format_number
+from spelagent.plots import style
 
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "spelagent" / "references"
 SUBSTEPS, FINER_SUBSTEPS = 64, 256
@@ -28,13 +29,7 @@ REFERENCE = {
 }
 LIMITS = {"accurate": 0.02, "fast": 0.03}
 YEARS, LAST_YEARS, SEEDS = 60, 20, (1, 2)
-COLUMNS = {
-    "biomass": "Biomass",
-    "catch": "Catch",
-    "adults": "Adults",
-    "adult_length": "Adult length",
-    "age_at_puberty": "Age at puberty",
-}
+COLUMNS = ("biomass", "catch", "adults", "adult_length", "age_at_puberty")
 BUILT_IN = ("sardine", "anchovy")
 # What an Add-my-Pet entry leaves blank, as in the guide "Run your own species".
 STOCK_PARAMETERS = {
@@ -154,30 +149,39 @@ def case_checks(case: Case, scheme: str, expected: dict[str, float]) -> dict[str
     }
 
 
-def _cell(check: Check, expected: float) -> str:
-    if expected == check.ours == 0:
-        return "–"
-    difference = f"{100 * (check.ours / expected - 1):+.1f}".replace("-", "−")
-    return difference if check.is_met else f"**{difference}**"
-
-
 def measure() -> Measured:
     cases = [case for case in CASES if case.species in BUILT_IN or REAL_DATA.is_dir()]
-    checks, rows, missed = [], [], []
+    checks, missed = [], []
     for case in cases:
         expected = reference(case)
-        for place, scheme in enumerate(LIMITS):
+        for scheme in LIMITS:
             found = case_checks(case, scheme, expected)
-            lead = ["", ""] if place else [case.name, format_number(expected["biomass"])]
-            cells = [_cell(check, expected[column]) for column, check in found.items()]
-            rows.append("| " + " | ".join([*lead, scheme, *cells]) + " |")
             checks += found.values()
             if not all(check.is_met for check in found.values()):
                 missed.append(case.name)
-    table = [
-        f"| Case | Reference biomass, t | Scheme | {' | '.join(COLUMNS.values())} |",
-        "|---|--:|---|" + "--:|" * len(COLUMNS),
-        *rows,
-    ]
     setting = {"years": YEARS, "last_years": LAST_YEARS, "seeds": len(SEEDS), "limits": LIMITS}
-    return Measured(checks, {"table": table, "missed": missed, "reference": REFERENCE, **setting})
+    figures = {"largest": largest_differences(checks), "missed": missed, "reference": REFERENCE}
+    return Measured(checks, figures | setting)
+
+
+def largest_differences(checks: list[Check]) -> dict[str, dict[str, float]]:
+    """Return the difference [%] that is furthest from 0, by scheme and case."""
+    largest: dict[str, dict[str, float]] = {scheme: {} for scheme in LIMITS}
+    for check in checks:
+        case, _, scheme = check.what.rpartition(": ")[0].rpartition(", ")
+        largest[scheme][case] = max(largest[scheme].get(case, 0), check.difference or 0, key=abs)
+    return largest
+
+
+def picture(figures: dict) -> Figure:
+    figure = Figure(figsize=(9, 6), layout="constrained")
+    panel = figure.subplots()
+    for scheme, colour, marker in (("accurate", style.BLUE, "o"), ("fast", style.ORANGE, "x")):
+        largest, limit = figures["largest"][scheme], 100 * figures["limits"][scheme]
+        panel.plot(list(largest.values()), list(largest), marker, color=colour, label=scheme)
+        panel.axvspan(-limit, limit, color=colour, alpha=0.1, label=f"its aim, ± {limit:g} %")
+    panel.set_xlabel("Largest difference from the solution in fine steps (%)")
+    panel.invert_yaxis()
+    panel.grid(axis="y", color="0.9")
+    figure.legend(loc="outside lower right", ncols=4, frameon=False)
+    return figure

@@ -1,5 +1,10 @@
-"""Write the two pages from the stored measurements. Their words are in `templates/`."""
+"""Write the page and the table of all checks from the stored measurements.
 
+The page's words are in `templates/`.
+"""
+
+import csv
+import io
 import math
 import operator
 import re
@@ -8,14 +13,13 @@ from pathlib import Path
 import jinja2
 from validation.check import Check
 from validation.convergence import CASES
-from validation.reasons import Why
 from validation.subjects import SUBJECTS, load
 
 from spelagent.base.words import format_number
 
 DOCS = Path(__file__).parents[1] / "docs"
 UNKNOWN = "The cause is not known."
-PAGES = ("validation.md", "validation-checks.md")
+COLUMNS = ("subject", "check", "kind", "expected", "ours", "accepted", "verdict", "reason", "cause")
 
 
 def write() -> None:
@@ -34,8 +38,6 @@ def rendered() -> dict[str, str]:
     filters = (
         fixed,
         number,
-        ours,
-        accepted,
         of_kind,
         by_cause,
         by_case_cause,
@@ -48,17 +50,32 @@ def rendered() -> dict[str, str]:
         "subjects": SUBJECTS,
         "checks": {name: each.checks for name, each in measured.items()},
         "figures": {name: each.figures for name, each in measured.items()},
-        "reasons": Why,
     }
-    return {name: environment.get_template(name).render(known) for name in PAGES}
+    return {
+        "validation.md": environment.get_template("validation.md").render(known),
+        "validation-checks.csv": all_checks({name: each.checks for name, each in measured.items()}),
+    }
+
+
+def all_checks(checks: dict[str, list[Check]]) -> str:
+    """Return a CSV table. Its byte order mark lets Excel read the symbols."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(COLUMNS)
+    for subject, rows in checks.items():
+        for row in rows:
+            figures = [number(row.expected), number(row.ours, digits=7), accepted(row)]
+            verdict, cause = ("met", "") if row.is_met else ("missed", cause_of(row))
+            writer.writerow([subject, row.what, row.kind, *figures, verdict, row.why.value, cause])
+    return "\ufeff" + text.getvalue()
 
 
 def fixed(value: float, decimals: int = 2) -> str:
     return f"{value:,.{decimals}f}".replace("-", "−")
 
 
-def number(value: float | str) -> str:
-    return value if isinstance(value, str) else f"{value:.6g}"
+def number(value: float | str, digits: int = 6) -> str:
+    return value if isinstance(value, str) else f"{value:.{digits}g}"
 
 
 def ours(check: Check) -> str:
@@ -89,12 +106,15 @@ def missed(checks: list[Check]) -> list[Check]:
     return [check for check in checks if not check.is_met]
 
 
+def cause_of(check: Check) -> str:
+    return check.known_miss.value if check.known_miss else UNKNOWN
+
+
 def by_cause(checks: list[Check]) -> dict[str, list[Check]]:
     """Return the misses, under the words for their cause."""
     groups: dict[str, list[Check]] = {}
     for check in missed(checks):
-        cause = check.known_miss.value if check.known_miss else UNKNOWN
-        groups.setdefault(cause, []).append(check)
+        groups.setdefault(cause_of(check), []).append(check)
     return groups
 
 

@@ -45,6 +45,10 @@ class Why(Enum):
         "A judgement: 1 %, because the source prints its parameters rounded, one of them"
         " to two digits."
     )
+    AUTHORS_RUN = (
+        "A judgement: 2 %, set after a first comparison of biomass, catch and lengths. The "
+        "author's program was run with one seed, so its own spread is not known."
+    )
     GUARD = (
         "A judgement: no accuracy is known or promised, and the limit only catches a later change "
         "for the worse. Go by the figure, and not by the verdict."
@@ -52,7 +56,7 @@ class Why(Enum):
 
     @property
     def is_judgement(self) -> bool:
-        return self in (Why.AIM, Why.PRINTED_PARAMETERS, Why.GUARD)
+        return self in (Why.AIM, Why.PRINTED_PARAMETERS, Why.AUTHORS_RUN, Why.GUARD)
 
 
 class Cause(Enum):
@@ -92,4 +96,8 @@ class Cause(Enum):
         "Each side is one run, and the tolerance takes the spread between seeds in today's sea. It "
         "is wider in a warm one: our first four seeds give 2.97 to 3.23 Mt, against 3.3."
     )
-    OF_THE_CASE = "See the notes under the table of convergence."
+    AGE_FROM_HATCHING = (
+        "The likely cause is that the program counts age from hatching, and we count it from "
+        "spawning. Counting ours from ten days later moves these classes by more than the gap."
+    )
+    OF_THE_CASE = "See the section on convergence in validation.md."

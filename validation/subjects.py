@@ -22,6 +22,7 @@ SUBJECTS = {
     "blind": Subject("Blind projections", "guides/evaluate.md", True),
     "warming": Subject("Response to warming", "guides/warming.md", True),
     "pelagic": Subject("Sardine and anchovy", "models/pelagic.md", True),
+    "author": Subject("The author's program", "models/schemes.md", True),
     "assessed": Subject("A stock by year class", "guides/assessed-stock.md", True),
     "fit-stock": Subject("Fit to an assessment", "guides/fit-stock.md", True),
     "evaluation": Subject("Evaluation of harvest rules", "guides/evaluate.md", True),
