@@ -5,34 +5,34 @@ validation:
   anchors: warn
 nav:
   - Start: index.md
+  - install.md
   - how-it-works.md
-  - Tutorials:
+  - Simulate a stock:
       - tutorials/first-run.md
-      - tutorials/assessment-to-advice.md
-      - tutorials/own-process.md
-  - Guides:
       - guides/run-a-scenario.md
       - guides/own-data.md
-      - guides/assessment-files.md
       - guides/own-species.md
-      - guides/assessed-stock.md
-      - guides/embed-and-resume.md
-      - guides/own-processes.md
-      - guides/ensembles.md
-      - guides/clusters.md
-      - guides/fit-stock.md
-      - guides/calibration.md
-      - guides/recruitment.md
-      - guides/sensitivity.md
-      - guides/yield-curves.md
-      - guides/stock-status.md
       - guides/harvest-rules.md
+      - guides/report.md
+      - guides/your-files.md
+  - Advise on a real stock:
+      - tutorials/assessment-to-advice.md
+      - guides/assessment-files.md
+      - guides/fit-stock.md
       - guides/evaluate.md
       - guides/warming.md
+      - guides/limited-data.md
+      - guides/assessed-stock.md
+  - Run many:
+      - guides/ensembles.md
+      - guides/calibration.md
+  - Extend:
+      - tutorials/own-process.md
+      - guides/own-processes.md
+      - guides/embed-and-resume.md
       - guides/own-assessment.md
-      - guides/report.md
       - guides/r.md
-      - guides/your-files.md
+      - architecture.md
   - Models:
       - models/pelagic.md
       - models/community.md
@@ -56,5 +56,3 @@ nav:
       - reference/mackerel.md
       - reference/urchin.md
       - reference/smelt.md
-  - Development:
-      - architecture.md
