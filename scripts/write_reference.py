@@ -203,7 +203,13 @@ def model_page(name: str, scenario: sp.Scenario) -> str:
         f'Parameters that a species supplies show their values in "{config.title}".',
         table(KEY_HEADINGS, rows),
     ]
-    return "\n\n".join([*parts, *table_sections(model), *map_sections(model.result())])
+    parts += table_sections(model)
+    for kind, names in definition.other_names.items():
+        pairs = ", ".join(
+            f"`{ours}`→`{theirs}`" for ours, theirs in names.items() if ours != theirs
+        )
+        parts.append(f'`names="{kind}"` renames these columns: {pairs}.')
+    return "\n\n".join([*parts, *map_sections(model.result())])
 
 
 def community_sections(rows: list[list[str]]) -> list[str]:
