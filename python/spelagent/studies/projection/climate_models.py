@@ -52,25 +52,35 @@ def read_climate_models(given: Any) -> dict[str, ClimateModel]:
         raise InputError(f"{KEY} is {given!r:.60}. Give a list of models, as in {EXAMPLE}.")
     models = []
     for place, entry in enumerate(given):
-        keys = {"source": entry} if isinstance(entry, str | Path) else entry
-        models.append(validate(ClimateModel, keys, f"{KEY}, number {place + 1}"))
+        if isinstance(entry, str | Path):  # only a source is looked for beside a TOML file
+            raise InputError(
+                f"{KEY}, number {place + 1}, is only the name of a file. Write "
+                f'{{ source = "{entry}" }}, or in Python {{"source": ...}}.'
+            )
+        models.append(validate(ClimateModel, entry, f"{KEY}, number {place + 1}"))
         if idle := models[-1].given(("repeat", "then_mean_of")):
             raise InputError(
                 f"{KEY}, number {place + 1}: a model's own years are not carried on by {idle[0]}. "
                 "Remove it. After its end, a model goes on as the mean of its last ten years."
             )
-    names = [each.name or _name_of(each) or "data" for each in models]
+    files = [_last_file(each) for each in models]
+    names = [each.name or _name_of(each, files) or "data" for each in models]
     return {
         name if names.count(name) == 1 else f"{name} ({place + 1})": model
         for place, (name, model) in enumerate(zip(names, models, strict=True))
     }
 
 
-def _name_of(model: ClimateModel) -> str:
-    """Return the file's name, or the folder's for several, with any column."""
-    first = Path(model.source[0] if isinstance(model.source, tuple) else model.source or "")
-    is_one = isinstance(model.source, str) and not set(first.name) & set("*?[")
-    return ", ".join(filter(None, [first.name if is_one else first.parent.name, model.column]))
+def _last_file(model: ClimateModel) -> Path:
+    return Path(model.source[-1] if isinstance(model.source, tuple) else model.source or "")
+
+
+def _name_of(model: ClimateModel, files: list[Path]) -> str:
+    """Return its last file or pattern, or its folder if that says more, with any column."""
+    own = _last_file(model)
+    has_namesake = any(each.name == own.name and each != own for each in files)
+    name = own.parent.name if has_namesake or own.stem == "*" else ""
+    return ", ".join(filter(None, [name or own.name, model.column]))
 
 
 def corrected_models(
@@ -96,6 +106,12 @@ def _corrected(
 ) -> CorrectedModel:
     origin, own = _whole_years(model)
     past = range(start.year - len(start.annual), start.year)
+    if len(past) < LEAST_SHARED_YEARS:
+        raise InputError(
+            f"the stock's history has only {counted(len(past), 'year')}, and correcting a bias "
+            f"needs {LEAST_SHARED_YEARS}. Give a longer history, or the model's warming as "
+            "forcing.temperature.offset."
+        )
     shared = range(max(own.start, past.start), min(own.stop, past.stop))
     if len(shared) < LEAST_SHARED_YEARS:
         raise InputError(
