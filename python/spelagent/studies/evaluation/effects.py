@@ -13,6 +13,7 @@ from spelagent.studies.projection.climatology import CLIMATOLOGY_YEARS
 from spelagent.studies.projection.futures import Future
 from spelagent.studies.projection.start import StartingStock
 
+POINTS = (5, 50, 95)  # [%]
 ERRORS_EACH_SIDE = 1.645  # of a 90 % interval
 
 
@@ -37,11 +38,15 @@ def effects_table(scores: Mapping[Case, Score]) -> pd.DataFrame:
 
 
 def _relative_changes(own: Floats, usual: Floats) -> Floats:
-    """Return their 5, 50 and 95 % points. A change from nothing to something has no size."""
-    changes = np.divide(own - usual, usual, out=np.full(len(own), np.nan), where=usual > 0)
-    changes[(own == 0) & (usual == 0)] = 0
-    changes = changes[np.isfinite(changes)]
-    return np.percentile(changes, (5, 50, 95)) if len(changes) else np.full(3, np.nan)
+    """Return their 5, 50 and 95 % points. A change from nothing to something is infinite."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        changes = np.where(own == usual, 0, (own - usual) / usual)
+    changes = changes[~np.isnan(changes)]
+    if not len(changes):
+        return np.full(len(POINTS), np.nan)
+    largest = changes[np.isfinite(changes)].max(initial=0)
+    is_infinite = np.isinf(np.percentile(changes, POINTS, method="higher"))
+    return np.where(is_infinite, np.inf, np.percentile(np.minimum(changes, largest), POINTS))
 
 
 def _change_in_risk(own: np.ndarray, usual: np.ndarray) -> Floats:
@@ -67,15 +72,7 @@ def climate_models_table(
                 catch, _, is_low = (
                     each[place :: len(models)] for each in scores[case].last_replicates
                 )
-                rows.append(
-                    row
-                    | {
-                        "rule": case.rule,
-                        "replicates": len(catch),
-                        "risk3": is_low.mean(axis=0).max(),
-                    }
-                    | {
-                        "catch": pd.Series(catch).median(),
-                    }
-                )
+                risk, median = is_low.mean(axis=0).max(), pd.Series(catch).median()
+                own = {"rule": case.rule, "replicates": len(catch), "risk3": risk, "catch": median}
+                rows.append(row | own)
     return pd.DataFrame(rows)
