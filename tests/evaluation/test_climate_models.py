@@ -10,6 +10,7 @@ import pytest
 import spelagent as sp
 from evaluation.stocks import evaluated, stock, years_of
 from spelagent.cli import main
+from spelagent.studies.projection.climate_models import read_climate_models
 from spelagent.studies.stock_fit.examples import EXAMPLES
 
 RULES = {"low": {"f": 0.15}, "high": {"f": 0.5}}
@@ -118,6 +119,46 @@ def test_a_stock_with_its_species_own_response_meets_each_models_days():
     assert "warming-may-flatter" in codes(study)
 
 
+def test_a_fishery_that_opens_only_in_the_second_future_is_not_left_out():
+    rule = {"f": 0.2, "trigger": 260_001, "limit": 260_000}
+    futures = {"hot": {"forcing.temperature.offset": 2}, "cold": {"forcing.temperature.offset": -1}}
+    study = evaluated({"strict": rule}, fit(), blim=9e4, years=8, replicates=40, futures=futures)
+    hot, cold = (years_of(study, "catch", future=name)[:, 5:].mean(1) for name in futures)
+    assert ((hot == 0) & (cold > 0)).mean() > 0.5
+    assert study.effects["catch_change"].item() == np.inf
+    assert study.effects["catch_change_5"].item() == 0
+    study.plot()
+
+
+def test_each_future_is_told_where_its_own_gains_stop():
+    warm = {"forcing.temperature.offset": 3}
+    futures = {"fitted": warm, "bold": warm | {"temperature_response.highest": 13}}
+    study = advice(futures | {"own": warm | {"temperature_response": None}}, years=2, replicates=2)
+    fitted, bold, own = study.notes.query("code == 'temperature-extrapolated'")["text"]
+    assert "'fitted';" in fitted
+    assert "Beyond that, a gain stops" in fitted
+    assert "–13.0 °C, a gain stops" in bold
+    assert "gain" not in own
+
+
+@pytest.mark.parametrize(
+    ("sources", "names"),
+    [
+        (["p/gfdl/*.nc", "p/mpi_*.nc", "*.nc"], ["gfdl", "mpi_*.nc", "*.nc"]),
+        ([["p/a_past.nc", "p/a_585.nc"], ["b_past.nc", "b_585.nc"]], ["a_585.nc", "b_585.nc"]),
+        (["gfdl/tos.nc", ["ipsl/past.nc", "ipsl/tos.nc"]], ["gfdl", "ipsl"]),
+        (["p/a.nc", "p/a.nc"], ["a.nc (1)", "a.nc (2)"]),
+    ],
+)
+def test_models_are_named_by_what_tells_them_apart(sources, names):
+    assert list(read_climate_models([{"source": each} for each in sources])) == names
+
+
+def test_a_history_that_is_too_short_is_not_blamed_on_the_model():
+    with pytest.raises(sp.InputError, match="history has only 9 years"):
+        sp.Projection(stock(years=9), 2, future=models(sea()))
+
+
 def test_a_model_that_ends_early_is_warned_of():
     study = advice({"short": models(sea(last=2024))})
     assert "from 2025 on" in study.notes.set_index("code")["text"]["climate-model-ends"]
@@ -149,6 +190,7 @@ def test_a_series_that_cannot_be_corrected_is_named(table, words, tmp_path):
         ({"climate_models": []}, "Give a list of models"),
         ({"climate_models": {"source": "a.csv"}}, "Give a list of models"),
         ({"climate_models": [{"sorce": "a.csv"}]}, "number 1.*Did you mean 'source'"),
+        ({"climate_models": ["a.csv"]}, 'only the name of a file. Write { source = "a.csv" }'),
         ({"climate_models": [12]}, "has no years"),
         ({"climate_models": [{"source": "missing.csv"}]}, "missing.csv"),
         ({"climate_models": [{"value": sea(), "repeat": True}]}, "Remove it"),
@@ -184,7 +226,7 @@ def test_the_command_finds_the_models_beside_its_file_and_the_report_lists_them(
     assert str(tmp_path) not in page
 
     sea(4).to_csv(plans / "ipsl.csv", index=False)
-    with pytest.raises(SystemExit, match="[12]"):  # the saved study is not that of the new file
+    with pytest.raises(SystemExit, match=r"[12]"):  # the saved study is not that of the new file
         main(words.split())
 
 

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import pickle
+import types
 import warnings
 
 import numpy as np
@@ -13,6 +14,7 @@ from validation.warming import share_held
 
 import spelagent as sp
 from evaluation.stocks import example, stock
+from spelagent.studies.stock_fit.warming import on_warming
 
 RESPONSE = {"usual": [15], "recruits": -0.3, "rates": 0.04, "food": 0.02, "highest": 16}
 FED = {"options.fixed_f": None, "options.competition": "smooth", "recruitment.sigma": 0}
@@ -127,6 +129,20 @@ def test_the_fit_finds_the_examples_known_response():
     assert note["values"]["recruits_95"] < 0 > note["values"]["weight_95"]
     assert "lowers recruits by" in note["text"]
     assert "no proof of a cause" in warming().summary()
+
+
+def test_the_verdict_keeps_the_signs_of_small_effects_and_of_a_freezing_sea():
+    data = types.SimpleNamespace(
+        yearly_temperature=np.array([-1.2, 1]), has_temperature_series=True
+    )
+    tables = {
+        "recruitment_draws": pd.DataFrame({"per_degree": np.log([0.5, 1.003]).repeat(50)}),
+        "growth_draws": pd.DataFrame({"weight": np.log([1.002, 1.006]).repeat(50)}),
+    }
+    assert on_warming(data, tables).text.startswith(
+        "Within the −1.2 to 1.0 °C seen, a degree of warming raises weight by 0.4 % (90 % interval "
+        "+0.2 to +0.6 %), and the data cannot tell the sign of its effect on recruits (−50 to +0.3"
+    )
 
 
 @pytest.mark.parametrize(("effect", "drift"), [(0.3, 0), (0, 1)])

@@ -6,6 +6,7 @@ import math
 from typing import Annotated, Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from spelagent._core import exp
@@ -87,9 +88,9 @@ class TemperatureResponse(Section):
         if beyond <= NOTABLE_WARMTH:
             return []
         text = (
-            f"Yearly temperatures lie up to {beyond:.1f} °C beyond the {self.lowest:.1f}–"
-            f"{self.highest:.1f} °C of temperature_response. There, a gain stops growing and a "
-            "loss goes on."
+            f"Yearly temperatures lie up to {beyond:.1f} °C beyond the "
+            f"{span_of([self.lowest, self.highest])} °C of temperature_response. There, a gain "
+            "stops growing and a loss goes on."
         )
         return [caution("temperature-beyond-response", text, beyond=beyond)]
 
@@ -107,6 +108,13 @@ def _days_of(months: tuple[float, ...]) -> tuple[Floats, float]:
     timeline = Timeline(Periods(MONTHS_PER_YEAR), 0, np.array(months)[:, None], True, False)
     days = timeline.on_steps(Calendar(datetime.date(2001, 1, 1)))[:, 0]
     return days, yearly_means(days).item()
+
+
+def span_of(temperatures: ArrayLike) -> str:
+    """Return "7.2–10.5", "−1.0 to 4.5", or one number if the ends look the same."""
+    values = np.asarray(temperatures)
+    low, high = (f"{end:z.1f}".replace("-", "−") for end in (values.min(), values.max()))
+    return low if low == high else f"{low}{' to ' if '−' in low else '–'}{high}"
 
 
 def yearly_means(days: Floats) -> Floats:

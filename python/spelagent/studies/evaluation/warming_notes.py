@@ -1,6 +1,7 @@
 """Where the temperatures of an evaluation's futures go beyond the history, or jump from it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -14,6 +15,7 @@ from spelagent.models.pelagic.temperature_response import (
     NOTABLE_WARMTH,
     TemperatureResponse,
     monthly_means,
+    span_of,
 )
 from spelagent.simulation.scenario import config_of
 from spelagent.studies.projection.climatology import CLIMATOLOGY_YEARS, carried_on
@@ -47,7 +49,7 @@ def on_temperatures(
     responses = {n: config_of(f.inputs.scenario).temperature_response for n, f in futures.items()}
     is_fitted = all(responses.values())
     yield method("what-responds", FITTED_RESPONSE if is_fitted else OWN_RESPONSE, MANAGER)
-    yield from _on_extrapolation(means, start.annual["temperature"], [*responses.values()][-1])
+    yield from _on_extrapolation(means, start.annual["temperature"], responses)
     warming = [(each - usual).max() for name, each in means.items() if not responses[name]]
     if max(warming, default=0) > NOTABLE_WARMTH:
         yield caution("warming-may-flatter", WARMING_MAY_FLATTER, warming=max(warming))
@@ -58,30 +60,26 @@ def on_temperatures(
 
 
 def _on_extrapolation(
-    own: Mapping[str, Floats], seen: pd.Series, response: TemperatureResponse | None
+    own: Mapping[str, Floats], seen: pd.Series, responses: Mapping[str, TemperatureResponse | None]
 ) -> Iterator[Note]:
-    beyond = {
-        name: means.ravel()
-        for name, means in own.items()
-        if max(means.max() - seen.max(), seen.min() - means.min()) > NOTABLE_WARMTH
-    }
-    if beyond:
-        means, there = np.concatenate(list(beyond.values())), ""
-        if response:
-            limits = _span(np.array([response.lowest, response.highest]))
-            limits = "that" if limits == _span(seen) else f"{limits} °C"
-            there = f" Beyond {limits}, a gain stops growing and a loss goes on."
+    """Futures whose gains stop at other temperatures, or never, get a warning of their own."""
+    by_limits: dict[str | None, list[str]] = defaultdict(list)
+    for name, means in own.items():
+        if max(means.max() - seen.max(), seen.min() - means.min()) > NOTABLE_WARMTH:
+            response = responses[name]
+            by_limits[span_of([response.lowest, response.highest]) if response else None] += [name]
+    for limits, names in by_limits.items():
+        means, there = np.concatenate([own[name].ravel() for name in names]), ""
+        if limits:
+            where = "that" if limits == span_of(seen) else f"{limits} °C"
+            there = f" Beyond {where}, a gain stops growing and a loss goes on."
         yield caution(
             "temperature-extrapolated",
-            f"Effects are extrapolated to {_span(means)} °C in {quoted_names(beyond, 'future')}; "
-            f"the history had {_span(seen)} °C.{there}",
+            f"Effects are extrapolated to {span_of(means)} °C in {quoted_names(names, 'future')}; "
+            f"the history had {span_of(seen)} °C.{there}",
             lowest=means.min(),
             highest=means.max(),
         )
-
-
-def _span(values: pd.Series | Floats) -> str:
-    return "–".join(dict.fromkeys(f"{end:.1f}" for end in (values.min(), values.max())))
 
 
 def _on_jumps(name: str, future: Future, start: StartingStock) -> Iterator[Note]:
@@ -110,7 +108,7 @@ def _on_jumps(name: str, future: Future, start: StartingStock) -> Iterator[Note]
         yield caution(
             "seasons-jump",
             f"The seasonal cycle of temperature in the future '{name}' differs from the history's: "
-            f"its months span {_span(after)} °C, against {_span(before)} °C. {effect}.",
+            f"its months span {span_of(after)} °C, against {span_of(before)} °C. {effect}.",
             future=name,
             difference=(after - before).std(),
         )

@@ -8,6 +8,7 @@ import pandas as pd
 
 from spelagent.base.arrays import Floats
 from spelagent.base.notes import Note, answer
+from spelagent.models.pelagic.temperature_response import span_of
 from spelagent.studies.stock_fit.fit_data import FitData
 
 INTERVAL = (5, 95)  # [%]
@@ -28,9 +29,9 @@ def on_warming(data: FitData, tables: Mapping[str, pd.DataFrame]) -> Note:
     if not data.has_temperature_series:
         of_recruits, of_weight = map(_interval, draws.values())
         text = (
-            f"The fit saw only {low:.1f} °C, so the data cannot tell the sign of what warming "
-            f"does: by other stocks, a degree may change recruits by {of_recruits} and weight by "
-            f"{of_weight} (90 % intervals)."
+            f"The fit saw only {span_of(low)} °C, so the data cannot tell the sign of what "
+            f"warming does: by other stocks, a degree may change recruits by {of_recruits} and "
+            f"weight by {of_weight} (90 % intervals)."
         )
         return answer("response-to-warming", f"{text} {NO_PROOF}", **values)
     known = [_change(name, logs) for name, logs in draws.items() if _has_a_sign(logs)]
@@ -39,7 +40,7 @@ def on_warming(data: FitData, tables: Mapping[str, pd.DataFrame]) -> Note:
     if unknown:
         cause = "its effect" if known else "the effect of a degree of warming"
         parts.append(f"the data cannot tell the sign of {cause} on {' or '.join(unknown)}")
-    text = f"Within the {low:.1f}–{high:.1f} °C seen, {', and '.join(parts)}."
+    text = f"Within the {span_of([low, high])} °C seen, {', and '.join(parts)}."
     text = text.replace(" (", " (90 % interval ", 1)
     return answer("response-to-warming", f"{text} {NO_PROOF}", **values)
 
@@ -49,12 +50,15 @@ def _has_a_sign(logs: Floats) -> bool:
 
 
 def _change(name: str, logs: Floats) -> str:
-    change = 100 * math.expm1(logs.mean())
-    return (
-        f"{'raises' if change > 0 else 'lowers'} {name} by {abs(change):.0f} % ({_interval(logs)})"
-    )
+    verb = "raises" if logs.mean() > 0 else "lowers"
+    return f"{verb} {name} by {_percent(logs.mean()).lstrip('+−')} % ({_interval(logs)})"
 
 
 def _interval(logs: Floats) -> str:
-    low, high = 100 * np.expm1(np.percentile(logs, INTERVAL))
-    return f"{low:+z.0f} to {high:+z.0f} %".replace("-", "−")
+    return "{} to {} %".format(*map(_percent, np.percentile(logs, INTERVAL)))
+
+
+def _percent(log: float) -> str:
+    """An end that is near 0 keeps its sign, since that decides the verdict."""
+    change = 100 * math.expm1(log)
+    return f"{change:+.{0 if abs(change) >= 1 else 1}f}".replace("-", "−")
