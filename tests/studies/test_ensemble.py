@@ -137,6 +137,13 @@ def test_bad_arguments_are_refused(small, arguments, message):
         sp.ensemble(small, **arguments)
 
 
+def test_a_fault_in_a_file_of_designs_offers_no_key(small, tmp_path):
+    (tmp_path / "designs.csv").write_text('initial.adults\n"1,200"\n"2,400"\n')
+    with pytest.raises(sp.InputError, match=r"\. Save") as error:
+        sp.ensemble(small, designs=tmp_path / "designs.csv")
+    assert "Set " not in str(error.value)
+
+
 def test_a_design_that_starts_with_a_spreadsheet_error_is_no_comment(small, tmp_path):
     (tmp_path / "designs.csv").write_text(f"{F},years\n#DIV/0!,1\n2,1\n")
     with pytest.warns(sp.InputWarning, match="1 of 2 members failed.*#DIV/0!"):

@@ -14,6 +14,7 @@ import pandas as pd
 
 from spelagent.base.arguments import keyed, listed
 from spelagent.base.errors import InputError
+from spelagent.readers.remedies import without_keys
 from spelagent.readers.tables import frames
 from spelagent.readers.text.numbers import as_text
 
@@ -135,6 +136,7 @@ def _column(values: list[Any]) -> list[Any]:
     return ["default" if value is None else labels[id(value)] for value in values]
 
 
+@without_keys()
 def _designs_in_file(path: str | os.PathLike[str]) -> list[Treatment]:
     from spelagent.readers.tables.any_format import read_table
 
