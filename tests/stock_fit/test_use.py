@@ -3,6 +3,8 @@
 import re
 import shutil
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import spelagent as sp
@@ -90,6 +92,26 @@ def test_stocks_that_the_model_cannot_hold(table):
     ):
         with pytest.raises(sp.InputError, match=message):
             sp.fit_stock(changed, **EXAMPLE_ARGUMENTS | {"fbar": (changed["age"].min(),) * 2})
+
+
+def test_ages_beyond_the_models_join_its_plus_group(table):
+    oldest = table[table["age"] == table["age"].max()]
+    ages = range(table["age"].max(), 41)
+    column = next(name for name in table if name.startswith("stock_n"))
+    parts = [oldest.assign(age=age, **{column: oldest[column] / len(ages)}) for age in ages]
+    longer = pd.concat([table.drop(oldest.index), *parts])
+    longer = longer.drop(columns=[name for name in table if name.startswith("catch_n")])
+    with pytest.warns(sp.InputWarning) as given:
+        fit = sp.fit_stock(longer, **EXAMPLE_ARGUMENTS, skill=False)
+    assert any("ages up to 40" in str(each.message) for each in given)
+    assert fit.best["ages.plus_group"] == 30
+    observed = fit.fit.query("output == 'ssb'")["observed"]
+    np.testing.assert_allclose(observed, read_assessment(table).ssb())
+    with (
+        pytest.warns(sp.InputWarning),
+        pytest.raises(sp.InputError, match=r"1 to 30 in the fit.*--fbar"),
+    ):
+        sp.fit_stock(longer, **EXAMPLE_ARGUMENTS | {"fbar": (20, 38)})
 
 
 def test_the_summary_compares_the_catch_with_that_which_is_reported(table):

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from spelagent.base.calendar import DAYS_PER_YEAR, day_of_year
 from spelagent.base.schema import Number, Section, Whole, key
 
+OLDEST_PLUS_GROUP = 30
 MOST_FISH = 10**15  # in one agent; a stock may have 4.5e15
 SETTLING_DAYS = 60  # from the end of the spawning season to recruitment, at least
 Share = Annotated[Number, Field(ge=0, le=1)]
@@ -22,7 +23,7 @@ class Ages(Section):
     )
     first: Whole = key("the age at which a year class recruits", "y", default=0, ge=0, le=5)
     plus_group: Whole = key(
-        "the last age, which holds all older fish too", "y", default=4, ge=1, le=30
+        "the last age, which holds all older fish too", "y", default=4, ge=1, le=OLDEST_PLUS_GROUP
     )
     offset: Whole = key("whole years between spawning and age 0", "y", default=0, ge=0, le=3)
     fbar: tuple[Whole, Whole] | None = key(

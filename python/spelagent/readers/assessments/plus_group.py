@@ -1,12 +1,15 @@
 """One plus group for all years and all tables, so that no fish is counted twice or left out."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from spelagent.base.age_arithmetic import baranov_catch, survival
 from spelagent.base.arrays import Floats, Integers
 from spelagent.base.errors import warn
 from spelagent.base.notes import MANAGER
-from spelagent.readers.assessments.assessment import AT_AGE
+from spelagent.readers.assessments.assessment import AT_AGE, Assessment
 from spelagent.readers.assessments.quantities import LABELS, Slot, spans
 
 _OLDEST_AGE = 100
@@ -57,6 +60,13 @@ def with_one_plus_group(
             warn("plus-group-changes", text, MANAGER, age=age)
             return tables | _merged_from(last, tables), ages[: last + 1]
     return tables, ages
+
+
+def with_plus_group(stock: Assessment, age: int) -> Assessment:
+    """Return the stock with all older fish in this age, which is one of its own."""
+    last = int(age - stock.ages[0])
+    merged: dict[str, Any] = _merged_from(last, {name: getattr(stock, name) for name in AT_AGE})
+    return replace(stock, **merged, ages=stock.ages[: last + 1], plus_group=age)
 
 
 def _holds_older_fish(tables: dict[str, Floats], oldest: Integers, last: int) -> bool:

@@ -12,15 +12,16 @@ import numpy as np
 from spelagent.base.arguments import as_path, listed, whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar, day_of_year
-from spelagent.base.errors import InputError, ShortSeriesError, SizeOfSeaError, suggest
+from spelagent.base.errors import InputError, ShortSeriesError, SizeOfSeaError, suggest, warn
 from spelagent.base.schema import validate
 from spelagent.base.words import counted
 from spelagent.forcing import Forcing, Quantity, resolve
 from spelagent.forcing.gaps import CHANGE_THE_RUN
-from spelagent.models.pelagic.assessed_keys import Ages
+from spelagent.models.pelagic.assessed_keys import OLDEST_PLUS_GROUP, Ages
 from spelagent.models.pelagic.parameters import PelagicParameters
 from spelagent.models.pelagic.stock import FOOD, TEMPERATURE
 from spelagent.readers.assessments.assessment import AT_AGE, Assessment
+from spelagent.readers.assessments.plus_group import with_plus_group
 from spelagent.readers.text.files import matching_files
 from spelagent.simulation.species import built_in_species, load_species
 from spelagent.studies.projection.recruitment import BENDS
@@ -41,6 +42,7 @@ def fit_data_of(
 ) -> tuple[FitData, list[Path]]:
     """Return the data, and the files besides the assessment's that were read for it."""
     assessment = _between(assessment, given["first_year"], given["last_year"])
+    assessment = _within_the_models_ages(assessment)
     species = os.fspath(_typed("species", given["species"], str | os.PathLike, "a name or a file"))
     is_built_in = species in built_in_species("pelagic")
     template = validate(PelagicParameters, load_species(species, "pelagic").parameters, species)
@@ -92,16 +94,16 @@ def _between(assessment: Assessment, first_year: Any, last_year: Any) -> Assessm
         if not years[0] <= whole_number("first_year", first_year, 1, 9999) <= years[-1]:
             raise InputError(
                 f"first_year is {first_year}, but the years of {assessment.origin} that can be "
-                f"fitted are {years[0]} to {years[-1]}."
+                f"fitted are {years[0]} to {years[-1]}. Set first_year (--first-year) to one."
             )
         kept = years >= first_year
         cut = {name: getattr(assessment, name)[kept] for name in ("years", "catch", *AT_AGE)}
         assessment = dataclasses.replace(assessment, **cut)
-    for name, row in (("first_year", 0), ("last_year", -1)):
+    for end, row in (("first", 0), ("last", -1)):
         if np.isnan(assessment.numbers[row]).all():
             raise InputError(
                 f"{assessment.origin} has no numbers for {assessment.years[row]}. Give another "
-                f"{name}."
+                f"{end}_year (--{end}-year)."
             )
     if len(assessment.years) < LEAST_YEARS:
         raise InputError(
@@ -109,6 +111,18 @@ def _between(assessment: Assessment, first_year: Any, last_year: Any) -> Assessm
             f"growth and recruitment need at least {LEAST_YEARS}. Give more years."
         )
     return assessment
+
+
+def _within_the_models_ages(assessment: Assessment) -> Assessment:
+    first, last = assessment.ages[[0, -1]]
+    if not first < OLDEST_PLUS_GROUP < last:
+        return assessment
+    warn(
+        "older-ages-in-plus-group",
+        f"{assessment.origin} has ages up to {last}, and the model up to {OLDEST_PLUS_GROUP}. "
+        f"Older fish are counted in the plus group, {OLDEST_PLUS_GROUP}+.",
+    )
+    return with_plus_group(assessment, OLDEST_PLUS_GROUP)
 
 
 def _season(spawning: Any) -> tuple[int, int]:
@@ -135,14 +149,22 @@ def _fbar(fbar: Any, assessment: Assessment) -> tuple[int, int]:
         raise InputError(f"{assessment.origin} does not tell the ages of Fbar. Give {example}.")
     first, last = _pair("fbar", assessment.fbar if fbar is None else fbar, example)
     ages = whole_number("fbar", first, 0, 1000), whole_number("fbar", last, 0, 1000)
-    assessment.mean_f(ages)  # refuses ages that the assessment lacks
+    youngest, oldest = assessment.ages[[0, -1]]
+    if not youngest <= ages[0] <= ages[1] <= oldest:
+        raise InputError(
+            f"Fbar cannot run from age {ages[0]} to {ages[1]}: {assessment.origin} has ages "
+            f"{youngest} to {oldest} in the fit. Give {example}."
+        )
     return ages
 
 
 def _recruitment_years(years: Any, assessment: Assessment) -> tuple[int, int] | None:
     if years is None:
         return None
-    example = "the first and last year of recruitment to fit, as in (1990, 2020) or 1990:2020"
+    example = (
+        "the first and last year of recruitment to fit, as in (1990, 2020), or "
+        "--recruitment-years 1990:2020"
+    )
     low, high = assessment.years[[0, -1]].tolist()
     first, last = (
         whole_number("recruitment_years", each, low, high)
@@ -171,7 +193,7 @@ def _require_a_stock(data: FitData) -> None:
     if data.offset is not None and data.offset < min(data.possible_offsets()):
         raise InputError(
             f"offset is {data.offset}, but fish of age {first} would then recruit too late for "
-            "that year, or for its SSB. Give offset = 1, or check the spawning season."
+            "that year, or for its SSB. Set offset (--offset) to 1, or check the spawning season."
         )
 
 

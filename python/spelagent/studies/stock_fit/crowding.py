@@ -93,7 +93,7 @@ def _cannot_live(history: HistoricalModel, level: Growth | None) -> InputError:
         f"{stock.origin}: the template species cannot be scaled to fish of {weights[0]:.3g} to "
         f"{weights[-1]:.3g} g at {history.data.temperature.mean():.3g} °C: with ample food, "
         f"{fate}. Check the unit of the weights, the temperature and the spawning season, or give "
-        "a nearer template as species."
+        "a nearer template as species (--species)."
     )
 
 

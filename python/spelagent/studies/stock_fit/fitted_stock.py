@@ -101,7 +101,7 @@ def fit_once(data: FitData, with_intervals: bool = True) -> FittedStock:
         raise InputError(
             f"{data.stock.origin} has the recruits of only {counted(count, 'year')} whose eggs "
             f"were laid within it, and a recruitment curve needs {LEAST_PAIRS}. Give more "
-            f"{'recruitment_years' if data.recruitment_years else 'years'}."
+            f"{'recruitment_years (--recruitment-years)' if data.recruitment_years else 'years'}."
         )
     effect = round(CurveDraws(pairs, DRIFTING).effect, 3) if data.has_temperature_series else 0.0
     curves = fit_curves(pairs.in_usual_years(effect))

@@ -81,7 +81,8 @@ def on_odd_year_classes(fitted: FittedStock, pairs: pd.DataFrame) -> Iterator[No
             "odd-year-class",
             f"The recruits of {years[place]} are {np.exp(size):,.0f} times "
             f"{'more' if departures[place] > 0 else 'fewer'} than expected, which sways every "
-            "risk. If that is wrong, correct it, or leave it out with recruitment_years.",
+            "risk. If that is wrong, correct it, or leave it out with recruitment_years "
+            "(--recruitment-years).",
             year=years[place],
             factor=np.exp(departures[place]),
         )

@@ -104,19 +104,19 @@ def _match(fit: pd.DataFrame) -> Note:
 
 def _explained(fitted: FittedStock, fit: pd.DataFrame) -> Note:
     ours, constant = log_rmse(fit, KINDS), log_rmse(fit, KINDS, "constant_weights")
-    errors = f"a log RMSE of {ours:.3f}, against {constant:.3f} with constant weights"
     values = {"log_rmse": ours, "with_constant_weights": constant}
     if not fitted.crowding.has_signal:
         text = (
-            "The changes of weight between years hold no clear signal of crowding, so food is made "
-            f"ample, and the fit cannot answer questions about food or crowding ({errors})."
+            "The weights hold no clear signal of crowding, so food is made ample, and the fit "
+            "cannot tell what either does."
         )
         return answer("no-signal-of-crowding", text, **values)
     causes = ["crowding", *["food"] * bool(np.ptp(fitted.data.food))]
     cause = " and ".join(causes + ["temperature"] * fitted.data.has_temperature_series)
     text = (
         f"Through {cause}, the model explains {max(1 - (ours / constant) ** 2, 0):.0%} of the "
-        f"variance of weight at age between years ({errors})."
+        f"variance of weight at age between years (a log RMSE of {ours:.3f}, against "
+        f"{constant:.3f} with constant weights)."
     )
     return answer("crowding-explains-weights", text, **values)
 
@@ -136,7 +136,7 @@ def _on_the_match(fit: pd.DataFrame) -> Iterator[Note]:
             "ssb-poorly-fitted",
             f"The fit follows the SSB poorly (log RMSE {ours:.2f}), as do constant weights. The "
             "assessment's weights or maturity change, or its numbers do not follow from its "
-            "recruits, M and F. A later first_year may fit better.",
+            "recruits, M and F. A later first_year (--first-year) may fit better.",
             log_rmse=ours,
         )
     if abs((ratio := catch_ratio(fit)) - 1) > CATCH_MARGIN:
@@ -166,7 +166,7 @@ def _on_growth(fitted: FittedStock, factors: pd.DataFrame) -> Iterator[Note]:
         reason = (
             "they would otherwise recruit too late"
             if is_forced
-            else "the weights fit clearly better so. If that is wrong, give offset = 0"
+            else "the weights fit clearly better so. If that is wrong, set offset (--offset) to 0"
         )
         first = int(data.stock.ages[0])
         yield remark(
@@ -181,7 +181,7 @@ def _on_growth(fitted: FittedStock, factors: pd.DataFrame) -> Iterator[Note]:
             "weights-need-factors",
             f"The fit's energy budget misses the weights at age {spans(np.unique(odd['age']))}, "
             f"and factors as far from 1 as {worst['factor']:.2f} make up for it. Check the "
-            "spawning season and offset, or try another species.",
+            "spawning season and offset (--offset), or try another species (--species).",
             ANALYST,
             factor=worst["factor"],
             age=worst["age"],
@@ -190,7 +190,7 @@ def _on_growth(fitted: FittedStock, factors: pd.DataFrame) -> Iterator[Note]:
         yield caution(
             "template-at-limit",
             "The fit scaled the template species as far as it can, so its energy budget may be far "
-            "from this fish's. Check the temperature, or give a nearer species.",
+            "from this fish's. Check the temperature, or give a nearer species (--species).",
             ANALYST,
         )
     if fitted.crowding.is_at_limit:
