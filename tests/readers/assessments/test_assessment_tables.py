@@ -130,6 +130,18 @@ def test_a_yearly_f_beside_f_at_age(taf):
     assert_is_the_stock(read(taf))
 
 
+@pytest.mark.parametrize(
+    ("recruits", "fbar"), [("R.age.1.", "Fbar.2.3."), ("Rec_age1", "F2-3"), ("R age 1", "Fbar_2_3")]
+)
+def test_a_summarys_headings_with_ages(taf, recruits, fbar):
+    off = 1 + 0.1 * (YEARS == 2003)
+    summary = {"Year": YEARS, recruits: off * SLOTS["stock.n"][:, 0]}
+    summary[fbar] = off * SLOTS["harvest"][:, 1:3].mean(axis=1)
+    pd.DataFrame(summary).to_csv(taf / "output/summary.csv", index=False)
+    told = note(stock := read(taf), "reported-results-differ")
+    assert stock.fbar == (2, 3) and "recruits in 2003 " in told and "Fbar in 2003 " in told
+
+
 def test_columns_of_a_summary_that_are_not_needed(taf):
     others = {"HR": [np.nan, *[0.3] * 7], "Yield": 1, "F": 9, "mm": "x", "Date": "soon"}
     summary = {"Year": YEARS, "SSB": SSB, "Catch": CATCH, "Fbar": wide_table("harvest")["2"]}

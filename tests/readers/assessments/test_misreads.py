@@ -46,6 +46,13 @@ def test_an_fbar_or_recruits_of_another_kind():
     assert "at age 2" in note(reporting(recruits=SLOTS["stock.n"][:, 1]), "recruits-of-another-age")
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_vanishing_weight_is_a_gap():
+    table = long_table()
+    table.loc[table["age"] == 1, "stock_wt"] = 1e-305
+    assert np.isnan(read(table).stock_weight[:, 0]).all()
+
+
 def test_a_reported_catch_that_the_rates_do_not_give():
     table = long_table()
     table["catch_n"] *= 1.6

@@ -192,12 +192,36 @@ def test_asaps_other_measures_are_not_taken_for_ours(written):
         read(written(asap({"isfecund": 1})))
 
 
-def test_wham_and_bam_are_named_with_the_r_that_makes_a_table(saved, written):
+def test_a_folders_fit_is_found_among_other_r_files(tmp_path):
+    for folder in ("data", "model"):
+        (tmp_path / folder).mkdir()
+    save_r(tmp_path / "data/data.RData", {"stock": flstock({"stock.n": np.nan * N})})
+    save_r(tmp_path / "model/residuals.RData", {"x": r_numbers([1])})
+    fit = save_r(tmp_path / "model/fit.RData", sam())
+    assert read(tmp_path).files == (fit,)
+    (tmp_path / "model/last.RData").write_bytes(fit.read_bytes()[:200])
+    with pytest.raises(InputError, match=r"one of: model.fit\.RData, model.last\.RData\.$"):
+        read(tmp_path)
+
+
+def test_guessed_units_are_not_said_to_be_checked(saved):
+    assert "would change the fish's size or all tonnages" in read(saved(sam())).notes[0]
+    for stated, said in (
+        ({"catch": "t"}, "would change the fish's size, but not the SSB"),
+        ({"catch": "t", "stock.wt": "kg"}, "follows from the units that it states"),
+    ):
+        units = dict.fromkeys([*SLOTS, "catch"], "NA") | stated
+        assert said in read(saved(flstock(units=units))).notes[0]
+
+
+def test_other_programs_are_named_with_the_r_that_makes_a_table(saved, written):
     wham = as_r({"rep": {"NAA": N, "MAA": M}})
     with pytest.raises(InputError, match=r'(?s)of WHAM.*mget\(load\(.*\[\["m1"\]\].*write.csv'):
         read(saved({"m1": wham}))
     with pytest.raises(InputError, match=r"(?s)of BAM.*fit <- dget\(.*write.csv"):
         read(written("list(t.series = list(year = 1:3), a.series = list(age = 1:2))"))
+    with pytest.raises(InputError, match=r"(?s)of smsR.*--fbar.*readRDS.*write.csv"):
+        read(saved(as_r({"reps": {"value": N}, "dat": {"nseason": 2}})))
 
 
 def test_damaged_results(tmp_path, saved):

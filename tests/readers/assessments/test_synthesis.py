@@ -76,10 +76,10 @@ def test_the_folder_and_a_packed_file(tmp_path):
         read(tmp_path / "CompReport.sso")
 
 
-@pytest.mark.parametrize("eggs", [0.8, 400])
-def test_eggs_are_not_read_as_tonnes(written, eggs):
+@pytest.mark.parametrize(("eggs", "heading"), [(0.8, "Wt_F"), (0.8, "Wt_len"), (400, "Wt_F")])
+def test_eggs_are_not_read_as_tonnes(written, eggs, heading):
     run = Run(eggs_per_kg=eggs)
-    stock = read(written(run.text()))
+    stock = read(written(run.text().replace("Wt_F", heading)))
     np.testing.assert_allclose(stock.ssb(), run.truth["mature"], rtol=1e-4)
     assert codes(stock) == {"spawning-output-in-eggs"}
 

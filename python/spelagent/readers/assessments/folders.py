@@ -8,9 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from spelagent.base.errors import (
-    InputError,
-)
+from spelagent.base.errors import InputError
 from spelagent.readers.assessments import sms
 from spelagent.readers.assessments.quantities import (
     LABELS,
@@ -21,8 +19,7 @@ from spelagent.readers.assessments.quantities import (
     quantity_named,
     warn_of_unused,
 )
-from spelagent.readers.assessments.r_files import R_SUFFIXES
-from spelagent.readers.assessments.synthesis import REPORT_NAME
+from spelagent.readers.assessments.saved_results import results_among
 from spelagent.readers.assessments.table_slots import (
     holds_a_stock,
     read_summary,
@@ -73,10 +70,7 @@ def read_folder(folder: Path, read_file: Callable[[Path], Contents]) -> Contents
         return read_file(results)
     contents = _read_files(paths, str(folder))
     if "numbers" not in contents.slots:
-        wholes = _whole_tables(paths) or _results_among(paths)
-        for inner in (folder / name for name in _RUN_FOLDERS):
-            if not wholes and inner.is_dir():
-                wholes = _results_among(_files_in(inner))
+        wholes = _whole_tables(paths) or _results_in(folder, paths)
         if len(wholes) > 1:
             raise InputError(
                 f"{folder} has several files that may hold an assessment. Give one of: "
@@ -97,12 +91,11 @@ def read_index(path: Path) -> Contents | None:
     return _read_files(listed, str(path)) if listed else None
 
 
-def _results_among(paths: list[Path]) -> list[Path]:
-    """Return the files that SMS or Stock Synthesis wrote, or else those of R."""
-    if results := sms.results_among(paths):
-        return [results]
-    reports = [path for path in paths if REPORT_NAME.fullmatch(path.name)]
-    return reports or [path for path in paths if path.suffix.lower() in R_SUFFIXES]
+def _results_in(folder: Path, paths: list[Path]) -> list[Path]:
+    """Return the files that a program wrote, among a folder's `paths` or where it was run."""
+    runs = [folder / name for name in _RUN_FOLDERS if (folder / name).is_dir()]
+    paths = paths + [path for run in runs for path in _files_in(run)]
+    return [results] if (results := sms.results_among(paths)) else results_among(paths)
 
 
 def _files_in(folder: Path) -> list[Path]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from spelagent.base.errors import InputError, suggest, warn
 from spelagent.readers.assessments.asap import is_asap, read_asap
 from spelagent.readers.assessments.flstock import is_flstock, own_name, read_flstock
-from spelagent.readers.assessments.other_programs import refuse_other_program
+from spelagent.readers.assessments.other_programs import other_program, refuse_other_program
 from spelagent.readers.assessments.quantities import Contents, several_stocks
 from spelagent.readers.assessments.sam import is_sam, read_sam
 from spelagent.readers.r.objects import LIST, RObject
@@ -37,6 +37,18 @@ def read_r_stock(top: RObject, path: Path, name: str | None) -> Contents:
     if is_flstock(stocks[key]) or len(stocks) > 1:  # a lone fit is most often called "fit"
         contents.name = contents.name or key.rpartition("$")[2] or None
     return contents
+
+
+def holds_results(top: RObject) -> bool:
+    """Tell whether a file has any program's results, and not only its inputs or other data."""
+    return any(
+        _has_numbers(each) if is_flstock(each) else _is_stock(each) or other_program(each)
+        for _, each in _objects_in(top, "", 0)
+    )
+
+
+def _has_numbers(flstock: RObject) -> bool:
+    return bool((flstock.attributes["stock.n"].numbers() > 0).any())
 
 
 def _is_stock(found: RObject) -> bool:
@@ -80,11 +92,7 @@ def _choose(stocks: dict[str, RObject], name: str | None, path: Path) -> str:
 def _likeliest(stocks: dict[str, RObject], path: Path) -> list[str]:
     """A lone FLStock with results comes before the fits, since it is what was made of them."""
     fits = [key for key in stocks if not is_flstock(stocks[key])]
-    assessed = [
-        key
-        for key, each in stocks.items()
-        if is_flstock(each) and (each.attributes["stock.n"].numbers() > 0).any()
-    ]
+    assessed = [key for key, each in stocks.items() if is_flstock(each) and _has_numbers(each)]
     matches = assessed if len(assessed) == 1 else assessed + fits
     if len(stocks) > 1 and len(matches) == 1:
         which = f"Only {matches[0]} has numbers, and is read."

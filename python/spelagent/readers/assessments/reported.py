@@ -70,9 +70,10 @@ def _compare(
     stock: Assessment, name: str, ours: Floats, reported: Floats, unit: str, slack: float = 0
 ) -> None:
     if (differ := _differ(ours, reported, slack)).any():
+        worst = _worst(stock.years, differ, ours, reported, unit)
         text = (
             f"{stock.origin}: the tables at age, which are used, do not give the reported {name} "
-            f"in {_years_and_worst(stock.years, differ, ours, reported, unit)}."
+            f"in {spans(stock.years[differ])} ({worst})."
         )
         warn("reported-results-differ", text, MANAGER, quantity=name, years=differ.sum())
 
@@ -110,11 +111,12 @@ def _compare_catch(stock: Assessment, ours: Floats, has_seasons: bool) -> None:
         differ &= np.abs(ours - reported) > (_CATCH_MARGIN - 1) * reported.mean()
     if not differ.any():
         return
-    how = f"{1 / ratio:.2f} times" if is_biased and ratio > 0 else "in some years far from"
-    evenly = ", spread evenly over the year," if has_seasons else ""
+    how = f"{1 / ratio:.2f} times" if is_biased and ratio > 0 else "far from"
+    use = "spreads over the year" if has_seasons else "follows"
+    when = "" if is_biased else f". They differ in {spans(years[differ])}"
     text = (
-        f"{stock.origin}: the reported catch is {how} what F and M{evenly} give, which the model "
-        f"follows. They differ in {_years_and_worst(years, differ, ours, reported, ' t')}."
+        f"{stock.origin}: the reported catch is {how} that of F and M, which the model {use}"
+        f"{when} ({_worst(years, differ, ours, reported, ' t')})."
     )
     warn("reported-catch-differs", text, MANAGER, share_of_reported=ratio, years=differ.sum())
 
@@ -133,11 +135,9 @@ def _rounding(values: Floats) -> float:
     return float(next(fitting, 0)) / 2
 
 
-def _years_and_worst(
-    years: Integers, differ: Mask, ours: Floats, reported: Floats, unit: str
-) -> str:
+def _worst(years: Integers, differ: Mask, ours: Floats, reported: Floats, unit: str) -> str:
     worst = np.where(differ, np.abs(ours - reported), 0).argmax()
     return (
-        f"{spans(years[differ])} ({years[worst]}: {format_number(ours[worst])} for the reported "
-        f"{format_number(reported[worst])}{unit})"
+        f"{years[worst]}: {format_number(ours[worst])} for the reported "
+        f"{format_number(reported[worst])}{unit}"
     )

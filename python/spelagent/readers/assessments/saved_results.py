@@ -7,7 +7,7 @@ import numpy as np
 from spelagent.base.errors import InputError
 from spelagent.readers.assessments import synthesis
 from spelagent.readers.assessments.quantities import Contents
-from spelagent.readers.assessments.r_files import R_SUFFIXES, read_r_stock
+from spelagent.readers.assessments.r_files import R_SUFFIXES, holds_results, read_r_stock
 from spelagent.readers.packed import unpacked_start
 from spelagent.readers.r import dput, serialized
 
@@ -35,6 +35,22 @@ def read_saved_result(path: Path, name: str | None) -> Contents | None:
         if suffixes[-1] in R_SUFFIXES:
             return read_r_stock(serialized.read_serialized(path), path, name)
     return None
+
+
+def results_among(paths: list[Path]) -> list[Path]:
+    """Return the files that Stock Synthesis wrote, or else those of R that may hold results."""
+    if reports := [path for path in paths if synthesis.REPORT_NAME.fullmatch(path.name)]:
+        return reports
+    saved = [path for path in paths if path.suffix.lower() in R_SUFFIXES]
+    return saved if len(saved) < 2 else list(filter(_may_hold_results, saved)) or saved[:1]
+
+
+def _may_hold_results(path: Path) -> bool:
+    is_text = path.suffix.lower() == ".rdat"
+    try:
+        return is_text or holds_results(serialized.read_serialized(path))
+    except InputError:
+        return True  # a damaged fit must not give way to another unseen
 
 
 def report_in(folder: Path) -> Path | None:

@@ -17,7 +17,7 @@ from spelagent.readers.text.files import decode
 
 _RUN_AGAIN = "Copy it again, or run Stock Synthesis again."
 _SMALLER = "In starter.ss, choose a custom report without the tables by length."
-_OLD_NAMES = {"year": "yr", "gender": "sex", "int_age": "age", "wt_len_f": "wt_f"}
+_OLD_NAMES = {"year": "yr", "gender": "sex", "int_age": "age", "wt_len": "wt_f", "wt_len_f": "wt_f"}
 _NO_NUMBER = re.compile(r"_+|NA|-?nan\(\w*\)|-?1\.#\w+")  # the last two are Windows's NaN
 _LINES_BEFORE_HEADER = 12
 _MOST_ROWS = 1_000_000

@@ -26,6 +26,11 @@ from spelagent.readers.text.numbers import is_missing, is_number
 
 _DIMENSIONS = {"unit": "unit", "sex": "unit", "area": "area", "iter": "iter", "iteration": "iter"}
 _STOCK_COLUMNS = ("stock", "name", "stockname", "fishstock", "stockkeylabel", "cname", "qname")
+# SAM's "Fbar(3-7)" and "R(age 1)" as R's data frames respell them, and as people type them.
+_WITH_AGES = {
+    "fbar": re.compile(r"f(bar)?[ ._]*(ages?)?[ ._]*\d\d?[-–._]\d\d?\.?", re.IGNORECASE),
+    "recruits": re.compile(r"r(ec|ecruits|ecruitment)?[ ._]*age[ ._]*\d\.?", re.IGNORECASE),
+}
 _AT_AGE_INSTEAD = {"catch": "catch_numbers", "landings": "landings_numbers"}
 
 
@@ -76,7 +81,7 @@ def read_summary(table: Table) -> Contents:
     """Return the catch, SSB, recruits and Fbar in an assessment's table of yearly results."""
     columns: dict[str, str] = {}
     for heading in table.names:
-        columns.setdefault(quantity_named(heading) or "", heading)
+        columns.setdefault(quantity_named(heading) or _named_with_ages(heading), heading)
     if "f" in columns:
         columns.setdefault("fbar", columns["f"])
     slots = {}
@@ -86,6 +91,10 @@ def read_summary(table: Table) -> Contents:
         except InputError as error:
             warn_of_unused(quantity, error)
     return Contents(table.origin, slots, fbar=_fbar_in_heading(columns))
+
+
+def _named_with_ages(heading: str) -> str:
+    return next((name for name, form in _WITH_AGES.items() if form.fullmatch(heading)), "")
 
 
 def _columns(table: Table) -> dict[str, str]:
@@ -156,5 +165,5 @@ def _refuse_dimensions(table: Table) -> None:
 
 def _fbar_in_heading(columns: dict[str, str]) -> tuple[int, int] | None:
     """Return the ages in a heading such as SAM's "Fbar(3-7)"."""
-    match = re.search(r"(\d+) ?[-–:] ?(\d+)", columns.get("fbar", ""))
+    match = re.search(r"(\d+) ?[-–:._] ?(\d+)", columns.get("fbar", ""))
     return (int(match[1]), int(match[2])) if match else None

@@ -174,9 +174,24 @@ def _checks(tables: dict[str, Floats]) -> list[_Check]:
     ):
         both = (tables[reported] > 0) & (implied > 0)
         if both.any():
-            ratio = float(np.median(tables[reported][both] / implied[both]))
+            with np.errstate(over="ignore"):  # a huge F leaves next to no spawners
+                ratio = float(np.median(tables[reported][both] / implied[both]))
             checks.append(_Check(reported, factors, formula, ratio, tolerance))
     return checks
+
+
+def _grounds(stated: set[str], unstated: set[str], checks: list[_Check]) -> str:
+    """Say what the guess rests on. Of numbers, weights and totals, any two settle the third."""
+    unknown = {*map(_usual_name, unstated)} - {*map(_usual_name, stated)}
+    has_totals = any(_CHOICES[check.reported] is _TOTALS for check in checks)
+    if len(unknown) <= has_totals:
+        return "That follows from the units that it states."
+    if not has_totals:
+        return f"No total catch is given to check that against. {_HOW_TO_STATE}"
+    effect = "the fish's size, but not the SSB or F"
+    if _usual_name("ssb") in unknown:
+        effect = "the fish's size or all tonnages, but not F"
+    return f"Only numbers × weights could be checked. Other units would change {effect}."
 
 
 def _warn_of_labels(
@@ -190,13 +205,7 @@ def _warn_of_labels(
         return ", ".join(f"{LABELS[name]} in {_CHOICES[name][scales[name]]}" for name in names)
 
     if unstated := [name for name in labels if is_unstated(labels[name])]:
-        reason = "No total catch is given to check that against. " + _HOW_TO_STATE
-        if any(_CHOICES[check.reported] is _TOTALS for check in checks):
-            reason = "These were checked against its totals."
-        elif all(
-            _usual_name(name) in map(_usual_name, labels.keys() - unstated) for name in unstated
-        ):
-            reason = "That follows from the units that it states."
+        reason = _grounds(set(labels) - set(unstated), set(unstated), checks)
         text = f"{origin} leaves units unstated. Read as: {listed(unstated)}. {reason}"
         warn("units-unstated", text)
     doubted = [name for name in labels if name not in unstated and stated[name] != scales[name]]

@@ -21,14 +21,14 @@ _MISSING_CODES = (-1, -9, -99, -999, -9999)
 _ROUNDED_ONE = 1.005  # a share up to this is 1, as programs work it out from rounded numbers
 # Beyond these, a share is a percentage or a slip. Some stocks have F itself as its share.
 _HIGHEST_SHARE = {"maturity": 1.05, "f_before_spawning": 3.0, "m_before_spawning": 3.0}
-_HIGHEST = 1e30  # products of such values are still finite
+_LOWEST, _HIGHEST = 1e-30, 1e30  # products and ratios of such values are still finite
 _PER_YEAR = re.compile(r"[fm]|(1 ?/|/|per) ?(y|yr|year|a)|(y|yr|year|a) ?\^?(-1|⁻¹)", re.IGNORECASE)
 _PER_SEASON = re.compile(r"([1fm]? ?/|per)[ _]?(season|step|quarter|half.*|month)", re.IGNORECASE)
 
 
 def checked(name: str, slot: Slot) -> Slot:
     """Return a slot with NaN for all that stands for a gap, or refuse its values."""
-    values = slot.values.astype(float)
+    values = np.where(np.abs(slot.values) < _LOWEST, 0.0, slot.values)
     if (is_code := np.isin(values, _MISSING_CODES)).any():
         text = f"{slot.origin}: {values[is_code][0]:g} is taken to mark a missing value."
         warn("missing-value-code", text)
