@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from spelagent.simulation.processes.process import Process
     from spelagent.simulation.scenario import Scenario
     from spelagent.storage.species_import import import_species
+    from spelagent.studies.advice.advise import advise
     from spelagent.studies.calibration.posterior import calibrate
     from spelagent.studies.ensemble import ensemble
     from spelagent.studies.evaluation.evaluate import evaluate
@@ -49,6 +50,7 @@ __all__ = [
     "Result",
     "Scenario",
     "Study",
+    "advise",
     "animate_migration",
     "calibrate",
     "compare_capacities",
@@ -76,6 +78,7 @@ _HOMES = {
     "Result": "result",
     "Scenario": "simulation.scenario",
     "Study": "studies.study",
+    "advise": "studies.advice.advise",
     "animate_migration": "plots.models.migration",
     "calibrate": "studies.calibration.posterior",
     "compare_capacities": "studies.yield_curve.capacities",

@@ -10,6 +10,8 @@ from spelagent._core import exp, expm1
 from spelagent.base.arrays import Floats
 
 LEAST_MORTALITY = 1e-12  # [1/y]; keeps Baranov's equation defined
+MOST_STEPS, F_PRECISION = 40, 1e-9  # of the search for an F
+TONNES_PER_GRAM = 1e-6
 
 
 def survival(mortality: Floats) -> Floats:
@@ -26,6 +28,29 @@ def mean_survival(mortality: Floats) -> Floats:
 def baranov_catch(numbers: Floats, f: Floats, m: Floats) -> Floats:
     """Return the fish caught in a year, from those at its start, and F and M [1/y]."""
     return numbers * f * mean_survival(f + m)
+
+
+def f_for_catch(
+    biomass: Floats, selectivity: Floats, m: Floats, catch: Floats | float, highest: Floats | float
+) -> Floats:
+    """Return the multiple of the selectivity that takes a catch, or else the highest.
+
+    `biomass` is the numbers times their catch weights. The catch rises ever more slowly with F, so
+    Newton's steps come from below. A row stops by itself, and so does not depend on the others.
+    """
+    f = np.zeros(len(biomass))
+    for _ in range(MOST_STEPS):
+        fishing = f[:, None] * selectivity
+        total = np.maximum(fishing + m, 1e-6)
+        alive = mean_survival(total)
+        slope = alive + fishing / total * (1 - alive * total - alive)
+        lacking = catch - (biomass * fishing * alive).sum(axis=1)
+        gain = np.maximum((biomass * selectivity * slope).sum(axis=1), 1e-100)
+        better = np.minimum(f + lacking / gain, highest)
+        if not (is_moving := better > f + F_PRECISION).any():
+            break
+        f = np.where(is_moving, better, f)
+    return f
 
 
 def a_year_older(survivors: Floats, recruits: ArrayLike) -> Floats:

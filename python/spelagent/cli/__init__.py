@@ -5,7 +5,16 @@ import sys
 import typer
 
 from spelagent.base.errors import InputError, explaining_memory_errors
-from spelagent.cli import evaluate, fit_stock, held_warnings, runs, scenarios, species, studies
+from spelagent.cli import (
+    advise,
+    evaluate,
+    fit_stock,
+    held_warnings,
+    runs,
+    scenarios,
+    species,
+    studies,
+)
 
 app = typer.Typer(
     help="Energy-budget population models of fish. Try: spelagent run adriatic-sardine",
@@ -19,6 +28,7 @@ app.command("run")(runs.run)
 app.command("ensemble")(studies.ensemble)
 app.command("calibrate")(studies.calibrate)
 app.command("fit-stock")(fit_stock.fit_stock)
+app.command("advise")(advise.advise)
 app.command("evaluate")(evaluate.evaluate)
 app.command("fit-recruitment")(studies.fit_recruitment)
 app.command("sensitivity")(studies.sensitivity)

@@ -16,6 +16,19 @@ if TYPE_CHECKING:
 Fit = Annotated[
     str, typer.Argument(metavar="FIT", help="The folder of fit-stock, a scenario or a checkpoint.")
 ]
+StartError = Annotated[
+    float | None,
+    option("SD", "Of the log of the starting numbers.  [default: the assessment's, or 0.2]"),
+]
+Seed = Annotated[int | None, option("N", "[default: the scenario's]")]
+
+
+def refuse_changes_to(fit: str, changes: list[str] | None) -> None:
+    if changes and Path(fit).is_dir():
+        raise InputError(
+            "--set cannot change a fit. Put the change in a future, as in [futures.warm] above "
+            "forcing.temperature.offset = 2."
+        )
 
 
 @studies.with_shared_options
@@ -31,12 +44,10 @@ def evaluate(
     lag: Annotated[int, option("N", "Years from the stock that is seen to the quota.")] = 1,
     advice_error: Annotated[float, option("SD", "Of the log of the stock that is seen.")] = 0.212,
     advice_rho: Annotated[float, option("X", "That error's autocorrelation.")] = 0.423,
+    advice_bias: Annotated[float, option("X", "Multiplies the stock that is seen.")] = 1.0,
     implementation_error: Annotated[float, option("SD", "Of the log of catch over quota.")] = 0.0,
     noise: Annotated[str, option("full|standard", "With drift, or as eqsim assumes.")] = "full",
-    start_error: Annotated[
-        float | None,
-        option("SD", "Of the log of the starting numbers.  [default: the assessment's, or 0.2]"),
-    ] = None,
+    start_error: StartError = None,
     max_f: Annotated[float, option("F", "The highest Fbar that the fleet can reach.")] = 3.0,
     tune: Annotated[
         list[str] | None, option("RULE", "Find this rule's target F at 5 % risk. May be repeated.")
@@ -50,15 +61,11 @@ def evaluate(
     scheme: Annotated[
         str | None, option("coarse|fast|accurate", "[default: coarse where it can serve]")
     ] = None,
-    seed: Annotated[int | None, option("N", "[default: the scenario's]")] = None,
+    seed: Seed = None,
     **shared: Any,
 ) -> None:
     """Project a fitted stock under harvest rules and futures, and find their risks and catches."""
-    if shared["changes"] and Path(fit).is_dir():
-        raise InputError(
-            "--set cannot change a fit. Put the change in a future, as in [futures.warm] above "
-            "forcing.temperature.offset = 2."
-        )
+    refuse_changes_to(fit, shared["changes"])
     arguments = {
         "rules": rules,
         "futures": futures,
@@ -68,6 +75,7 @@ def evaluate(
         "lag": lag,
         "advice_error": advice_error,
         "advice_rho": advice_rho,
+        "advice_bias": advice_bias,
         "implementation_error": implementation_error,
         "noise": noise,
         "start_error": start_error,

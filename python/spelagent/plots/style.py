@@ -81,6 +81,13 @@ def label(panel: Axes, x: str, y: str) -> None:
         panel.ticklabel_format(axis="x", useOffset=False)
 
 
+def mark_level(panel: Axes, text: str, level: float, is_under: bool = False) -> None:
+    """Draw a dashed line across the panel, with its name on the right."""
+    panel.axhline(level, color="0.15", linestyle="--", linewidth=0.9)
+    where: dict[str, Any] = {"xycoords": panel.get_yaxis_transform(), "textcoords": "offset points"}
+    panel.annotate(text, (1, level), (2, -6 if is_under else 0), fontsize=8, **where)
+
+
 def tick_ages(panel: Axes, ages: Sequence[Any]) -> None:
     """Label up to a dozen ages, counting down from the last, which is a plus group."""
     shown = ages[:: -math.ceil(len(ages) / 12)][::-1]

@@ -6,21 +6,22 @@ from typing import Any
 
 import pandas as pd
 
-from spelagent.base.notes import MANAGER, in_order
+from spelagent.base.notes import MANAGER, in_order, texts
 from spelagent.base.words import counted, percent, rounded_amount
 from spelagent.reports import wording
 from spelagent.reports.pictures import pictures_of
 from spelagent.reports.repeating import for_readers
 from spelagent.storage.study_output import notes_of
 from spelagent.studies.evaluation.design import TUNED, UNFISHED
-from spelagent.studies.evaluation.future_notes import WARMING
 from spelagent.studies.evaluation.notes import on_old_noise
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
 from spelagent.studies.evaluation.verdict import (
     MOST_ROWS,
+    MOST_RULES_LISTED,
+    answers_of,
     last_period,
     rows_of,
-    verdict_on,
+    rules_to_show,
     years_of,
 )
 from spelagent.studies.study import Study
@@ -29,38 +30,48 @@ OF_THE_FIT = "fit-verdict"  # the code of each sentence of the fit's own answer
 MOST_RULES_ACROSS = 8  # with more, they run down the table and the futures across it
 
 
-def advice_values(study: Study) -> dict[str, Any]:
-    """Return what the template `advice.html` shows."""
-    arguments, performance, title = study.arguments, study.performance, study.scenario["title"]
+def notes_for_managers(study: Study) -> dict[str, list[str]]:
+    """Return the texts of each part of a page."""
     notes = for_readers(in_order([*on_old_noise(study), *notes_of(study)]), study._file_hashes)
     warnings = [note for note in notes if note.is_warning]
     told = [n for n in notes if n.audience == MANAGER and n.severity in ("remark", "method")]
-    last, years = last_period(performance), study.annual["year"]
-    runs, futures = counted(arguments["replicates"], "run"), len(study.futures)
-    is_wide = futures > 1 and len(last) + futures > MOST_ROWS + 1  # too long for every period
     return {
-        "title": title or "Harvest rules",
-        "scope": f"{years.min()} to {years.max()}, with {runs} of each rule. "
-        f"Blim is {_tonnes(arguments['blim'])}.",
-        "verdict": [
-            verdict_on(performance, arguments["blim"]).text,
-            *(note.text for note in notes if note.code == WARMING),
-        ],
+        "verdict": list(texts(notes, "answer")),
         "warnings": [note.text for note in warnings if note.audience == MANAGER],
         "analyst_warnings": [note.text for note in warnings if note.audience != MANAGER],
         "of_the_fit": [note.text for note in told if note.code == OF_THE_FIT],
-        "method": [_method(arguments), *(note.text for note in told if note.code != OF_THE_FIT)],
+        "method": [note.text for note in told if note.code != OF_THE_FIT],
+    }
+
+
+def advice_values(study: Study) -> dict[str, Any]:
+    """Return what the template `advice.html` shows."""
+    arguments, title, notes = study.arguments, study.scenario["title"], notes_for_managers(study)
+    if not notes["verdict"]:  # release 0.2.0 saved none
+        notes["verdict"] = list(texts(answers_of(study.tables, arguments["blim"])))
+    rules = rules_to_show(study.performance, MOST_RULES_LISTED)
+    performance = study.performance[study.performance["rule"].isin(rules)]
+    left_out = study.performance["rule"].nunique() - len(rules)
+    last, years = last_period(performance), study.annual["year"]
+    runs, futures = counted(arguments["replicates"], "run"), len(study.futures)
+    is_wide = futures > 1 and len(last) + futures > MOST_ROWS + 1  # too long for every period
+    return notes | {
+        "title": title or "Harvest rules",
+        "scope": f"{years.min()} to {years.max()}, with {runs} of each rule. "
+        f"Blim is {_tonnes(arguments['blim'])}.",
+        "method": [_method(arguments), *notes["method"]],
         "periods": [years_of(row) for _, row in performance.drop_duplicates("period").iterrows()],
         "groups": [
             (future, changes, _rows(study, performance[performance["future"] == future]))
             for future, changes in study.futures.itertuples(index=False)
         ],
         "grid": _grid(study, last) if is_wide else None,
-        "rules": list(arguments["rules"]),
+        "rules": [rule for rule in arguments["rules"] if rule in rules],
         "last_period": years_of(last.iloc[0]),
-        "scan": _scan(study),
-        "effects": _effects(study),
-        "climate_models": _climate_models(study),
+        "left_out": f"These are the best rules. The table performance has {left_out} more."
+        * bool(left_out),
+        "effects": _effects(study, rules),
+        "climate_models": _climate_models(study, rules),
         "pictures": pictures_of(study.plot(), title),
         "made_with": study._version,
     }
@@ -126,23 +137,26 @@ def _grid(study: Study, last: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _effects(study: Study) -> list[list[str]]:
+def _effects(study: Study, rules: list[str]) -> list[list[str]]:
     def change(row: Mapping[str, float], name: str, unit: str) -> str:
         middle, low, high = (100 * row[f"{name}_change{end}"] for end in ("", "_5", "_95"))
         text = f"{middle:+z.0f} {unit} ({low:+z.0f} to {high:+z.0f})".replace("-", "−")
-        return "–" if math.isnan(middle) else text
+        if math.isinf(middle):
+            return "up from none"
+        return "–" if math.isnan(middle) else text.replace("+inf", "more")
 
     units = {"catch": "%", "ssb": "%", "risk": "points"}
     return [
         [row["future"], row["rule"], *(change(row, name, unit) for name, unit in units.items())]
         for row in rows_of(study.tables, "effects")
+        if row["rule"] in rules
     ]
 
 
-def _climate_models(study: Study) -> list[list[str]]:
+def _climate_models(study: Study, rules: list[str]) -> list[list[str]]:
     """Return a row for each model, with the risk under each rule."""
     rows: dict[tuple[str, str], list[str]] = {}
-    for row in rows_of(study.tables, "climate_models"):
+    for row in (row for row in rows_of(study.tables, "climate_models") if row["rule"] in rules):
         degrees = [f"{row[name]:+z.1f}".replace("-", "−") for name in ("bias", "warming")]
         rows.setdefault((row["future"], row["model"]), degrees).append(percent(row["risk3"]))
     return [[*names, *cells] for names, cells in rows.items()]
@@ -157,18 +171,25 @@ def _keys_of(study: Study, rule: str, future: str) -> Mapping[str, Any]:
 
 
 def _rule_in_words(keys: Mapping[str, Any]) -> str:
+    of_ssb = "a forecast SSB" if keys.get("trigger_on") == "forecast" else "an SSB"
     phrases = {
         "function": lambda name: "the analyst's own formula",
         "f": lambda f: f"F = {f:.3g}",
         "true_f": lambda f: (
             "F is imposed" + (" by year" if isinstance(f, Mapping) else f" at {f:g}")
         ),
-        "trigger": lambda ssb: f"cut below an SSB of {_tonnes(ssb)}",
+        "trigger": lambda ssb: f"cut below {of_ssb} of {_tonnes(ssb)}" if ssb else "no trigger",
         "limit": lambda ssb: f"none below {_tonnes(ssb)}",
         "catch": lambda catch: f"{_tonnes(catch)} a year",
         "escapement": lambda ssb: f"leave an SSB of {_tonnes(ssb)}",
         "f_cap": lambda f: f"F at most {f:g}",
-        "max_change": lambda share: f"quota changes by at most {percent(share)}",
+        "max_change": lambda shares: (
+            "quota falls by at most {} and rises by at most {}".format(*map(percent, shares))
+            if isinstance(shares, list | tuple)
+            else f"quota changes by at most {percent(shares)}"
+        ),
+        "max_change_above": lambda ssb: f"but freely below {of_ssb} of {_tonnes(ssb)}",
+        "banking": lambda share: f"{percent(share)} is banked and borrowed in turn",
         "closed_season": lambda days: "closed from {} to {}".format(*map(_day, days)),
         "min_length": lambda length: f"no fish under {length:g} cm",
     }
@@ -180,26 +201,6 @@ def _day(month_and_day: str) -> str:
     return f"{day.day} {day.month_name()}"
 
 
-def _scan(study: Study) -> str:
-    """Say what the scan of constant Fs found, as ranges over the futures."""
-    if "reference_points" not in study.tables:
-        return ""
-    points, rates = study.reference_points, study.scan["f"]
-
-    def span(column: str, words: Any = "{:.2f}".format) -> str:
-        return " to ".join(dict.fromkeys(map(words, points[column].agg(["min", "max"]))))
-
-    text = (
-        f"Of the constant Fs scanned, from {rates.min():g} to {rates.max():g}, the largest catch "
-        f"is {span('msy', rounded_amount)} t a year. It comes at an F of {span('f_msy')} (F_MSY), "
-        f"with a risk of {span('risk3', percent)}."
-    )
-    if found := points["f_p05"].count():
-        where = f", in the {found} of {len(points)} futures where the scan crosses it"
-        text += f" The risk is 5 % at an F of {span('f_p05')}{where * int(found < len(points))}."
-    return text
-
-
 def _method(arguments: Mapping[str, Any]) -> str:
     lag, missed = arguments["lag"], arguments["implementation_error"]
     when = f"as it was {counted(lag, 'year')} before" if lag else "as it is"
@@ -208,6 +209,8 @@ def _method(arguments: Mapping[str, Any]) -> str:
         f"{percent(arguments['advice_error'])}, and sets a quota, which is fished evenly at an F "
         f"of at most {arguments['max_f']:g}. "
     )
+    if (bias := arguments.get("advice_bias", 1)) != 1:
+        text += f"The stock seems {percent(abs(bias - 1))} {'larger' if bias > 1 else 'smaller'} than it is. "
     if missed:
         text += f"Catches miss the quota by about {percent(missed)}. "
     if all("true_f" in keys for keys in arguments["rules"].values()) and not arguments["scan"]:

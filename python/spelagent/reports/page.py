@@ -16,6 +16,7 @@ from spelagent.base.notes import WARNINGS, in_order, texts
 from spelagent.base.versions import FORMAT_VERSION, __version__
 from spelagent.reports import repeating, wording
 from spelagent.reports.advice import advice_values
+from spelagent.reports.advice_sheet import sheet_values
 from spelagent.reports.assumptions import Setting, forcing_ranges, settings_of, sort_out
 from spelagent.reports.findings import findings_of_run, findings_of_study
 from spelagent.reports.pictures import pictures_of
@@ -89,6 +90,8 @@ def load_saved(folder: Path) -> Result | Study:
 def _page_of(subject: Result | Study) -> str:
     if isinstance(subject, Study) and subject.kind == "evaluate":
         return _template("advice.html").render(advice_values(subject))
+    if isinstance(subject, Study) and subject.kind == "advise":
+        return _template("advice_sheet.html").render(sheet_values(subject))
     found = findings_of_study(subject) if isinstance(subject, Study) else findings_of_run(subject)
     names = repeating.short_names(subject._file_hashes)
     at_first, steering = subject.scenario, None

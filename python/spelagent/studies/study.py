@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 BAND = (0.025, 0.975)  # the quantiles that bound a 95 % interval
 # Each kind of study is named after its command, and has a module in `plots`.
 FIGURES = {
+    "advise": "studies.advice",
     "calibrate": "studies.calibration",
     "ensemble": "studies.ensemble",
     "evaluate": "studies.evaluation",

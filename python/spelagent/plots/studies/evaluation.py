@@ -1,6 +1,9 @@
 """The figure of an evaluation: catch against risk, and the stock's history with its futures."""
 
 import textwrap
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,60 +13,76 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from spelagent.plots import style
+from spelagent.plots.studies import rule_grid
 from spelagent.plots.studies.ensemble import line_colour
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
-from spelagent.studies.evaluation.verdict import last_period, years_of
+from spelagent.studies.evaluation.verdict import last_period, rules_to_show, years_of
 from spelagent.studies.projection.noise import TESTED_YEARS
 from spelagent.studies.study import Study
 
 MARKERS = "o^sD"  # for so few futures; more get a line of the panels each
-HEIGHT_PER_FUTURE = 0.3  # [inches]
-MOST_CHANGE = 300  # [%] that is shown, unless a median is beyond it
+MOST_RULES = 7  # as many as there are colours
+HEIGHT_PER_LINE, LONGEST_LINE = 0.15, 24  # of a future's name [inches], [characters]
+MOST_CHANGE = 300  # [%] that is shown
 FANS = {"ssb": "SSB", "catch": "Catch"}
 
 
 def overview(study: Study) -> Figure:
-    rules, futures = study.performance["rule"].unique(), study.futures["future"].tolist()
+    """Of many rules, only the best are drawn over time, and a grid of them is a heat map."""
+    futures, last = study.futures["future"].tolist(), last_period(study.performance)
+    rules, period = rules_to_show(last, MOST_RULES), years_of(last.iloc[0])
     colours = {rule: line_colour(number, len(rules)) for number, rule in enumerate(rules)}
     markers = dict(zip(futures, MARKERS, strict=False)) if len(futures) <= len(MARKERS) else {}
-    last = last_period(study.performance)
-    period, has_scan = years_of(last.iloc[0]), "scan" in study.tables
-    # Fans are drawn for the first future, and for the riskiest of the others.
+    grid, best = rule_grid.grid_in(last, study.arguments["rules"]), _of(last, colours)
+    # These two futures stand for all: the first, and the riskiest of the others.
     riskiest = last.groupby("future", sort=False)["risk3"].mean()[1:].nlargest(1).index
-    fans = [(future, column) for future in (futures[0], *riskiest) for column in FANS]
-    titles = [FANS[column] + (f": {future}" if futures[1:] else "") for future, column in fans]
-    titles.append(f"Catch against risk, {period}" if markers else f"Risk, {period}")
-    usual = "Risk in each year" if markers else f"Catch, {period}"
-    titles.append(f"Catch at a constant F, {period}" if has_scan else usual)
-    changes = FANS if "effects" in study.tables else {}
-    titles += [f"{name} against '{futures[0]}', {period}" for name in changes.values()]
-    height = max(2.45, HEIGHT_PER_FUTURE * len(futures))
-    figure, axes = style.panels(titles, heading=study.scenario["title"], height=height)
-    for panel, (future, column) in zip(axes, fans, strict=False):
-        _fan(panel, study, future, column, colours)
-    left, right, *of_changes = axes[len(fans) :]
+    shown = {each: f": {_short(each)}" if futures[1:] else "" for each in (futures[0], *riskiest)}
+
+    panels: list[tuple[str, Callable[[Axes], None]]] = []
+    for future, named in shown.items() if len(grid) else ():
+        draw = partial(rule_grid.draw, rows=grid[grid["future"] == future], whole_grid=grid)
+        panels.append((f"Catch and risk, {period}{named}", draw))
+    for (future, named), (column, name) in product(shown.items(), FANS.items()):
+        panels.append((name + named, partial(_fan, study, future, column, colours)))
     if markers:
-        _trade_off(left, last, colours, markers)
+        panels.append(
+            (f"Catch against risk, {period}", partial(_trade_off, last, colours, markers))
+        )
     else:
-        _by_future(left, last, 100 * last[["risk3"]], colours)
-        _mark_accepted_risk(left)
-    if has_scan:
-        _scan(right, study, markers)
+        panels.append((f"Risk, {period}", partial(_risk_by_future, best, colours)))
+    if len(panels) == 4 and len(futures) == 1:  # so that the fans stay side by side
+        panels.insert(1, panels.pop())
+    if "scan" in study.tables:
+        panels.append((f"Catch at a constant F, {period}", partial(_scan, study, markers)))
     elif markers:
-        _yearly_risk(right, study.annual, colours, markers)
+        annual = _of(study.annual, colours)
+        panels.append(("Risk in each year", partial(_yearly_risk, annual, colours, markers)))
     else:
-        factor, unit = style.scaled_unit(last["catch"])
-        _by_future(right, last, factor * last[["catch"]], colours)
-        right.set_xlim(left=0)
-        style.label(right, f"{unit} per year", "")
-    for panel, column in zip(of_changes, changes, strict=True):
-        _changes(panel, study.effects, column, colours)
+        panels.append((f"Catch, {period}", partial(_catch_by_future, best, colours)))
+    for column, name in FANS.items() if "effects" in study.tables else ():
+        draw = partial(_changes, _of(study.effects, colours), column, colours)
+        panels.append((f"{name} against '{_short(futures[0])}', {period}", draw))
+
+    lines = max(len(textwrap.wrap(future, LONGEST_LINE)) for future in futures)
+    height = max(2.45, HEIGHT_PER_LINE * max(lines + 0.5, 2) * len(futures))
+    titles = [title for title, _ in panels]
+    figure, axes = style.panels(titles, heading=study.scenario["title"], height=height)
+    for panel, (_, draw_in) in zip(axes, panels, strict=True):
+        draw_in(panel)
     style.legend_below(figure, axes, "Medians, with bands and bars that hold 90 % of the runs")
     return figure
 
 
-def _fan(panel: Axes, study: Study, future: str, column: str, colours: dict[str, Any]) -> None:
-    history, annual = study.history, study.annual
+def _of(table: pd.DataFrame, rules: Iterable[str]) -> pd.DataFrame:
+    return table[table["rule"].isin(rules)]
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= LONGEST_LINE else f"{name[: LONGEST_LINE - 1]}…"
+
+
+def _fan(study: Study, future: str, column: str, colours: dict[str, Any], panel: Axes) -> None:
+    history, annual = study.history, _of(study.annual, colours)
     # All futures share a scale. Rare good years without fishing must not flatten the rest.
     usual = max(history[column].max(), annual[f"{column}_50"].max())
     top = min(max(usual, annual[f"{column}_95"].max()), 2 * usual)
@@ -79,9 +98,7 @@ def _fan(panel: Axes, study: Study, future: str, column: str, colours: dict[str,
         panel.fill_between(years, low, high, color=colour, alpha=0.14, linewidth=0)
         panel.plot(years, median, color=colour, linewidth=1.6, label=rule)
     if column == "ssb":
-        blim = study.arguments["blim"] * factor
-        panel.axhline(blim, color="0.15", linestyle="--", linewidth=0.9)
-        _mark(panel, "Blim", (1, blim), panel.get_yaxis_transform(), (2, -3))
+        style.mark_level(panel, "Blim", study.arguments["blim"] * factor)
     panel.set_ylim(0, top * factor or 1)
     panel.margins(x=0)
     style.label(panel, "Year", unit if column == "ssb" else f"{unit} per year")
@@ -92,7 +109,7 @@ def _mark(panel: Axes, text: str, at: tuple[float, float], axes: Any, by: tuple[
 
 
 def _trade_off(
-    panel: Axes, last: pd.DataFrame, colours: dict[str, Any], markers: dict[str, str]
+    last: pd.DataFrame, colours: dict[str, Any], markers: dict[str, str], panel: Axes
 ) -> None:
     factor, unit = style.scaled_unit(last["catch"])
     for row in last.to_dict("records"):
@@ -101,10 +118,14 @@ def _trade_off(
             factor * row["catch"],
             xerr=100 * row["risk3_error"],
             marker=markers[row["future"]],
-            color=colours[row["rule"]],
+            color=colours.get(row["rule"], "0.75"),
+            markersize=6 if row["rule"] in colours else 3,
+            zorder=3 if row["rule"] in colours else 2,
             linewidth=0.8,
             clip_on=False,
         )
+    if not last["rule"].isin(colours).all():
+        panel.plot([], [], "o", color="0.75", markersize=3, label="other rules")
     for future, marker in markers.items() if len(markers) > 1 else ():
         panel.plot([], [], marker, color=style.GREY, label=future)
     panel.set_ylim(0, 1.15 * factor * last["catch"].max() or 1)
@@ -133,7 +154,7 @@ def _by_future(
     if ends:
         panel.hlines(places, ends[0], ends[1], colors=looks, linewidth=1)
     panel.scatter(middle, places, 14, looks, clip_on=False, zorder=3)
-    panel.set_yticks(range(len(futures)), [textwrap.fill(name, 24) for name in futures])
+    panel.set_yticks(range(len(futures)), [textwrap.fill(name, LONGEST_LINE) for name in futures])
     panel.set_yticks(np.arange(1, len(futures)) - 0.5, minor=True)
     panel.tick_params(axis="y", which="both", length=0)
     panel.grid(False, axis="y")
@@ -141,16 +162,29 @@ def _by_future(
     panel.set_ylim(len(futures) - 0.5, -0.5)
 
 
-def _changes(panel: Axes, effects: pd.DataFrame, column: str, colours: dict[str, Any]) -> None:
+def _risk_by_future(last: pd.DataFrame, colours: dict[str, Any], panel: Axes) -> None:
+    _by_future(panel, last, 100 * last[["risk3"]], colours)
+    _mark_accepted_risk(panel)
+
+
+def _catch_by_future(last: pd.DataFrame, colours: dict[str, Any], panel: Axes) -> None:
+    factor, unit = style.scaled_unit(last["catch"])
+    _by_future(panel, last, factor * last[["catch"]], colours)
+    panel.set_xlim(left=0)
+    style.label(panel, f"{unit} per year", "")
+
+
+def _changes(effects: pd.DataFrame, column: str, colours: dict[str, Any], panel: Axes) -> None:
     values = 100 * effects[[f"{column}_change{end}" for end in ("", "_5", "_95")]]
+    values = values.clip(upper=MOST_CHANGE)
     _by_future(panel, effects, values, colours)
     panel.axvline(0, color="0.15", linewidth=0.8)
-    panel.set_xlim(right=min(panel.get_xlim()[1], max(MOST_CHANGE, 1.2 * values.iloc[:, 0].max())))
-    style.label(panel, "Change (%)", "")
+    cut = f", cut off at {MOST_CHANGE}" * bool((values == MOST_CHANGE).any(axis=None))
+    style.label(panel, f"Change (%){cut}", "")
 
 
 def _yearly_risk(
-    panel: Axes, annual: pd.DataFrame, colours: dict[str, Any], markers: dict[str, str]
+    annual: pd.DataFrame, colours: dict[str, Any], markers: dict[str, str], panel: Axes
 ) -> None:
     for (rule, future), rows in annual.groupby(["rule", "future"], sort=False):
         look = {"color": colours[str(rule)], "marker": markers[str(future)], "markersize": 3.5}
@@ -167,7 +201,7 @@ def _yearly_risk(
     style.label(panel, "Year", "SSB below Blim (%)")
 
 
-def _scan(panel: Axes, study: Study, markers: dict[str, str]) -> None:
+def _scan(study: Study, markers: dict[str, str], panel: Axes) -> None:
     factor, unit = style.scaled_unit(study.scan["catch"])
     curves = study.scan.groupby("future", sort=False)
     for (future, rows), shade in zip(curves, np.linspace(0, 0.9, len(curves)), strict=True):
@@ -177,5 +211,18 @@ def _scan(panel: Axes, study: Study, markers: dict[str, str]) -> None:
         panel.plot(rows["f"], factor * rows["catch"], linewidth=1, **look)
     points = study.reference_points
     panel.plot(points["f_msy"], factor * points["msy"], "k|", markersize=14, label="F_MSY")
+    if "f_advised" in points:  # which release 0.2.0 lacks
+        safe = [
+            np.interp(f, rows["f"], rows["catch"])
+            for f, (_, rows) in zip(points["f_advised"], curves, strict=True)
+        ]
+        panel.plot(
+            points["f_advised"],
+            factor * np.array(safe),
+            "*",
+            color=style.GREEN,
+            ms=10,
+            label="safe F",
+        )
     panel.set_ylim(0, 1.15 * factor * study.scan["catch"].max() or 1)
     style.label(panel, "Fbar that the advice aims at (per year)", f"{unit} per year")

@@ -55,10 +55,17 @@ class CaseRunner:
         self.runner, self._design, self._start = runner, design, start
         self._noise = {name: NoiseModel(design.noise, start, own) for name, own in futures.items()}
         self._scheme = scheme
-        # Release 0.2.0 drew a fit's replicates otherwise, so those that it saved must run again.
-        self._drawn = f" {design.noise}" if start.unexplained else ""
+        # Release 0.2.0 drew a fit's replicates otherwise, and its managers knew every death. What
+        # it saved must run again wherever that matters.
+        changed = [key for each in futures.values() for key in each.changes.keys]
+        differs = start.unexplained or design.lag > 1 or any("mortality" in key for key in changed)
+        self._drawn = f" {design.noise}" if differs else ""
         self._years = range(start.year, start.year + design.years)
-        self._history, self._assumptions = history_of(start), Assumptions.of(start, design.max_f)
+        self._history = history_of(start)
+        self._assumptions = {
+            name: Assumptions.of(start, design.max_f, own.changes.is_fixed)
+            for name, own in futures.items()
+        }
         seed = config_of(runner.scenario).seed
         seeds = [member_seed(seed, replicate) for replicate in range(design.replicates)]
         self._errors = design.errors.factors(seeds, design.years)
@@ -121,6 +128,6 @@ class CaseRunner:
             rule = rule.model_copy(update={"f": case["f"]})
         fleet = Fleet(design.max_f, rule.closed_season, rule.min_length)
         setup = Setup(self._noise[case["future"]], self._scheme, fleet)
-        loop = ClosedLoop(setup, rule, design.lag, self._assumptions, self._history)
+        loop = ClosedLoop(setup, rule, design.lag, self._assumptions[case["future"]], self._history)
         errors = self._errors[..., replicates.start : replicates.stop]
         return functools.partial(loop.run, replicates, errors)

@@ -14,7 +14,8 @@ from spelagent.simulation.scenario import config_of
 from spelagent.simulation.time_loop import OnProgress
 from spelagent.studies.evaluation.forecast import Assumptions, forecast
 from spelagent.studies.evaluation.observe import RECRUITMENT_YEARS, PastYear, observe
-from spelagent.studies.evaluation.rules import DecisionYear, Rule
+from spelagent.studies.evaluation.own_rules import DecisionYear, OwnRule
+from spelagent.studies.evaluation.rules import Rule
 from spelagent.studies.execution.member import MemberOutcome
 from spelagent.studies.projection.projection import Projection, projection_of, recorded_in
 from spelagent.studies.projection.setup import Setup
@@ -23,7 +24,7 @@ from spelagent.studies.projection.year import starved_biomass
 TABLE = "trajectories"
 # Only warnings need these two, whose names no process can record under.
 STARVED, CATCH_WEIGHT = "share of biomass starved", "weight in the catch"
-# What a replicate keeps of each year. `target` is the quota with its implementation error.
+# What a replicate keeps of each year. `target` is the quota after banking and its error.
 SHOWN = ("ssb", "catch", "fbar", "recruitment", "eggs", "weight", "quota")
 HIDDEN = ("target", STARVED, CATCH_WEIGHT)
 COLUMNS = (*SHOWN, *HIDDEN)
@@ -111,15 +112,18 @@ class ClosedLoop:
         """Yield each year's `COLUMNS`. A rule's function that fails is added to `failures`."""
         fbar_ages, past = config_of(self.setup.inputs.scenario).ages.fbar_places, self.history
         quota = catch = np.full(len(failures), past[-1].stock.catch.item())
-        for advice_error, implementation_error in zip(*errors, strict=True):
+        function = self.rule.function
+        own = OwnRule(function, self.rule.vectorised, len(failures)) if function else None
+        for years_on, (advice_error, implementation_error) in enumerate(zip(*errors, strict=True)):
             if (f := self.rule.imposed_in(stocks.year)) is not None:
                 year = stocks.advance(f=f)
                 quota = target = year.catch
             else:
                 seen = observe(past, self.lag, advice_error, self._numbers_now(stocks))
                 now = DecisionYear(stocks.year, quota, catch, failures, on_progress)
-                quota = self.rule.decide(forecast(seen, self.assumptions), now)
-                target = quota * implementation_error
+                quota = self.rule.decide(forecast(seen, self.assumptions), now, own)
+                target = self.rule.with_banking(quota, now.last_quota, years_on)
+                target = target * implementation_error
                 year = stocks.advance(quota=np.minimum(target, MOST_TONNES))
                 past, catch = (
                     [*past[-self.lag - RECRUITMENT_YEARS :], PastYear.of(year)],

@@ -24,6 +24,7 @@ from spelagent.studies.projection.projection import HIGHEST_F, LOWEST_MAX_F
 MOST_YEARS, LONGEST_LAG = 500, 10
 SCAN_RULE = "(scan of F)"  # its name in the table `members`
 UNFISHED = "(no fishing)"  # the rule whose risk is shown beside all others
+NO_RULE = "no fishing"  # stands in, where a scan is given no rules
 TUNED = " (tuned)"  # ends the name of a rule with the f that was found
 USUAL_SCAN = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.7, 0.8, 1, 1.2, 1.5)
 
@@ -43,11 +44,6 @@ class Design:
     scan: list[float]
     files: list[Path]  # that held the rules or futures
 
-    @property
-    def model_files(self) -> list[str]:
-        models = [each for f in self.futures.values() for each in f.climate_models.values()]
-        return [str(file.absolute()) for model in models for file in model.files]
-
     def as_arguments(self) -> dict[str, Any]:
         return {
             "rules": {name: rule.as_argument() for name, rule in self.rules.items()},
@@ -55,6 +51,8 @@ class Design:
             **{name: getattr(self, name) for name in ("blim", "years", "replicates", "lag")},
             "advice_error": self.errors.advice,
             "advice_rho": self.errors.advice_rho,
+            # Only if it is given, since release 0.2.0 had none.
+            **({"advice_bias": self.errors.bias} if self.errors.bias != 1 else {}),
             "implementation_error": self.errors.implementation,
             "noise": self.noise.kind,
             "start_error": self.noise.start_error,
@@ -82,11 +80,16 @@ class Design:
 
     def require_forecast_for(self, scenario: Scenario) -> None:
         """Only a stock in year classes can be followed from one 1 January to the next."""
-        has_escapement = any(rule.escapement is not None for rule in self.rules.values())
-        if (has_escapement or self.lag == 0) and not config_of(scenario).ages.by_year_class:
+        rules = self.rules.values()
+        asked = {
+            "an escapement rule": any(rule.escapement is not None for rule in rules),
+            "a trigger on the forecast": any(rule.trigger_on == "forecast" for rule in rules),
+            "a lag of 0": self.lag == 0,
+        }
+        if any(asked.values()) and not config_of(scenario).ages.by_year_class:
             raise InputError(
-                f"{'an escapement rule' if has_escapement else 'a lag of 0'} needs a forecast by "
-                'year class. Use a fitted stock, or set ages.count_from = "year-class".'
+                f"{max(asked, key=asked.__getitem__)} needs a forecast by year class. Use a fitted "
+                'stock, or set ages.count_from = "year-class".'
             )
 
 
@@ -97,7 +100,7 @@ def read_design(
     years: Any,
     replicates: Any,
     lag: Any,
-    errors: tuple[Any, Any, Any],
+    errors: tuple[Any, Any, Any, Any],
     noise: Noise,
     max_f: Any,
     tune: Any,
@@ -107,7 +110,7 @@ def read_design(
     max_f = real_number("max_f", max_f, LOWEST_MAX_F, HIGHEST_F)
     rates = _rates(scan, max_f)
     if rules is None and rates:
-        rules = {"no fishing": {"f": 0}}
+        rules = {NO_RULE: {"f": 0}}
     if not rules:
         raise InputError(
             'there are no rules. Give some, as in rules={"MSY": {"f": 0.3}} or --rules rules.toml.'
@@ -124,6 +127,7 @@ def read_design(
             real_number("advice_error", errors[0], 0, 3),
             real_number("advice_rho", errors[1], -0.99, 0.99),
             real_number("implementation_error", errors[2], 0, 3),
+            real_number("advice_bias", errors[3], 0.1, 10, "times the true stock, such as 1.2"),
         ),
         noise,
         max_f,

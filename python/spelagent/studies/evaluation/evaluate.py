@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from spelagent.base.arguments import as_path, with_keywords_of
@@ -18,10 +19,12 @@ from spelagent.studies.evaluation.cases import Case, CaseRunner
 from spelagent.studies.evaluation.closed_loop import TABLE
 from spelagent.studies.evaluation.design import TUNED, UNFISHED, Design, read_design
 from spelagent.studies.evaluation.performance import UNITS, Score, with_points
+from spelagent.studies.evaluation.points import without_edges
+from spelagent.studies.evaluation.rules import GRID_KEYS
 from spelagent.studies.execution import branches
 from spelagent.studies.execution.runner import Runner
 from spelagent.studies.execution.workers import workers_for
-from spelagent.studies.projection.futures import Future, prepared
+from spelagent.studies.projection.futures import Future, climate_model_files, prepared
 from spelagent.studies.projection.noise import FULL, on_start_error, read_noise
 from spelagent.studies.projection.schemes import COARSE, FALLBACK, Scheme, choose_scheme
 from spelagent.studies.projection.source import read_source
@@ -48,6 +51,7 @@ def evaluate(
     lag: int = 1,
     advice_error: float = 0.212,
     advice_rho: float = 0.423,
+    advice_bias: float = 1.0,
     implementation_error: float = 0.0,
     noise: str = "full",
     start_error: float | None = None,
@@ -65,13 +69,15 @@ def evaluate(
     `Model` or a checkpoint. `rules` and `futures` are given by name, or in a TOML file. A rule is
     `{"f": 0.3}`, perhaps with `trigger` and `limit` [t], or `{"catch": t}`, `{"escapement": t}`, or
     a function from what the managers see to the quota [t]. Any rule may have `f_cap`, `max_change`,
-    `closed_season` and `min_length`. `{"true_f": 0.3}`, or a table by year, imposes Fbar without
-    an assessment or a quota. A future changes dotted keys from the first projected day, and may
-    list `climate_models`, whose temperatures are corrected for bias and dealt among the replicates.
+    `max_change_above`, `trigger_on`, `banking`, `closed_season` and `min_length`. Lists for `f` and
+    `trigger` make a grid of rules. `{"true_f": 0.3}`, or a table by year, imposes Fbar without an
+    assessment or a quota. A future changes dotted keys from the first projected day. It may have
+    `growth = "fixed"`, or `climate_models`, whose temperatures are corrected for bias.
 
     Each year a rule sees the stock of `lag` years before, with an error whose logarithm has the SD
-    `advice_error` and the autocorrelation `advice_rho`. Its quota, with the `implementation_error`,
-    is fished evenly at an Fbar of at most `max_f`. Risk is that of SSB below `blim` [t].
+    `advice_error` and the autocorrelation `advice_rho`, and `advice_bias` times too large. Its
+    quota, with the `implementation_error`, is fished evenly at an Fbar of at most `max_f`. Risk is
+    that of SSB below `blim` [t].
 
     The tables are `performance` (a row per rule, future and period), `annual` (the 5, 50 and 95 %
     points), `history` and `futures`. With several futures, `effects` sets each against the first,
@@ -84,7 +90,7 @@ def evaluate(
     running["processes"] = branches.processes_for(fit, running["processes"])
     source = read_source(fit, running["processes"])
     of_history = source.processes_of_history(running["processes"])
-    errors = (advice_error, advice_rho, implementation_error)
+    errors = (advice_error, advice_rho, implementation_error, advice_bias)
     chance = read_noise(noise, start_error, source)
     design = read_design(
         rules, futures, blim, years, replicates, lag, errors, chance, max_f, tune, scan
@@ -106,7 +112,14 @@ def evaluate(
     writes += [f"{TABLE}.parquet"] if trajectories else []
     reads = [*source.files, *design.files]
     with Runner(
-        "evaluate", scenario, arguments, treatments, design.model_files, writes, reads, **running
+        "evaluate",
+        scenario,
+        arguments,
+        treatments,
+        climate_model_files(design.futures),
+        writes,
+        reads,
+        **running,
     ) as runner:
         if runner.saved:
             return _with_its_age(runner.saved)
@@ -126,14 +139,17 @@ def evaluate(
         tables["futures"] = pd.DataFrame({"future": list(ready), "changes": words})
         sizes = [counted(len(design.rules), "rule"), counted(len(ready), "future")]
         sizes += [counted(replicates, "replicate"), f"{counted(years, 'year')} from {start.year}"]
+        on_results = list(notes.on_results(tables, design))
+        if design.scan:
+            tables["reference_points"] = without_edges(tables["reference_points"])
         return runner.finish(
             tables,
             heading=f"Evaluation of {' × '.join(sizes)}",
             headlines=verdict.headlines(tables, design.max_f),
             notes=[
-                verdict.verdict_on(tables["performance"], design.blim),
+                *verdict.answers_of(tables, design.blim),
                 *notes.on_blim(design.blim, start.annual["ssb"]),
-                *notes.on_results(tables, design),
+                *on_results,
                 *notes.on_noise(tables["performance"], design, start),
                 *on_start_error(design.noise, source),
                 *notes.on_present_weights(tables["annual"], runs.catch_weights, ready, start),
@@ -191,6 +207,16 @@ def _results(
         if score:
             scores[Case(case.rule + TUNED, case.future)] = score
     tables = {name: _stacked(scores, name) for name in ("performance", "annual")} | tables
+    aims = {case: design.rules.get(case.rule) for case in scores}
+    aims |= {
+        Case(row["rule"] + TUNED, row["future"]): design.rules[row["rule"]].model_copy(
+            update={"f": row["f"]}
+        )
+        for row in tuned
+    }
+    cases = list(map(Case, tables["performance"]["rule"], tables["performance"]["future"]))
+    for name in GRID_KEYS:
+        tables["performance"][name] = np.array([getattr(aims[case], name) for case in cases], float)
     if tuned:
         tables["tuned"] = pd.DataFrame(tuned, columns=["rule", "future", "f", *search.SCAN_COLUMNS])
     if design.scan:

@@ -1,17 +1,18 @@
 """The managers' short-term forecast, from what they saw to the year of the quota."""
 
 import dataclasses
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spelagent.base.age_arithmetic import a_year_older, baranov_catch, survival
+from spelagent.base.age_arithmetic import a_year_older, baranov_catch, f_for_catch, survival
 from spelagent.base.arrays import Floats
-from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.models.pelagic.assessed_keys import ssb_and_recruitment_days
 from spelagent.simulation.scenario import config_of
 from spelagent.studies.evaluation.observe import Observation
+from spelagent.studies.projection.recent import Recent, Spawning
 from spelagent.studies.projection.start import StartingStock
 
 ESCAPEMENT_POINTS = 25  # values of F between which the one that leaves an SSB is interpolated
@@ -25,15 +26,14 @@ class Assumptions:
     by_year_class: bool  # or else the stock is taken to stay as it was seen
     recruits_late: bool  # whether the first age is still to come on 1 January
     selectivity: Floats  # F by age at an Fbar of 1
-    before_spawning: Floats  # share of each age's M and F; negative if it recruits after that
+    natural_mortality: Floats  # the history's, whatever a future does to it [1/y]
+    spawning: Spawning
 
     @classmethod
-    def of(cls, start: StartingStock, max_f: float) -> "Assumptions":
-        config = config_of(start.inputs.scenario)
-        counted, recruited = ssb_and_recruitment_days(config)
-        shares = np.full(len(config.ages.listed), counted / DAYS_PER_YEAR)
-        shares[0] = (counted - recruited) / (DAYS_PER_YEAR - recruited)
-        return cls(max_f, config.ages.by_year_class, recruited > 0, start.selectivity, shares)
+    def of(cls, start: StartingStock, max_f: float, is_fixed: bool) -> "Assumptions":
+        config, spawning = config_of(start.inputs.scenario), Spawning.of(start, is_fixed)
+        is_late, m = ssb_and_recruitment_days(config)[1] > 0, Recent.of(start).natural_mortality
+        return cls(max_f, config.ages.by_year_class, is_late, start.selectivity, m, spawning)
 
 
 @dataclass(frozen=True)
@@ -41,29 +41,47 @@ class Forecast:
     """The stock at the start of the quota's year. Arrays have a row for each replicate."""
 
     assumptions: Assumptions
-    ssb: Floats  # the last that was seen, or without a lag, this year's at last year's F [t]
+    assessed_ssb: Floats | None  # the last that was seen; None without a lag [t]
     numbers: Floats
     recruits: Floats
-    natural_mortality: Floats
     catch_weight: Floats  # [t]
     spawning_weight: Floats  # [t]
+    last_fbar: Floats  # as the managers have it [1/y]
+
+    @functools.cached_property
+    def forecast_ssb(self) -> Floats:
+        """That of the quota's year, at last year's F [t]."""
+        return self.ssb_at(self.last_fbar)
+
+    @property
+    def ssb(self) -> Floats:
+        return self.forecast_ssb if self.assessed_ssb is None else self.assessed_ssb
 
     def catch_at(self, f: ArrayLike) -> Floats:
         """Return the catch [t] at this Fbar, which may differ between the replicates."""
-        caught = baranov_catch(self.numbers, self._by_age(f), self.natural_mortality)
+        caught = baranov_catch(self.numbers, self._by_age(f), self.assumptions.natural_mortality)
         return (caught * self.catch_weight).sum(axis=-1)
 
-    def ssb_at(self, f: ArrayLike, numbers: Floats) -> Floats:
-        """Return the SSB [t] that a year at this Fbar gives, from the numbers at its start."""
-        share = self.assumptions.before_spawning
-        alive = numbers * survival((self.natural_mortality + self._by_age(f)) * share.clip(0))
-        return (alive * (self.spawning_weight * (share >= 0))).sum(axis=-1)
+    def f_for(self, catch: Floats | float) -> Floats:
+        """Return the Fbar that takes this catch [t], or else the fleet's highest."""
+        fixed, biomass = self.assumptions, self.numbers * self.catch_weight
+        return f_for_catch(biomass, fixed.selectivity, fixed.natural_mortality, catch, fixed.max_f)
 
-    def f_leaving(self, ssb: float) -> Floats:
+    def ssb_at(self, f: ArrayLike) -> Floats:
+        """Return the year's SSB [t] at this Fbar."""
+        spawning, m = self.assumptions.spawning, self.assumptions.natural_mortality
+        return (spawning.survivors(self.numbers, self._by_age(f), m) * self.spawning_weight).sum(-1)
+
+    def after(self, f: ArrayLike) -> "Forecast":
+        """Return the stock at the start of the next year, after this Fbar."""
+        survivors = self.numbers * survival(self.assumptions.natural_mortality + self._by_age(f))
+        numbers = a_year_older(survivors, self.recruits)
+        return dataclasses.replace(self, numbers=numbers, last_fbar=np.asarray(f, float))
+
+    def f_leaving(self, ssb: Floats | float) -> Floats:
         """Return the highest Fbar at which next year's SSB is still this [t]."""
         tried = self.assumptions.max_f * np.linspace(1, 0, ESCAPEMENT_POINTS)[:, None] ** 2
-        survivors = self.numbers * survival(self.natural_mortality + self._by_age(tried))
-        left = self.ssb_at(tried, a_year_older(survivors, self.recruits))  # rises down the rows
+        left = self.after(tried).forecast_ssb  # rises down the rows
         gained = np.diff(left, axis=0)
         with np.errstate(divide="ignore", invalid="ignore"):
             passed = np.where(left[:-1] < ssb, np.minimum((ssb - left[:-1]) / gained, 1), 0)
@@ -72,8 +90,8 @@ class Forecast:
 
     def of_replicate(self, place: int) -> "Forecast":
         """An array with one row serves for all replicates."""
-        _, *arrays = vars(self).values()
-        rows = [each[place : place + 1] if len(each) > 1 else each for each in arrays]
+        arrays = [getattr(self, field.name) for field in dataclasses.fields(self)[1:]]
+        rows = [a if a is None or len(a) == 1 else a[place : place + 1] for a in arrays]
         return Forecast(self.assumptions, *rows)
 
     def _by_age(self, f: ArrayLike) -> Floats:
@@ -81,19 +99,16 @@ class Forecast:
 
 
 def forecast(seen: Observation, assumptions: Assumptions) -> Forecast:
-    """Carry the numbers that were seen through the years since, at their true M and F."""
-    numbers = seen.numbers
-    for surviving in seen.survival if assumptions.by_year_class else ():
-        numbers = a_year_older(numbers * surviving, seen.recruits)
-    ahead = Forecast(
-        assumptions,
-        np.empty(0) if seen.ssb is None else seen.ssb,
-        numbers,
-        seen.recruits,
-        seen.natural_mortality,
-        seen.catch_weight,
-        seen.spawning_weight,
-    )
-    if seen.ssb is None:
-        return dataclasses.replace(ahead, ssb=ahead.ssb_at(seen.last_fbar, numbers))
+    """Carry the numbers that were seen through the years since, under the M that is believed.
+
+    The assessment gives the F of its own last year. Of any later year, only the catch is known.
+    """
+    weights = seen.catch_weight, seen.spawning_weight
+    ahead = Forecast(assumptions, seen.ssb, seen.numbers, seen.recruits, *weights, seen.fbar)
+    for place, year in enumerate(seen.years if assumptions.by_year_class else ()):
+        if year.is_history:
+            numbers = a_year_older(ahead.numbers * year.stock.survival, seen.recruits)
+            ahead = dataclasses.replace(ahead, numbers=numbers, last_fbar=year.stock.fbar)
+        else:
+            ahead = ahead.after(ahead.f_for(year.stock.catch) if place else year.stock.fbar)
     return ahead

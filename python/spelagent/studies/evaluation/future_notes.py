@@ -90,9 +90,10 @@ def _on_food(own: Mapping[str, np.ndarray], usual: np.ndarray, fit: Study | None
 
 def future_in_words(future: Future, start: StartingStock, years: int) -> str:
     """Say what a future changes, by comparing its forcing with that of no change."""
-    if not (future.changes.keys or future.climate_models):
+    if not (future.changes.keys or future.climate_models or future.changes.is_fixed):
         return "no change"
     parts, own, usual = [], future.yearly_means(years), unchanged(start).yearly_means(years)
+    parts += ["fixed growth"] if future.changes.is_fixed else []
     if future.climate_models:
         first, last = (own["temperature"] - usual["temperature"]).mean(axis=1)[[0, -1]]
         parts.append(

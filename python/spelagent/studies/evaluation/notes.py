@@ -8,19 +8,28 @@ import pandas as pd
 
 from spelagent.base.arrays import Floats
 from spelagent.base.notes import ANALYST, MANAGER, Note, caution, critical, method, remark
-from spelagent.base.words import counted, format_number, percent, quoted_names, rounded_amount
+from spelagent.base.words import (
+    MOST_NAMES,
+    counted,
+    format_number,
+    percent,
+    quoted_names,
+    rounded_amount,
+)
 from spelagent.readers.assessments.quantities import spans
 from spelagent.simulation.recording.history import history_notes
 from spelagent.simulation.scenario import config_of
 from spelagent.storage.study_output import notes_of
 from spelagent.studies.evaluation.design import Design
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
-from spelagent.studies.evaluation.verdict import Tables, last_period, riskiest, rows_of, years_of
+from spelagent.studies.evaluation.points import on_missing_points
+from spelagent.studies.evaluation.verdict import Tables, last_period, riskiest, years_of
 from spelagent.studies.projection.futures import Future
 from spelagent.studies.projection.noise import FULL, TESTED_YEARS
 from spelagent.studies.projection.schemes import COARSE, FAMINE, famine_warning
 from spelagent.studies.projection.source import FIT
-from spelagent.studies.projection.start import RECENT_YEARS, StartingStock
+from spelagent.studies.projection.start import StartingStock
+from spelagent.studies.projection.unexplained import RECENT_YEARS
 from spelagent.studies.study import Study
 
 ENOUGH_REPLICATES = 1000
@@ -76,6 +85,8 @@ def on_results(tables: Tables, design: Design) -> Iterator[Note]:
 
 def _cases(rows: pd.DataFrame, design: Design) -> str:
     """Name some rules, each with its futures unless that is all of them."""
+    if (count := rows["rule"].nunique()) > MOST_NAMES:
+        return counted(count, "rule")
     named = []
     for rule, own in rows.groupby("rule", sort=False)["future"].unique().items():
         where = quoted_names(own, "future") if len(own) > 1 else f"'{own[0]}'"
@@ -91,8 +102,10 @@ def _on_earlier_risks(performance: pd.DataFrame, design: Design) -> Iterator[Not
         return
     worst = [
         f"{_cases(row.to_frame().T, design)} reaches {percent(row['risk3'])} in {years_of(row)}"
-        for _, row in riskiest(hidden).iterrows()
+        for _, row in riskiest(hidden).nlargest(MOST_NAMES, "risk3").iterrows()
     ]
+    if (others := hidden["rule"].nunique() - len(worst)) > 0:
+        worst.append(f"and {others} more")
     last = years_of(last_period(performance).iloc[0])
     text = f"The risk is within 5 % in {last}, but not before: {'; '.join(worst)}."
     yield caution("early-risk", text, risk=hidden["risk3"].max())
@@ -125,21 +138,8 @@ def _on_the_scan(tables: Tables, design: Design) -> Iterator[Note]:
             "F_MSY and MSY may not last. Project 30 years or more.",
             years=design.years,
         )
-    points, low, high = rows_of(tables, "reference_points"), design.scan[0], design.scan[-1]
-    if rising := [row["future"] for row in points if row["f_msy"] >= high]:
-        yield caution(
-            "catch-peak-above-scan",
-            f"In {quoted_names(rising, 'future')}, catch still rises at the highest F of the scan, "
-            f"{high:g}. So F_MSY is at least that, and may not exist.",
-            fbar=high,
-        )
-    if falling := [row["future"] for row in points if row["f_msy"] <= low < high]:
-        yield caution(
-            "catch-peak-below-scan",
-            f"In {quoted_names(falling, 'future')}, catch is highest at the lowest F of the scan, "
-            f"{low:g}. Scan lower values to find F_MSY.",
-            fbar=low,
-        )
+    points = tables["reference_points"]
+    yield from on_missing_points(points, pd.Series(design.scan), "in '" + points["future"] + "'")
 
 
 def on_noise(performance: pd.DataFrame, design: Design, start: StartingStock) -> Iterator[Note]:
@@ -170,7 +170,7 @@ def on_noise(performance: pd.DataFrame, design: Design, start: StartingStock) ->
 
 
 def on_old_noise(saved: Study) -> list[Note]:
-    if "noise" in saved.arguments or FIT not in saved.arguments:
+    if saved.kind != "evaluate" or "noise" in saved.arguments or FIT not in saved.arguments:
         return []
     text = (
         "This evaluation is of release 0.2.0, whose risks were too low. Run it again with --force "

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from spelagent._core import exp, log
-from spelagent.base.age_arithmetic import a_year_older
+from spelagent.base.age_arithmetic import TONNES_PER_GRAM, a_year_older
 from spelagent.base.arrays import Floats
 from spelagent.simulation.scenario import config_of
+from spelagent.studies.projection.recent import mean_of_years
 from spelagent.studies.projection.recruitment import NO_YEAR_CLASS
 from spelagent.studies.projection.start import StartingStock
 from spelagent.studies.projection.year import ProjectedYear
 
 WEIGHT_YEARS, RECRUITMENT_YEARS = 3, 10  # the last seen, whose means a forecast assumes
-TONNES_PER_GRAM = 1e-6
 LOG_OF_NO_YEAR_CLASS = log([NO_YEAR_CLASS]).item()
 
 
@@ -26,18 +26,21 @@ class Errors:
     advice: float  # SD of the logarithm
     advice_rho: float  # its correlation from one year to the next
     implementation: float  # SD of the logarithm
+    bias: float = 1.0  # multiplies the stock that is seen
 
     def factors(self, seeds: Sequence[int], years: int) -> Floats:
         """Return the factors on the stock that is seen and on the catch, each as years × seeds.
 
-        Their medians are 1.
+        Their medians are the bias and 1.
         """
         draws = np.array([np.random.default_rng(s).standard_normal((years, 2)) for s in seeds])
         seen, caught = draws.T.copy()
         for year in range(1, years):
             fresh = math.sqrt(1 - self.advice_rho**2) * seen[year]
             seen[year] = self.advice_rho * seen[year - 1] + fresh
-        return exp([self.advice * seen, self.implementation * caught]).reshape(2, years, -1)
+        factors = exp([self.advice * seen, self.implementation * caught]).reshape(2, years, -1)
+        factors[0] *= self.bias
+        return factors
 
 
 @dataclass(frozen=True)
@@ -48,14 +51,16 @@ class PastYear:
     log_recruits: Floats
     catch_weight: Floats  # [t]; NaN at an age without fish
     spawning_weight: Floats  # stock weight × share mature [t]
+    is_history: bool  # then the managers know its survival
 
     @classmethod
-    def of(cls, year: ProjectedYear) -> "PastYear":
+    def of(cls, year: ProjectedYear, is_history: bool = False) -> "PastYear":
         return cls(
             year,
             log(np.fmax(year.recruits, 1.0)),
             year.mean_weight * TONNES_PER_GRAM,
             year.stock_weight * (year.maturity * TONNES_PER_GRAM),
+            is_history,
         )
 
 
@@ -67,7 +72,7 @@ def history_of(start: StartingStock) -> list[PastYear]:
         before = a_year_older(last.numbers, 0.0)[:, 1:]
         survival = np.array(restart.numbers_at_age[1:]) / np.maximum(before, 1.0)
         last = dataclasses.replace(last, survival=np.append(survival, survival[:, -1:], axis=1))
-    return [PastYear.of(year) for year in (*earlier, last)]
+    return [PastYear.of(year, is_history=True) for year in (*earlier, last)]
 
 
 @dataclass(frozen=True)
@@ -76,12 +81,11 @@ class Observation:
 
     ssb: Floats | None  # [t]; None without a lag, as the year's spawning is still to come
     numbers: Floats  # by age, at the start of that year
-    survival: list[Floats]  # by age, in each year from that one on
+    years: Sequence[PastYear]  # from that one on. They know its F, and the later ones' catches.
     recruits: Floats  # the geometric mean, which stands for year classes that have not been seen
-    natural_mortality: Floats  # by age [1/y]
     catch_weight: Floats  # by age, as the last years' mean [t]
     spawning_weight: Floats  # the same [t]
-    last_fbar: Floats  # [1/y]
+    fbar: Floats  # the last that was seen [1/y]
 
 
 def observe(past: Sequence[PastYear], lag: int, error: Floats, now: Floats | None) -> Observation:
@@ -91,24 +95,14 @@ def observe(past: Sequence[PastYear], lag: int, error: Floats, now: Floats | Non
     # One year without recruits would bring a geometric mean to nothing, so it is left out.
     logs = [year.log_recruits for year in classes]
     least = functools.reduce(np.maximum, logs) + LOG_OF_NO_YEAR_CLASS
-    recruits = exp(_mean([np.where(each >= least, each, np.nan) for each in logs]))
+    recruits = exp(mean_of_years([np.where(each >= least, each, np.nan) for each in logs]))
     numbers = latest.numbers if now is None else np.where(np.isnan(now), recruits[:, None], now)
     return Observation(
         ssb=error * latest.ssb if lag else None,
         numbers=error[:, None] * numbers,
-        survival=[year.stock.survival for year in past[len(past) - lag :]],
+        years=past[len(past) - lag :],
         recruits=error * recruits,
-        natural_mortality=latest.natural_mortality,
-        catch_weight=_mean([year.catch_weight for year in recent]),
-        spawning_weight=_mean([year.spawning_weight for year in recent]),
-        last_fbar=past[-1].stock.fbar,
+        catch_weight=mean_of_years([year.catch_weight for year in recent]),
+        spawning_weight=mean_of_years([year.spawning_weight for year in recent]),
+        fbar=latest.fbar,
     )
-
-
-def _mean(years: list[Floats]) -> Floats:
-    """Values are 0 or more, or NaN to be left out. A year of the history has one row for all."""
-    total = sum(years[1:], years[0])
-    if not np.isnan(total).any():
-        return total / len(years)
-    known = sum(np.isfinite(each).astype(float) for each in years)
-    return sum(np.fmax(each, 0) for each in years) / np.maximum(known, 1)

@@ -23,7 +23,8 @@ FIGURES = (
 TAKEN_SHARE = 0.99  # of a quota that counts as taken
 UNITS = {"ssb": "t", "catch": "t", "quota": "t", "fbar": "1/y", "f": "1/y", "weight": "g"}
 UNITS |= {"recruitment": "fish", "eggs": "eggs", "temperature": "°C", "bias": "°C", "warming": "°C"}
-UNITS |= {"f_msy": "1/y", "f_p05": "1/y", "msy": "t"}
+UNITS |= {"f_msy": "1/y", "f_p05": "1/y", "msy": "t", "trigger": "t"}
+UNITS |= dict.fromkeys(("f_msy_lower", "f_msy_upper", "f_advised"), "1/y")
 UNITS |= {f"{name}_{point}": UNITS[name] for name in RANGES for point in POINTS}
 
 

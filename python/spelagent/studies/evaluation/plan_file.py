@@ -28,6 +28,11 @@ def rules_and_futures(rules: Any, futures: Any) -> tuple[Any, Any, list[Path]]:
     return found["rules"], found["futures"], list(files.values())
 
 
+def futures_alone(futures: Any) -> tuple[Any, list[Path]]:
+    """Return the futures, and the file that they were read from. Its rules are for `evaluate`."""
+    return rules_and_futures(None, futures)[1:]
+
+
 def _parts_in(path: Path, expected: str) -> dict[str, Any]:
     """A file of only rules, or of only futures, may leave out that word."""
     keys = with_absolute_paths(read_toml(path), [path.absolute().parent])

@@ -1,81 +1,55 @@
 """Harvest rules: their keys, and the quota that each makes of what the managers see."""
 
-import functools
+import itertools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from numbers import Real
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import field_validator, model_validator
+from pydantic import StrictBool, field_validator, model_validator
 
+from spelagent.base.arguments import is_single, listed
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
-from spelagent.base.r_session import shown
 from spelagent.base.schema import Number, Section, key, validate
 from spelagent.models.pelagic.management import MOST_TONNES, checked_season
 from spelagent.simulation.processes.identity import identity_of
 from spelagent.simulation.processes.process import name_of
-from spelagent.simulation.time_loop import OnProgress
 from spelagent.studies.evaluation.forecast import Forecast
+from spelagent.studies.evaluation.own_rules import DecisionYear, OwnRule, Seen, copy_of
 from spelagent.studies.execution.treatments import plain
 
 KINDS = ("f", "catch", "escapement", "true_f", "function")
-
-
-class DecisionYear(NamedTuple):
-    """What a decision knows besides its forecast. Arrays are by replicate."""
-
-    year: int
-    last_quota: Floats  # [t]; in the first year, last year's catch
-    last_catch: Floats  # [t]
-    failures: list[str]  # why a replicate's function failed, or ""; the decision adds to them
-    on_progress: OnProgress | None = None
-
-
-class Seen:
-    """What a rule's function is given on 1 January. All but the catches carry the advice error.
-
-    year        the year whose quota is to be set
-    ssb         the SSB of `lag` years before [t]
-    numbers     the forecast of numbers at age at the start of `year`
-    last_quota  last year's quota [t]; in the first year, last year's catch
-    last_catch  last year's catch [t]
-    """
-
-    def __init__(self, forecast: Forecast, now: DecisionYear, place: int) -> None:
-        self._all, self._place = forecast, place
-        self.year, self.ssb = now.year, forecast.ssb.item(place)
-        self.last_quota = now.last_quota.item(place)
-        self.last_catch = now.last_catch.item(place)
-
-    @functools.cached_property
-    def numbers(self) -> Floats:
-        return self._all.numbers[self._place].copy()
-
-    def catch_at(self, f: float) -> float:
-        """Return the catch [t] that the forecast expects at this Fbar, by Baranov's equation."""
-        return self._all.of_replicate(self._place).catch_at(f).item()
-
-    def f_leaving(self, ssb: float) -> float:
-        """Return the highest Fbar at which the forecast of next year's SSB is still this [t]."""
-        return self._all.of_replicate(self._place).f_leaving(ssb).item()
+GRID_KEYS = ("f", "trigger")  # a list for which makes a grid of rules
+MOST_RISE = 5
 
 
 class Rule(Section):
     f: Number | None = key("the Fbar to aim at", "1/y", default=None, ge=0)
-    trigger: Number | None = key("the SSB below which the target F is cut", "t", default=None, gt=0)
+    trigger: Number | None = key("the SSB below which the target F is cut", "t", default=None, ge=0)
+    trigger_on: Literal["seen", "forecast"] = key(
+        "the SSB that counts: the last assessed, or the forecast of the quota's year",
+        default="seen",
+    )
     limit: Number = key("the SSB at which the target F has fallen to 0", "t", default=0.0, ge=0)
     catch: Number | None = key("a fixed quota", "t", default=None, ge=0, le=MOST_TONNES)
     escapement: Number | None = key("the SSB to leave for next year", "t", default=None, ge=0)
     true_f: Number | dict[int, Number] | None = key(
         "the Fbar to impose, always or by year", "1/y", default=None
     )
-    function: Callable[[Seen], float] | None = key("returns the quota", default=None)
+    function: Callable[[Seen], Any] | None = key("returns the quota", default=None)
+    vectorised: StrictBool = key("whether it takes all replicates at once", default=False)
     f_cap: Number | None = key("the highest Fbar to advise", "1/y", default=None, ge=0)
-    max_change: Number | None = key(
-        "the quota's largest change in a year, as a share: 0.2 for 20 %", default=None, ge=0, le=1
+    max_change: Number | tuple[Number, Number] | None = key(
+        "the quota's largest change in a year, or its largest cut and rise", default=None
+    )
+    max_change_above: Number | None = key(
+        "the SSB below which the quota may change freely", "t", default=None, gt=0
+    )
+    banking: Number = key(
+        "the share of the quota that is banked and borrowed in turn", default=0.0, ge=0, le=0.5
     )
     closed_season: tuple[str, str] | None = key("first and last day without fishing", default=None)
     min_length: Number | None = key(
@@ -83,6 +57,21 @@ class Rule(Section):
     )
 
     _two_days = field_validator("closed_season", mode="before")(checked_season)
+
+    @field_validator("max_change", mode="before")
+    @classmethod
+    def _one_share_or_two(cls, given: Any) -> Any:
+        shares = listed(given)
+        is_usable = len(shares) in (1, 2) and all(
+            isinstance(share, Real) and not isinstance(share, bool) and 0 <= float(share) <= most
+            for share, most in zip(shares, (1, MOST_RISE), strict=False)
+        )
+        if given is not None and not is_usable:
+            raise ValueError(
+                f"found {given!r}. Give a share, such as 0.2 for 20 %, or the largest cut and the "
+                "largest rise, as in [0.2, 0.25]"
+            )
+        return tuple(shares) if shares[1:] else next(iter(shares), None)
 
     @field_validator("true_f", mode="before")
     @classmethod
@@ -117,8 +106,19 @@ class Rule(Section):
             raise ValueError(
                 "trigger cuts the target F, which this rule lacks. Give f, or remove trigger"
             )
-        if self.true_f is not None and (self.f_cap, self.max_change) != (None, None):
-            raise ValueError("true_f sets no quota for f_cap or max_change to limit. Use f instead")
+        if self.true_f is not None and (self.f_cap, self.max_change, self.banking) != (
+            None,
+            None,
+            0,
+        ):
+            raise ValueError("true_f sets no quota for f_cap, max_change or banking. Use f instead")
+        for name, is_idle, needed in (
+            ("max_change_above", self.max_change is None, "max_change"),
+            ("trigger_on", self.trigger is None and not self.max_change_above, "a trigger"),
+            ("vectorised", self.function is None, "a function"),
+        ):
+            if is_idle and getattr(self, name) != type(self).model_fields[name].default:
+                raise ValueError(f"{name} has no effect without {needed}. Give that, or remove it")
         if self.true_f is not None and self.min_length:
             raise ValueError(
                 "true_f cannot be met while min_length spares some fish. Use f instead"
@@ -131,25 +131,36 @@ class Rule(Section):
         """Return the Fbar of a rule that needs neither an assessment nor a quota."""
         return self.true_f.get(year) if isinstance(self.true_f, dict) else self.true_f
 
-    def decide(self, forecast: Forecast, now: DecisionYear) -> Floats:
-        """Return each replicate's quota [t] for the year that begins."""
-        quota, last = self._before_limits(forecast, now), now.last_quota
+    def decide(self, forecast: Forecast, now: DecisionYear, own: OwnRule | None) -> Floats:
+        """Return each replicate's quota [t] for the year that begins. `own` runs its function."""
+        quota = own.quotas(forecast, now) if own else self._before_limits(forecast)
         if self.max_change is not None:
-            limited = quota.clip(last - self.max_change * last, last + self.max_change * last)
-            quota = np.where(last > 0, limited, quota)  # or a closed fishery could never reopen
+            last, (cut, rise) = now.last_quota, np.broadcast_to(self.max_change, 2)
+            is_limited = last > 0  # or a closed fishery could never reopen
+            if self.max_change_above is not None:
+                is_limited &= self._ssb_in(forecast) >= self.max_change_above
+            quota = np.where(is_limited, quota.clip(last - cut * last, last + rise * last), quota)
         return quota if self.f_cap is None else np.minimum(quota, forecast.catch_at(self.f_cap))
 
-    def _before_limits(self, forecast: Forecast, now: DecisionYear) -> Floats:
-        if self.function is not None:
-            return _answers_of(self.function, forecast, now)
+    def with_banking(self, quota: Floats, last_quota: Floats, years_on: int) -> Floats:
+        """Return what the fleet aims at. It banks in the first year, and borrows in the second."""
+        if not self.banking:
+            return quota
+        banked = self.banking * (-1) ** years_on  # of this year's quota, and the opposite of last's
+        return np.maximum(quota - banked * quota - banked * last_quota * (years_on > 0), 0)
+
+    def _before_limits(self, forecast: Forecast) -> Floats:
         if self.escapement is not None:
             return forecast.catch_at(forecast.f_leaving(self.escapement))
         if not self.f:
-            return np.full(len(forecast.ssb), self.catch or 0.0)
-        if self.trigger is None:
+            return np.full(len(forecast.numbers), self.catch or 0.0)
+        if not self.trigger:
             return forecast.catch_at(self.f)
-        share = (forecast.ssb - self.limit) / (self.trigger - self.limit)
+        share = (self._ssb_in(forecast) - self.limit) / (self.trigger - self.limit)
         return forecast.catch_at(self.f * share.clip(0, 1))
+
+    def _ssb_in(self, forecast: Forecast) -> Floats:
+        return forecast.forecast_ssb if self.trigger_on == "forecast" else forecast.ssb
 
     def as_argument(self) -> dict[str, Any]:
         keys = self.model_dump(exclude_defaults=True, exclude={"function"})
@@ -158,57 +169,62 @@ class Rule(Section):
         return {"function": f"{name_of(self.function)} ({identity_of(self.function)})", **keys}
 
 
-def _answers_of(function: Callable[[Seen], float], forecast: Forecast, now: DecisionYear) -> Floats:
-    """Ask once for each replicate. One whose function has failed is not asked again."""
-    quotas = np.zeros(len(forecast.ssb))
-    for place, failure in enumerate(now.failures):
-        if now.on_progress:
-            now.on_progress(0)  # which raises if the study was interrupted
-        try:
-            quotas[place] = 0 if failure else _answer_of(function, Seen(forecast, now, place))
-        except InputError as error:
-            now.failures[place] = str(error)
-    return quotas
-
-
-def _answer_of(function: Callable[[Seen], float], seen: Seen) -> float:
-    try:
-        quota: Any = function(seen)
-    except Exception as error:
-        raise InputError(
-            f"the rule's function raised {type(error).__name__} in {seen.year}: {error}"
-        ) from error
-    quota = quota.item() if getattr(quota, "ndim", None) == 0 else quota
-    is_number = isinstance(quota, Real) and not isinstance(quota, bool)
-    if not (is_number and 0 <= float(quota) < math.inf):
-        raise InputError(
-            f"the rule's function returned {shown(quota)} for {seen.year}. Return the quota in "
-            "tonnes, 0 or more."
-        )
-    return min(float(quota), MOST_TONNES)
-
-
 def read_rules(given: Any, max_f: float) -> dict[str, Rule]:
     if not isinstance(given, Mapping):
         raise InputError(f'rules is {given!r}. Give rules by name, as in {{"MSY": {{"f": 0.3}}}}.')
-    rules = {}
-    for name, keys in given.items():
-        if not (callable(keys) or isinstance(keys, Mapping)):
-            raise InputError(
-                f"the rule '{name}' is {keys!r}. Give each rule a name and its keys, as in "
-                '{"MSY": {"f": 0.3}}, or a function. In a file, write [rules.MSY] above f = 0.3.'
-            )
-        rule = validate(Rule, {"function": keys} if callable(keys) else keys, f"the rule '{name}'")
-        if (rule.f or 0) > max_f:
-            raise InputError(
-                f"the rule '{name}' has f = {rule.f:g}, but the fleet reaches at most max_f = "
-                f"{max_f:g}. Lower f, which is a fishing mortality per year, or raise max_f."
-            )
-        for f in rule.true_f.values() if isinstance(rule.true_f, dict) else [rule.true_f or 0]:
-            if not 0 <= f <= max_f:
-                raise InputError(
-                    f"the rule '{name}' has a true_f of {f:g}. Give a fishing mortality per year "
-                    f"from 0 to max_f, which is {max_f:g} unless you raise it."
-                )
-        rules[str(name)] = rule
+    rules: dict[str, Rule] = {}
+    for family, keys in given.items():
+        for name, own in _grid_of(str(family), _keys_of(family, keys)):
+            if name in rules:
+                raise InputError(f"two rules are named '{name}'. List each rule or value once.")
+            rules[name] = validate(Rule, own, f"the rule '{name}'")
+            _require_reachable(name, rules[name], max_f)
+            if function := rules[name].function:
+                copy_of(function)  # which is refused now, if at all
     return rules
+
+
+def _keys_of(name: Any, given: Any) -> Mapping[str, Any]:
+    if callable(given):
+        return {"function": given}
+    if not isinstance(given, Mapping):
+        raise InputError(
+            f"the rule '{name}' is {given!r}. Give each rule a name and its keys, as in "
+            '{"MSY": {"f": 0.3}}, or a function. In a file, write [rules.MSY] above f = 0.3.'
+        )
+    for part, inner in given.items():
+        if isinstance(inner, Mapping) and part not in Rule.model_fields:
+            raise InputError(
+                f"the rule '{name}' has a table '{part}' inside it. If its name is "
+                f"'{name}.{part}', put that in quotes, as in [rules.\"{name}.{part}\"]."
+            )
+    return given
+
+
+def _grid_of(name: str, keys: Mapping[str, Any]) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    """Yield a rule for each combination of the values that are listed, or else the one rule."""
+    lists = {
+        key: listed(keys[key])
+        for key in GRID_KEYS
+        if not is_single(keys.get(key)) and not isinstance(keys[key], Mapping)
+    }
+    if not all(lists.values()):
+        raise InputError(f"the rule '{name}' has an empty list. Give it one value or more.")
+    for values in itertools.product(*lists.values()):
+        own = dict(zip(lists, values, strict=True))
+        shown = (f"{k} = {v:.10g}" if isinstance(v, Real) else f"{k} = {v}" for k, v in own.items())
+        yield (f"{name} ({', '.join(shown)})" if own else name), {**keys, **own}
+
+
+def _require_reachable(name: str, rule: Rule, max_f: float) -> None:
+    if (rule.f or 0) > max_f:
+        raise InputError(
+            f"the rule '{name}' has f = {rule.f:g}, but the fleet reaches at most max_f = "
+            f"{max_f:g}. Lower f, which is a fishing mortality per year, or raise max_f."
+        )
+    for f in rule.true_f.values() if isinstance(rule.true_f, dict) else [rule.true_f or 0]:
+        if not 0 <= f <= max_f:
+            raise InputError(
+                f"the rule '{name}' has a true_f of {f:g}. Give a fishing mortality per year "
+                f"from 0 to max_f, which is {max_f:g} unless you raise it."
+            )

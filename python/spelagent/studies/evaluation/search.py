@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
-from spelagent.base.arrays import Floats
 from spelagent.studies.evaluation.cases import Case, CaseRunner
 from spelagent.studies.evaluation.design import SCAN_RULE
 from spelagent.studies.evaluation.performance import Score
+from spelagent.studies.evaluation.points import advised, crossing, top_of
 
 PRECISION = 0.005  # of a tuned f [1/y]
 FIRST_TRY, WIDENING = 0.2, 1.5  # for a rule whose f is 0 [1/y]; the factor between tries
@@ -42,7 +42,10 @@ def tuned(runs: CaseRunner, case: Case, first: Score, max_f: float) -> tuple[flo
 
 
 def scanned(runs: CaseRunner, futures: list[str], rates: list[float]) -> dict[str, pd.DataFrame]:
-    """Return the tables `scan` and `reference_points`, from the last period at each constant F."""
+    """Return the tables `scan` and `reference_points`, from the last period at each constant F.
+
+    A point that lies beyond the scan is still infinite.
+    """
     cases = [Case(SCAN_RULE, future, f) for future in futures for f in rates]
     rows = [
         {"future": case.future, "f": case.f, "margin": score.margin}
@@ -54,7 +57,16 @@ def scanned(runs: CaseRunner, futures: list[str], rates: list[float]) -> dict[st
         {"future": future, **_points_of(curve.dropna(subset="catch"))}
         for future, curve in scan.groupby("future", sort=False)
     ]
-    columns = ["future", "f_msy", "msy", "risk3", "f_p05"]
+    columns = [
+        "future",
+        "f_msy",
+        "msy",
+        "risk3",
+        "f_p05",
+        "f_advised",
+        "f_msy_lower",
+        "f_msy_upper",
+    ]
     return {
         "scan": scan.drop(columns="margin"),
         "reference_points": pd.DataFrame(points, columns=columns),
@@ -62,25 +74,7 @@ def scanned(runs: CaseRunner, futures: list[str], rates: list[float]) -> dict[st
 
 
 def _points_of(curve: pd.DataFrame) -> dict[str, float]:
-    if curve.empty:
-        return {}
-    f, margin = curve["f"].to_numpy(), curve["margin"].to_numpy()
-    f_msy, msy = _peak(f, curve["catch"].to_numpy())
-    first_unsafe = int((margin < 0).argmax())  # 0 if all are, or none
-    pair = [first_unsafe, first_unsafe - 1]
-    return {
-        "f_msy": f_msy,
-        "msy": msy,
-        "risk3": float(np.interp(f_msy, f, curve["risk3"])),
-        "f_p05": float(np.interp(0, margin[pair], f[pair])) if first_unsafe else math.nan,
-    }
-
-
-def _peak(f: Floats, catch: Floats) -> tuple[float, float]:
-    """Return the top of the parabola through the highest point and its neighbours."""
-    top = int(catch.argmax())
-    if top in (0, len(f) - 1):
-        return f[top], catch[top]
-    parabola = np.polyfit(f[top - 1 : top + 2], catch[top - 1 : top + 2], 2)
-    peak = -parabola[1] / (2 * parabola[0])
-    return peak, float(np.polyval(parabola, peak))
+    f = curve["f"].to_numpy()
+    top, f_p05 = top_of(f, curve["catch"].to_numpy()), crossing(f, curve["margin"].to_numpy())
+    risk = np.interp(top.f_msy, f, curve["risk3"]) if math.isfinite(top.f_msy) else math.nan
+    return top._asdict() | {"risk3": risk, "f_p05": f_p05, "f_advised": advised(top.f_msy, f_p05)}

@@ -1,18 +1,21 @@
 """The answer of an evaluation: one verdict across all futures, and the figures behind it."""
 
+import math
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from spelagent.base.notes import Note, answer
 from spelagent.base.words import format_number, percent, rounded_amount
 from spelagent.simulation.headlines import Headline
-from spelagent.studies.evaluation.design import TUNED
+from spelagent.studies.evaluation.design import NO_RULE, TUNED
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
 
 Tables = Mapping[str, pd.DataFrame]
 
 MOST_ROWS = 9  # of a summary, beyond which it gives each rule's riskiest future alone
+MOST_RULES_LISTED = 12
 
 
 def last_period(performance: pd.DataFrame) -> pd.DataFrame:
@@ -26,6 +29,57 @@ def years_of(row: pd.Series) -> str:
 def riskiest(rows: pd.DataFrame) -> pd.DataFrame:
     """Return each rule's row with the highest risk."""
     return rows.loc[rows["risk3"].fillna(2).groupby(rows["rule"], sort=False).idxmax()]
+
+
+def rules_to_show(performance: pd.DataFrame, most: int) -> list[str]:
+    """Of too many, return the safe ones with the highest catch, and then the least risky."""
+    rules = performance["rule"].unique().tolist()
+    if len(rules) <= most:
+        return rules
+    last = last_period(performance).groupby("rule", sort=False)
+    ranks = pd.DataFrame(
+        {"risk": last["risk3"].max().clip(ACCEPTED_RISK), "loss": -last["catch"].mean()}
+    )
+    best = ranks.sort_values(["risk", "loss"], kind="stable").index[: most // 2]
+    return [rule for rule in rules if rule in best]
+
+
+def answers_of(tables: Tables, blim: float) -> list[Note]:
+    verdict = verdict_on(tables["performance"], blim)
+    if "scan" not in tables:
+        return [verdict]
+    has_rules = tables["performance"]["rule"].ne(NO_RULE).any()
+    return [_on_the_scan(tables, blim), *[verdict] * bool(has_rules)]
+
+
+def _on_the_scan(tables: Tables, blim: float) -> Note:
+    """It leads with the F that is safe, and is of the future in which that is lowest."""
+    curves = tables["scan"].groupby("future", sort=False)
+    points = tables["reference_points"].set_index("future")
+    is_safe = curves["risk3"].first() <= ACCEPTED_RISK
+    limits = points[["f_msy", "f_p05"]].min(axis=1).fillna(math.inf).where(is_safe, -1)
+    future, f = str(limits.idxmin()), limits.min()
+    row, curve = points.loc[future], curves.get_group(future)
+    aim = f"the risk of SSB below Blim ({format_number(blim)} t) within 5 % in "
+    aim += years_of(last_period(tables["performance"]).iloc[0])
+    aim += ", in every future" * (len(points) > 1)
+    if f < 0:
+        return answer("safe-f", f"No constant F that was scanned keeps {aim}.")
+    if math.isinf(f):
+        return answer("safe-f", f"Every constant F up to {curve['f'].max():g} keeps {aim}.")
+    text = f"A constant F of {f:.2f} keeps {aim}"
+    if len(points) > 1:
+        text += f". In '{future}', which sets that limit, it catches"
+    else:
+        text += ", and catches"
+    text += f" {rounded_amount(np.interp(f, curve['f'], curve['catch']))} t a year."
+    if row["f_msy"] > f:
+        text += (
+            f" Catch peaks at {row['f_msy']:.2f}, but the risk there is {percent(row['risk3'])}."
+        )
+    elif row["f_msy"] == f:
+        text += " A higher F catches less."
+    return answer("safe-f", text, f=f)
 
 
 def verdict_on(performance: pd.DataFrame, blim: float) -> Note:
@@ -83,6 +137,7 @@ def _too_near_to_tell(worst: pd.DataFrame) -> str:
 
 def headlines(tables: Tables, max_f: float) -> list[Headline]:
     last, has_futures = last_period(tables["performance"]), len(tables["futures"]) > 1
+    last = last[last["rule"].isin(rules_to_show(last, MOST_RULES_LISTED))]
     is_cut = has_futures and len(last) > MOST_ROWS
 
     def name_of(row: pd.Series) -> str:
@@ -98,7 +153,9 @@ def headlines(tables: Tables, max_f: float) -> list[Headline]:
             label = f"{row['rule']}, {row['future']}"
             lines.append(Headline(label, row["f"], "1/y", "F at 5 % risk"))
     for row in rows_of(tables, "reference_points"):
+        lines.append(Headline(row["future"], row["f_advised"], "1/y", "Safe F"))
         lines.append(Headline(row["future"], row["f_msy"], "1/y", "F_MSY"))
+        lines.append(Headline(row["future"], 100 * row["risk3"], "%", "Its risk"))
         lines.append(Headline(row["future"], row["msy"], "t/y", "MSY"))
     return lines
 

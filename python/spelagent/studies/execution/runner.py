@@ -247,12 +247,13 @@ class Runner:
         scheme: str = "",
         inherited: Sequence[Note] = (),
         failures: Sequence[Note] = (),
+        are_single_runs: bool = True,
     ) -> Study:
         """Return the study, saved if there is a folder. It gains `members` unless it has them.
 
         `scheme` says how the members were solved, if not as the scenario says. The
         `inherited` warnings are those of a study that this one was made from, and `failures` its
-        own account of the members that failed.
+        own account of the members that failed. Members that pool many runs have no one fate.
         """
         members = pd.concat(self._members[: self._listed], ignore_index=True)
         tables = {STATUS: members, **tables}
@@ -261,6 +262,7 @@ class Runner:
         if failures:
             failure = [*failures, *(failure if self._journal.lost else ())]
         fates = [*member_notes.spin_up_notes(members), member_notes.survival_note(members)]
+        fates = fates if are_single_runs else []
         definition, config = definition_of(self.scenario), config_of(self.scenario)
         schemes = member_notes.scheme_notes(members, scheme or definition.scheme(config))
         caveats = definition.caveats(config)

@@ -12,7 +12,7 @@ from spelagent.base.arguments import keyed
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.dotted_keys import value_at
-from spelagent.base.errors import InputError, noting_warnings, warn_of, without_warnings
+from spelagent.base.errors import InputError, noting_warnings, suggest, warn_of, without_warnings
 from spelagent.base.schema import Number, Section, Whole, key, validate
 from spelagent.forcing import ResolvedForcing
 from spelagent.models.pelagic.curves import CURVE_CODES
@@ -29,6 +29,13 @@ from spelagent.studies.projection.climatology import year_of
 from spelagent.studies.projection.start import StartingStock
 
 DEFAULT_FUTURES: dict[str, Any] = {"present": {}}
+RESPONSIVE, FIXED = GROWTHS = ("responsive", "fixed")
+# The keys that still act when growth is fixed.
+WITH_FIXED_GROWTH = (
+    *("forcing.natural_mortality", "forcing.temperature", "forcing.recruits", "forcing.maturity"),
+    *("forcing.stock_weight_factor", "forcing.catch_weight_factor", "ssb.maturity", "recruitment"),
+    *("parameters.natural_mortality", "temperature_response.recruits"),
+)
 CURVE_KEYS = ("slope", "maximum", "sigma", "rho")
 RECRUITS_SCALE = "forcing.recruits.scale"
 READING_KEYS = ("max_gap_days", "average_duplicates", "missing_value")
@@ -56,6 +63,7 @@ class Changes:
     keys: dict[str, Any]  # dotted, with each ramp at its end
     ramps: dict[str, Ramp]
     climate_models: dict[str, ClimateModel] = field(default_factory=dict)  # by name
+    is_fixed: bool = False  # whether growth is
 
     def require_a_replicate_each(self, replicates: int) -> None:
         if replicates < (models := len(self.climate_models)):
@@ -65,11 +73,14 @@ class Changes:
             )
 
     def as_argument(self) -> dict[str, Any]:
-        dump = {n: r.model_dump(by_alias=True, exclude_none=True) for n, r in self.ramps.items()}
+        dump: dict[str, Any] = {
+            n: r.model_dump(by_alias=True, exclude_none=True) for n, r in self.ramps.items()
+        }
         models = [
             m.model_dump(mode="json", exclude_defaults=True) for m in self.climate_models.values()
         ]
-        return self.keys | dump | ({climate_models.KEY: models} if models else {})
+        dump |= {climate_models.KEY: models} if models else {}
+        return self.keys | dump | ({"growth": FIXED} if self.is_fixed else {})
 
 
 class Transition(NamedTuple):
@@ -95,7 +106,8 @@ class Future:
 
     @property
     def gives_a_curve(self) -> bool:
-        keys = self.changes.keys
+        """A slope is for each egg, so with fixed growth it can only change in proportion."""
+        keys = {} if self.changes.is_fixed else self.changes.keys
         return all(keys.get(f"recruitment.{name}") for name in ("form", "slope", "maximum"))
 
     def forcing_of(self, year: int) -> dict[str, Floats]:
@@ -136,6 +148,11 @@ def read_futures(given: Any) -> dict[str, Changes]:
     return {str(name): _changes_of(str(name), keyed(keys)) for name, keys in given.items()}
 
 
+def climate_model_files(futures: Mapping[str, Changes]) -> list[str]:
+    models = [model for each in futures.values() for model in each.climate_models.values()]
+    return [str(file.absolute()) for model in models for file in model.files]
+
+
 def _changes_of(name: str, given: Any) -> Changes:
     if not isinstance(given, Mapping):
         raise InputError(
@@ -144,6 +161,11 @@ def _changes_of(name: str, given: Any) -> Changes:
         )
     keys, ramps, models = dict(_dotted({**given, climate_models.KEY: None})), {}, {}
     del keys[climate_models.KEY]
+    growth = keys.pop("growth", RESPONSIVE)
+    if not (isinstance(growth, str) and growth in GROWTHS):
+        raise InputError(
+            f"the future '{name}': growth is {growth!r}. {suggest(str(growth), GROWTHS)}"
+        )
     if climate_models.KEY in given:
         with naming_the_future(name):
             models = climate_models.read_climate_models(given[climate_models.KEY])
@@ -155,9 +177,20 @@ def _changes_of(name: str, given: Any) -> Changes:
         for barred, reason in NOT_IN_A_FUTURE.items():
             if f"{dotted}.".startswith(f"{barred}."):
                 raise InputError(f"the future '{name}' cannot change '{dotted}': {reason}.")
+        if growth == FIXED and not any(f"{dotted}.".startswith(f"{k}.") for k in WITH_FIXED_GROWTH):
+            raise InputError(
+                f"the future '{name}': {dotted} has no effect on fixed growth. Remove one of them."
+            )
+        if dotted[:1].isdigit() and isinstance(given.get(part := dotted.split(".")[0]), Mapping):
+            raise InputError(
+                f"the future '{name}' has the key '{part}'. If its name is '{name}.{part}', put "
+                f'that in quotes, as in [futures."{name}.{part}"].'
+            )
         if _is_ramp(dotted, value):
             ramps[dotted] = validate(Ramp, value, f"the future '{name}', ramp of {dotted}")
-    return Changes(keys | {dotted: ramp.to for dotted, ramp in ramps.items()}, ramps, models)
+    return Changes(
+        keys | {dotted: ramp.to for dotted, ramp in ramps.items()}, ramps, models, growth == FIXED
+    )
 
 
 def _is_ramp(dotted: str, value: Any) -> bool:
@@ -198,6 +231,8 @@ def prepared(
 ) -> Future:
     """A ramp that does not say how long it takes lasts for the `years` of an evaluation."""
     with naming_the_future(name):
+        if changes.is_fixed:
+            _require_fixable(start, changes, has_min_length)
         models = climate_models.corrected_models(changes.climate_models, start, years)
         if not changes.keys:
             return replace(unchanged(start), changes=changes, climate_models=models)
@@ -235,6 +270,16 @@ def prepared(
     return Future(changes, inputs, state, start.step, curve, tuple(transitions), scale, models)
 
 
+def _require_fixable(start: StartingStock, changes: Changes, has_min_length: bool) -> None:
+    config = config_of(start.inputs.scenario)
+    keys = {"recruitment.form": config.recruitment.form} | changes.keys
+    lacks_slope = keys.get("recruitment.slope", True) is None
+    if keys["recruitment.form"] not in list(CURVE_CODES) or lacks_slope:
+        raise InputError("fixed growth needs a recruitment curve with a slope, as a fit has.")
+    if has_min_length or config.management.min_length:
+        raise InputError("with fixed growth the fish have no lengths. Leave out min_length.")
+
+
 def _curve_of(start: StartingStock, keys: Mapping[str, Any]) -> dict[str, Any]:
     """Another form comes with the fit's own slope and maximum for that form."""
     own = config_of(start.inputs.scenario).recruitment.model_dump(include={*CURVE_KEYS})
@@ -259,6 +304,8 @@ def _refuse_idle_keys(
     idle = {key: f"has no effect unless {condition}" for key, condition in idle.items()}
     if config.options.fixed_f is not None:
         idle["forcing.food"] = "has no effect unless options.fixed_f is left out"
+    if changes.is_fixed and not config.temperature_response:
+        idle["forcing.temperature"] = "has no effect on fixed growth, unless its response is fitted"
     if config.recruitment.slope is not None:
         why = "does not change recruits that follow a curve of eggs. Change recruitment.slope"
         idle |= dict.fromkeys(("forcing.egg_survival", "parameters.egg_mortality"), why)

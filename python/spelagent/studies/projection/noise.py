@@ -25,11 +25,11 @@ from spelagent.studies.projection.drifting_series import (
     Posterior,
 )
 from spelagent.studies.projection.factors import Factors, Response
-from spelagent.studies.projection.futures import Future
+from spelagent.studies.projection.futures import Future, unchanged
 from spelagent.studies.projection.recruitment import BENDS, CurveDraws
 from spelagent.studies.projection.source import Source
-from spelagent.studies.projection.start import RECENT_YEARS, StartingStock
-from spelagent.studies.projection.unexplained import log_of_mean
+from spelagent.studies.projection.start import StartingStock
+from spelagent.studies.projection.unexplained import Unexplained, log_of_mean, recent_mean
 from spelagent.studies.projection.weather import Climate, Weather
 
 FULL, STANDARD = KINDS = ("full", "standard")
@@ -87,10 +87,15 @@ class NoiseModel:
     _carried: dict[int, float] = field(default_factory=dict)  # by year, for every rule and batch
 
     @functools.cached_property
+    def unexplained(self) -> Unexplained | None:
+        past = self.start.unexplained
+        return past.with_fixed_growth() if past and self.future.changes.is_fixed else past
+
+    @functools.cached_property
     def curves(self) -> CurveDraws | None:
-        if self.start.unexplained is None:
+        if self.unexplained is None:
             return None
-        data = self.start.unexplained.recruitment
+        data = self.unexplained.recruitment
         if form := self.future.changes.keys.get("recruitment.form"):
             if form not in BENDS:
                 return None
@@ -102,12 +107,17 @@ class NoiseModel:
     @functools.cached_property
     def climate(self) -> Climate:
         has_response = config_of(self.future.inputs.scenario).temperature_response is not None
-        return Climate.of(self.future, self.start.annual["temperature"].to_numpy(), has_response)
+        has_scatter = has_response and not self.future.changes.is_fixed
+        return Climate.of(self.future, self.start.annual["temperature"].to_numpy(), has_scatter)
+
+    @functools.cached_property
+    def present_climate(self) -> Climate:
+        return Climate.of(unchanged(self.start), np.empty(0), has_scatter=False)
 
     @functools.cached_property
     def others(self) -> dict[int, Posterior]:
         """Those of the spawning weight and the survival, where they vary."""
-        past = self.start.unexplained
+        past = self.unexplained
         if past is None or self.noise.kind == STANDARD:
             return {}
         series = {WEIGHT: (past.spawning_weight, 0), SURVIVAL: (past.survival, SURVIVAL_PRIOR)}
@@ -130,7 +140,7 @@ class NoiseModel:
         That gives each age its recent weight and maturity. The level of all ages is drawn instead.
         """
         past, forcing, step = self.start.unexplained, self.start.inputs.forcing, self.start.step
-        if past is None or years_on in self._carried:
+        if past is None or self.future.changes.is_fixed or years_on in self._carried:
             return self._carried.get(years_on, 0.0)
         ratios = np.ones(len(past.ssb_shares))
         for name in ("stock_weight_factor", "maturity")[: 1 + past.is_whole]:
@@ -148,7 +158,7 @@ class ReplicateNoise:
 
     def __init__(self, model: NoiseModel, seeds: Sequence[int], replicates: Sequence[int]) -> None:
         self._model, self._years_on = model, 0
-        keys, past = np.array(seeds, np.uint64), model.start.unexplained
+        keys, past = np.array(seeds, np.uint64), model.unexplained
         self._ones = np.ones(len(keys))
         self._start = exp(model.noise.start_error * Chance(keys, START).normals(0, 1))
         self._paths = {key: each.draw(Chance(keys, key)) for key, each in model.others.items()}
@@ -156,8 +166,13 @@ class ReplicateNoise:
         self._recruits: Paths | None = None
         if model.curves:
             self.curves, self._recruits = _drawn_curves(model.curves, model.future, keys)
+        elif model.future.changes.is_fixed:
+            self.curves, self._recruits = _scenarios_curve(model, keys)
         self.weather = Weather(model.climate, keys, replicates)
-        self._response = _drawn_response(model, keys, self._recruits)
+        self._response, self._in_the_present = (
+            _drawn_response(model, keys, self._recruits) for _ in range(2)
+        )
+        self._recent_weight = self._ones * (recent_mean(past.spawning_weight) if past else 0.0)
         # What multiplies the eggs of each year whose young are still to recruit.
         lag = past.egg_lag if past else 0
         self._eggs = (
@@ -171,10 +186,13 @@ class ReplicateNoise:
         temperature, scatter = self.weather.next(year, self._years_on)
         of_warmth = self._response.next(temperature)
         recruits = of_warmth.recruits * model.future.recruits_scale
+        if model.future.changes.is_fixed:  # its curve holds all that the history's years did
+            present = self._ones * model.present_climate.means_of(self._years_on)
+            recruits /= self._in_the_present.next(present).recruits
         if self._recruits:
             recruits *= exp(self._recruits.next(year).clip(-MOST_IN_RECRUITS, MOST_IN_RECRUITS))
         numbers = exp(self._drawn(SURVIVAL, year)) * (self._ones if self._years_on else self._start)
-        level = self._drawn(WEIGHT, year) if WEIGHT in self._paths else self._recent_weight()
+        level = self._drawn(WEIGHT, year) if WEIGHT in self._paths else self._recent_weight
         self._eggs.append(exp(level))
         weight = exp(level - model.carried_weight(self._years_on))
         self._years_on += 1
@@ -189,19 +207,14 @@ class ReplicateNoise:
             level = np.minimum(level, self._model.most_lasting_gain + paths.quick)
         return level.clip(-MOST_IN_OTHERS, MOST_IN_OTHERS)
 
-    def _recent_weight(self) -> Floats:
-        past = self._model.start.unexplained
-        known = past.spawning_weight[np.isfinite(past.spawning_weight)].tolist() if past else []
-        return self._ones * sum(known[-RECENT_YEARS:]) / max(len(known[-RECENT_YEARS:]), 1)
-
 
 def _drawn_response(model: NoiseModel, seeds: np.ndarray, recruits: Paths | None) -> Response:
     """An effect that a future sets is the same in all replicates."""
     start, drawn = model.start, {}
-    if start.unexplained and (draws := start.unexplained.growth_draws):
+    if start.unexplained and (draws := start.unexplained.response_draws):
         rows = Chance(seeds, GROWTH).uniforms(1)[0] * len(draws["rates"])
         drawn = {name: each[rows.astype(int)] for name, each in draws.items()}
-        if recruits:
+        if recruits and len(recruits.effects):
             drawn["recruits"] = recruits.effects[0]
     given = model.future.changes.keys
     drawn = {
@@ -209,6 +222,24 @@ def _drawn_response(model: NoiseModel, seeds: np.ndarray, recruits: Paths | None
     }
     stock = config_of(model.future.inputs.scenario)
     return Response(stock, start.annual["temperature"].tolist(), drawn, start.feeding_level)
+
+
+def _scenarios_curve(model: NoiseModel, seeds: np.ndarray) -> tuple[dict[str, np.ndarray], Paths]:
+    """Return a scenario's one curve in terms of the SSB, by its last year's eggs per tonne."""
+    config, start, ones = config_of(model.future.inputs.scenario), model.start, np.ones(len(seeds))
+    curve, lag = config.recruitment, config.ages.first + config.ages.offset
+    eggs_per_tonne = start.past[-1].eggs.item() / start.annual["ssb"].shift(lag).iloc[-1]
+    if not (curve.slope and curve.maximum and eggs_per_tonne > 0):
+        raise InputError(
+            "fixed growth needs a fit, or else a scenario with recruitment.slope and "
+            "recruitment.maximum whose last recruits were spawned within its years."
+        )
+    chance, to_median = Chance(seeds, 0), exp([-(curve.sigma**2) / 2]) * ones
+    sd, quick = curve.sigma * ones, curve.sigma * chance.normals(0, 1)[0]
+    paths = Paths(chance, ones, np.empty(0), 0 * sd, sd, curve.rho * ones, 0 * sd, quick, 0 * sd)
+    curves = {"form": np.full(len(seeds), curve.form), "maximum": curve.maximum * to_median}
+    curves["slope"] = curve.slope * eggs_per_tonne * to_median
+    return {f"recruitment.{name}": values for name, values in curves.items()}, paths
 
 
 def _drawn_curves(

@@ -23,6 +23,7 @@ from spelagent.studies.execution import branches
 from spelagent.studies.execution.treatments import MOST_MEMBERS
 from spelagent.studies.projection.coarse import CoarseReplicates
 from spelagent.studies.projection.daily import DailyReplicates
+from spelagent.studies.projection.fixed_growth import FixedReplicates
 from spelagent.studies.projection.futures import prepared, read_futures
 from spelagent.studies.projection.noise import NoiseModel, ReplicateNoise, read_noise
 from spelagent.studies.projection.schemes import COARSE, FAMINE, choose_scheme, famine_warning
@@ -39,9 +40,9 @@ class Projection:
     """Replicates of a stock, which go forward together, a year at a time, under an F or a quota.
 
     `fit` is what `fit_stock` returned or its folder, a scenario whose `years` are the history, a
-    `Model` or a checkpoint. A `future` changes dotted keys from the first projected day. Each
-    replicate has its own recruitment curve and its own good and bad years, which depend only on
-    the `seed` and on its place among the replicates.
+    `Model` or a checkpoint. A `future` changes dotted keys from the first projected day, or has
+    `climate_models`, or `growth="fixed"`. Each replicate has its own recruitment curve and its own
+    good and bad years, which depend only on the `seed` and on its place among the replicates.
 
     With a fit, `noise="full"` lets recruitment, spawning weight and survival vary and drift as the
     history allows, and "standard" has only recruitment that varies round its long-term mean.
@@ -116,8 +117,10 @@ class Projection:
         seeds, threads = setup.seeds_of(replicates), thread_count(threads)
         self._noise = ReplicateNoise(setup.noise, seeds, replicates)
         self._factors = first = self._noise.next()  # of the year that is about to begin
-        self._stocks: CoarseReplicates | DailyReplicates
-        if setup.scheme == COARSE:
+        self._stocks: CoarseReplicates | DailyReplicates | FixedReplicates
+        if setup.future.changes.is_fixed:
+            self._stocks = FixedReplicates(setup, self._noise.curves, first)
+        elif setup.scheme == COARSE:
             stock = Simulation.resume(setup.inputs, setup.future.state, 1)
             self._stocks = CoarseReplicates(stock, seeds, self._noise.curves, threads, first)
         else:
@@ -131,7 +134,9 @@ class Projection:
 
     @property
     def scheme(self) -> str:
-        """The scheme that steps it."""
+        """The scheme that steps it. Fixed growth needs none, and goes a year at a time."""
+        if self._setup.future.changes.is_fixed:
+            return "yearly"
         own = config_of(self._setup.inputs.scenario).options.scheme  # a future may have set it
         return COARSE if self._setup.scheme == COARSE else own
 

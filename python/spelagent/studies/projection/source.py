@@ -25,6 +25,7 @@ from spelagent.studies.projection.unexplained import RESIDUALS, draws_of
 from spelagent.studies.study import Study
 
 FIT, FIT_KIND = "fit", "fit-stock"  # its name among the arguments, and its kind of study
+NEWER_TABLES = ("growth_draws", "spawning")  # that a projection reads, if a fit has them
 OLD_FIT = caution(
     "fit-lacks-noise",
     "This fit is of release 0.2.0, and does not say how survival and maturity varied, so risks may "
@@ -71,7 +72,7 @@ class Source:
         tables = [self.fit.recruitment_draws]  # all that a fit of release 0.2.0 was known by
         if RESIDUALS in self.fit.tables:
             tables += [self.fit.tables[name] for name in (RESIDUALS, "recruits", "fit")]
-        tables += [table for name, table in self.fit.tables.items() if name == "growth_draws"]
+        tables += [table for name, table in self.fit.tables.items() if name in NEWER_TABLES]
         return {FIT: Fingerprints().of(plain(tables if tables[1:] else tables[0])).hex()[:24]}
 
 

@@ -18,12 +18,16 @@ from spelagent.simulation.time_loop import Simulation, State
 from spelagent.studies.projection import climatology
 from spelagent.studies.projection.logs import given_by_age, outputs_in_logs
 from spelagent.studies.projection.source import Source
-from spelagent.studies.projection.unexplained import Unexplained, by_age, unexplained_by
+from spelagent.studies.projection.unexplained import (
+    RECENT_YEARS,
+    Unexplained,
+    by_age,
+    unexplained_by,
+)
 from spelagent.studies.projection.year import ProjectedYear
 from spelagent.studies.study import Study
 
 YEARS_KEPT = 20  # of the history, by age: as many as any manager looks back
-RECENT_YEARS = 3  # whose weights and crowding count as today's
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ class StartingStock:
     fished_years: list[int]  # from which that is taken
     unexplained: Unexplained | None  # by the fit, if there is one
     fitted_curves: dict[str, dict[str, float]]  # the fit's best of each form
+    before_spawning: Floats | None  # the assessment's shares of F and of M, by age
     feeding_level: float  # lately, with each day counting by its rates
     last_day: dict[str, float]  # its row of `series`
     recorded: dict[str, str]  # the unit of each column that processes added to `annual`
@@ -87,6 +92,7 @@ def start_of(
         fished_years=fished.tolist(),
         unexplained=unexplained_by(fit) if fit else None,
         fitted_curves=fit.recruitment_curves.set_index("form").to_dict("index") if fit else {},
+        before_spawning=_before_spawning(fit),
         feeding_level=_recent_feeding(result, simulation),
         last_day=last_day,
         recorded={name: unit for name, (unit, _) in simulation.own_values.kinds.items()},
@@ -156,6 +162,12 @@ def _as_assessed(
         )
         for year in past
     )
+
+
+def _before_spawning(fit: Study | None) -> Floats | None:
+    if fit is None or "spawning" not in fit.tables:
+        return None
+    return fit.spawning[["f_before_spawning", "m_before_spawning"]].to_numpy(float).T
 
 
 def _recent_feeding(result: Result, simulation: Simulation) -> float:

@@ -1,6 +1,7 @@
 """What a fit leaves unexplained of a stock's history, read from its tables."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from spelagent.studies.study import Study
 
 RESIDUALS = "residuals"  # a table that the fits of release 0.2.0 lack
 DRAWS = 1000
+RECENT_YEARS = 3  # whose weights and crowding count as today's
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +34,32 @@ class Unexplained:
     ssb_ratio: Floats  # the assessed over the model's
     ssb_shares: Floats
     egg_lag: int  # years from spawning to recruitment
-    growth_draws: dict[str, Floats]  # the effects `rates` and `food`, and `crowding`, if fitted
+    response_draws: dict[str, Floats]  # the effects of temperature, and `crowding`, if fitted
+    ssb: Floats  # as assessed [t]
+    modelled_weight: Floats  # the log of the model's weight of spawners over its mean
 
     @property
     def is_whole(self) -> bool:
         """False for a fit of release 0.2.0, which says nothing of survival or of maturity."""
         return self.survival is not None
+
+    def with_fixed_growth(self) -> "Unexplained":
+        """Return what is left by recent weights, and by a curve of the SSB without temperature."""
+        spawners = np.append(np.full(self.egg_lag, np.nan), self.ssb)[: len(self.ssb)]
+        spawners[spawners == 0] = np.nan
+        weight = self.spawning_weight + self.modelled_weight
+        return replace(
+            self,
+            recruitment=replace(self.recruitment, eggs=spawners, warmth=None),
+            spawning_weight=weight - recent_mean(weight),
+            ssb_ratio=np.ones_like(self.ssb),
+        )
+
+
+def recent_mean(values: Floats) -> float:
+    """Return that of the last years that have a value, or 0."""
+    known = values[np.isfinite(values)][-RECENT_YEARS:].tolist()
+    return sum(known) / max(len(known), 1)
 
 
 def unexplained_by(fit: Study) -> Unexplained:
@@ -65,8 +87,15 @@ def unexplained_by(fit: Study) -> Unexplained:
     if response:
         warmth = np.nan_to_num(pairs["temperature"].to_numpy() - response.usual_mean)
         draws = {name: each.to_numpy() for name, each in fit.growth_draws.items()}
+        if "recruitment_draws" in fit.tables:  # which are themselves made from this
+            draws["recruits"] = fit.recruitment_draws["per_degree"].to_numpy()
     recruitment = RecruitmentData(eggs, recruits, forms, warmth)
-    return Unexplained(recruitment, weight, survival, ratio, shares, lag, draws)
+    modelled = by_age(fit.fit, "stock_weight", "best").to_numpy()
+    usual = [math.fsum(np.nan_to_num(age)) / len(age) or math.nan for age in modelled.T]
+    of_weight, assessed = log_of_mean(modelled / usual, shares), ssb["observed"].to_numpy(float)
+    return Unexplained(
+        recruitment, weight, survival, ratio, shares, lag, draws, assessed, of_weight
+    )
 
 
 def draws_of(fit: Study) -> pd.DataFrame:

@@ -37,7 +37,7 @@ from spelagent.studies.stock_fit.skill import Map, cut_offs_of, forecasts_of, sk
 from spelagent.studies.study import Study, warnings_to_pass_on
 
 TABLES = (
-    *("fit", "estimates", "skill", "forecasts", "weight_factors", "scope"),
+    *("fit", "estimates", "skill", "forecasts", "weight_factors", "spawning", "scope"),
     *("recruits", "recruitment_curves", "recruitment_draws", "growth_draws", "residuals", "bands"),
 )
 

@@ -17,7 +17,7 @@ from spelagent.studies.stock_fit import resampling
 from spelagent.studies.stock_fit.fit_data import KINDS, FitData
 from spelagent.studies.stock_fit.fitted_stock import FittedStock
 from spelagent.studies.stock_fit.growth_response import lasting_change
-from spelagent.studies.stock_fit.history import Run
+from spelagent.studies.stock_fit.history import RECENT_YEARS, Run
 
 OUTPUT_UNITS = {"ssb": "t", "catch": "t", "recruitment": "fish", "fbar": "1/y", "eggs": "eggs"}
 OUTPUT_UNITS |= dict.fromkeys(KINDS, "g")
@@ -76,6 +76,7 @@ def tables_to_project(fitted: FittedStock, run: Run) -> dict[str, pd.DataFrame]:
         "recruits": pd.DataFrame({"year": data.read.years, **pairs}).dropna(),
         "recruitment_curves": fitted.curves.fitted,
         "growth_draws": fitted.growth_response.draws.assign(crowding=fitted.crowding.strengths),
+        "spawning": _spawning_table(data),
         RESIDUALS: _residuals_table(fitted, run),
     }
 
@@ -83,6 +84,12 @@ def tables_to_project(fitted: FittedStock, run: Run) -> dict[str, pd.DataFrame]:
 def with_lasting_change(draws: pd.DataFrame, fitted: FittedStock) -> pd.DataFrame:
     """`weight` is what each draw would make of one lasting degree, as a change in its logarithm."""
     return draws.assign(weight=lasting_change(fitted.history, fitted.crowding.growth, draws))
+
+
+def _spawning_table(data: FitData) -> pd.DataFrame:
+    names = ("f_before_spawning", "m_before_spawning")
+    shares = {name: getattr(data.stock, name)[-RECENT_YEARS:].mean(axis=0) for name in names}
+    return pd.DataFrame({"age": data.stock.ages, **shares})
 
 
 def _residuals_table(fitted: FittedStock, run: Run) -> pd.DataFrame:

@@ -1,0 +1,1 @@
+"""Reference points and catch options, as ICES defines them."""

@@ -1,0 +1,218 @@
+"""What a piece of advice says first, why its two kinds of growth differ, and what may mislead."""
+
+import dataclasses
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from spelagent.base.notes import MANAGER, Note, answer, caution, critical, method, remark
+from spelagent.base.words import format_number, percent, quoted_names, rounded_amount
+from spelagent.simulation.headlines import Headline
+from spelagent.storage.study_output import notes_of
+from spelagent.studies.advice.arguments import Given
+from spelagent.studies.advice.catch_options import MSY_APPROACH, ShortTerm
+from spelagent.studies.advice.runs import KEPT_YEARS, long_term_years
+from spelagent.studies.evaluation.future_notes import on_futures
+from spelagent.studies.evaluation.notes import ENOUGH_REPLICATES, on_blim, on_start
+from spelagent.studies.evaluation.performance import ACCEPTED_RISK
+from spelagent.studies.evaluation.points import on_missing_points
+from spelagent.studies.evaluation.verdict import Tables
+from spelagent.studies.projection.futures import FIXED, RESPONSIVE, Future
+from spelagent.studies.projection.noise import TESTED_YEARS
+from spelagent.studies.projection.start import StartingStock
+from spelagent.studies.study import Study
+
+NOTABLE = 0.05  # a relative difference between the two kinds of growth
+ODD_CATCH = 3.0  # times more or less than the last assessed one
+HEADLINES = {"f_advised": "Advised F", "f_msy": "F_MSY", "f_p05": "F_p05"}
+
+
+def leading_row(points: pd.DataFrame) -> pd.Series:
+    """Return the first future's more cautious row. One without a safe F is the most cautious."""
+    first = points[points["future"] == points["future"].iloc[0]]
+    return first.loc[first["f_advised"].fillna(-1).idxmin()]
+
+
+def advised_row(advice: Study) -> pd.Series:
+    """Return the row of the reference points that a finished piece of advice leads with."""
+    growth = next(note.values["growth"] for note in notes_of(advice) if note.code == "advice")
+    return advice.reference_points[advice.reference_points["growth"] == growth].iloc[0]
+
+
+def headlines(tables: Tables) -> list[Headline]:
+    lines, has_futures = [], len(tables["futures"]) > 1
+    for row in tables["reference_points"].to_dict("records"):
+        label = f"{row['future']}, " * has_futures + f"{row['growth']} growth"
+        lines += [Headline(label, round(row[n], 3), "1/y", title) for n, title in HEADLINES.items()]
+        lines.append(Headline(label, row["btrigger"], "t", "Btrigger"))
+        lines.append(Headline(label, 100 * row["risk"], "%", "Risk"))
+    return lines
+
+
+def notes_on(
+    tables: Tables,
+    points: pd.DataFrame,
+    given: Given,
+    futures: Mapping[str, Future],
+    start: StartingStock,
+    fit: Study,
+    short_term: ShortTerm,
+) -> Iterator[Note]:
+    """`points` are the reference points, with those beyond the scan still infinite."""
+    lead, years = leading_row(points), long_term_years(start)
+    option = tables["catch_options"].set_index("basis").loc[MSY_APPROACH]
+    yield _advice(lead, option, given.blim, short_term)
+    yield from _on_growth(points[points["future"] == lead["future"]], tables["curves"])
+    yield from on_blim(given.blim, start.annual["ssb"])
+    named = "with " + points["growth"] + " growth"
+    named += (" in '" + points["future"] + "'") if len(futures) > 1 else ""
+    yield from on_missing_points(points, tables["curves"]["f"], named)
+    yield from _on_risks(points, lead, option, start.year)
+    yield from _on_given(given, points, start)
+    yield from _on_missing_options(tables["catch_options"], short_term, given, lead)
+    for note in on_futures(futures, start, years, fit):
+        # The long term outlasts any series, and is meant to be of the state that it ends in.
+        is_expected = note.code == "climate-model-ends"
+        yield dataclasses.replace(note, severity="remark") if is_expected else note
+    yield from on_start(start, fit)
+    text = (
+        f"Reference points are pooled over the last {KEPT_YEARS} of {years} years, with the noise "
+        "and the error in F that ICES's eqsim assumes. Fixed growth has recent weights, and recruits "
+        "from the SSB. Responsive growth has the fitted crowding and response to temperature."
+    )
+    yield method("reference-points", text, MANAGER)
+    text = (
+        "Catch options are the standard forecast from the assessment's survivors. Their risks, and "
+        "those of the reference points, come from projections that also let the stock drift."
+    )
+    yield method("catch-options", text, MANAGER)
+
+
+def _advice(lead: pd.Series, option: pd.Series, blim: float, short_term: ShortTerm) -> Note:
+    f, catch, year = lead["f_advised"], option["catch"], int(option["year"])
+    values = {"f_advised": f, "catch": catch} if math.isfinite(f) else {}
+    if math.isinf(f):
+        text = (
+            f"No catch can be advised for {year}: catch has no peak, and every F that was tried is "
+            "safe. Check Blim, or give an agreed f_msy."
+        )
+    elif math.isnan(f):
+        text = f"No catch is advised for {year}, since no F is both safe and worth fishing at."
+    else:
+        which = "F_p05" if lead["f_p05"] < lead["f_msy"] else "F_MSY"
+        text = (
+            f"The advised F is {f:.2f} ({which}, with {lead['growth']} growth). The MSY approach "
+            f"gives {f'at most {rounded_amount(catch)} t' if catch else 'no catch'} in {year}"
+        )
+        is_cut_for_blim = option["ssb"] <= blim * (1 + 1e-9)
+        if is_cut_for_blim:
+            text += f", since {'more' if catch else 'even that'} leaves the SSB below Blim"
+        elif short_term.ssb_in_advice_year(f) < lead["btrigger"]:
+            text += f", at an F of {option['fbar']:.2f} since the SSB is below Btrigger"
+        text += "."
+    return answer("advice", text, growth=lead["growth"], year=year, **values)
+
+
+def _on_growth(points: pd.DataFrame, curves: pd.DataFrame) -> Iterator[Note]:
+    """Both kinds are compared without a trigger, from no fishing to the lower of their F_MSY."""
+    rates = points.set_index("growth")["f_advised"]
+    if len(rates) < 2:
+        return
+    other = str(rates.fillna(-1)[::-1].idxmax())
+    amount = f"is {rates[other]:.2f}" if math.isfinite(rates[other]) else "does not exist"
+    if (
+        not np.isfinite(rates).any()
+        or abs(rates.max() / (rates.min() or 1e-9) - 1) < NOTABLE
+        and rates.notna().all()
+    ):
+        yield answer("growth-compared", f"With {other} growth it {amount} too.")
+        return
+    plain = curves[(curves["future"] == points["future"].iloc[0]) & (curves["trigger"] == 0)]
+    f = np.fmax(points["f_msy"].clip(upper=plain["f"].max()).min(), 0.1)
+
+    def at(growth: str, name: str, rate: float) -> float:
+        own = plain[plain["growth"] == growth].dropna()
+        return float(np.interp(rate, own["f"], own[name])) or math.nan
+
+    thinning = at(RESPONSIVE, "weight", f) / at(RESPONSIVE, "weight", 0) - 1
+    weight, recruits = (
+        at(RESPONSIVE, n, f) / at(FIXED, n, f) - 1 for n in ("weight", "recruitment")
+    )
+    reasons = []
+    if thinning > NOTABLE:
+        reasons.append(
+            f"fishing leaves more food, so fish grow {percent(thinning)} heavier than unfished ones"
+        )
+    if abs(weight) > NOTABLE:
+        reasons.append(
+            f"fish end up {percent(abs(weight))} {'heavier' if weight > 0 else 'lighter'} than lately"
+        )
+    if abs(recruits) > NOTABLE:
+        more = f"{percent(abs(recruits))} {'more' if recruits > 0 else 'fewer'}"
+        reasons.append(f"recruits, which follow eggs and temperature, are {more}")
+    why = (
+        " and ".join(reasons[:2] if len(reasons) < 3 else reasons[::2])
+        or "recruits follow eggs and not the SSB"
+    )
+    text = f"With {other} growth it {amount}. They differ since, with responsive growth, {why}."
+    yield answer("growth-compared", text, thinning=thinning, weight=weight, recruits=recruits)
+
+
+def _on_risks(
+    points: pd.DataFrame, lead: pd.Series, option: pd.Series, year: int
+) -> Iterator[Note]:
+    if lead["risk"] > ACCEPTED_RISK:
+        fished = "the advised F" if lead["f_advised"] > 0 else "no fishing"
+        text = (
+            f"Under {fished}, the risk of SSB below Blim reaches {percent(lead['risk'])} by "
+            f"{year + TESTED_YEARS - 1}. Unlike F_p05, that starts from today's stock, and lets it "
+            "drift. Test the rule with evaluate."
+        )
+        yield caution("advice-is-risky", text, risk=lead["risk"])
+    rates = points["f_advised"].fillna(0)
+    if len(lower := points.loc[rates < (1 - NOTABLE) * rates[lead.name], "future"].unique()):
+        text = (
+            f"The advised F is lower in {quoted_names(lower, 'future')}, down to {rates.min():.2f}. "
+            f"The catch options are those of '{lead['future']}'."
+        )
+        yield caution("lower-f-in-a-future", text, f_advised=rates.min())
+
+
+def _on_given(given: Given, points: pd.DataFrame, start: StartingStock) -> Iterator[Note]:
+    if given.replicates < ENOUGH_REPLICATES:
+        text = f"{given.replicates:,} replicates leave these figures rough. Use 1,000 or more for advice."
+        yield caution("few-replicates", text, replicates=given.replicates)
+    if (given.btrigger or math.inf) < given.bpa_used:
+        text = f"Btrigger is below Bpa, which by default is {rounded_amount(given.bpa_used)} t."
+        yield remark("btrigger-below-bpa", f"{text} Give bpa if yours is lower.", MANAGER)
+    last = start.annual["catch"].iloc[-1]
+    for name in ("intermediate_catch", "last_quota"):
+        if (
+            (catch := getattr(given, name))
+            and last
+            and not 1 / ODD_CATCH < catch / last < ODD_CATCH
+        ):
+            text = (
+                f"{name} is {format_number(catch)} t, but the last assessed catch was "
+                f"{rounded_amount(last)} t. Check that it is in tonnes."
+            )
+            yield caution("catch-far-from-last", text, key=name, catch=catch)
+
+
+def _on_missing_options(
+    options: pd.DataFrame, short_term: ShortTerm, given: Given, lead: pd.Series
+) -> Iterator[Note]:
+    by_basis = options.set_index("basis")
+    levels = {"Blim": given.blim, "Bpa": lead["bpa"], "Btrigger": lead["btrigger"]}
+    unfished, year = by_basis.loc["F = 0", "ssb"], options["year"].iloc[0] + 1
+    if beyond := [name for name, ssb in levels.items() if ssb > unfished]:
+        text = f"Even without a catch, the SSB of {year} does not reach {' or '.join(beyond)}."
+        yield remark("option-out-of-reach", text, MANAGER, ssb=unfished)
+    lacking = [
+        n for n in levels if n not in beyond and math.isnan(by_basis.loc[f"SSB = {n}", "catch"])
+    ]
+    if lacking:
+        text = f"No catch that a fleet could take brings the SSB of {year} down to {' or '.join(lacking)}."
+        yield remark("option-beyond-fleet", text, MANAGER)
