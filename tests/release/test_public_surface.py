@@ -17,6 +17,7 @@ PINNED = Path(__file__).with_name("public_surface.txt")
 # default must still be accepted, and mean what it did.
 NEW_DEFAULTS = {
     "python sp.evaluate: keyword scheme='fast'": "python sp.evaluate: keyword scheme=None",
+    "python sp.evaluate: keyword blim": "python sp.evaluate: keyword blim=None",
 }
 
 

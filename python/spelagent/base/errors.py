@@ -35,6 +35,13 @@ class InputWarning(UserWarning):
     _topic: tuple[Any, ...] = ()
 
 
+class AnotherStockWarning(InputWarning):
+    """`force` is about to replace the study of a different stock."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} --force replaces it."
+
+
 # `warnings.catch_warnings` would mix up the warnings of models in different threads.
 _noted: ContextVar[list[Note] | None] = ContextVar("noted", default=None)
 _given: ContextVar[dict[Note, None] | None] = ContextVar("given", default=None)

@@ -9,12 +9,17 @@ import spelagent as sp
 from spelagent.base.errors import InputError
 from spelagent.cli import options, studies
 from spelagent.cli.options import option
+from spelagent.cli.repeating import with_repeat_options
 
 if TYPE_CHECKING:
     from spelagent.studies.study import Study
 
 Fit = Annotated[
-    str, typer.Argument(metavar="FIT", help="The folder of fit-stock, a scenario or a checkpoint.")
+    str,
+    typer.Argument(
+        metavar="FIT",
+        help="The folder of fit-stock, a scenario, a checkpoint, or a result to repeat.",
+    ),
 ]
 StartError = Annotated[
     float | None,
@@ -32,9 +37,12 @@ def refuse_changes_to(fit: str, changes: list[str] | None) -> None:
 
 
 @studies.with_shared_options
+@with_repeat_options
 def evaluate(
     fit: Fit,
-    blim: Annotated[float, option("TONNES", "The SSB that the stock should stay above.")],
+    blim: Annotated[
+        float | None, option("TONNES", "The SSB that the stock should stay above.")
+    ] = None,
     rules: Annotated[
         Path | None, option("FILE", "TOML with [rules.NAME] and perhaps [futures.NAME].")
     ] = None,

@@ -10,15 +10,19 @@ import spelagent as sp
 from spelagent.base.errors import InputError
 from spelagent.cli import options, studies
 from spelagent.cli.options import option
+from spelagent.cli.repeating import Repeat, with_repeat_options
+
+KIND = "fit-stock"
 
 
+@with_repeat_options
 def fit_stock(
     assessment: Annotated[
         str,
         typer.Argument(
             metavar="ASSESSMENT",
-            help="A result of FLR, SAM, SMS, Stock Synthesis or ASAP, or tables. To try it, give "
-            "example or warming-example.",
+            help="A result of FLR, SAM, SMS, Stock Synthesis or ASAP, or tables; or the folder "
+            "of a fit, to repeat it. To try it, give example or warming-example.",
         ),
     ],
     spawning: Annotated[
@@ -62,34 +66,36 @@ def fit_stock(
     workers: studies.Workers = None,
     force: options.Force = False,
     quiet: options.Quiet = False,
+    *,
+    repeat: Repeat,
 ) -> None:
     """Fit growth, crowding and recruitment to an assessment, and test the forecasts."""
-    folder = options.out_folder(out, name or assessment, "-fit-stock")
-    forcing = {"temperature": _parse_forcing(temperature), "food": _parse_forcing(food)}
-    for key, value in options.by_key(changes, "--set", options.parse_value).items():
-        _set_key(forcing, key, value)
-    fit = sp.fit_stock(
-        assessment,
-        spawning=None if spawning is None else _parse_season(spawning),
-        temperature=forcing["temperature"],
-        fbar=_parse_span(fbar, "--fbar", "age, as in 3:5"),
-        food=forcing["food"],
-        species=species,
-        name=name,
-        first_year=first_year,
-        last_year=last_year,
-        offset=offset,
-        recruitment_years=_parse_span(
-            recruitment_years, "--recruitment-years", "year, as in 1990:2020"
-        ),
-        curves=None if curves is None else [form.strip() for form in curves.split(",")],
-        skill=skill,
-        seed=seed,
-        workers=workers,
-        out=folder,
-        force=force,
-        progress=not quiet,
-    )
+    folder = options.out_folder(out, assessment, f"-{KIND}", stock=name)
+    with studies.guarding(folder, out is None, force):
+        arguments = repeat.chosen(
+            {
+                "spawning": None if spawning is None else _parse_season(spawning),
+                "temperature": _parse_forcing(temperature),
+                "fbar": _parse_span(fbar, "--fbar", "age, as in 3:5"),
+                "food": _parse_forcing(food),
+                "species": species,
+                "name": name,
+                "first_year": first_year,
+                "last_year": last_year,
+                "offset": offset,
+                "recruitment_years": _parse_span(
+                    recruitment_years, "--recruitment-years", "year, as in 1990:2020"
+                ),
+                "curves": None if curves is None else [form.strip() for form in curves.split(",")],
+                "skill": skill,
+                "seed": seed,
+            }
+        )
+        for key, value in options.by_key(changes, "--set", options.parse_value).items():
+            _set_key(arguments, key, value, repeat.like or assessment)
+        fit = sp.fit_stock(
+            assessment, **arguments, workers=workers, out=folder, force=force, progress=not quiet
+        )
     studies.echo_study(fit, folder, quiet)
 
 
@@ -130,15 +136,20 @@ def _is_netcdf(source: str) -> bool:
     return file_kind(existing_file(matching_files(source)[0], math.inf)) == "netcdf"
 
 
-def _set_key(forcing: dict[str, Any], key: str, value: Any) -> None:
-    """Add a key such as temperature.unit, or temperature.where.station, to its forcing."""
+def _set_key(forcing: dict[str, Any], key: str, value: Any, earlier_fit: str) -> None:
+    """Add a key such as temperature.where.station to its forcing, whether given or stored."""
+    from spelagent.storage.study_folder import kind_of
+    from spelagent.studies.repeating.replay import stored_argument
+
     name, *inner = key.removeprefix("forcing.").split(".", 2)
-    if name not in forcing or not inner:
+    if name not in ("temperature", "food") or not inner:
         raise InputError(
             f"--set {key}: here it takes only a key of the temperature or the food, as in "
             "--set temperature.unit=K."
         )
-    if (entry := forcing[name]) is None:
+    if name not in forcing and kind_of(earlier_fit) == KIND:
+        forcing[name] = stored_argument(earlier_fit, KIND, name)
+    if (entry := forcing.get(name)) is None:
         raise InputError(f"--set {key} has no effect without --{name}. Give that too.")
     if not isinstance(entry, dict):
         entry = forcing[name] = {"source" if isinstance(entry, str) else "value": entry}

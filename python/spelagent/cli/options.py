@@ -9,12 +9,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError
 from spelagent.base.notes import Note
 from spelagent.cli import held_warnings
 
 if TYPE_CHECKING:
     from spelagent.simulation.scenario import Scenario
+
+FILE_ENDING = r"\.(toml|ckpt|[ct]sv|txt|dat|xls[xmb]?|ods|parquet|rdata|rd[as]|rdat|sso|out|idx|gz)"
+SAME_FOR_ALL_STOCKS = ("at_age", "report", "summary", "index")  # the names of assessments' files
+NOT_IN_A_FOLDER = r'[%/\\:*?"<>|\x00-\x1f]'  # spelt as in a URL, so that names stay distinct
 
 
 def option(metavar: str, help: str, *names: str) -> Any:
@@ -120,5 +125,17 @@ def echo_outcome(summary: str, notes: Iterable[Note], folder: Path, quiet: bool)
         typer.echo(f"{report} is of earlier results. Renew it: spelagent report {folder} --force")
 
 
-def out_folder(out: Path | None, scenario_name: str, suffix: str = "") -> Path:
-    return out or Path("results") / (Path(scenario_name).stem + suffix)
+def out_folder(out: Path | None, source: str, suffix: str = "", stock: str | None = None) -> Path:
+    """By default, a folder under results/ is named after the stock, or else after its file."""
+    if out:
+        return out
+    path = Path(os.path.normpath(as_path(source).absolute()))
+    if stock:
+        name = stock
+    elif os.path.isdir(path) or not re.fullmatch(FILE_ENDING, path.suffix.lower()):  # noqa: PTH112 (never fails)
+        name = path.name  # the dots of her.27.3a47d belong to its name
+    else:
+        name = path.parent.name if path.stem.lower() in SAME_FOR_ALL_STOCKS else path.stem
+    return Path("results") / (
+        re.sub(NOT_IN_A_FOLDER, lambda sign: f"%{ord(sign[0]):02X}", name) + suffix
+    )

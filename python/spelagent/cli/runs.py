@@ -1,20 +1,15 @@
 """The commands that make a run and pass on its results: `run`, `report` and `export`."""
 
 import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from types import FrameType
 from typing import Annotated
 
 import typer
 
 import spelagent as sp
 from spelagent.cli import options
+from spelagent.cli.interrupts import KILLED_BY, explaining_ctrl_c, noting
 from spelagent.cli.options import argument, option
-
-KILLED_BY = 128  # a shell's exit status is this plus the number of the signal
 
 
 def run(
@@ -35,18 +30,26 @@ def run(
     quiet: options.Quiet = False,
 ) -> None:
     """Run a scenario, and write its tables and figure."""
-    with _noting(signal.SIGTERM) as was_terminated, _noting(signal.SIGINT) as was_interrupted:
+    folder = options.out_folder(out, scenario)
+    way_on = "Add --resume to the same command to go on."
+
+    def way_on_if_any() -> str:
+        from spelagent.storage.records import CHECKPOINT, UNFINISHED_RUN
+
+        return way_on if (folder / UNFINISHED_RUN / CHECKPOINT).exists() else ""
+
+    with (
+        noting(signal.SIGTERM) as was_terminated,
+        explaining_ctrl_c(way_on_if_any) as was_interrupted,
+    ):
         from spelagent.folder_run import FolderRun, StoppedError
         from spelagent.simulation.summary import notes_on, summary_text
-        from spelagent.storage.records import CHECKPOINT, UNFINISHED_RUN
 
         def should_stop() -> bool:
             if was_interrupted():  # a library swallowed it
                 raise KeyboardInterrupt
             return was_terminated()
 
-        folder = options.out_folder(out, scenario)
-        way_on = "Add --resume to the same command to go on."
         try:
             result = FolderRun(
                 options.load_scenario(scenario, changes),
@@ -63,12 +66,6 @@ def run(
         except StoppedError as stopped:
             typer.echo(f"{stopped} {way_on}", err=True)
             raise typer.Exit(KILLED_BY + signal.SIGTERM) from None
-        except (KeyboardInterrupt, Exception) as error:
-            if isinstance(error, Exception) and not was_interrupted():
-                raise  # otherwise it came of cutting a library's work short
-            can_resume = (folder / UNFINISHED_RUN / CHECKPOINT).exists()
-            typer.echo(f"Interrupted. {way_on}" if can_resume else "Interrupted.", err=True)
-            raise typer.Exit(KILLED_BY + signal.SIGINT) from None
     notes = notes_on(result.scenario, result)
     changed = f"\nChanged from {scenario}: {', '.join(changes)}" if changes else ""
     options.echo_outcome(
@@ -78,14 +75,18 @@ def run(
 
 def report(
     folder: Annotated[Path, argument("DIR", "The folder of a saved run or study.")],
+    newer: Annotated[
+        Path | None, argument("[NEW]", "A later fit, evaluation or advice, to compare with DIR.")
+    ] = None,
     out: Annotated[
-        Path | None, option("FILE", "Page to write.  [default: DIR/report.html]")
+        Path | None,
+        option("FILE", "Page to write.  [default: DIR/report.html, or NEW/comparison.html]"),
     ] = None,
     force: options.Force = False,
     quiet: options.Quiet = False,
 ) -> None:
-    """Write one self-contained HTML page about a run or a study."""
-    page = sp.report(folder, out=out, force=force)
+    """Write one self-contained HTML page about a run or a study, or compare two studies."""
+    page = sp.report(folder, newer, out=out, force=force)
     if not quiet:
         typer.echo(f"The report is {page}")
 
@@ -111,25 +112,3 @@ def export(
     path, remarks = export_with_remarks(result, to, out, force)
     if not quiet:
         typer.echo("\n".join([*remarks, f"The stock is in {path}"]))
-
-
-@contextmanager
-def _noting(number: signal.Signals) -> Iterator[Callable[[], bool]]:
-    """Give a function that says whether a signal has come. SIGTERM then does nothing else."""
-    received: list[int] = []
-    earlier = signal.getsignal(number)
-    is_ignored = number == signal.SIGINT and not callable(earlier)  # as in a background job
-    if is_ignored or threading.current_thread() is not threading.main_thread():
-        yield lambda: False
-        return
-
-    def note(number: int, frame: FrameType | None) -> None:
-        received.append(number)
-        if number == signal.SIGINT:
-            raise KeyboardInterrupt
-
-    signal.signal(number, note)
-    try:
-        yield lambda: bool(received)
-    finally:
-        signal.signal(number, earlier)

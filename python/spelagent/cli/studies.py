@@ -1,6 +1,7 @@
 """The commands of studies: what they share, then each one's options and the arguments they give."""
 
 import logging
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,9 +11,11 @@ import typer
 
 import spelagent as sp
 from spelagent.base.arguments import with_keywords_of
-from spelagent.base.errors import InputError, import_extra
+from spelagent.base.errors import AnotherStockWarning, InputError, import_extra
 from spelagent.cli import options
+from spelagent.cli.interrupts import explaining_ctrl_c
 from spelagent.cli.options import argument, option
+from spelagent.cli.repeating import Repeat
 
 if TYPE_CHECKING:
     from spelagent.studies.study import Study
@@ -34,6 +37,7 @@ def run_study(
     study: Callable[..., "Study"],
     scenario: str,
     arguments: dict[str, Any],
+    repeat: Repeat | None = None,
     *,  # every study's command takes these, through `with_shared_options`
     changes: options.Changes = None,
     out: options.OutFolder = None,
@@ -43,12 +47,35 @@ def run_study(
     quiet: options.Quiet = False,
 ) -> None:
     """Call a study's function with its own `arguments`, and print its summary."""
-    source = _changed(scenario, changes) if changes else scenario
+    arguments = repeat.chosen(arguments) if repeat else arguments
     folder = options.out_folder(out, scenario, "-" + study.__name__.replace("_", "-"))
     running = {"workers": workers, "out": folder, "force": force, "progress": not quiet}
-    with _connected(scheduler) as client:
+    with guarding(folder, out is None, force), _connected(scheduler) as client:
+        source = _changed(scenario, changes) if changes else scenario
         done = study(scenario=source, **arguments, **running, client=client)
     echo_study(done, folder, quiet)
+
+
+@contextmanager
+def guarding(folder: Path, is_default: bool, force: bool) -> Iterator[None]:
+    """Ctrl-C says how to go on. In a default folder, no stock replaces another."""
+
+    def way_on() -> str:
+        from spelagent.storage.study_folder import has_journal
+
+        if not has_journal(folder):
+            return "There is nothing to resume, so the same command starts again."
+        return f"Run the same command{' without --force' * force} to resume from {folder}."
+
+    with explaining_ctrl_c(way_on):
+        warnings.simplefilter("error" if is_default else "always", AnotherStockWarning)
+        try:
+            yield
+        except AnotherStockWarning as other:
+            raise InputError(
+                f"{other.args[0]} Choose another folder with --out, or name this one with --out "
+                "if --force is to replace that stock."
+            ) from None
 
 
 def _changed(name: str, changes: list[str]) -> Any:

@@ -8,7 +8,8 @@ from typing import Any
 from spelagent.base.errors import InputError
 from spelagent.forcing.quantity import Quantity
 from spelagent.forcing.spec import NETCDF_KEYS, TABLE_KEYS, Forcing
-from spelagent.readers.netcdf.box_mean import Selection, read_netcdf_series
+from spelagent.forcing.taken_series import SUFFIX, take_series
+from spelagent.readers.netcdf.box_mean import Selection
 from spelagent.readers.series import Series, read_series
 from spelagent.readers.tables.any_format import file_kind, read_table, read_table_files
 from spelagent.readers.text.files import existing_file, matching_files, read_once
@@ -17,7 +18,7 @@ from spelagent.readers.text.files import existing_file, matching_files, read_onc
 def source_files(spec: Forcing) -> tuple[list[Path], bool]:
     """Return the entry's files, and whether they are NetCDF."""
     paths = [existing_file(path, float("inf")) for path in matching_files(spec.source or ())]
-    is_netcdf = file_kind(paths[0]) == "netcdf"
+    is_netcdf = file_kind(paths[0]) == "netcdf" or paths[0].name.endswith(SUFFIX)
     if is_netcdf and isinstance(spec.missing_value, str):
         raise InputError(f"{paths[0]} is NetCDF, so missing_value should be a number.")
     return paths, is_netcdf
@@ -41,7 +42,7 @@ def read_source(spec: Forcing, quantity: Quantity) -> Series:
         kind=quantity.sea_kind,
         over_depth="mean" if quantity.kind != "food" else "integral" if spec.area_km2 else "volume",
     )
-    return read_netcdf_series(paths, selection)
+    return take_series(paths, selection)
 
 
 def _table_series(source: object, spec: Forcing, by_age: bool) -> Series:

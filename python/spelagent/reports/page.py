@@ -18,6 +18,7 @@ from spelagent.reports import repeating, wording
 from spelagent.reports.advice import advice_values
 from spelagent.reports.advice_sheet import sheet_values
 from spelagent.reports.assumptions import Setting, forcing_ranges, settings_of, sort_out
+from spelagent.reports.comparison import comparison_values
 from spelagent.reports.findings import findings_of_run, findings_of_study
 from spelagent.reports.pictures import pictures_of
 from spelagent.result import Result
@@ -27,6 +28,7 @@ from spelagent.simulation.summary import first_scenario_of
 from spelagent.storage import records
 from spelagent.storage.replacement import finish_killed_save
 from spelagent.storage.staging import require_room, staged_file
+from spelagent.studies.comparison import KINDS, Comparison
 from spelagent.studies.study import Study
 
 MOST_TILES, LONGEST_TILE_LABEL = 12, 48
@@ -35,6 +37,7 @@ HEADLINE_DIGITS = 3
 
 def report(
     source: Result | Study | str | os.PathLike[str],
+    newer: Study | str | os.PathLike[str] | None = None,
     *,
     out: str | os.PathLike[str] | None = None,
     force: bool = False,
@@ -44,26 +47,35 @@ def report(
     The page has the headline figures, plots, warnings and assumptions, and says how to repeat the
     work. It needs no other file, no network and no scripts. It is written to `out`: by default,
     `report.html` in the folder, or here if no folder was given. Only `force` replaces a file.
+
+    With a `newer` fit, evaluation or piece of advice, the page sets the two side by side: which
+    inputs changed, and what that did. By default it is `comparison.html`, in the newer's folder.
     """
-    if not isinstance(source, Result | Study | str | os.PathLike):
+    subjects = [_subject_of(each) for each in ([source] if newer is None else [source, newer])]
+    last = source if newer is None else newer
+    folder = Path() if isinstance(last, Result | Study) else as_path(last)
+    name = records.REPORT if newer is None else records.COMPARISON
+    path = folder / name if out is None else as_path(out)
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path} is no name for a web page. Give a file that ends in .html.")
+    inputs = [file for each in subjects for file in files_behind(each.scenario)]
+    inputs += [Path(file) for each in subjects for file in each._file_hashes]
+    require_room(path, force=force, inputs=inputs)
+    page = _page_of(*subjects) if newer is None else _comparison_of(*subjects)
+    with staged_file(path, force=force) as staged:
+        staged.write_text(page, "utf-8", errors="replace")  # a file's name need not be Unicode
+    return path
+
+
+def _subject_of(source: object) -> Result | Study:
+    if isinstance(source, str | os.PathLike):
+        return load_saved(as_path(source))
+    if not isinstance(source, Result | Study):
         raise InputError(
             f"expected a result, a study or their folder, but found {type(source).__name__}. "
             "Run the scenario first, and report on what that returns."
         )
-    if isinstance(source, Result | Study):
-        folder, subject = Path(), source
-    else:
-        folder = as_path(source)
-        subject = load_saved(folder)
-    path = folder / records.REPORT if out is None else as_path(out)
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{path} is no name for a web page. Give a file that ends in .html.")
-    inputs = [*files_behind(subject.scenario), *map(Path, subject._file_hashes)]
-    require_room(path, force=force, inputs=inputs)
-    page = _page_of(subject)
-    with staged_file(path, force=force) as staged:
-        staged.write_text(page, "utf-8", errors="replace")  # a file's name need not be Unicode
-    return path
+    return source
 
 
 def load_saved(folder: Path) -> Result | Study:
@@ -87,11 +99,21 @@ def load_saved(folder: Path) -> Result | Study:
     )
 
 
+def _comparison_of(old: Result | Study, new: Result | Study) -> str:
+    if not (isinstance(old, Study) and isinstance(new, Study)):
+        raise InputError(
+            f"single runs cannot be compared. Give two results of one of {', '.join(KINDS)}, or "
+            "make the runs as an ensemble."
+        )
+    return _template("comparison.html").render(comparison_values(Comparison(old, new)))
+
+
 def _page_of(subject: Result | Study) -> str:
+    repeat = repeating.from_its_folder(subject)
     if isinstance(subject, Study) and subject.kind == "evaluate":
-        return _template("advice.html").render(advice_values(subject))
+        return _template("advice.html").render(advice_values(subject), repeat=repeat)
     if isinstance(subject, Study) and subject.kind == "advise":
-        return _template("advice_sheet.html").render(sheet_values(subject))
+        return _template("advice_sheet.html").render(sheet_values(subject), repeat=repeat)
     found = findings_of_study(subject) if isinstance(subject, Study) else findings_of_run(subject)
     names = repeating.short_names(subject._file_hashes)
     at_first, steering = subject.scenario, None
@@ -137,6 +159,7 @@ def _page_of(subject: Result | Study) -> str:
         pictures=pictures_of(subject.plot(), title) if has_plot else None,
         toml=scenario.to_toml(),
         scenario_file=repeating.SCENARIO_FILE,
+        repeat=repeat,
         command=command,
         script=script,
         steering=steering,

@@ -10,13 +10,16 @@ from itertools import takewhile, zip_longest
 from typing import Any
 
 from spelagent.base.notes import Note, with_folder
+from spelagent.base.words import quoted_names
 from spelagent.reports.wording import number, sentence
 from spelagent.result import Result
+from spelagent.simulation.processes.schedule import described
 from spelagent.simulation.recording.history import History, date_of
 from spelagent.simulation.scenario import Scenario, calendar_of, config_of, from_record, record_of
 from spelagent.simulation.template import toml_value
 from spelagent.studies.execution.branches import START
-from spelagent.studies.study import FIGURES
+from spelagent.studies.repeating.replay import functions_among
+from spelagent.studies.study import FIGURES, Study
 
 SCENARIO_FILE, OUT_FOLDER = "scenario.toml", "repeated"
 LONGEST_COMMAND = 2000  # [characters]; some shells take little more
@@ -79,6 +82,22 @@ def portable(scenario: Scenario, names: Mapping[str, str]) -> Scenario:
         record |= {part: record[part] | {"warnings": warnings} for part in ("scenario", "given")}
     species = {names.get(name, name): each for name, each in record["species"].items()}
     return from_record(renamed(record, names) | {"species": species})
+
+
+def from_its_folder(study: Result | Study) -> dict[str, str] | None:
+    """Return the `call` that repeats a study from its copies, and any code that it `needs`."""
+    if not isinstance(study, Study) or study._recipe is None:
+        return None
+    needs, keywords = [], ""
+    if functions := functions_among(study._recipe.arguments.get("rules") or {}):
+        needs.append(f"the Python of {quoted_names(functions, 'rule')}")
+        keywords += f", rules={{{', '.join(f'{n!r}: {f}' for n, f in functions.items())}}}"
+    if processes := study.arguments.get("processes"):
+        needs.append(f"the processes {', '.join(map(described, processes))}")
+        keywords += ", processes=[...]"
+    call = f"sp.{study.kind.replace('-', '_')}(FOLDER{keywords}, out={OUT_FOLDER!r})"
+    plain_command = f"spelagent {study.kind} FOLDER --out {OUT_FOLDER}"
+    return {"needs": " and ".join(needs), "call": _with_imports(call) if needs else plain_command}
 
 
 def command(kind: str, arguments: Mapping[str, Any]) -> str | None:

@@ -45,7 +45,7 @@ def toml_value(value: Any) -> str:
     if isinstance(value, Section):
         value = value.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     if isinstance(value, Mapping):
-        pairs = (f"{_toml_key(name)} = {toml_value(item)}" for name, item in value.items())
+        pairs = (f"{toml_key(name)} = {toml_value(item)}" for name, item in value.items())
         return "{ " + ", ".join(pairs) + " }"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(toml_value, value))}]"
@@ -56,7 +56,7 @@ def toml_value(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
-def _toml_key(name: str) -> str:
+def toml_key(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_value(name)
 
 
@@ -77,7 +77,7 @@ def _table_lines(section: Section, given: Mapping[str, Any], path: list[str]) ->
             yield f"{line:<{COMMENT_COLUMN}}  # {describe(field)}"
     for names, table, table_given, field in tables:
         yield ""
-        header = f"[{'.'.join(map(_toml_key, names))}]"
+        header = f"[{'.'.join(map(toml_key, names))}]"
         yield f"{header:<{COMMENT_COLUMN}}  # {describe(field)}"
         if names[-1] == "forcing":
             yield FORCING_HELP

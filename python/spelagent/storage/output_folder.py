@@ -14,7 +14,7 @@ from typing import Any
 
 from spelagent.base.errors import InputError, warn
 from spelagent.storage import staging
-from spelagent.storage.records import FIGURE, files_listed_in, write_record
+from spelagent.storage.records import FIGURE, KEPT, files_listed_in, files_under, write_record
 from spelagent.storage.replacement import replacing
 
 
@@ -35,8 +35,15 @@ class OutputFolder:
         names = list(dict.fromkeys([self.record, *names, *figure, *ours]))
         staging.refuse_inputs([self.path / name for name in names], self.inputs)
         present = [self.path / name for name in names if os.path.lexists(self.path / name)]
+        kept = self.path / KEPT
+        if any(name.startswith(f"{KEPT}/") for name in names) and (
+            kept.is_file() or kept.is_symlink()
+        ):
+            raise InputError(
+                f"{kept} is in the way of the inputs' copies. Move it, or choose another folder."
+            )
         for path in present:
-            if path.name not in ours and not path.is_dir():
+            if path.relative_to(self.path).as_posix() not in ours and not path.is_dir():
                 raise InputError(
                     f"{path} already exists, and no sound {self.record} there lists it as written "
                     "by spelagent, so not even --force replaces it. Choose another folder, or "
@@ -56,7 +63,7 @@ class OutputFolder:
         ours = files_listed_in(self.path / self.record)
         with replacing(self.path, ours, last=self.record) as stage:
             yield stage
-            self.require_room(file.name for file in stage.iterdir())
+            self.require_room(files_under(stage))
 
     def add_figure(self, draw: Callable[[], Any]) -> None:
         """Draw the figure that the record lists. If that fails, the result stands without it."""

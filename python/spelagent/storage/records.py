@@ -17,7 +17,11 @@ UNFINISHED_RUN, CHECKPOINT = "unfinished-run", "checkpoint.ckpt"  # the same of 
 SUMMARY, SCENARIO, BEST = "summary.txt", "scenario.toml", "best.toml"
 FIGURE = "overview.png"
 MAPS = "maps.nc"
-REPORT = "report.html"
+REPORT, COMPARISON = "report.html", "comparison.html"
+KEPT, RECIPE = (
+    "made-from",
+    "made_from",
+)  # the copies of a study's inputs, and their key in its record
 
 
 def write_record(path: Path, values: Mapping[str, Any], files: Iterable[str]) -> None:
@@ -44,6 +48,20 @@ def files_listed_in(path: Path) -> list[str]:
         record = json.loads(read_text(path))
         if not {"format_version", "package_version", "scenario"} <= set(record):
             return []
-        return [path.name, *(Path(name).name for name in record["files"])]
-    except (ValueError, KeyError, TypeError):
+        copies = [f"{KEPT}/{name}" for name in (record.get(RECIPE) or {}).get("files", ())]
+        # No link may lead a copy's name out of the folder.
+        home = path.parent.resolve()
+        copies = [n for n in copies if (home / n).parent.resolve() == (home / n).parent]
+        return [path.name, *(Path(name).name for name in record["files"]), *filter(is_kept, copies)]
+    except (ValueError, KeyError, TypeError, AttributeError):
         return []
+
+
+def is_kept(name: str) -> bool:
+    """Whether it is a path under `made-from`, the only subfolder in which files are replaced."""
+    return name.startswith(f"{KEPT}/") and ".." not in Path(name).parts
+
+
+def files_under(folder: Path) -> list[str]:
+    """Return the paths from a folder to all its files, as a record spells them."""
+    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())

@@ -17,6 +17,7 @@ import filelock
 
 from spelagent.base.errors import InputError
 from spelagent.storage import staging
+from spelagent.storage.records import files_under, is_kept
 
 SWAP, NEW, OLD, MOVES = ".spelagent-saving", "new", "old", "moves.json"
 LOCK, LEASE = ".spelagent.lock", ".spelagent.lease"
@@ -87,7 +88,7 @@ def replacing(folder: Path, outgoing: Iterable[str], *, last: str) -> Iterator[P
             (swap / NEW).mkdir(parents=True)
             (swap / OLD).mkdir()
             yield swap / NEW
-            arriving = [file.name for file in (swap / NEW).iterdir()]
+            arriving = files_under(swap / NEW)
             leaving = [n for n in outgoing if (folder / n).is_file() or (folder / n).is_symlink()]
             for name in arriving:
                 staging.flush_to_disk(swap / NEW / name)
@@ -111,21 +112,33 @@ def _swap(folder: Path) -> None:
     """Make the moves that are still to be made."""
     new, old, listing = (folder / SWAP / name for name in (NEW, OLD, MOVES))
     moves = json.loads(listing.read_bytes())
-    leaving, arriving = ([Path(name).name for name in moves[way]] for way in ("out", "in"))
+    leaving, arriving = (
+        [name if is_kept(name) else Path(name).name for name in moves[way]] for way in ("out", "in")
+    )
     try:
         for name in leaving:
             if os.path.lexists(folder / name) and not os.path.lexists(old / name):
+                (old / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).replace(old / name)
         for name in arriving:
             if (new / name).exists():
                 if os.path.lexists(folder / name):
                     raise FileExistsError
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (new / name).replace(folder / name)
     except OSError as error:
         _move_back(folder, leaving, arriving)
         listing.unlink()
+        _remove_emptied_folders(folder, arriving)
         raise staging.cannot_replace(folder / name, error) from error
     listing.unlink()
+    _remove_emptied_folders(folder, leaving)
+
+
+def _remove_emptied_folders(folder: Path, names: list[str]) -> None:
+    for inner in sorted({each for name in names for each in Path(name).parents[:-1]}, reverse=True):
+        with suppress(OSError):
+            (folder / inner).rmdir()
 
 
 def _move_back(folder: Path, leaving: list[str], arriving: list[str]) -> None:

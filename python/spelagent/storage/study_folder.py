@@ -7,12 +7,14 @@ import json
 import os
 import shutil
 import tomllib
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from spelagent.base.errors import InputError
+from spelagent.base.arguments import as_path
+from spelagent.base.errors import AnotherStockWarning, InputError
 from spelagent.base.notes import texts
 from spelagent.base.versions import FORMAT_VERSION
 from spelagent.simulation.headlines import Headline
@@ -26,7 +28,16 @@ from spelagent.simulation.scenario import (
 )
 from spelagent.storage import records, saved_notes
 from spelagent.storage.output_folder import OutputFolder
-from spelagent.storage.records import STUDY_JOURNAL, STUDY_PLAN, STUDY_RECORD, reading_record
+from spelagent.storage.readable_toml import readable_toml
+from spelagent.storage.recipe import FIT, read_recipe, record_of_recipe, write_copies
+from spelagent.storage.records import (
+    KEPT,
+    RECIPE,
+    STUDY_JOURNAL,
+    STUDY_PLAN,
+    STUDY_RECORD,
+    reading_record,
+)
 from spelagent.storage.replacement import finish_killed_save, sole_writer
 from spelagent.storage.staging import STAGE_PREFIX
 from spelagent.storage.study_output import StudyOutput
@@ -36,6 +47,14 @@ DECISIVE = ("package_version", "kind", "scenario", "arguments", "input_files")  
 LATER_ARGUMENTS = {"noise", "start_error"}  # which the evaluations of release 0.2.0 lack
 REMEDY = "run the study again in another folder"
 EVERY_STUDY = (records.SUMMARY, records.SCENARIO, records.BEST)
+PROJECTIONS = ("advise", "evaluate")  # the kinds of study that are made from a fit
+SCENARIO_HEADING = "The scenario that the runs of this study started from."
+HISTORY_HEADING = """\
+This is only the stock's history. It lacks the fit's uncertainty, the rules and the futures,
+so it does not repeat this study. For that, give the whole folder: spelagent {kind} FOLDER"""
+BEST_HEADING = """\
+The scenario that fits best. Run it with: spelagent run best.toml
+It is one set of values, without their uncertainty. The folder's tables have that."""
 JOURNAL_FILES = (STUDY_PLAN, "[0-9a-f]" * 12 + "-*", f"{STAGE_PREFIX}*")
 
 
@@ -53,6 +72,48 @@ def plan_of(study: StudyOutput) -> dict[str, Any]:
 
 def inputs_of(study: StudyOutput) -> list[Path]:
     return [*files_behind(study.scenario), *map(Path, study._file_hashes)]
+
+
+def kind_of(given: Any) -> str | None:
+    """Return the kind of a study, or of the one in a folder. Anything else has none."""
+    if not isinstance(given, str | os.PathLike):
+        return given.kind if isinstance(given, StudyOutput) else None
+    finish_killed_save(as_path(given))
+    return _record_in(as_path(given)).get("kind")
+
+
+def _record_in(folder: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads((folder / STUDY_RECORD).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def guard_other_stock(folder: Path, study: StudyOutput, force: bool) -> None:
+    """Name the stock whose study this one would replace: an error, or with `force` a warning."""
+    held = _record_in(folder) if study.kind in ("fit-stock", *PROJECTIONS) else {}
+    try:
+        old, new = _stock_in(held), _stock_in(plan_of(study))
+    except (KeyError, TypeError, AttributeError):
+        return
+    if old[0] == new[0] and (old[1] == new[1] or not (old[1] and new[1])):
+        return
+    old_name, new_name = (
+        f"'{title or 'untitled'}'" + (f" from {file}" if old[0] == new[0] else "")
+        for title, file in (old, new)
+    )
+    text = f"{folder} holds a study of another stock, {old_name}, and this one is of {new_name}."
+    if not force:
+        raise InputError(f"{text} Choose another folder with --out (in Python, out=).")
+    warnings.warn(AnotherStockWarning(text), stacklevel=2)
+
+
+def _stock_in(plan: Mapping[str, Any]) -> tuple[str, str]:
+    """Return the stock's title, and the path of its assessment, since two may share a name."""
+    source = Path(plan["arguments"].get("assessment", ""))
+    paths = (each for file in plan["input_files"] for each in (Path(file), *Path(file).parents))
+    found = next((str(path) for path in paths if source.name and path.name == source.name), "")
+    return plan["scenario"]["title"], found
 
 
 def scenario_to_resume(folder: Path, scenario: Scenario) -> Scenario:
@@ -74,14 +135,14 @@ def argument_to_resume(folder: Path, name: str) -> Any:
 def _plan_in(folder: Path) -> Path | None:
     finish_killed_save(folder)
     begun = folder / STUDY_JOURNAL / STUDY_PLAN
-    path = begun if _has_journal(folder) else folder / STUDY_RECORD
+    path = begun if has_journal(folder) else folder / STUDY_RECORD
     return path if os.path.isfile(path) else None  # noqa: PTH113 (never fails)
 
 
 def finished_study(folder: Path, plan: Mapping[str, Any]) -> StudyOutput | None:
     """Return this very study, if the folder holds it finished. Refuse any other finished one."""
     record = folder / STUDY_RECORD
-    if _has_journal(folder) or not os.path.isfile(record):  # noqa: PTH113 (never fails)
+    if has_journal(folder) or not os.path.isfile(record):  # noqa: PTH113 (never fails)
         return None
     _require_same_plan(folder, record, plan)
     return load_study(folder)
@@ -105,10 +166,10 @@ def writing_study(
             raise InputError(f"{folder} holds the result of a single run. Choose another folder.")
         if (folder / records.UNFINISHED_RUN / records.CHECKPOINT).exists():
             raise InputError(f"{folder} holds an unfinished run. Choose another folder.")
-        if not _has_journal(folder) and (journal.is_file() or _has_other_files(journal)):
+        if not has_journal(folder) and (journal.is_file() or _has_other_files(journal)):
             raise InputError(f"{journal} was not made by a study. Choose another folder.")
         out = OutputFolder(folder, STUDY_RECORD, list(inputs), force)
-        if _has_journal(folder) and not force:
+        if has_journal(folder) and not force:
             _require_own_journal(folder, plan)
             out = dataclasses.replace(out, force=True)
         out.require_room([*files, *EVERY_STUDY])
@@ -142,7 +203,7 @@ def _digest_of_record(folder: Path) -> str:
         return ""
 
 
-def _has_journal(folder: Path) -> bool:
+def has_journal(folder: Path) -> bool:
     return os.path.isfile(folder / STUDY_JOURNAL / STUDY_PLAN)  # noqa: PTH113
 
 
@@ -188,41 +249,71 @@ def files_of(study: StudyOutput) -> list[str]:
     return [f"{n}.{'parquet' if n in study._large_tables else 'csv'}" for n in study.tables]
 
 
+def copies_of(study: StudyOutput) -> list[str]:
+    """Return the files under `made-from`, as far as they show whether there is room."""
+    recipe = study._recipe
+    names = [*recipe.files, *([f"{FIT}/{STUDY_RECORD}"] if recipe.fit else [])] if recipe else []
+    return [f"{KEPT}/{name}" for name in names]
+
+
 def save_study(study: StudyOutput, draw: Callable[[], Any], out: OutputFolder) -> None:
     with out.replacing() as stage:
-        tables = {
-            name: write_listed(table, stage / file, study.units[name])
-            for (name, table), file in zip(study.tables.items(), files_of(study), strict=True)
-        }
-        (stage / records.SUMMARY).write_text(study.summary() + "\n", "utf-8")
-        (stage / records.SCENARIO).write_text(study.scenario.to_toml(), "utf-8")
-        if study.best:
-            (stage / records.BEST).write_text(study.best.to_toml(), "utf-8")
-        record = {
-            **plan_of(study),
-            "heading": study._heading,
-            "headlines": [dataclasses.asdict(headline) for headline in study._headlines],
-            "notes": [text for text in texts(study._notes) if text not in study.warnings],
-            **saved_notes.saved(study._notes, study.warnings),
-            "best": record_of(study.best) if study.best else None,
-            "tables": tables,
-        }
-        files = [records.FIGURE, *(file.name for file in stage.iterdir())]
-        records.write_record(stage / STUDY_RECORD, record, files)
+        _write_study(study, stage, [records.FIGURE])
     out.add_figure(draw)
+
+
+def _write_study(study: StudyOutput, folder: Path, to_come: Iterable[str] = ()) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    tables = {
+        name: write_listed(table, folder / file, study.units[name])
+        for (name, table), file in zip(study.tables.items(), files_of(study), strict=True)
+    }
+    (folder / records.SUMMARY).write_text(study.summary() + "\n", "utf-8")
+    for name, text in _scenario_files(study).items():
+        (folder / name).write_text(text, "utf-8")
+    record = {
+        **plan_of(study),
+        "heading": study._heading,
+        "headlines": [dataclasses.asdict(headline) for headline in study._headlines],
+        "notes": [text for text in texts(study._notes) if text not in study.warnings],
+        **saved_notes.saved(study._notes, study.warnings),
+        "best": record_of(study.best) if study.best else None,
+        "tables": tables,
+    }
+    files = [*to_come, *(file.name for file in folder.iterdir())]
+    if recipe := study._recipe:
+        write_copies(recipe, folder)
+        if recipe.fit:
+            _write_study(recipe.fit, folder / KEPT / FIT)
+        record[RECIPE] = record_of_recipe(recipe, folder)
+    records.write_record(folder / STUDY_RECORD, record, files)
+
+
+def _scenario_files(study: StudyOutput) -> dict[str, str]:
+    is_history = study.kind in PROJECTIONS
+    heading = HISTORY_HEADING.format(kind=study.kind) if is_history else SCENARIO_HEADING
+    best = {records.BEST: readable_toml(study.best, BEST_HEADING)} if study.best else {}
+    return best | {records.SCENARIO: readable_toml(study.scenario, heading)}
 
 
 def load_study(folder: Path) -> StudyOutput:
     path = folder / STUDY_RECORD
     finish_killed_save(folder)
     if not path.is_file():
-        if _has_journal(folder):
+        if has_journal(folder):
             raise InputError(f"the study in {folder} is unfinished. Run it again to resume it.")
         raise InputError(
             f"{folder} has no {STUDY_RECORD}. Give the folder that a study was saved to."
         )
     with reading_record(path, REMEDY) as record:
         listed = record["tables"].items()
+        recipe = read_recipe(record[RECIPE], folder) if RECIPE in record else None
+        if (
+            recipe
+            and f"{FIT}/{STUDY_RECORD}" in record[RECIPE]["files"]
+            and not recipe.lost_in(FIT)
+        ):
+            recipe = dataclasses.replace(recipe, fit=load_study(folder / KEPT / FIT))
         study = StudyOutput(
             kind=record["kind"],
             scenario=from_record(record, str(path)),
@@ -237,6 +328,7 @@ def load_study(folder: Path) -> StudyOutput:
             _large_tables=tuple(n for n, entry in listed if entry["file"].endswith(".parquet")),
             _file_hashes=record["input_files"],
             _version=record["package_version"],
+            _recipe=recipe,
         )
     return dataclasses.replace(study, _edited_files=tuple(_edited_scenarios(folder, study)))
 
@@ -246,9 +338,9 @@ def _edited_scenarios(folder: Path, study: StudyOutput) -> Iterator[str]:
     if study.best is None:
         return
     as_text = functools.partial(json.dumps, sort_keys=True, default=str)  # in which NaN equals NaN
-    for name, scenario in ((records.BEST, study.best), (records.SCENARIO, study.scenario)):
+    for name, saved in _scenario_files(study).items():
         try:
-            found, saved = (folder / name).read_text("utf-8-sig"), scenario.to_toml()
+            found = (folder / name).read_text("utf-8-sig")
             if found != saved and as_text(tomllib.loads(found)) != as_text(tomllib.loads(saved)):
                 yield name
         except OSError:

@@ -10,6 +10,7 @@ from spelagent.base.notes import Note, in_order, summary_of, table_of, with_bare
 from spelagent.base.versions import __version__
 from spelagent.simulation.headlines import Headline, headline_lines
 from spelagent.simulation.scenario import Scenario, config_of
+from spelagent.storage.recipe import Recipe
 from spelagent.storage.saved_notes import from_texts
 
 
@@ -29,6 +30,7 @@ class StudyOutput:
     _file_hashes: Mapping[str, str] = field(default_factory=dict)
     _version: str = __version__
     _edited_files: tuple[str, ...] = ()  # of the folder that it was loaded from, and not read
+    _recipe: Recipe | None = None  # all that it was made from, if it can be repeated
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         cautions, answers = state.pop("cautions", None), state.pop("_verdict_length", 0)

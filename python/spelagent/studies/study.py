@@ -57,7 +57,9 @@ class Study(StudyOutput):
 
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write the tables, figure, summary and `study.json`. Only `force` replaces a study."""
-        files, inputs = study_folder.files_of(self), study_folder.inputs_of(self)
+        files = [*study_folder.files_of(self), *study_folder.copies_of(self)]
+        inputs = study_folder.inputs_of(self)
+        study_folder.guard_other_stock(as_path(folder), self, force)
         with study_folder.writing_study(as_path(folder), files, inputs, force) as out:
             study_folder.save_study(self, self.plot, out)
             study_folder.discard_journal(out.path)

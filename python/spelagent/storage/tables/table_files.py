@@ -79,8 +79,9 @@ def read_written_table(path: Path, types: Mapping[str, Any]) -> pd.DataFrame:
             table[name] = table[name].str.removeprefix("'")
     for name, categories in words.items():
         table[name] = table[name].astype("category").cat.set_categories(categories)
-    # Parquet has no timestamps in seconds, and CSV no type for true, false or unknown.
-    return table.astype({n: k for n, k in types.items() if k.startswith(("datetime", "boolean"))})
+    # Parquet has no timestamps in seconds, and CSV no type for flags or whole numbers with gaps.
+    restored = ("datetime", "boolean", "Int")
+    return table.astype({name: kind for name, kind in types.items() if kind.startswith(restored)})
 
 
 def _type_of(dtype: Any) -> str | list[str]:

@@ -18,10 +18,10 @@ from spelagent.studies.advice.long_term import Row, Search, figures_of
 from spelagent.studies.advice.runs import Runs, errors_in_f, long_term_years
 from spelagent.studies.evaluation import future_notes
 from spelagent.studies.evaluation.performance import UNITS
-from spelagent.studies.evaluation.plan_file import futures_alone
 from spelagent.studies.evaluation.points import without_edges
 from spelagent.studies.execution import branches
 from spelagent.studies.execution.runner import Runner
+from spelagent.studies.plan_file import futures_alone
 from spelagent.studies.projection.futures import (
     FIXED,
     RESPONSIVE,

@@ -14,9 +14,9 @@ from spelagent.models.pelagic.management import MOST_TONNES
 from spelagent.readers.assessments.quantities import spans
 from spelagent.simulation.scenario import Scenario, config_of
 from spelagent.studies.evaluation.observe import Errors
-from spelagent.studies.evaluation.plan_file import rules_and_futures
 from spelagent.studies.evaluation.rules import Rule, read_rules
 from spelagent.studies.execution.treatments import MOST_MEMBERS, require_few_enough
+from spelagent.studies.plan_file import rules_and_futures
 from spelagent.studies.projection.futures import Changes, read_futures
 from spelagent.studies.projection.noise import Noise
 from spelagent.studies.projection.projection import HIGHEST_F, LOWEST_MAX_F

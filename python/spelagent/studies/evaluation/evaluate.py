@@ -29,6 +29,7 @@ from spelagent.studies.projection.noise import FULL, on_start_error, read_noise
 from spelagent.studies.projection.schemes import COARSE, FALLBACK, Scheme, choose_scheme
 from spelagent.studies.projection.source import read_source
 from spelagent.studies.projection.start import StartingStock, start_of
+from spelagent.studies.repeating.replay import repeatable
 from spelagent.studies.study import Study, warnings_to_pass_on
 
 HISTORY_COLUMNS = ["year", "ssb", "catch", "fbar", "recruitment", "temperature"]
@@ -40,11 +41,12 @@ FilePath = str | os.PathLike[str]
 
 
 @with_keywords_of(Runner)
+@repeatable("evaluate")
 def evaluate(
     fit: Study | Scenario | Model | FilePath,
     *,
     rules: Mapping[str, Any] | FilePath | None = None,
-    blim: float,
+    blim: float | None = None,
     futures: Mapping[str, Mapping[str, Any]] | FilePath | None = None,
     years: int = 30,
     replicates: int = 1000,
@@ -86,6 +88,9 @@ def evaluate(
     `reference_points`, with F_MSY. `trajectories` keeps every replicate's years. `noise`,
     `start_error` and `scheme` are those of a `Projection`, and the other arguments those of
     `ensemble`. What `processes` record is added to `annual`, `history` and `trajectories`.
+
+    An earlier evaluation or its folder, in place of the `fit`, is made again from the copies that
+    it holds. Given as `like`, it supplies all but the fit. Other arguments win.
     """
     running["processes"] = branches.processes_for(fit, running["processes"])
     source = read_source(fit, running["processes"])

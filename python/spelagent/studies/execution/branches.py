@@ -27,7 +27,7 @@ START = "start_state"  # among a study's arguments, it tells one checkpoint from
 
 def model_in(source: Any, processes: Processes = ()) -> Model | None:
     """Return a Model itself, or the one in a checkpoint's file; None for anything else."""
-    if isinstance(source, str | os.PathLike) and _looks_like_a_checkpoint(path := as_path(source)):
+    if isinstance(source, str | os.PathLike) and looks_like_a_checkpoint(path := as_path(source)):
         # A study may add processes to a checkpoint that had none.
         is_owed = bool(processes) and load_checkpoint(path).state.history.current_processes()
         return Model.load(path, processes=processes if is_owed else ())
@@ -45,7 +45,7 @@ def checkpoint_in(source: Any, processes: Processes = ()) -> Checkpoint | None:
     return None if model is None else model._checkpoint()
 
 
-def _looks_like_a_checkpoint(path: Path) -> bool:
+def looks_like_a_checkpoint(path: Path) -> bool:
     """It begins as a ZIP archive does, even if it is cut short."""
     try:
         with path.open("rb") as file:

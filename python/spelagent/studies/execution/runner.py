@@ -29,6 +29,7 @@ from spelagent.simulation.recording.log_layout import Wanted
 from spelagent.simulation.scenario import Scenario, calendar_of, config_of, definition_of
 from spelagent.storage import study_folder
 from spelagent.storage.output_folder import OutputFolder
+from spelagent.storage.recipe import Recipe
 from spelagent.studies.execution import member_notes
 from spelagent.studies.execution.dispatcher import Dispatcher, Member
 from spelagent.studies.execution.fingerprint import Fingerprints
@@ -63,7 +64,8 @@ class Runner:
     `arguments` holds all else that decides the outcome, `treatments` those that are known at the
     start, and `files` any that the study reads itself. `writes` names the files of its tables, and
     `also_reads` any input that `arguments` holds in full, so that the folder is checked at once.
-    A study that runs its batches in the same order resumes by itself.
+    A study that runs its batches in the same order resumes by itself. A `repeatable` one passes on
+    its `recipe`.
     """
 
     def __init__(
@@ -75,6 +77,7 @@ class Runner:
         files: Sequence[str] = (),
         writes: Sequence[str] = (),
         also_reads: Sequence[Path] = (),
+        recipe: Callable[[], Recipe | None] = lambda: None,
         *,  # every study's function takes these, through `with_keywords_of(Runner)`
         workers: int | None = None,
         client: Any = None,
@@ -93,9 +96,10 @@ class Runner:
         self._preparation = Preparation(scenario, treatments)
         hashes = {file: hash_file(existing_file(file, math.inf)) for file in files}
         hashes |= self._preparation.file_hashes
-        self._study = Study(kind, scenario, plain(arguments), _file_hashes=hashes)
+        self._study = Study(kind, scenario, plain(arguments), _file_hashes=hashes, _recipe=recipe())
+        self._recipe = recipe
         self._folder = None if out is None else as_path(out)
-        self._writes = [f"{STATUS}.csv", *writes]
+        self._writes = [f"{STATUS}.csv", *writes, *study_folder.copies_of(self._study)]
         self._inputs = [*study_folder.inputs_of(self._study), *also_reads]
         self._out: OutputFolder | None = None
         self._force, self._progress = force, progress
@@ -107,6 +111,8 @@ class Runner:
 
     def __enter__(self) -> Self:
         plan = study_folder.plan_of(self._study)
+        if self._folder:
+            study_folder.guard_other_stock(self._folder, self._study, self._force)
         if self._folder and not self._force:
             finished = study_folder.finished_study(self._folder, plan)
             self.saved = Study(**vars(finished)) if finished else None
@@ -281,6 +287,7 @@ class Runner:
             _headlines=tuple(headlines),
             _notes=(*notes, *fates, *warnings, *schemes, *caveats),
             _large_tables=tuple(large_tables),
+            _recipe=self._recipe(),
         )
         if self._out:
             study_folder.save_study(study, study.plot, self._out)

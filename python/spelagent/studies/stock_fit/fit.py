@@ -3,7 +3,7 @@
 import dataclasses
 import hashlib
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -23,10 +23,12 @@ from spelagent.simulation.processes.schedule import ProcessSchedule, own_copy
 from spelagent.simulation.recording.history import process_note
 from spelagent.simulation.scenario import calendar_of
 from spelagent.storage import study_folder
+from spelagent.storage.recipe import Recipe
 from spelagent.storage.records import STUDY_RECORD
 from spelagent.studies.execution.treatments import plain
 from spelagent.studies.execution.workers import CallingThread, workers_for
 from spelagent.studies.projection.unexplained import draws_of
+from spelagent.studies.repeating.replay import repeatable
 from spelagent.studies.stock_fit import tables, verdict
 from spelagent.studies.stock_fit.arguments import fit_data_of
 from spelagent.studies.stock_fit.examples import EXAMPLES
@@ -42,6 +44,7 @@ TABLES = (
 )
 
 
+@repeatable("fit-stock")
 def fit_stock(
     assessment: Any,
     *,
@@ -63,6 +66,7 @@ def fit_stock(
     force: bool = False,
     progress: bool = False,
     processes: Processes = (),
+    recipe: Callable[..., Recipe],
 ) -> Study:
     """Fit growth, recruitment and their response to warming to an assessment.
 
@@ -81,6 +85,9 @@ def fit_stock(
     The other arguments are those of `ensemble`, but without processes one worker is the default.
     `processes` act in every run of the fit, so pass them again to `evaluate`, or a run of `best`.
 
+    An earlier fit or its folder, in place of the `assessment`, is made again from the copies that
+    it holds. Given as `like`, it supplies all but the assessment. Other arguments win.
+
     The study's `best` is a scenario that runs the fitted years and goes on beyond them. Its main
     tables are `fit`, `estimates` and `skill`.
     """
@@ -98,12 +105,13 @@ def fit_stock(
     elif not isinstance(threads, CallingThread):
         threads = whole_number("workers", threads, 1, MOST_THREADS)
     with warning_once() as warnings, ExitStack() as held:
-        data, draft = _read(assessment, given, own_copy(schedule_of(processes)))
+        data, draft = _read(assessment, given, own_copy(schedule_of(processes)), recipe)
         if out is not None:
             folder, inputs = as_path(out), study_folder.inputs_of(draft)
+            study_folder.guard_other_stock(folder, draft, force)
             if not force and (saved := _saved_in(folder, draft)):
                 return saved
-            files = [f"{table}.csv" for table in TABLES]
+            files = [f"{table}.csv" for table in TABLES] + study_folder.copies_of(draft)
             room = held.enter_context(study_folder.writing_study(folder, files, inputs, force))
         with _on_threads(threads) as each:
             study = _fit(data, draft, each, progress)
@@ -124,7 +132,10 @@ def _with_warnings(study: Study, of_inputs: list[Note]) -> Study:
 
 
 def _read(
-    source: Any, given: dict[str, Any], processes: ProcessSchedule | None
+    source: Any,
+    given: dict[str, Any],
+    processes: ProcessSchedule | None,
+    recipe: Callable[..., Recipe],
 ) -> tuple[FitData, Study]:
     """Return the data, and a study that has only what decides its outcome."""
     example = EXAMPLES.get(source) if isinstance(source, str) else None
@@ -148,7 +159,8 @@ def _read(
         data = dataclasses.replace(data, processes=processes)
         arguments["processes"] = processes.records
     scenario = HistoricalModel(data, max(data.possible_offsets())).scenario
-    return data, Study("fit-stock", scenario, arguments, _file_hashes=hashes)
+    kept = recipe(() if example else assessment.files)
+    return data, Study("fit-stock", scenario, arguments, _file_hashes=hashes, _recipe=kept)
 
 
 def _title_of(source: Any) -> str:
@@ -207,7 +219,7 @@ def _fit(data: FitData, draft: Study, each: Map, progress: bool) -> Study:
         "recruitment_draws": draws,
         "bands": bands,
     }
-    made = {name: made[name] for name in TABLES}
+    made = {name: made[name].reset_index(drop=True) for name in TABLES}  # as they are when loaded
     units = tables.CURVE_UNITS | {"horizon": "y", "age": "y", "eggs": "eggs", "recruits": "fish"}
     units |= dict.fromkeys(("ssb_5", "ssb_50", "ssb_95"), "t") | {"temperature": "°C"}
     units |= dict.fromkeys(("per_degree", "rates", "food", "weight"), "1/°C")

@@ -1,0 +1,1 @@
+"""Studies whose folders stand alone: `keeping` stores a call, and `replay` makes it again."""
