@@ -4,7 +4,7 @@ import inspect
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
 
@@ -18,20 +18,32 @@ from spelagent.base.schema import Section
 from spelagent.forcing import Forcing
 from spelagent.simulation.config import Config
 from spelagent.simulation.scenario import config_of, definition_of
-from spelagent.simulation.template import choices_of, toml_value, unit_of
+from spelagent.simulation.template import describe, toml_value
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"
 NOTICE = "<!-- Written by scripts/write_reference.py. Edit the declarations, not this page. -->"
-KEY_HEADINGS = ("Key", "Default", "Unit", "Allowed", "Meaning")
-COLUMN_HEADINGS = ("Column", "Unit", "Meaning")
-BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
-# The columns that Python adds to the engine's.
-LABELS = {
-    "date": "first day of the step",
-    "year": "calendar year",
-    "days": "days of that year that were run",
-    "species": "name of the stock",
+KEY_HEADINGS = ("Key", "Default", "Meaning")
+LIMIT_WORTH_STATING = 5000  # a larger bound on a whole number only catches slips
+# The keys with which any table names its data, which the keys of a forcing explain.
+SOURCE_KEYS = ("source", "value", "sheet", "decimal")
+# The functions that a guide explains, so that the reference need not.
+GUIDES = {
+    "sp.calibrate": "calibration.md#calibrate",
+    "sp.ensemble": "ensembles.md",
+    "sp.evaluate": "evaluate.md",
+    "sp.export": "r.md#take-a-stock-to-flr-or-sam",
+    "sp.fit_recruitment": "limited-data.md#recruitment-deviations",
+    "sp.fit_stock": "fit-stock.md",
+    "sp.import_species": "own-species.md",
+    "sp.Projection": "own-assessment.md",
+    "sp.report": "report.md",
+    "sp.sensitivity": "calibration.md#sensitivity",
+    "sp.stock_status": "limited-data.md#stock-status-from-condition",
+    "sp.to_r": "r.md#get-tables-as-data-frames",
+    "sp.yield_curve": "harvest-rules.md#yield-curves",
 }
+# The columns that Python adds to the engine's, which the conventions explain.
+LABELS = {"date", "year", "days"}
 ONLY_IF = {
     "at_length": "`lengths.class_width` is set",
     "management": "`[management]` sets a rule",
@@ -55,17 +67,19 @@ SHARED_BY = 4  # an option that so many commands have is described once
 CONVENTIONS = """\
 - A name keeps its unit in every model: cm, g and J for one animal, wet tonnes for a stock. Only
   `food` is each model's own, and the urchin counts by the square metre.
-- A year has 365 days, and `year` is the calendar year. `age` is in days for an agent and in whole
-  years in `at_age`; each model's page says from when it counts.
+- A year has 365 days. Each table has a `date`, the first day of the step, or a calendar `year`.
+- `age` is in days for an agent and in whole years in `at_age`. Each model's page says from when it
+  counts.
 - `fishing` and `natural_mortality` are rates per year. A `_chance` is a probability per step.
 - A `_sd` has the unit of its quantity, and a `_noise` is relative to it.
 - Symbols such as `p_Am` and `M_e` are those of Add-my-Pet or the model's paper, in their units.
+- A value outside a key's bounds is refused, with a message that gives the bound.
 - `series` has a row for each step. `annual` has one for each calendar year, with the columns of
-  `series`. It sums those marked "summed", averages the rest, and adds `year` and `days`, the days
-  of that year that were run.
+  `series`. It averages the levels, sums the flows, and adds `days`, the days of that year that
+  were run.
 - `agents` holds the snapshots that `output.agents_every` asks for. `model.agents[...]` has the same
-  attributes, with codes in place of words. Those marked "derived" are worked out from the others.
-  Those "on demand" are in snapshots only if `output.agent_columns` names them.\
+  attributes, with codes in place of words. Derived ones are worked out from the others. Those on
+  demand are in snapshots only if `output.agent_columns` names them.\
 """
 
 
@@ -77,39 +91,40 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join("| " + " | ".join(map(escaped, line)) + " |" for line in lines)
 
 
-def allowed(field: FieldInfo) -> str:
-    bounds = [
-        f"{sign} {getattr(rule, name):g}"
-        for name, sign in BOUNDS.items()
-        for rule in field.metadata
-        if hasattr(rule, name)
-    ]
-    return ", ".join([f"`{choice}`" for choice in choices_of(field)] or bounds)
+def meaning_of(field: FieldInfo) -> str:
+    most = next((rule.le for rule in field.metadata if hasattr(rule, "le")), None)
+    is_limit = field.annotation is int and most and most <= LIMIT_WORTH_STATING
+    return describe(field) + (f"; at most {most}" if is_limit else "")
 
 
 def key_rows(schema: type[Section], values: Any = None) -> list[list[str]]:
-    return [
-        [
-            f"`{key.name}`",
-            "" if key.default is None else f"`{toml_value(key.default)}`",
-            unit_of(key.field),
-            allowed(key.field),
-            str(key.field.description),
-        ]
-        for key in surface.keys(schema, values)
-    ]
+    rows: list[list[str]] = []
+    for key in surface.keys(schema, values):
+        parent, _, name = key.name.rpartition(".")
+        if name in SOURCE_KEYS and rows and rows[-1][0] == f"`{parent}`":
+            rows[-1][2] += f", `{name}`" if "takes `" in rows[-1][2] else f"; takes `{name}`"
+        else:
+            default = "" if key.default is None else f"`{toml_value(key.default)}`"
+            rows.append([f"`{key.name}`", default, meaning_of(key.field)])
+    return rows
 
 
-def column_rows(
-    units: Mapping[str, str], described: list[dict[str, Any]]
-) -> Iterator[tuple[list[str], dict[str, Any]]]:
-    """Yield a row for each column that a table really has, with the engine's description."""
-    by_name = {column["name"]: column for column in described}
-    for name, unit in units.items():
-        column = by_name.get(name, {})
-        meaning = column["meaning"] if column else LABELS[name]
+def column_table(heading: str, columns: Iterable[Mapping[str, Any]]) -> str:
+    rows = []
+    for column in columns:
         codes = ", ".join(f"{code} {word}" for code, word in enumerate(column.get("labels", ())))
-        yield [f"`{name}`", unit, f"{meaning} ({codes})" if codes else meaning], column
+        meaning = f"{column['meaning']} ({codes})" if codes else column["meaning"]
+        rows.append([f"`{column['name']}`", column["unit"], meaning])
+    return table(
+        (heading, "Meaning"),
+        ([names, f"{text} [{unit}]" if unit else text] for names, unit, text in folded(rows)),
+    )
+
+
+def columns_of(units: Mapping[str, str], described: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Return the engine's description of each column that a table really has."""
+    by_name = {column["name"]: column for column in described}
+    return [by_name[name] | {"unit": unit} for name, unit in units.items() if name not in LABELS]
 
 
 def folded(rows: Iterable[list[str]]) -> list[list[str]]:
@@ -123,20 +138,28 @@ def folded(rows: Iterable[list[str]]) -> list[list[str]]:
     for name, row in by_name.items():
         quantity, has_stage = re.subn(STAGE_PREFIX, "", name)
         meaning = re.sub(STAGE_WORDS, "the stage's animals", row[2])
-        groups.setdefault((quantity, row[1], meaning) if has_stage else (name,), []).append(row)
+        is_part = quantity.startswith("deaths_") and quantity in by_name
+        key = (quantity, row[1], meaning) if has_stage and not is_part else (quantity,)
+        groups.setdefault(key, []).append(row)
+
+    def shared_meaning(key: tuple[str, ...], group: list[Any]) -> str:
+        if len(group) == 1:
+            return group[0][2]
+        return key[2] if len(key) > 1 else f"{group[0][2]}, in all and by stage"
+
     return [
         [
             ", ".join(name for names, _, _ in group for name in names),
             group[0][1],
-            key[2] if len(group) > 1 else group[0][2],
+            shared_meaning(key, group),
         ]
         for key, group in groups.items()
     ]
 
 
-def marked(row: list[str], mark: str) -> list[str]:
-    name, unit, meaning = row
-    return [name, unit, f"{meaning}; {mark}" if mark else meaning]
+def tables_by(heading_of: Callable[[dict], str], columns: list[dict[str, Any]]) -> Iterator[str]:
+    for heading in dict.fromkeys(map(heading_of, columns)):
+        yield column_table(heading, (each for each in columns if heading_of(each) == heading))
 
 
 def table_sections(model: sp.Model) -> Iterator[str]:
@@ -146,12 +169,8 @@ def table_sections(model: sp.Model) -> Iterator[str]:
     series, annual, agents = (units.pop(name) for name in ("series", "annual", "agents"))
 
     yield "## `series`"
-    rows = column_rows(series, logs["series"])
-    yield table(
-        COLUMN_HEADINGS,
-        folded(marked(row, "summed" if column.get("is_flow") else "") for row, column in rows),
-    )
-    if own := {name: annual[name] for name in annual if name not in (*series, "year", "days")}:
+    yield from tables_by(kind_of_output, columns_of(series, logs["series"]))
+    if own := {name: annual[name] for name in annual if name not in (*series, *LABELS)}:
         units = {"annual": own, **units}
     for name, columns in units.items():
         yield f"## `{name}`"
@@ -159,19 +178,23 @@ def table_sections(model: sp.Model) -> Iterator[str]:
             yield "It has these columns besides those of `series`."
         elif name in ONLY_IF:
             yield f"A result has this table if {ONLY_IF[name]}."
-        yield table(COLUMN_HEADINGS, (row for row, _ in column_rows(columns, logs.get(name, []))))
+        yield column_table("Column", columns_of(columns, logs.get(name, [])))
 
     yield "## `agents`"
     attributes = next(iter(simulation.agent_columns.values()))
     agents = agents | {each["name"]: each["unit"] for each in attributes if each["on_demand"]}
-    rows = column_rows(agents, attributes)
-    yield table(COLUMN_HEADINGS, (marked(row, storage_of(column)) for row, column in rows))
+    columns = sorted(columns_of(agents, attributes), key=lambda each: not each["stored"])
+    yield from tables_by(storage_of, columns)
+
+
+def kind_of_output(column: dict) -> str:
+    return "Flow" if column.get("is_flow") else "Level"
 
 
 def storage_of(attribute: dict) -> str:
-    if attribute.get("on_demand"):
-        return "on demand"
-    return "" if attribute.get("stored", True) else "derived"
+    if attribute["on_demand"]:
+        return "On demand"
+    return "Stored" if attribute["stored"] else "Derived"
 
 
 def map_sections(result: sp.Result) -> Iterator[str]:
@@ -281,37 +304,59 @@ def described(item: Any) -> str:
 def python_pages() -> dict[str, str]:
     names = surface.python_names()
     ecosim = {name: item for name, item in names.items() if name.startswith("spelagent.ecosim")}
-    openings = {
-        "python": "# Reference: Python\n\nAfter `import spelagent as sp`, the names under `sp` are "
-        "public, and so is what they return. So is [`spelagent.ecosim`](ecosim.md). All other "
-        "modules are private.",
-        "ecosim": "# Reference: Ecosim\n\n`spelagent.ecosim` couples "
-        "[the smelt](../models/smelt.md#run-it-in-a-food-web) to PyPath.",
+    # `attach` is our own. The other functions are PyPath's, and get a line each.
+    pypaths = {
+        name.rpartition(".")[2]: ecosim.pop(name)
+        for name, item in list(ecosim.items())
+        if inspect.isfunction(item) and item.__name__ != "attach"
     }
-    items = {
-        "python": {name: names[name] for name in names if name not in ecosim},
-        "ecosim": ecosim,
+    ours = {name: item for name, item in names.items() if not name.startswith("spelagent.ecosim")}
+    lines = (f"- `{n}{surface.signature(f)}`: {summary_of(f)}" for n, f in pypaths.items())
+    pages = {
+        "python": [
+            "# Reference: Python",
+            "After `import spelagent as sp`, the names under `sp` are public, and so is what they "
+            "return. So is [`spelagent.ecosim`](ecosim.md). All other modules are private.",
+            "Where a function has a guide, that explains its arguments, and so does `help`, as in "
+            "`help(sp.evaluate)`.",
+            *python_sections(ours),
+        ],
+        "ecosim": [
+            "# Reference: Ecosim",
+            "`spelagent.ecosim` couples [the smelt](../models/smelt.md#run-it-in-a-food-web) to "
+            "PyPath.",
+            *python_sections({name.rpartition(".")[2]: item for name, item in ecosim.items()}),
+            "## Process functions",
+            "They [give PyPath's answers](../models/smelt.md#use-one-process-at-a-time). `help` "
+            "has each one's details and faults.",
+            "\n".join(lines),
+        ],
     }
-    return {page: python_page(opening, items[page]) for page, opening in openings.items()}
+    return {page: "\n\n".join(parts) for page, parts in pages.items()}
 
 
-def python_page(opening: str, items: dict[str, Any]) -> str:
-    parts = [opening]
+def summary_of(item: Any) -> str:
+    return described(item).split("\n\n")[0]
+
+
+def python_sections(items: dict[str, Any]) -> Iterator[str]:
     for name, item in items.items():
-        parts.append(f"## `{name}`")
+        yield f"## `{name}`"
         if surface.is_called_by_users(item):
-            parts.append(f"`{name}{surface.signature(item)}`")
-        parts.append(described(item))
+            yield f"`{name}{surface.signature(item)}`"
+        if name in GUIDES:
+            yield f"{summary_of(item)} See [the guide](../guides/{GUIDES[name]})."
+        else:
+            yield described(item)
         if not inspect.isclass(item):
             continue
         if fields := surface.fields(item):
-            parts.append(table(["Attribute", "Meaning"], ([f"`{n}`", fields[n]] for n in fields)))
+            yield table(["Attribute", "Meaning"], ([f"`{n}`", fields[n]] for n in fields))
         for member, value in surface.members(item).items():
             if isinstance(value, str):  # its docstring would be that of `str`
                 continue
             call = surface.signature(value) if callable(value) else ""
-            parts.append(f"**`{item.__name__}.{member}{call}`**: {described(value)}")
-    return "\n\n".join(parts)
+            yield f"**`{item.__name__}.{member}{call}`**: {described(value)}"
 
 
 def notes_page() -> str:
