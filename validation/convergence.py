@@ -85,7 +85,7 @@ FALLING = (
     "The stock is still falling, so food does not damp chance or error. A difference of a few "
     "tenths of a percent a year adds up over 50 years, in numbers and not in the fish's size. "
 )
-COARSE = "The reference itself changes when its steps are made finer, as the next row shows."
+COARSE = "The reference itself changes when its steps are made finer."
 FEW_COHORTS = (
     "Only about 40 cohorts are alive in so warm a sea, and few of them live to be fished. "
     "`cohorts_per_day = 4` gives more."
@@ -107,7 +107,7 @@ CASES = (
     Case("anchovy", 1.6, 0),
     Case("anchovy", 2.2, 0),
     Case("anchovy", 0, -2),
-    Case("anchovy", 1, -2, FALLING + "This one has lost over 99.9 % of its biomass."),
+    Case("anchovy", 1, -2, FALLING + "The stock has lost over 99.9 % of its biomass."),
     Case("anchovy", 1, -2, FALLING, has_trait_noise=False),
     Case("anchovy", 1, 6, FEW_COHORTS),
     Case("Sprattus_sprattus", 0.1, 0),
