@@ -94,7 +94,7 @@ class Posterior:
     The candidates are rivals, such as the departures of recruits from several curves. If the mean
     should be 0, `years_at_zero` says for how many independent years that belief counts. `effects`
     are fitted along with the drift, so that a drift is not taken for one. Where they `are_known`,
-    their prior stands.
+    their prior stands, and so do the candidates' `shares` if they are given.
     """
 
     def __init__(
@@ -104,6 +104,7 @@ class Posterior:
         years_at_zero: float = 0.0,
         effects: Effects | None = None,
         are_known: bool = False,
+        shares: Floats | None = None,
     ) -> None:
         self._rho, self._drift = rho, drift = grid
         self._effects = effects = effects or _no_effects(values.shape[1])
@@ -138,7 +139,11 @@ class Posterior:
         misfit = self._freedom * log(left).reshape(len(effects.prior), len(values), -1)
         misfit += log_determinant + log(self._precision)
         least = misfit.min(axis=(1, 2), keepdims=True) if are_known else misfit.min()
-        evidence = exp((least - misfit) / 2).reshape(len(misfit), -1)
+        evidence = exp((least - misfit) / 2)
+        if shares is not None:
+            evidence = exp((misfit.min(axis=2, keepdims=True) - misfit) / 2).reshape(misfit.shape)
+            evidence *= shares[:, None] / evidence.cumsum(axis=2)[..., -1:]
+        evidence = evidence.reshape(len(misfit), -1)
         of_effects = evidence.cumsum(axis=1)[:, -1]
         weights = effects.prior / of_effects if are_known else effects.prior
         self.shares = of_effects * weights / math.fsum(of_effects * weights)  # of their grid

@@ -104,8 +104,10 @@ class FixedReplicates:
 
     def _recruits_of(self, ssb: Floats) -> Floats:
         given = self._setup.inputs.forcing.get(RECRUITS.name)
-        if given and not np.isnan(number := given.between(self._step, self._step + 1).item()):
-            return np.full(len(ssb), number)
+        if given:
+            number = given.rows[min(self._step, given.steps - 1) // given.steps_per_row].item()
+            if not np.isnan(number):
+                return np.full(len(ssb), number)
         form, slope, maximum = self._curve
         expected = expected_recruits(form, slope, maximum, ssb * self._factors.eggs)
         return expected * self._factors.recruits

@@ -102,7 +102,9 @@ class NoiseModel:
             asked = config_of(self.future.inputs.scenario).recruitment
             bend = asked.maximum / asked.slope if self.future.gives_a_curve else None
             data = dataclasses.replace(data, forms=[form], bend=bend)
-        return CurveDraws(data, WITHOUT_DRIFT if self.noise.kind == STANDARD else DRIFTING)
+        if self.noise.kind == STANDARD:
+            return CurveDraws(data, WITHOUT_DRIFT, as_eqsim=True)
+        return CurveDraws(data, DRIFTING)
 
     @functools.cached_property
     def climate(self) -> Climate:

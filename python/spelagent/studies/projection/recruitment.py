@@ -27,7 +27,8 @@ from spelagent.studies.projection.drifting_series import (
 BENDS = {"hockey-stick": (1, 1), "beverton-holt": (1 / 4, 1), "ricker": (1 / math.e, 1 / math.e)}
 BENDS_DRAWN = 15
 NO_YEAR_CLASS = 1e-4  # of the usual recruits. Fewer stand for a gap, or for none at all.
-SERIES = 0  # keys its random numbers
+SERIES, RESAMPLING = 0, 6  # key its random numbers
+RESAMPLES = 1000
 # The prior of the change in log recruits for each °C. Over 82 ICES stocks, its SD is 0.24.
 EFFECT_SD, EFFECTS_EACH_SIDE = 0.3, 40
 
@@ -69,8 +70,11 @@ class RecruitmentData:
 
 
 class CurveDraws:
-    def __init__(self, data: RecruitmentData, grid: Floats) -> None:
-        """With drift, only the last years count. The effect of warmth is always fitted so."""
+    def __init__(self, data: RecruitmentData, grid: Floats, as_eqsim: bool = False) -> None:
+        """With drift, only the last years count. The effect of warmth is always fitted so.
+
+        The shapes of curve are weighed by their evidence, or else `as_eqsim` weighs them.
+        """
         has_drift = grid is DRIFTING
         known = np.flatnonzero(np.isfinite(data.eggs + data.recruits))
         first = known[-MOST_YEARS if has_drift else 0 :][0]
@@ -84,6 +88,9 @@ class CurveDraws:
         self._posterior: Posterior = Posterior(heights, grid, 0, effects, are_known=not has_drift)
         if effects:
             self.effect = math.fsum(effects.tried[0] * self._posterior.shares)
+        if as_eqsim:
+            shares = _shares_of_wins(data.in_usual_years(self.effect).heights(BENDS_DRAWN)[2])
+            self._posterior = Posterior(heights, grid, 0, effects, True, shares)
         # For a given bend, the log of the median maximum that fits all years by least squares.
         self.fitted_height = math.fsum(
             data.in_usual_years(self.effect).heights(2)[2][0, known]
@@ -103,6 +110,17 @@ class CurveDraws:
         means = {name: curves[name] * to_mean for name in ("slope", "maximum")}
         columns = {"form": curves["form"].tolist(), **means, "sigma": paths.sd, "rho": paths.rho}
         return pd.DataFrame(columns | dict(zip(["per_degree"], paths.effects, strict=False)))
+
+
+def _shares_of_wins(heights: Floats) -> Floats:
+    """Return how often each curve fits best, when the years are drawn again with replacement."""
+    known = heights[:, np.isfinite(heights[0])]
+    known, count = known - known[:, :1], known.shape[1]
+    draws = Chance(np.arange(RESAMPLES, dtype=np.uint64), RESAMPLING).uniforms(count)
+    years = (draws * count).astype(int)
+    total, squares = (sum(each[:, year] for year in years) for each in (known, known**2))
+    best = (squares - total**2 / count).argmin(axis=0)
+    return np.bincount(best, minlength=len(heights)) / RESAMPLES
 
 
 def usable_recruits(years: np.ndarray, recruits: Floats, chosen: Sequence[int] | None) -> Floats:

@@ -99,7 +99,7 @@ def unexplained_by(fit: Study) -> Unexplained:
 
 
 def draws_of(fit: Study) -> pd.DataFrame:
-    """Return the curves of the first replicates of a projection under standard noise."""
+    """Return curves that the whole history allows, if recruitment does not drift."""
     seeds = [member_seed(config_of(fit.scenario).seed, replicate) for replicate in range(DRAWS)]
     curves = CurveDraws(unexplained_by(fit).recruitment, WITHOUT_DRIFT)
     return curves.table(np.array(seeds, np.uint64))
