@@ -21,6 +21,7 @@ nav:
       - guides/fit-stock.md
       - guides/evaluate.md
       - guides/warming.md
+      - guides/repeat.md
       - guides/limited-data.md
       - guides/assessed-stock.md
   - Run many:

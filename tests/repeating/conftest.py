@@ -1,3 +1,6 @@
+import html
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -53,6 +56,10 @@ def write_grid(path, sea):
     cells = sea.to_numpy()[:, None, None] + np.random.default_rng(2).normal(0, 0.1, (4, 5))
     axes = {"time": sea.index.to_numpy(), "lat": 54.0 + np.arange(4), "lon": 15.0 + np.arange(5)}
     xr.DataArray(cells, axes, name="tos", attrs={"units": "degC"}).to_netcdf(path)
+
+
+def words_in(page):
+    return html.unescape(re.sub(r"<[^>]*>", " ", page.read_text("utf-8"))).replace("\xa0", " ")
 
 
 def assert_same(one, other):

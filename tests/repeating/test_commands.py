@@ -29,6 +29,10 @@ def test_no_two_names_share_a_default_folder():
         "b/at_age.csv",
         "c/at_age.csv",
     ]
+    for study in map(Path, stocks[:2]):
+        study.mkdir()
+        (study / "study.json").touch()
+        sources += [f"{study}/best.toml", f"{study}/scenario.toml"]
     folders += [out_folder(None, source, "-fit-stock") for source in sources]
     assert len(set(folders)) == len(folders)
     assert {folder.parent for folder in folders} == {Path("results")}
@@ -46,6 +50,11 @@ def test_force_says_when_it_would_replace_another_stock(table, command):
         status, said = command(f"fit-stock sprat/stock.csv {OPTIONS} {force}")
         assert status == 2
         assert "another stock" in said
+    assert command(f"fit-stock sprat/stock.csv {OPTIONS} --out sprat/stock-fit-stock")[0] == 0
+    rest = "--scan 0.2 --blim 1e5 --years 3 --replicates 2 --force"
+    assert command(f"evaluate results/stock-fit-stock {rest}")[0] == 0
+    status, said = command(f"evaluate sprat/stock-fit-stock {rest}")
+    assert (status, "another stock" in said) == (2, True)
     line = f"fit-stock sprat/stock.csv --name spr {OPTIONS} --force --out results/stock-fit-stock"
     status, said = command(line)
     assert status == 0

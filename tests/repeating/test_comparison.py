@@ -1,19 +1,14 @@
-import html
 import re
 from pathlib import Path
 
 import pytest
 
 import spelagent as sp
-from repeating.conftest import FIT, SMALL
+from repeating.conftest import FIT, SMALL, words_in
 from spelagent.reports.changed_inputs import changed_inputs
 
 pytestmark = pytest.mark.filterwarnings("ignore::spelagent.InputWarning")
 HOSTILE = "<b>$\\frac$ & co"
-
-
-def words_in(page):
-    return html.unescape(re.sub(r"<[^>]*>", " ", page.read_text("utf-8"))).replace("\xa0", " ")
 
 
 def test_two_fits_show_the_revision_of_ssb(table, tmp_path):

@@ -12,8 +12,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::spelagent.InputWarning")
 RULES = {"MSY": {"f": 0.3}}
 PLAN = """
 [rules.MSY]
-f = 0.3
+f = [0.2, 0.3]
+trigger = 150000
+max_change = [0.2, 0.25]
 [futures.present]
+growth = "fixed"
 [futures.models]
 climate_models = [{ source = "gfdl/*.nc" }, { source = "a/sea.csv" }, { source = "b/sea.csv" }]
 [futures.grid]

@@ -3,20 +3,20 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 import spelagent as sp
 from spelagent.cli import studies
 from spelagent.cli.evaluate import Seed, StartError, refuse_changes_to
-from spelagent.cli.options import option
+from spelagent.cli.options import argument, option
+from spelagent.cli.repeating import with_repeat_options
 
 if TYPE_CHECKING:
     from spelagent.studies.study import Study
 
 
 @studies.with_shared_options
+@with_repeat_options
 def advise(
-    fit: Annotated[str, typer.Argument(metavar="FIT", help="The folder of fit-stock.")],
+    fit: Annotated[str, argument("FIT", "The folder of fit-stock, or advice to repeat.")],
     blim: Annotated[
         float | None, option("TONNES", "The SSB below which recruitment is impaired.")
     ] = None,

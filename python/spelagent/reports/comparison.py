@@ -17,25 +17,20 @@ from spelagent.studies.comparison import SIDES, Comparison, fit_behind, history_
 
 KINDS = {"fit-stock": "fits", "evaluate": "evaluations", "advise": "pieces of advice"}
 TABLES = {
-    "catch_options": "Catch options",
+    "catch_options": "Catch options, with the SSB and risk of the year after",
     "reference_points": "Reference points",
     "performance": "Risk and catch",
     "tuned": "Tuned rules",
     "estimates": "Estimates",
 }
 # The columns that are shown, of whichever table has them.
-COLUMNS = {"year": "Year", "last_year": "Until", "value": "Value", "f_msy": "F_MSY"}
-COLUMNS |= {"msy": "MSY, t", "f_p05": "F at 5 % risk", "f_advised": "F advised"}
-COLUMNS |= {
-    "btrigger": "Btrigger, t",
-    "f": "Target F",
-    "ssb": "SSB, t",
-    "catch": "Catch, t",
-    "fbar": "F",
-}
+COLUMNS = {"year": "Year", "last_year": "Until", "value": "Value", "f_advised": "Advised F"}
+COLUMNS |= {"f_msy": "F_MSY", "f_p05": "F_p05", "msy": "MSY, t", "btrigger": "Btrigger, t"}
+COLUMNS |= {"f": "Target F", "catch": "Catch, t", "fbar": "F", "ssb": "SSB, t"}
 COLUMNS |= {"recruitment": "Recruits", "risk": "Risk", "risk3": "Risk"}
 YEARS, RISKS = ("year", "last_year"), ("risk", "risk3")
 RECENT_YEARS, MOST_NAMED = 3, 4
+NONE = "–"
 
 
 class Cell(NamedTuple):
@@ -51,15 +46,14 @@ def comparison_values(both: Comparison) -> dict[str, Any]:
     for name, heading in TABLES.items():
         tables[heading] = both.paired(name)
     notes = {side: for_readers(notes_of(s), s._file_hashes) for side, s in both.studies.items()}
-    known = {note.text for note in notes["old"]}
+    known = {note.code for note in notes["old"]}
+    fresh = [note.text for note in notes["new"] if note.is_warning and note.code not in known]
     return {
         "kind": f"Comparison of two {KINDS[both.new.kind]}",
         "title": " → ".join(dict.fromkeys(titles)),
         "scopes": {side: study._heading for side, study in both.studies.items()},
-        "verdict": [_on_inputs(both, inputs), *_on_the_stock(history)],
-        "warnings": _warnings(
-            both, [n.text for n in notes["new"] if n.is_warning and n.text not in known]
-        ),
+        "verdict": [_on_inputs(both, inputs), *_on_the_stock(history), *_on_the_catch(both)],
+        "warnings": _warnings(both, fresh),
         "answers": {side: texts(each, "answer")[:1] for side, each in notes.items()},
         "inputs": inputs,
         "tables": {heading: _shown(rows) for heading, rows in tables.items() if len(rows)},
@@ -107,17 +101,41 @@ def _on_the_stock(history: pd.DataFrame) -> list[str]:
     ssb = history.xs("ssb", axis=1, level=1).dropna()
     if ssb.empty:
         return []
-    cell = _cell("ssb", *(ssb[side].iloc[-1] for side in SIDES))
-    how = (
-        f"goes from {cell.values.replace('→', 'to')} t ({cell.change})"
-        if cell.change
-        else f"stays at {cell.values} t"
-    )
+    how = _in_words("ssb", ssb.iloc[-1], " t")
     return [f"The SSB of {ssb.index[-1]}, the last year that both have, {how}."]
+
+
+def _on_the_catch(both: Comparison) -> list[str]:
+    """Speak of the advice itself, or of the first rule and future that both evaluations have."""
+    if both.new.kind == "advise":
+        row, risk = both.paired("catch_options").iloc[0], "risk"
+        years = " → ".join(dict.fromkeys(f"{row[side, 'year']:.0f}" for side in SIDES))
+        lead = f"Under the {row.name} for {years}"
+    elif both.new.kind == "evaluate" and (case := both.shared_case()):
+        row, risk = both.last_period().loc[case], "risk3"
+        lead = f"In the last period of '{case[1]}' in '{case[0]}'"
+    else:
+        return []
+    catch, f, chance = (
+        _in_words(name, row.xs(name, level=1), unit)
+        for name, unit in (("catch", " t"), ("fbar", ""), (risk, ""))
+    )
+    return [f"{lead}, the catch {catch}, F {f}, and the risk {chance}."]
+
+
+def _in_words(column: str, pair: pd.Series, unit: str) -> str:
+    cell = _cell(column, pair["old"], pair["new"])
+    if "→" not in cell.values:
+        return "is unknown" if cell.values == NONE else f"stays at {cell.values}{unit}"
+    change = f" ({cell.change})" if cell.change else ""
+    return f"goes from {cell.values.replace('→', 'to')}{unit}{change}"
 
 
 def _shown(rows: pd.DataFrame) -> dict[str, Any]:
     columns = [name for name in COLUMNS if all((side, name) in rows for side in SIDES)]
+    columns = [name for name in columns if rows.xs(name, axis=1, level=1).notna().any(axis=None)]
+    figures = [(side, name) for side in SIDES for name in columns if name not in YEARS]
+    rows = rows.dropna(how="all", subset=figures)
     names = rows.index.to_frame().astype(str)
     cells = [
         [_cell(name, row["old", name], row["new", name]) for name in columns]
@@ -133,13 +151,15 @@ def _shown(rows: pd.DataFrame) -> dict[str, Any]:
 def _cell(column: str, old: Any, new: Any) -> Cell:
     old, new = (math.nan if pd.isna(value) else float(value) for value in (old, new))
     words = percent if column in RISKS else "{:.0f}".format if column in YEARS else wording.cell
-    before, after = ("–" if math.isnan(value) else words(value) for value in (old, new))
-    if old == new or before == after == "–":
+    before, after = (NONE if math.isnan(value) else words(value) for value in (old, new))
+    if old == new or before == after == NONE:
         return Cell(after)
     if column in YEARS or math.isnan(new - old):
         change = ""
     elif column in RISKS:
         change = f"{100 * (new - old):+z.1f} points"
     else:
-        change = f"{100 * (new / old - 1):+z.1f} %" if old > 0 and new >= 0 else f"{new - old:+.2g}"
+        change = f"{100 * (new / old - 1):+z.1f} %" if old > 0 and new >= 0 else ""
+    if before == after and change.startswith("+0.0 "):
+        return Cell(after)
     return Cell(f"{before} → {after}", change.replace("-", "−"))

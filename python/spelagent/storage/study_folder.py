@@ -92,6 +92,8 @@ def _record_in(folder: Path) -> dict[str, Any]:
 def guard_other_stock(folder: Path, study: StudyOutput, force: bool) -> None:
     """Name the stock whose study this one would replace: an error, or with `force` a warning."""
     held = _record_in(folder) if study.kind in ("fit-stock", *PROJECTIONS) else {}
+    if held and study._recipe and study._recipe.fit and (fit := _record_in(folder / KEPT / FIT)):
+        held, study = fit, study._recipe.fit  # only the fits name their assessments
     try:
         old, new = _stock_in(held), _stock_in(plan_of(study))
     except (KeyError, TypeError, AttributeError):

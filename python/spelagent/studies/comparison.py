@@ -46,6 +46,16 @@ class Comparison:
         }
         return pd.concat(indexed, axis=1)
 
+    def last_period(self) -> pd.DataFrame:
+        """Return two evaluations' performance in the new one's last period, by future and rule."""
+        period = self.new.tables["performance"]["period"].iloc[-1]
+        return pd.DataFrame(self.paired("performance").xs(period, level="period"))
+
+    def shared_case(self) -> tuple[str, str] | None:
+        """Return the first future and rule that two evaluations both have in that period."""
+        shared = self.last_period().dropna(subset=[(side, "catch") for side in SIDES]).index
+        return shared[0] if len(shared) else None
+
 
 def fit_behind(study: StudyOutput) -> StudyOutput | None:
     return study._recipe.fit if study._recipe else None

@@ -17,7 +17,7 @@ BY_YEAR = {  # the title and the unit
     "fbar": ("Fishing mortality", "per year"),
     "recruitment": ("Recruits", "fish"),
 }
-POINTS = {"f_msy": "F_MSY", "f_p05": "F at 5 % risk", "f_advised": "F advised"}
+POINTS = {"f_advised": "Advised F", "f_msy": "F_MSY", "f_p05": "F_p05"}
 MOST_PAIRS, LONGEST_NAME = 12, 36
 
 
@@ -37,16 +37,14 @@ def _of_fits(both: Comparison) -> tuple[Figure, list[Axes]]:
 
 def _of_evaluations(both: Comparison) -> tuple[Figure, list[Axes]]:
     """The years ahead are of one case: the first that both have, or else each one's first."""
-    rows = both.paired("performance")
-    shared = rows.dropna(subset=[(side, "catch") for side in COLOURS]).index
-    ahead = {}
+    shared, ahead = both.shared_case(), {}
     for side, study in both.studies.items():
         annual = study.tables["annual"]
-        future, rule = shared[0][:2] if len(shared) else annual[["future", "rule"]].iloc[0]
+        future, rule = shared or annual[["future", "rule"]].iloc[0]
         ahead[side] = annual[(annual["future"] == future) & (annual["rule"] == rule)]
-    case = _short(f"{rule}, {future}") if len(shared) else "each one's first rule"
+    case = _short(f"{rule}, {future}") if shared else "each one's first rule"
     titles = [f"{name}: {case}" for name in ("SSB", "Catch", "Risk")]
-    figure, axes = style.panels([*titles, "Catch in the last period"], height=2.8)
+    figure, axes = style.panels([*titles, _short(f"Last period: {future}")], height=2.8)
     for panel, column in zip(axes, ("ssb", "catch"), strict=False):
         _by_year(panel, both, column, ahead)
     for side, years in ahead.items():
@@ -54,8 +52,8 @@ def _of_evaluations(both: Comparison) -> tuple[Figure, list[Axes]]:
     axes[2].axhline(5, color=style.RED, linewidth=0.8)
     style.start_at_zero(axes[2])
     style.label(axes[2], "Year", "Chance of SSB below Blim (%)")
-    last = rows.xs(both.new.tables["performance"]["period"].iloc[-1], level="period")
-    _pairs(axes[3], last.xs("catch", axis=1, level=1), "Catch", "t")
+    catches = both.last_period().xs("catch", axis=1, level=1)
+    _pairs(axes[3], catches.xs(future, level="future"), "Catch", "t")
     return figure, axes
 
 
@@ -96,7 +94,7 @@ def _by_year(
 
 def _pairs(panel: Axes, values: pd.DataFrame, name: str, unit: str) -> None:
     """Draw a row for each pair, with a line from the old value to the new."""
-    values = values[:MOST_PAIRS].astype(float)
+    values = values.dropna(how="all")[:MOST_PAIRS].astype(float)
     factor, unit = style.scaled_unit(values, unit)
     rows = range(len(values))
     panel.hlines(rows, factor * values["old"], factor * values["new"], color="0.7", linewidth=1)
@@ -105,7 +103,7 @@ def _pairs(panel: Axes, values: pd.DataFrame, name: str, unit: str) -> None:
     names = values.index.to_frame()
     names = names.loc[:, (names.nunique() > 1) | (len(names) == 1)]
     panel.set_yticks(rows, [_short(", ".join(row)) for row in names.to_numpy()])
-    panel.set_ylim(len(values) - 0.5, -0.5)
+    panel.set_ylim(max(len(values), 1) - 0.5, -0.5)
     panel.set_xlim(0, 1.05 * panel.get_xlim()[1])
     style.label(panel, f"{name} ({unit})", "")
 

@@ -35,6 +35,7 @@ from spelagent.studies.projection.schemes import choose_scheme
 from spelagent.studies.projection.setup import Fleet, Setup
 from spelagent.studies.projection.source import read_source
 from spelagent.studies.projection.start import StartingStock, start_of
+from spelagent.studies.repeating.replay import repeatable
 from spelagent.studies.study import Study, warnings_to_pass_on
 
 RAMP_YEARS = 30  # of a ramp that does not say
@@ -48,6 +49,7 @@ FilePath = str | os.PathLike[str]
 
 
 @with_keywords_of(Runner)
+@repeatable("advise", dated=("intermediate_catch", "last_quota"))
 def advise(
     fit: Study | FilePath,
     *,
@@ -76,6 +78,9 @@ def advise(
     of every row. `curves` has the long-term catch and risk at each F that was tried, and
     `intermediate_year` and `forecast_inputs` what the forecast assumes. `start_error` is that of a
     `Projection`, and the other arguments are those of `ensemble`.
+
+    Earlier advice or its folder, in place of the `fit`, is made again from the copies that it
+    holds. Given as `like`, it supplies all but the fit. Other arguments win.
     """
     running["processes"] = branches.processes_for(fit, running["processes"])
     source = read_source(fit, running["processes"])

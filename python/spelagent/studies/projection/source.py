@@ -17,7 +17,7 @@ from spelagent.simulation.processes.schedule import ProcessSchedule, difference
 from spelagent.simulation.scenario import Scenario, as_scenario, config_of
 from spelagent.storage import study_folder
 from spelagent.storage.checkpoint import Checkpoint
-from spelagent.storage.records import BEST, STUDY_RECORD
+from spelagent.storage.records import BEST, KEPT, STUDY_RECORD
 from spelagent.studies.execution import branches
 from spelagent.studies.execution.fingerprint import Fingerprints
 from spelagent.studies.execution.treatments import plain
@@ -104,6 +104,8 @@ def read_source(given: Any, processes: Processes = ()) -> Source:
 def _of_study(study: Study, files: list[Path]) -> Source:
     if study.kind != FIT_KIND or study.best is None:
         way_out = f"its best scenario ({BEST})" if study.best else "a scenario"
+        if study._recipe and study._recipe.fit:
+            way_out = f"the fit that its folder holds, as FOLDER/{KEPT}/{FIT}"
         raise InputError(
             f"that study was made by {study.kind}. Give one made by {FIT_KIND}, or {way_out}."
         )

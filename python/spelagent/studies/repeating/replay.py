@@ -4,7 +4,7 @@ import functools
 import inspect
 import os
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError, without_warnings
 from spelagent.forcing.taken_series import noting_series
 from spelagent.simulation.processes.schedule import described
+from spelagent.simulation.scenario import Scenario
 from spelagent.storage import study_folder
 from spelagent.storage.recipe import COPY, FIT, PYTHON, STOCK, Recipe, write_copies
 from spelagent.storage.records import KEPT, SCENARIO, STUDY_RECORD
@@ -32,11 +33,11 @@ LIKE = inspect.Parameter(
 MakeStudy = Callable[..., Study]
 
 
-def repeatable(kind: str) -> Callable[[MakeStudy], MakeStudy]:
+def repeatable(kind: str, dated: Sequence[str] = ()) -> Callable[[MakeStudy], MakeStudy]:
     """Let a study's function take an earlier study of this kind: first, or as `like`.
 
     The earlier one supplies every argument that is not given. The function gets one more keyword,
-    `recipe`, which it hands to its `Runner`.
+    `recipe`, which it hands to its `Runner`. The `dated` arguments hold for one year's data only.
     """
 
     def decorate(function: MakeStudy) -> MakeStudy:
@@ -68,7 +69,9 @@ def repeatable(kind: str) -> Callable[[MakeStudy], MakeStudy]:
                 _refuse_bare_scenario(given[first], kind)
             with ExitStack() as held:
                 if like is not None:
+                    to_renew = [name for name in dated if first in given and name not in given]
                     given = _completed(given, like, kind, stored, held)
+                    _refuse_dated({name: given.get(name) for name in to_renew}, first)
                 call = {name: given.get(name, default) for name, default in stored.items()}
                 keeper = Keeper(call, held.enter_context(noting_series()))
                 return function(**given, recipe=keeper.recipe)
@@ -126,6 +129,17 @@ def _completed(
         given = given | {"rules": _with_functions(stored["rules"], given, origin)}
     left = {name: value for name, value in stored.items() if name not in given}
     return _restored(left, recipe, folder, origin) | given
+
+
+def _refuse_dated(stored: Mapping[str, Any], first: str) -> None:
+    """Last year's quota, taken over unseen, would give this year wrong advice."""
+    if stored := {name: value for name, value in stored.items() if value is not None}:
+        flags = [name.replace("_", "-") for name in sorted(stored)]
+        raise InputError(
+            f"the earlier study has {' and '.join(f'{n} = {v:.10g}' for n, v in stored.items())}, "
+            f"which may not hold for a new {first}. Give {' and '.join(f'--{f}' for f in flags)} "
+            f"again, or leave it out with --without {flags[0]} (in Python, {min(stored)}=None)."
+        )
 
 
 def _recipe_of(earlier: Study, kind: str, origin: str) -> Recipe:
@@ -188,6 +202,7 @@ def _restored(value: Any, recipe: Recipe, folder: Path, origin: str) -> Any:
 
 def _refuse_bare_scenario(given: Any, kind: str) -> None:
     """The scenario in a projection's folder lacks the fit's noise, and would give a lower risk."""
+    given = given._file if isinstance(given, Scenario) else given
     if not (isinstance(given, str | os.PathLike) and as_path(given).name == SCENARIO):
         return
     folder = as_path(given).parent

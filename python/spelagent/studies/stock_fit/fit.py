@@ -44,7 +44,7 @@ TABLES = (
 )
 
 
-@repeatable("fit-stock")
+@repeatable("fit-stock", dated=("last_year",))
 def fit_stock(
     assessment: Any,
     *,
@@ -167,7 +167,8 @@ def _title_of(source: Any) -> str:
     if not isinstance(source, str | os.PathLike):
         return "An assessed stock"
     path = as_path(source).absolute()
-    return path.parent.name if path.stem.lower() == "at_age" else path.stem
+    name = path.name if path.is_dir() else path.stem  # the dots of her.27.3a47d belong to it
+    return path.parent.name if name.lower() == "at_age" else name
 
 
 def _digest(assessment: Assessment) -> str:
