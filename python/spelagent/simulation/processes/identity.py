@@ -27,6 +27,8 @@ MOST_DEPTH = 60
 PLAIN = (type(None), bool, int, float, complex, str, bytes, range, PurePath, np.generic)
 ATTRIBUTE_READS = ("LOAD_ATTR", "LOAD_METHOD")
 LIBRARY_FOLDERS = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
+# An environment may also see the packages of another.
+LIBRARY_FOLDERS += tuple(folder for folder in sys.path if folder.endswith("site-packages"))
 
 
 def identity_of(function: object) -> str:
