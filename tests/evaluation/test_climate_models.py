@@ -237,4 +237,4 @@ def test_ten_futures_each_have_a_line_of_the_figure(scan):
         axes = advice(futures, years=2, replicates=4, scan=scan).plot().axes
     named = [[label.get_text() for label in panel.get_yticklabels()] for panel in axes]
     assert named[4] == list(futures)
-    assert named[-1] == named[-2] == list(futures)[1:]
+    assert named[6] == named[7] == list(futures)[1:]

@@ -11,6 +11,7 @@ import pytest
 import spelagent as sp
 from core.support import refused
 from evaluation.stocks import evaluated, example, example_table, fit_of
+from spelagent.studies.projection.year import starved_biomass
 
 RELEASED = Path(__file__).parents[1] / "release" / "format-2"
 UNFISHED, FISHED = {"none": {"f": 0}}, {"f": {"f": 0.3}}
@@ -170,3 +171,16 @@ def test_the_fits_verdict_and_limits_reach_the_report(tmp_path):
     assert "release 0.2.0" in top
     assert "The model explains growth with age" in rest
     assert "food × 0.8" in rest
+
+
+def test_famines_are_warned_of_by_the_share_of_runs_that_meet_one():
+    """Few starve in any one year, so a mean over the runs would hide them."""
+    size = {"years": 30, "replicates": 100, "futures": {"boom": {"forcing.recruits.scale": 4}}}
+    note = evaluated({"none": {"true_f": 0}}, example(), **size).notes.set_index("code")
+    stocks = sp.Projection(example(), 100, future=size["futures"]["boom"])
+    starved = np.array([starved_biomass(stocks.advance(f=0)) for _ in range(30)])
+    assert starved.mean(axis=1).max() < 0.05
+    assert note["values"]["famine"]["share"] == (starved > 0.2).any(axis=0).mean()
+    # Neither the stock that is left unfished for comparison counts, nor a scan's F of 0.
+    assert "famine" not in notes_of(evaluated({"f": {"f": 0.8}}, example(), **size))
+    assert "famine" not in notes_of(evaluated(None, example(), scan=[0, 0.8], **size))

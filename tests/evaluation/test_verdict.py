@@ -45,6 +45,8 @@ def test_it_names_a_risk_that_chance_could_put_on_either_side_of_the_limit():
     text = verdict(("near", "now", 0.04, 1), ("far", "now", 0.3, 1), risk3_error=0.02).text
     assert "The risk of 'near' is too near 5 %" in text
     assert "far" not in text
+    many = [(f"rule {n}", "now", 0.04, n) for n in range(5)]
+    assert "The risk of 5 rules, that one among them, is" in verdict(*many, risk3_error=0.02).text
 
 
 @pytest.mark.parametrize(
@@ -57,7 +59,8 @@ def test_the_summary_warns_of_a_high_risk_that_the_last_period_hides(risks, is_h
         "performance": performance(*[("MSY", "poor", risk, 1) for risk in risks], **periods),
         "annual": pd.DataFrame({"rule": "MSY", "year": [2050], "ssb_50": 100.0}),
     }
-    design = read_design({"MSY": {"f": 0.3}}, None, 10, 30, 1000, 1, (0, 0, 0), None, 3, (), False)
+    errors = (0, 0, 0, 1)
+    design = read_design({"MSY": {"f": 0.3}}, None, 10, 30, 1000, 1, errors, None, 3, (), False)
     warned = [note.text for note in on_results(tables, design) if note.is_warning]
     said = "The risk is within 5 % in 2036–2050, but not before: 'MSY' reaches 8.0 % in 2026–2035."
     assert warned == ([said] if is_hidden else [])

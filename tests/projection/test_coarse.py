@@ -98,8 +98,7 @@ def test_an_evaluation_warns_of_a_famine_that_coarse_steps_may_get_wrong():
         evaluated({"none": {"f": 0}}, stock(STEADY), futures=futures, scheme=scheme).summary()
         for scheme in ("coarse", "fast")
     )
-    assert "starved in the worst year of the future 'lean'" in coarse
-    assert "the future 'fed'. After" not in coarse
+    assert "100 % of a rule's runs of the future 'lean', over 20 % of the biomass starves" in coarse
     assert "famine" not in fast
 
 

@@ -61,7 +61,8 @@ def evaluate(
         list[str] | None, option("RULE", "Find this rule's target F at 5 % risk. May be repeated.")
     ] = None,
     scan: Annotated[
-        str | None, option("usual|A,B,...", "Values of a constant F among which to find F_MSY.")
+        str | None,
+        option("usual|A,B,...", "Values of a constant F among which to find the safe one."),
     ] = None,
     trajectories: Annotated[
         bool, typer.Option("--trajectories", help="Keep every replicate's years.")

@@ -18,7 +18,10 @@ from spelagent.studies.evaluation.performance import ACCEPTED_RISK
 from spelagent.studies.evaluation.verdict import (
     MOST_ROWS,
     MOST_RULES_LISTED,
+    NOT_ICES,
     answers_of,
+    catch_in_scan,
+    is_scan_alone,
     last_period,
     rows_of,
     rules_to_show,
@@ -28,6 +31,8 @@ from spelagent.studies.study import Study
 
 OF_THE_FIT = "fit-verdict"  # the code of each sentence of the fit's own answer
 MOST_RULES_ACROSS = 8  # with more, they run down the table and the futures across it
+LONGEST_MEANING = 70  # characters under a rule's name; if one is longer, all go below the table
+MOST_EFFECTS = 40  # rows, beyond which only the best rules have them
 
 
 def notes_for_managers(study: Study) -> dict[str, list[str]]:
@@ -55,6 +60,11 @@ def advice_values(study: Study) -> dict[str, Any]:
     last, years = last_period(performance), study.annual["year"]
     runs, futures = counted(arguments["replicates"], "run"), len(study.futures)
     is_wide = futures > 1 and len(last) + futures > MOST_ROWS + 1  # too long for every period
+    has_rules, meanings = not is_scan_alone(study.tables), _meanings(study, rules)
+    is_cramped = (
+        len(rules) > MOST_RULES_ACROSS or max(map(len, meanings.values())) > LONGEST_MEANING
+    )
+    few = rules_to_show(performance, max(MOST_EFFECTS // futures, MOST_RULES_ACROSS - 1))
     return notes | {
         "title": title or "Harvest rules",
         "scope": f"{years.min()} to {years.max()}, with {runs} of each rule. "
@@ -65,12 +75,17 @@ def advice_values(study: Study) -> dict[str, Any]:
             (future, changes, _rows(study, performance[performance["future"] == future]))
             for future, changes in study.futures.itertuples(index=False)
         ],
-        "grid": _grid(study, last) if is_wide else None,
+        "grid": _grid(study, last, {} if is_cramped else meanings) if is_wide else None,
+        "meanings": meanings if is_cramped else {},
         "rules": [rule for rule in arguments["rules"] if rule in rules],
         "last_period": years_of(last.iloc[0]),
         "left_out": f"These are the best rules. The table performance has {left_out} more."
         * bool(left_out),
-        "effects": _effects(study, rules),
+        "has_rules": has_rules,
+        "scan": _scan(study),
+        "not_ices": NOT_ICES,
+        "effects": _effects(study, few) if has_rules else [],
+        "effects_left_out": " Only the best rules are listed." * (few != rules),
         "climate_models": _climate_models(study, rules),
         "pictures": pictures_of(study.plot(), title),
         "made_with": study._version,
@@ -112,13 +127,20 @@ def _rows(study: Study, performance: pd.DataFrame) -> list[dict[str, Any]]:
     return rows
 
 
-def _grid(study: Study, last: pd.DataFrame) -> dict[str, Any]:
-    """Return the last period's risk and catch of each rule in each future, with their headings."""
-    given = study.arguments["rules"]
-    rules = {
-        rule: _rule_in_words(given[rule]) if rule in given else "F is tuned to each future"
-        for rule in last["rule"]
+def _meanings(study: Study, rules: list[str]) -> dict[str, str]:
+    """Return each rule in words that hold for every future."""
+    given, futures = study.arguments["rules"], study.futures["future"]
+    return {
+        rule: _rule_in_words(_keys_of(study, rule, futures[0]))
+        if rule in given or len(futures) == 1
+        else "F is tuned to each future"
+        for rule in rules
     }
+
+
+def _grid(study: Study, last: pd.DataFrame, meanings: Mapping[str, str]) -> dict[str, Any]:
+    """Return the last period's risk and catch of each rule in each future, with their headings."""
+    rules = {rule: meanings.get(rule, "") for rule in last["rule"]}
     futures = dict(study.futures.itertuples(index=False))
     by_rule = len(rules) > max(MOST_RULES_ACROSS, len(futures))
     cells = {}
@@ -135,6 +157,20 @@ def _grid(study: Study, last: pd.DataFrame) -> dict[str, Any]:
         "across": across,
         "cells": cells,
     }
+
+
+def _scan(study: Study) -> list[list[str]]:
+    def rate(f: float) -> str:
+        return "–" if math.isnan(f) else f"{f:.2f}"
+
+    changes, rows = dict(study.futures.itertuples(index=False)), []
+    for row in rows_of(study.tables, "reference_points"):
+        if "f_advised" in row:  # which release 0.2.0 lacks
+            safe = catch_in_scan(study.scan, row["future"], row["f_advised"])
+            cells = [rate(row["f_advised"]), rounded_amount(safe), rate(row["f_msy"])]
+            cells += [rounded_amount(row["msy"]), percent(row["risk3"])]
+            rows.append([row["future"], changes[row["future"]], *cells])
+    return rows
 
 
 def _effects(study: Study, rules: list[str]) -> list[list[str]]:
@@ -210,7 +246,8 @@ def _method(arguments: Mapping[str, Any]) -> str:
         f"of at most {arguments['max_f']:g}. "
     )
     if (bias := arguments.get("advice_bias", 1)) != 1:
-        text += f"The stock seems {percent(abs(bias - 1))} {'larger' if bias > 1 else 'smaller'} than it is. "
+        seems = f"{percent(abs(bias - 1))} {'larger' if bias > 1 else 'smaller'}"
+        text += f"The stock seems {seems} than it is. "
     if missed:
         text += f"Catches miss the quota by about {percent(missed)}. "
     if all("true_f" in keys for keys in arguments["rules"].values()) and not arguments["scan"]:

@@ -1,76 +1,99 @@
 """The figure of an evaluation: catch against risk, and the stock's history with its futures."""
 
 import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import product
-from typing import Any
+from statistics import fmean
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 
 from spelagent.plots import style
-from spelagent.plots.studies import rule_grid
+from spelagent.plots.studies import rule_grid, scan_of_f
 from spelagent.plots.studies.ensemble import line_colour
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
-from spelagent.studies.evaluation.verdict import last_period, rules_to_show, years_of
+from spelagent.studies.evaluation.verdict import is_scan_alone, last_period, rules_to_show, years_of
 from spelagent.studies.projection.noise import TESTED_YEARS
 from spelagent.studies.study import Study
 
 MARKERS = "o^sD"  # for so few futures; more get a line of the panels each
-MOST_RULES = 7  # as many as there are colours
-HEIGHT_PER_LINE, LONGEST_LINE = 0.15, 24  # of a future's name [inches], [characters]
+MOST_RULES, MOST_RULES_NAMED = 7, 24  # as many as there are colours; and that get a line each
+HEIGHT_PER_LINE, LONGEST_LINE = 0.15, 24  # of a name [inches], [characters]
+LEAST_HEIGHT = 2.45  # of a panel [inches]
 MOST_CHANGE = 300  # [%] that is shown
 FANS = {"ssb": "SSB", "catch": "Catch"}
+
+
+class Panel(NamedTuple):
+    title: str
+    draw: Callable[[Axes], None]
+    names: Sequence[str] = ()  # that it gives a line each
+
+    @property
+    def height(self) -> float:
+        lines = max((len(textwrap.wrap(name, LONGEST_LINE)) for name in self.names), default=0)
+        return max(LEAST_HEIGHT, HEIGHT_PER_LINE * max(lines + 0.5, 2) * len(self.names))
 
 
 def overview(study: Study) -> Figure:
     """Of many rules, only the best are drawn over time, and a grid of them is a heat map."""
     futures, last = study.futures["future"].tolist(), last_period(study.performance)
-    rules, period = rules_to_show(last, MOST_RULES), years_of(last.iloc[0])
-    colours = {rule: line_colour(number, len(rules)) for number, rule in enumerate(rules)}
     markers = dict(zip(futures, MARKERS, strict=False)) if len(futures) <= len(MARKERS) else {}
-    grid, best = rule_grid.grid_in(last, study.arguments["rules"]), _of(last, colours)
+    panels, key = [], ""
+    if not is_scan_alone(study.tables):
+        panels = _of_the_rules(study, last, markers)
+        key = "Medians, with bands and bars that hold 90 % of the runs"
+    if "scan" in study.tables:
+        at = f"at a constant F, {years_of(last.iloc[0])}"
+        panels.append(Panel(f"Catch {at}", partial(scan_of_f.draw_catch, study, markers)))
+        panels.append(Panel(f"Risk {at}", partial(scan_of_f.draw_risk, study, markers)))
+
+    titles, heights = [each.title for each in panels], [each.height for each in panels[::2]]
+    figure, axes = style.panels(titles, heading=study.scenario["title"], height=fmean(heights))
+    if rows := axes[0].get_gridspec():
+        rows.set_height_ratios(heights)
+    for each, panel in zip(panels, axes, strict=True):
+        each.draw(panel)
+    style.legend_below(figure, axes, key)
+    return figure
+
+
+def _of_the_rules(study: Study, last: pd.DataFrame, markers: dict[str, str]) -> list[Panel]:
+    """They stand two to a row."""
+    futures, period = study.futures["future"].tolist(), years_of(last.iloc[0])
+    rules, grid = rules_to_show(last, MOST_RULES), rule_grid.grid_in(last, study.arguments["rules"])
+    colours = {rule: line_colour(number, len(rules)) for number, rule in enumerate(rules)}
     # These two futures stand for all: the first, and the riskiest of the others.
     riskiest = last.groupby("future", sort=False)["risk3"].mean()[1:].nlargest(1).index
     shown = {each: f": {_short(each)}" if futures[1:] else "" for each in (futures[0], *riskiest)}
+    trade_off = Panel(f"Catch against risk, {period}", partial(_trade_off, last, colours, markers))
+    yearly = Panel("Risk in each year", partial(_yearly_risk, study.annual, colours, markers))
 
-    panels: list[tuple[str, Callable[[Axes], None]]] = []
+    panels = []
     for future, named in shown.items() if len(grid) else ():
         draw = partial(rule_grid.draw, rows=grid[grid["future"] == future], whole_grid=grid)
-        panels.append((f"Catch and risk, {period}{named}", draw))
+        panels.append(Panel(f"Catch and risk, {period}{named}", draw))
+    has_one_map = len(panels) == 1
+    panels += [yearly] if has_one_map else []
     for (future, named), (column, name) in product(shown.items(), FANS.items()):
-        panels.append((name + named, partial(_fan, study, future, column, colours)))
-    if markers:
-        panels.append(
-            (f"Catch against risk, {period}", partial(_trade_off, last, colours, markers))
-        )
-    else:
-        panels.append((f"Risk, {period}", partial(_risk_by_future, best, colours)))
-    if len(panels) == 4 and len(futures) == 1:  # so that the fans stay side by side
-        panels.insert(1, panels.pop())
-    if "scan" in study.tables:
-        panels.append((f"Catch at a constant F, {period}", partial(_scan, study, markers)))
-    elif markers:
-        annual = _of(study.annual, colours)
-        panels.append(("Risk in each year", partial(_yearly_risk, annual, colours, markers)))
-    else:
-        panels.append((f"Catch, {period}", partial(_catch_by_future, best, colours)))
+        panels.append(Panel(name + named, partial(_fan, study, future, column, colours)))
+    unmapped = set(last["rule"]) - set(grid["rule"])
+    if unmapped - set(colours) or (unmapped and has_one_map):
+        named_rules = {*rules_to_show(last[last["rule"].isin(unmapped)], MOST_RULES_NAMED), *rules}
+        panels += _risk_and_catch(_of(last, named_rules), "rule", colours, markers)
+    elif not markers:
+        panels += _risk_and_catch(_of(last, colours), "future", colours, markers)
+    elif not has_one_map:
+        panels += [trade_off, yearly]
     for column, name in FANS.items() if "effects" in study.tables else ():
         draw = partial(_changes, _of(study.effects, colours), column, colours)
-        panels.append((f"{name} against '{_short(futures[0])}', {period}", draw))
-
-    lines = max(len(textwrap.wrap(future, LONGEST_LINE)) for future in futures)
-    height = max(2.45, HEIGHT_PER_LINE * max(lines + 0.5, 2) * len(futures))
-    titles = [title for title, _ in panels]
-    figure, axes = style.panels(titles, heading=study.scenario["title"], height=height)
-    for panel, (_, draw_in) in zip(axes, panels, strict=True):
-        draw_in(panel)
-    style.legend_below(figure, axes, "Medians, with bands and bars that hold 90 % of the runs")
-    return figure
+        panels.append(Panel(f"{name} against '{_short(futures[0])}', {period}", draw, futures))
+    return panels
 
 
 def _of(table: pd.DataFrame, rules: Iterable[str]) -> pd.DataFrame:
@@ -126,10 +149,14 @@ def _trade_off(
         )
     if not last["rule"].isin(colours).all():
         panel.plot([], [], "o", color="0.75", markersize=3, label="other rules")
-    for future, marker in markers.items() if len(markers) > 1 else ():
-        panel.plot([], [], marker, color=style.GREY, label=future)
+    _name_the_markers(panel, markers)
     panel.set_ylim(0, 1.15 * factor * last["catch"].max() or 1)
     _mark_accepted_risk(panel, f"{unit} per year")
+
+
+def _name_the_markers(panel: Axes, markers: dict[str, str]) -> None:
+    for future, marker in markers.items() if len(markers) > 1 else ():
+        panel.plot([], [], marker, color=style.GREY, label=future)
 
 
 def _mark_accepted_risk(panel: Axes, y_label: str = "") -> None:
@@ -140,44 +167,63 @@ def _mark_accepted_risk(panel: Axes, y_label: str = "") -> None:
     style.label(panel, "Chance of SSB below Blim in the worst year (%)", y_label)
 
 
-def _by_future(
-    panel: Axes, rows: pd.DataFrame, values: pd.DataFrame, colours: dict[str, Any]
+def _in_lines(
+    panel: Axes,
+    rows: pd.DataFrame,
+    by: str,
+    values: pd.DataFrame,
+    colours: dict[str, Any],
+    markers: dict[str, str],
 ) -> None:
-    """Give each future a line, with a point for each rule. `values` may also have a bar's ends."""
-    futures, rules = (pd.Index(rows[name].unique()) for name in ("future", "rule"))
-    shifts = (rules.get_indexer(rows["rule"]) + 0.5) / len(rules) - 0.5
-    places, looks = (
-        futures.get_indexer(rows["future"]) + 0.7 * shifts,
-        [colours[rule] for rule in rows["rule"]],
-    )
+    """Give each future a line, with a point for each rule, or the other way round.
+
+    `values` may also have a bar's ends.
+    """
+    within = "rule" if by == "future" else "future"
+    lines, points = (pd.Index(rows[name].unique()) for name in (by, within))
+    shifts = (points.get_indexer(rows[within]) + 0.5) / len(points) - 0.5
+    places = lines.get_indexer(rows[by]) + 0.7 * shifts
+    looks = to_rgba_array([colours.get(rule, style.GREY) for rule in rows["rule"]])
     middle, *ends = values.to_numpy().T
     if ends:
         panel.hlines(places, ends[0], ends[1], colors=looks, linewidth=1)
-    panel.scatter(middle, places, 14, looks, clip_on=False, zorder=3)
-    panel.set_yticks(range(len(futures)), [textwrap.fill(name, LONGEST_LINE) for name in futures])
-    panel.set_yticks(np.arange(1, len(futures)) - 0.5, minor=True)
+    shapes = np.array([markers.get(future, "o") for future in rows["future"]])
+    for shape in np.unique(shapes):
+        own = shapes == shape
+        panel.scatter(
+            middle[own], places[own], 14, looks[own], marker=shape, clip_on=False, zorder=3
+        )
+    _name_the_markers(panel, markers)
+    panel.set_yticks(range(len(lines)), [textwrap.fill(name, LONGEST_LINE) for name in lines])
+    panel.set_yticks(np.arange(1, len(lines)) - 0.5, minor=True)
     panel.tick_params(axis="y", which="both", length=0)
     panel.grid(False, axis="y")
     panel.grid(axis="y", which="minor", color="0.88", linewidth=0.6)
-    panel.set_ylim(len(futures) - 0.5, -0.5)
+    panel.set_ylim(len(lines) - 0.5, -0.5)
 
 
-def _risk_by_future(last: pd.DataFrame, colours: dict[str, Any], panel: Axes) -> None:
-    _by_future(panel, last, 100 * last[["risk3"]], colours)
-    _mark_accepted_risk(panel)
+def _risk_and_catch(
+    last: pd.DataFrame, by: str, colours: dict[str, Any], markers: dict[str, str]
+) -> list[Panel]:
+    def risk(panel: Axes) -> None:
+        _in_lines(panel, last, by, 100 * last[["risk3"]], colours, markers)
+        _mark_accepted_risk(panel)
 
+    def catch(panel: Axes) -> None:
+        factor, unit = style.scaled_unit(last["catch"])
+        _in_lines(panel, last, by, factor * last[["catch"]], colours, markers)
+        panel.set_xlim(0, 1.05 * factor * last["catch"].max() or 1)
+        style.label(panel, f"{unit} per year", "")
 
-def _catch_by_future(last: pd.DataFrame, colours: dict[str, Any], panel: Axes) -> None:
-    factor, unit = style.scaled_unit(last["catch"])
-    _by_future(panel, last, factor * last[["catch"]], colours)
-    panel.set_xlim(left=0)
-    style.label(panel, f"{unit} per year", "")
+    when = years_of(last.iloc[0]) + ", in each future" * (by == "rule" and len(markers) != 1)
+    names = last[by].unique().tolist()
+    return [Panel(f"Risk, {when}", risk, names), Panel(f"Catch, {when}", catch, names)]
 
 
 def _changes(effects: pd.DataFrame, column: str, colours: dict[str, Any], panel: Axes) -> None:
     values = 100 * effects[[f"{column}_change{end}" for end in ("", "_5", "_95")]]
     values = values.clip(upper=MOST_CHANGE)
-    _by_future(panel, effects, values, colours)
+    _in_lines(panel, effects, "future", values, colours, {})
     panel.axvline(0, color="0.15", linewidth=0.8)
     cut = f", cut off at {MOST_CHANGE}" * bool((values == MOST_CHANGE).any(axis=None))
     style.label(panel, f"Change (%){cut}", "")
@@ -186,7 +232,7 @@ def _changes(effects: pd.DataFrame, column: str, colours: dict[str, Any], panel:
 def _yearly_risk(
     annual: pd.DataFrame, colours: dict[str, Any], markers: dict[str, str], panel: Axes
 ) -> None:
-    for (rule, future), rows in annual.groupby(["rule", "future"], sort=False):
+    for (rule, future), rows in _of(annual, colours).groupby(["rule", "future"], sort=False):
         look = {"color": colours[str(rule)], "marker": markers[str(future)], "markersize": 3.5}
         panel.plot(rows["year"], 100 * rows["risk"], linewidth=1, markevery=4, **look)
     if "risk_unfished" in annual:
@@ -199,30 +245,3 @@ def _yearly_risk(
     panel.axhline(100 * ACCEPTED_RISK, color="0.15", linestyle=":", linewidth=0.9)
     panel.set_ylim(0, max(panel.get_ylim()[1], 200 * ACCEPTED_RISK))
     style.label(panel, "Year", "SSB below Blim (%)")
-
-
-def _scan(study: Study, markers: dict[str, str], panel: Axes) -> None:
-    factor, unit = style.scaled_unit(study.scan["catch"])
-    curves = study.scan.groupby("future", sort=False)
-    for (future, rows), shade in zip(curves, np.linspace(0, 0.9, len(curves)), strict=True):
-        look: dict[str, Any] = {"color": colormaps["plasma"](shade), "label": future}
-        if markers:
-            look = {"color": style.GREY, "marker": markers[str(future)], "markersize": 3.5}
-        panel.plot(rows["f"], factor * rows["catch"], linewidth=1, **look)
-    points = study.reference_points
-    panel.plot(points["f_msy"], factor * points["msy"], "k|", markersize=14, label="F_MSY")
-    if "f_advised" in points:  # which release 0.2.0 lacks
-        safe = [
-            np.interp(f, rows["f"], rows["catch"])
-            for f, (_, rows) in zip(points["f_advised"], curves, strict=True)
-        ]
-        panel.plot(
-            points["f_advised"],
-            factor * np.array(safe),
-            "*",
-            color=style.GREEN,
-            ms=10,
-            label="safe F",
-        )
-    panel.set_ylim(0, 1.15 * factor * study.scan["catch"].max() or 1)
-    style.label(panel, "Fbar that the advice aims at (per year)", f"{unit} per year")

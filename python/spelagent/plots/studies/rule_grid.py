@@ -29,20 +29,17 @@ def draw(panel: Axes, rows: pd.DataFrame, whole_grid: pd.DataFrame) -> None:
     catch, risk = (rows.pivot(index="trigger", columns="f", values=n) for n in ("catch", "risk3"))
     factor, unit = style.scaled_unit(whole_grid["catch"])
     low, high = factor * whole_grid["catch"].agg(["min", "max"])
-    cells = panel.pcolormesh(factor * catch, cmap="YlGnBu", vmin=low, vmax=high)
+    cells = panel.pcolormesh(
+        factor * catch, cmap="YlGnBu", vmin=low, vmax=high, edgecolors="white", linewidth=0.3
+    )
     bar = panel.figure.colorbar(cells, ax=panel, pad=0.02)
     bar.ax.tick_params(labelsize=8)
     bar.set_label(f"Catch ({unit} per year)", fontsize=9)
     for (row, column), share in np.ndenumerate(risk if risk.size <= MOST_LABELLED_CELLS else []):
         is_dark = factor * catch.iloc[row, column] > low + 0.55 * (high - low)
         text = "" if np.isnan(share) else f"{100 * share:.{int(share < 0.0995)}f}"
-        look = {
-            "ha": "center",
-            "va": "center",
-            "fontsize": 7,
-            "color": "white" if is_dark else "black",
-        }
-        panel.text(column + 0.5, row + 0.5, text, look)
+        colour = "white" if is_dark else "black"
+        panel.text(column + 0.5, row + 0.5, text, color=colour, size=7, ha="center", va="center")
     _draw_limit(panel, (risk <= ACCEPTED_RISK).to_numpy())
     scale, of_trigger = style.scaled_unit(catch.index)
     for axis, values in ((panel.xaxis, catch.columns), (panel.yaxis, scale * catch.index)):
@@ -54,6 +51,8 @@ def draw(panel: Axes, rows: pd.DataFrame, whole_grid: pd.DataFrame) -> None:
 
 def _draw_limit(panel: Axes, is_safe: np.ndarray) -> None:
     """It runs along the edges between safe cells and the others."""
+    if is_safe.all() or not is_safe.any():
+        return
     rows, columns = np.nonzero(np.diff(is_safe, axis=1))
     panel.vlines(columns + 1, rows, rows + 1, color=style.RED, linewidth=2.2, capstyle="projecting")
     rows, columns = np.nonzero(np.diff(is_safe, axis=0))

@@ -18,7 +18,7 @@ from spelagent.studies.evaluation.closed_loop import (
     TABLE,
     ClosedLoop,
 )
-from spelagent.studies.evaluation.design import SCAN_RULE, UNFISHED, Design
+from spelagent.studies.evaluation.design import NO_RULE, SCAN_RULE, UNFISHED, Design
 from spelagent.studies.evaluation.forecast import Assumptions
 from spelagent.studies.evaluation.observe import history_of
 from spelagent.studies.evaluation.performance import Score, score_of
@@ -28,7 +28,7 @@ from spelagent.studies.execution.runner import Runner
 from spelagent.studies.execution.treatments import Treatment
 from spelagent.studies.projection.futures import Future
 from spelagent.studies.projection.noise import NoiseModel
-from spelagent.studies.projection.schemes import COARSE
+from spelagent.studies.projection.schemes import COARSE, FAMINE
 from spelagent.studies.projection.setup import Fleet, Setup
 from spelagent.studies.projection.start import StartingStock
 
@@ -71,7 +71,8 @@ class CaseRunner:
         self._errors = design.errors.factors(seeds, design.years)
         self.failures: list[pd.DataFrame] = []  # rows of `members`
         self.trajectories: list[pd.DataFrame] = []
-        self.most_starved = dict.fromkeys(futures, 0.0)  # of the biomass, in any rule's worst year
+        # For each future, the largest share of a rule's replicates that met a famine.
+        self.famines = dict.fromkeys(futures, 0.0)
         # For each future, each rule's median in the last year [g].
         self.catch_weights: dict[str, list[float]] = {name: [] for name in futures}
 
@@ -112,14 +113,20 @@ class CaseRunner:
         scores = []
         for case, own in zip(cases, np.split(np.arange(len(members)), len(cases)), strict=True):
             runs = {name: values[own[0] : own[-1] + 1] for name, values in outputs.items()}
-            starved = np.nan_to_num(runs[STARVED]).mean(axis=0).max()
-            self.most_starved[case.future] = max(self.most_starved[case.future], starved)
+            if not self._is_a_yardstick(case):
+                share = (runs[STARVED] > FAMINE).any(axis=1).mean()
+                self.famines[case.future] = max(self.famines[case.future], share)
             weights = runs[CATCH_WEIGHT][:, -1]
             if case.rule in self._design.rules and math.isnan(case.f) and (weights > 0).any():
                 self.catch_weights[case.future].append(float(np.nanmedian(weights)))
             last_catch = self._start.past[-1].catch.item()
             scores.append(score_of(runs, self._years, self._design.blim, last_catch, recorded))
         return scores
+
+    def _is_a_yardstick(self, case: Case) -> bool:
+        """Whether it is an unfished stock that only stands beside what was asked for."""
+        is_stand_in = case.rule == NO_RULE and self._design.is_scan_alone
+        return case.rule == UNFISHED or case.f == 0 or is_stand_in
 
     def _work_on(self, case: Treatment, replicates: range) -> Work:
         design = self._design

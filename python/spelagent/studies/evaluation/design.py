@@ -44,6 +44,10 @@ class Design:
     scan: list[float]
     files: list[Path]  # that held the rules or futures
 
+    @property
+    def is_scan_alone(self) -> bool:
+        return bool(self.scan) and [*self.rules] == [NO_RULE]
+
     def as_arguments(self) -> dict[str, Any]:
         return {
             "rules": {name: rule.as_argument() for name, rule in self.rules.items()},

@@ -85,7 +85,8 @@ def evaluate(
     points), `history` and `futures`. With several futures, `effects` sets each against the first,
     and `climate_models` has each model's bias, warming and risk. `tune` names rules whose f is to
     be set for a risk of 5 %, and adds `tuned`. `scan` is True or a list of F, and adds `scan` and
-    `reference_points`, with F_MSY. `trajectories` keeps every replicate's years. `noise`,
+    `reference_points`, with F_MSY and the safe constant F; `advise` gives ICES's own points.
+    `trajectories` keeps every replicate's years. `noise`,
     `start_error` and `scheme` are those of a `Projection`, and the other arguments those of
     `ensemble`. What `processes` record is added to `annual`, `history` and `trajectories`.
 
@@ -142,7 +143,10 @@ def evaluate(
         tables["history"] = start.annual[[*HISTORY_COLUMNS, *start.recorded]]
         words = [future_notes.future_in_words(future, start, years) for future in ready.values()]
         tables["futures"] = pd.DataFrame({"future": list(ready), "changes": words})
-        sizes = [counted(len(design.rules), "rule"), counted(len(ready), "future")]
+        tried = counted(len(design.rules), "rule")
+        if design.is_scan_alone:
+            tried = f"{counted(len(design.scan), 'value')} of F"
+        sizes = [tried, counted(len(ready), "future")]
         sizes += [counted(replicates, "replicate"), f"{counted(years, 'year')} from {start.year}"]
         on_results = list(notes.on_results(tables, design))
         if design.scan:
@@ -157,10 +161,10 @@ def evaluate(
                 *on_results,
                 *notes.on_noise(tables["performance"], design, start),
                 *on_start_error(design.noise, source),
-                *notes.on_present_weights(tables["annual"], runs.catch_weights, ready, start),
+                *notes.on_present_weights(tables, runs.catch_weights, ready, start),
                 *notes.on_unexplained_survival(design, start),
                 *notes.on_upper_band(tables["annual"], start.annual["ssb"]),
-                *notes.on_famines(runs.most_starved, chosen.name),
+                *notes.on_famines(runs.famines, chosen.name),
                 *future_notes.on_futures(ready, start, years, source.fit),
                 *notes.on_start(start, source.fit),
             ],

@@ -21,12 +21,22 @@ from spelagent.simulation.recording.history import history_notes
 from spelagent.simulation.scenario import config_of
 from spelagent.storage.study_output import notes_of
 from spelagent.studies.evaluation.design import Design
+from spelagent.studies.evaluation.own_rules import copy_of
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
 from spelagent.studies.evaluation.points import on_missing_points
-from spelagent.studies.evaluation.verdict import Tables, last_period, riskiest, years_of
+from spelagent.studies.evaluation.verdict import (
+    MOST_RULES_LISTED,
+    NOT_ICES,
+    Tables,
+    is_scan_alone,
+    last_period,
+    riskiest,
+    rules_to_show,
+    years_of,
+)
 from spelagent.studies.projection.futures import Future
 from spelagent.studies.projection.noise import FULL, TESTED_YEARS
-from spelagent.studies.projection.schemes import COARSE, FAMINE, famine_warning
+from spelagent.studies.projection.schemes import AFTER_A_FAMINE, COARSE, FAMINE
 from spelagent.studies.projection.source import FIT
 from spelagent.studies.projection.start import StartingStock
 from spelagent.studies.projection.unexplained import RECENT_YEARS
@@ -34,6 +44,7 @@ from spelagent.studies.study import Study
 
 ENOUGH_REPLICATES = 1000
 OFTEN_MISSED = 0.05  # of the years
+FEW_FAMINES = 0.05  # of the replicates; fewer can hardly move a median, a band or a risk
 SETTLING_YEARS = 15  # after which the long period begins
 COLLAPSED = 0.1  # of Blim
 FAR_BELOW, FAR_ABOVE = 20, 5  # factors beyond the SSB's range, at which Blim is doubted
@@ -77,6 +88,12 @@ def on_results(tables: Tables, design: Design) -> Iterator[Note]:
             replicates=replicates,
             error=error,
         )
+    yield from _on_low_triggers(design)
+    yield from _on_shared_objects(design)
+    listed = rules_to_show(performance, MOST_RULES_LISTED)
+    if (unlisted := performance["rule"].nunique() - len(listed)) > 0:
+        text = f"These are the best rules. The table performance has {unlisted} more."
+        yield remark("best-rules-only", text, unlisted=unlisted)
     if design.tune:
         yield from _on_tuning(tables["tuned"], design)
     if design.scan:
@@ -111,6 +128,31 @@ def _on_earlier_risks(performance: pd.DataFrame, design: Design) -> Iterator[Not
     yield caution("early-risk", text, risk=hidden["risk3"].max())
 
 
+def _on_low_triggers(design: Design) -> Iterator[Note]:
+    """A trigger somewhat below Blim may be meant, but one far below it is in another unit."""
+    least = design.blim / FAR_BELOW
+    low = {n: r.trigger for n, r in design.rules.items() if r.trigger and r.trigger < least}
+    if low:
+        yield caution(
+            "trigger-far-below-blim",
+            f"The trigger of {quoted_names(low, 'rule')} is as low as "
+            f"{format_number(min(low.values()))} t, far below Blim ({format_number(design.blim)} "
+            "t), so it protects nothing. Give it in tonnes.",
+            trigger=min(low.values()),
+        )
+
+
+def _on_shared_objects(design: Design) -> Iterator[Note]:
+    for name, rule in design.rules.items():
+        if rule.function and (why := copy_of(rule.function)[1]):
+            yield caution(
+                "rule-cannot-be-copied",
+                f"The rule '{name}' cannot be copied ({why}), so all runs shared it. If it "
+                "remembers anything, its results are wrong: open files inside its call instead.",
+                ANALYST,
+            )
+
+
 def _on_tuning(tuned: pd.DataFrame, design: Design) -> Iterator[Note]:
     if len(untuned := tuned[tuned["f"].isna()]):
         yield caution(
@@ -138,6 +180,7 @@ def _on_the_scan(tables: Tables, design: Design) -> Iterator[Note]:
             "F_MSY and MSY may not last. Project 30 years or more.",
             years=design.years,
         )
+    yield remark("scan-is-not-ices", NOT_ICES)
     points = tables["reference_points"]
     yield from on_missing_points(points, pd.Series(design.scan), "in '" + points["future"] + "'")
 
@@ -202,15 +245,17 @@ def on_blim(blim: float, ssb: pd.Series) -> Iterator[Note]:
 
 
 def on_present_weights(
-    annual: pd.DataFrame,
+    tables: Tables,
     catch_weights: Mapping[str, list[float]],
     futures: Mapping[str, Future],
     start: StartingStock,
 ) -> Iterator[Note]:
     """A future without changes is easily taken for today's stock."""
-    present = next((name for name, future in futures.items() if not future.changes.keys), None)
-    if present is None:
+    changes = {name: future.changes for name, future in futures.items()}
+    present = next((name for name, own in changes.items() if not (own.keys or own.is_fixed)), None)
+    if present is None or is_scan_alone(tables):
         return
+    annual = tables["annual"]
     ages, recent = config_of(start.inputs.scenario).ages.fbar_places, start.past[-RECENT_YEARS:]
     last = annual[(annual["future"] == present) & (annual["year"] == annual["year"].max())]
     in_stock = _least_change(last["weight_50"], [year.stock_weight[0, ages] for year in recent])
@@ -266,11 +311,18 @@ def on_failures(failures: Sequence[pd.DataFrame], replicates: int) -> Iterator[N
         )
 
 
-def on_famines(most_starved: Mapping[str, float], scheme: str) -> Iterator[Note]:
-    starved = {future: share for future, share in most_starved.items() if share > FAMINE}
-    if starved and scheme == COARSE:
-        yield famine_warning(
-            max(starved.values()), f"the worst year of {quoted_names(starved, 'future')}"
+def on_famines(famines: Mapping[str, float], scheme: str) -> Iterator[Note]:
+    """`famines` has the share of each future's replicates that met one."""
+    common = {future: share for future, share in famines.items() if share > FEW_FAMINES}
+    if common and scheme == COARSE:
+        share = max(common.values())
+        where = f" of {quoted_names(common, 'future')}" if len(famines) > 1 else ""
+        yield caution(
+            "famine",
+            f"In up to {percent(share)} of a rule's runs{where}, over {percent(FAMINE)} of the "
+            f"biomass starves in some year. {AFTER_A_FAMINE}",
+            ANALYST,
+            share=share,
         )
 
 

@@ -76,7 +76,7 @@ class OwnRule:
 
     def __init__(self, function: Callable[[Seen], Any], is_vectorised: bool, count: int) -> None:
         self._is_vectorised = is_vectorised
-        self._functions = [copy_of(function) for _ in range(1 if is_vectorised else count)]
+        self._functions = [copy_of(function)[0] for _ in range(1 if is_vectorised else count)]
 
     def quotas(self, forecast: Forecast, now: DecisionYear) -> Floats:
         """A replicate whose function has failed gets no quota, and is not asked again."""
@@ -110,15 +110,12 @@ class OwnRule:
         return np.full(count, quotas, float)
 
 
-def copy_of(function: Callable[[Seen], Any]) -> Callable[[Seen], Any]:
-    """An object is copied, and a plain function shared."""
+def copy_of(function: Callable[[Seen], Any]) -> tuple[Callable[[Seen], Any], str]:
+    """An object is copied, and a plain function shared. So is an object that fails, with why."""
     try:
-        return copy.deepcopy(function)
-    except (TypeError, copy.Error) as error:
-        raise InputError(
-            f"each replicate needs its own copy of the rule, but it cannot be copied ({error}). "
-            "Open files and connections inside the function."
-        ) from error
+        return copy.deepcopy(function), ""
+    except Exception as error:
+        return function, str(error) or type(error).__name__
 
 
 def _answer_of(function: Callable[[Seen], Any], seen: Seen) -> Any:

@@ -14,11 +14,12 @@ from spelagent.base.arguments import is_single, listed
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
 from spelagent.base.schema import Number, Section, key, validate
+from spelagent.base.words import format_number
 from spelagent.models.pelagic.management import MOST_TONNES, checked_season
 from spelagent.simulation.processes.identity import identity_of
 from spelagent.simulation.processes.process import name_of
 from spelagent.studies.evaluation.forecast import Forecast
-from spelagent.studies.evaluation.own_rules import DecisionYear, OwnRule, Seen, copy_of
+from spelagent.studies.evaluation.own_rules import DecisionYear, OwnRule, Seen
 from spelagent.studies.execution.treatments import plain
 
 KINDS = ("f", "catch", "escapement", "true_f", "function")
@@ -106,11 +107,8 @@ class Rule(Section):
             raise ValueError(
                 "trigger cuts the target F, which this rule lacks. Give f, or remove trigger"
             )
-        if self.true_f is not None and (self.f_cap, self.max_change, self.banking) != (
-            None,
-            None,
-            0,
-        ):
+        acts_on_quota = self.f_cap is not None or self.max_change is not None or self.banking
+        if self.true_f is not None and acts_on_quota:
             raise ValueError("true_f sets no quota for f_cap, max_change or banking. Use f instead")
         for name, is_idle, needed in (
             ("max_change_above", self.max_change is None, "max_change"),
@@ -124,7 +122,11 @@ class Rule(Section):
                 "true_f cannot be met while min_length spares some fish. Use f instead"
             )
         if self.limit > 0 and self.limit >= (self.trigger or 0):
-            raise ValueError(f"limit ({self.limit:g} t) needs a trigger above it")
+            found = f"is {format_number(self.trigger)} t" if self.trigger else "is missing"
+            raise ValueError(
+                f"limit ({format_number(self.limit)} t) needs a trigger above it, but that "
+                f"{found}. F is cut below the trigger, and reaches 0 at the limit"
+            )
         return self
 
     def imposed_in(self, year: int) -> float | None:
@@ -179,8 +181,6 @@ def read_rules(given: Any, max_f: float) -> dict[str, Rule]:
                 raise InputError(f"two rules are named '{name}'. List each rule or value once.")
             rules[name] = validate(Rule, own, f"the rule '{name}'")
             _require_reachable(name, rules[name], max_f)
-            if function := rules[name].function:
-                copy_of(function)  # which is refused now, if at all
     return rules
 
 

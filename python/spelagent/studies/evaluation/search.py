@@ -13,6 +13,7 @@ from spelagent.studies.evaluation.points import advised, crossing, top_of
 PRECISION = 0.005  # of a tuned f [1/y]
 FIRST_TRY, WIDENING = 0.2, 1.5  # for a rule whose f is 0 [1/y]; the factor between tries
 SCAN_COLUMNS = ["catch", "ssb", "weight", "fbar", "risk1", "risk3", "risk3_error"]
+POINT_COLUMNS = ["f_msy", "msy", "risk3", "f_p05", "f_advised", "f_msy_lower", "f_msy_upper"]
 
 
 def tuned(runs: CaseRunner, case: Case, first: Score, max_f: float) -> tuple[float, Score | None]:
@@ -57,19 +58,9 @@ def scanned(runs: CaseRunner, futures: list[str], rates: list[float]) -> dict[st
         {"future": future, **_points_of(curve.dropna(subset="catch"))}
         for future, curve in scan.groupby("future", sort=False)
     ]
-    columns = [
-        "future",
-        "f_msy",
-        "msy",
-        "risk3",
-        "f_p05",
-        "f_advised",
-        "f_msy_lower",
-        "f_msy_upper",
-    ]
     return {
         "scan": scan.drop(columns="margin"),
-        "reference_points": pd.DataFrame(points, columns=columns),
+        "reference_points": pd.DataFrame(points, columns=["future", *POINT_COLUMNS]),
     }
 
 

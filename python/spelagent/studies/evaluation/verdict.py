@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from spelagent.base.notes import Note, answer
-from spelagent.base.words import format_number, percent, rounded_amount
+from spelagent.base.words import MOST_NAMES, format_number, percent, rounded_amount
 from spelagent.simulation.headlines import Headline
 from spelagent.studies.evaluation.design import NO_RULE, TUNED
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
@@ -16,6 +16,10 @@ Tables = Mapping[str, pd.DataFrame]
 
 MOST_ROWS = 9  # of a summary, beyond which it gives each rule's riskiest future alone
 MOST_RULES_LISTED = 12
+NOT_ICES = (
+    "The scan's safe F is not ICES's F_p05, which has a trigger and pools the risk over the "
+    "years. For that, use spelagent advise."
+)
 
 
 def last_period(performance: pd.DataFrame) -> pd.DataFrame:
@@ -46,10 +50,19 @@ def rules_to_show(performance: pd.DataFrame, most: int) -> list[str]:
 
 def answers_of(tables: Tables, blim: float) -> list[Note]:
     verdict = verdict_on(tables["performance"], blim)
-    if "scan" not in tables:
+    if "f_advised" not in tables.get("reference_points", ()):  # which release 0.2.0 lacks
         return [verdict]
-    has_rules = tables["performance"]["rule"].ne(NO_RULE).any()
-    return [_on_the_scan(tables, blim), *[verdict] * bool(has_rules)]
+    scan = _on_the_scan(tables, blim)
+    return [scan] if is_scan_alone(tables) else [scan, verdict]
+
+
+def is_scan_alone(tables: Tables) -> bool:
+    return "scan" in tables and bool(tables["performance"]["rule"].eq(NO_RULE).all())
+
+
+def catch_in_scan(scan: pd.DataFrame, future: str, f: float) -> float:
+    curve = scan[scan["future"] == future]
+    return math.nan if math.isnan(f) else float(np.interp(f, curve["f"], curve["catch"]))
 
 
 def _on_the_scan(tables: Tables, blim: float) -> Note:
@@ -66,16 +79,18 @@ def _on_the_scan(tables: Tables, blim: float) -> Note:
     if f < 0:
         return answer("safe-f", f"No constant F that was scanned keeps {aim}.")
     if math.isinf(f):
-        return answer("safe-f", f"Every constant F up to {curve['f'].max():g} keeps {aim}.")
-    text = f"A constant F of {f:.2f} keeps {aim}"
+        return answer(
+            "safe-f", f"Every constant F scanned, up to {curve['f'].max():g}, keeps {aim}."
+        )
+    text = f"A constant F of {f:.2g} keeps {aim}"
     if len(points) > 1:
         text += f". In '{future}', which sets that limit, it catches"
     else:
         text += ", and catches"
-    text += f" {rounded_amount(np.interp(f, curve['f'], curve['catch']))} t a year."
+    text += f" {rounded_amount(catch_in_scan(tables['scan'], future, f))} t a year."
     if row["f_msy"] > f:
         text += (
-            f" Catch peaks at {row['f_msy']:.2f}, but the risk there is {percent(row['risk3'])}."
+            f" Catch peaks at {row['f_msy']:.2g}, but the risk there is {percent(row['risk3'])}."
         )
     elif row["f_msy"] == f:
         text += " A higher F catches less."
@@ -110,7 +125,7 @@ def verdict_on(performance: pd.DataFrame, blim: float) -> Note:
             if tried > 1
             else f"The one rule tried, '{rule}', does not keep {aim}. It reaches {reached}."
         )
-    text += _too_near_to_tell(worst)
+    text += _too_near_to_tell(worst, rule)
     return answer("verdict", text, rule=rule, risk=risk, rules_tried=tried, rules_safe=len(safe))
 
 
@@ -121,18 +136,22 @@ def _on_the_best(rule: str, safe: int, tried: int, aim: str, catches: pd.Series)
         return f"The one rule tried, '{rule}', keeps {aim}. It catches {catch}."
     if safe == 1:
         return f"Of the {tried} rules tried, only '{rule}' keeps {aim}. It catches {catch}."
+    some = "all" if safe == tried else safe
     return (
-        f"Of the {tried} rules tried, {safe} keep {aim}. Of those, '{rule}' catches most: {catch}."
+        f"Of the {tried} rules tried, {some} keep {aim}. Of those, '{rule}' catches most: {catch}."
     )
 
 
-def _too_near_to_tell(worst: pd.DataFrame) -> str:
+def _too_near_to_tell(worst: pd.DataFrame, best: str) -> str:
     """Name the rules that other random numbers could put on the other side of the limit."""
     is_near = (worst["risk3"] - ACCEPTED_RISK).abs() < 2 * worst["risk3_error"]
     names = [f"'{rule}'" for rule in worst.index[is_near] if not rule.endswith(TUNED)]
     if not names:
         return ""
-    return f" The risk of {' and '.join(names)} is too near 5 % to be sure."
+    whose = " and ".join(names) if len(names) < MOST_NAMES else f"{len(names)} rules"
+    if len(names) >= MOST_NAMES and is_near[best]:
+        whose += ", that one among them,"
+    return f" The risk of {whose} is too near 5 % to be sure."
 
 
 def headlines(tables: Tables, max_f: float) -> list[Headline]:
@@ -145,7 +164,7 @@ def headlines(tables: Tables, max_f: float) -> list[Headline]:
         return row["rule"] + (where if has_futures else "")
 
     lines = []
-    for _, row in (riskiest(last) if is_cut else last).iterrows():
+    for _, row in () if is_scan_alone(tables) else (riskiest(last) if is_cut else last).iterrows():
         lines.append(Headline(name_of(row), 100 * row["risk3"], "%", "Risk"))
         lines.append(Headline(name_of(row), row["catch"], "t/y", "Catch"))
     for row in rows_of(tables, "tuned"):

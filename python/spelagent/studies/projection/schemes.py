@@ -15,6 +15,9 @@ from spelagent.studies.projection.source import Source
 
 COARSE, FALLBACK = "coarse", "fast"
 FAMINE = 0.2  # of a year's biomass. Where more starves, the coarse scheme is not within 2 %.
+AFTER_A_FAMINE = (
+    'After a famine, the coarse scheme\'s SSB can be 30 % off. Check it with scheme="accurate".'
+)
 # Keys that the coarse scheme does not read, as it takes the mean of what they vary.
 OF_SINGLE_AGENTS = [
     f"parameters.{name}" for name in ("fecundity_sd", "egg_energy_noise", "kappa_R_noise")
@@ -109,7 +112,6 @@ def obstacles_in(stock: StockConfig) -> list[str]:
 def famine_warning(share: float, when: str) -> Note:
     return caution(
         "famine",
-        f"{100 * share:.0f} % of the stock's biomass starved in {when}. After such a famine, the "
-        'coarse scheme\'s SSB can be 30 % off. Check it with scheme="accurate".',
+        f"{100 * share:.0f} % of the stock's biomass starved in {when}. {AFTER_A_FAMINE}",
         share=share,
     )
