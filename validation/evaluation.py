@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from validation.check import Check, Measured, within, within_chance
 from validation.real_data import REAL_DATA
 from validation.reasons import Cause, Why
@@ -56,7 +57,8 @@ def measure() -> Measured:
         return Measured(checks)
     adriatic = {title(name): adriatic_rules(name) for name in ADRIATIC}
     checks += [check for name, rules in adriatic.items() for check in adriatic_checks(name, rules)]
-    return Measured(checks, {"replicates": REPLICATES, "adriatic": adriatic, "scans": scans()})
+    figures = {"replicates": REPLICATES, "adriatic": adriatic, "scans": scans()}
+    return Measured(checks, figures | {"missed_f": [missed_f(lag) for lag in (1, 2)]})
 
 
 def plain_checks() -> list[Check]:
@@ -139,8 +141,7 @@ def title(name: str) -> str:
     return f"{' '.join(sea).title()} {fish}"
 
 
-@functools.cache
-def scan_of(name: str, **changes: float) -> sp.Study:
+def scan_of(name: str, **changes: str) -> sp.Study:
     """Return the stock under ICES's advice rule, and a scan of F around ICES's F_MSY."""
     blim, trigger, f_msy = ICES[name]
     return sp.evaluate(
@@ -156,29 +157,43 @@ def scan_of(name: str, **changes: float) -> sp.Study:
 
 
 def scan_figures(study: sp.Study) -> dict:
-    points, rule = study.reference_points.iloc[0], study.performance.iloc[-1]
-    tried = study.scan["f"]
-    top_catch = f"{points['f_msy']:.2f}"
-    if points["f_msy"] == tried.max():
-        top_catch = f"≥ {top_catch}"
-    at_5_percent = f"{points['f_p05']:.2f}"
-    if np.isnan(points["f_p05"]):
-        is_safe = study.scan["risk3"].iloc[0] <= 0.05
-        at_5_percent = f"> {tried.max():.2f}" if is_safe else f"< {tried.min():.2f}"
+    """A point that the scan did not find is given as the bound that it found instead."""
+    points, rule, scan = study.reference_points.iloc[0], study.performance.iloc[-1], study.scan
+    below, above = f"< {scan['f'].min():.2f}", f"> {scan['f'].max():.2f}"
+    bounds = {
+        "f_msy": above if scan["catch"].argmax() else below,
+        "f_p05": above if scan["risk3"].iloc[0] <= 0.05 else below,
+    }
+    found = {n: bound if np.isnan(points[n]) else f"{points[n]:.2f}" for n, bound in bounds.items()}
     return {
         "ices": study.arguments["rules"]["ICES"]["f"],
-        "top_catch": top_catch,
-        "at_5_percent": at_5_percent,
-        "eggs": study.annual["eggs_50"].tail(10).mean(),
+        "top_catch": found["f_msy"],
+        "at_5_percent": found["f_p05"],
         **{name: rule[name] for name in ("risk3", "catch", "ssb", "weight")},
     }
 
 
 def scans() -> dict[str, dict]:
-    sprat = "baltic-sprat"
-    recent = float(sp.run(fitted(sprat).best).annual["f"].tail(10).mean())
-    studies = {title(name): scan_of(name) for name in ICES} | {
-        "Baltic sprat, fixed weights": scan_of(sprat, **{"options.fixed_f": recent}),
-        "Baltic sprat, 2 °C warmer": scan_of(sprat, **{"forcing.temperature.offset": 2}),
-    }
+    studies = {}
+    for name in ICES:
+        studies[title(name)] = scan_of(name)
+        studies[f"{title(name)}, fixed growth"] = scan_of(name, growth="fixed")
     return {name: scan_figures(study) for name, study in studies.items()}
+
+
+def missed_f(lag: int) -> dict[str, float]:
+    """Return the largest share by which a rule without errors misses its F in the long run."""
+    misses = []
+    for name, (blim, _, f_msy) in ICES.items():
+        study = sp.evaluate(
+            fitted(name).best.replace({"recruitment.sigma": 0, "temperature_response": None}),
+            rules={"F_MSY": {"f": f_msy}},
+            futures={growth: {"growth": growth} for growth in ("responsive", "fixed")},
+            blim=blim,
+            lag=lag,
+            advice_error=0,
+            years=60,
+            replicates=1,
+        )
+        misses.append(study.annual.groupby("future")["fbar_50"].last() / f_msy - 1)
+    return pd.DataFrame(misses).abs().max().to_dict()
