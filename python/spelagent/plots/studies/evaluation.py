@@ -186,7 +186,7 @@ def _in_lines(
     looks = to_rgba_array([colours.get(rule, style.GREY) for rule in rows["rule"]])
     middle, *ends = values.to_numpy().T
     if ends:
-        panel.hlines(places, ends[0], ends[1], colors=looks, linewidth=1)
+        panel.hlines(places, ends[0], ends[1], colors=looks.tolist(), linewidth=1)
     shapes = np.array([markers.get(future, "o") for future in rows["future"]])
     for shape in np.unique(shapes):
         own = shapes == shape

@@ -86,9 +86,9 @@ def evaluate(
     and `climate_models` has each model's bias, warming and risk. `tune` names rules whose f is to
     be set for a risk of 5 %, and adds `tuned`. `scan` is True or a list of F, and adds `scan` and
     `reference_points`, with F_MSY and the safe constant F; `advise` gives ICES's own points.
-    `trajectories` keeps every replicate's years. `noise`,
-    `start_error` and `scheme` are those of a `Projection`, and the other arguments those of
-    `ensemble`. What `processes` record is added to `annual`, `history` and `trajectories`.
+    `trajectories` keeps every replicate's years. `noise`, `start_error` and `scheme` are those of a
+    `Projection`, and the other arguments those of `ensemble`. What `processes` record is added to
+    `annual`, `history` and `trajectories`.
 
     An earlier evaluation or its folder, in place of the `fit`, is made again from the copies that
     it holds. Given as `like`, it supplies all but the fit. Other arguments win.
