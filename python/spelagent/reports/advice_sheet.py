@@ -25,12 +25,13 @@ def sheet_values(study: Study) -> dict[str, Any]:
     return notes_for_managers(study) | {
         "title": title or "A stock",
         "year": year,
-        "scope": f"From the assessment up to {year - 2}. Blim is {rounded_amount(given['blim'])} t, "
-        f"and Bpa {rounded_amount(lead['bpa'])} t.",
+        "scope": f"From the assessment up to {year - 2}. "
+        f"Blim is {rounded_amount(given['blim'])} t, and Bpa {rounded_amount(lead['bpa'])} t.",
         "options": _rows(study.catch_options["basis"], study.catch_options, OPTIONS),
-        "assumed": f"{year - 1} has {basis}: a catch of {rounded_amount(between['catch'])} t at an F "
-        f"of {between['fbar']:.2f}, with an SSB of {rounded_amount(between['ssb'])} t. New recruits "
-        f"are {between['recruitment']:.3g} a year. The points are those of {names[lead.name]}.",
+        "assumed": f"{year - 1} has {basis}: a catch of {rounded_amount(between['catch'])} t at "
+        f"an F of {between['fbar']:.2f}, with an SSB of {rounded_amount(between['ssb'])} t. "
+        f"Each year has {rounded_amount(between['recruitment'] / 1e6)} million new recruits. "
+        f"The points are those of {names[lead.name]}.",
         "catch_against": "the last quota" if given["last_quota"] is not None else year - 1,
         "points": _rows(names, points, POINTS),
         "lead": int(lead.name),

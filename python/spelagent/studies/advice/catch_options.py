@@ -125,9 +125,10 @@ class ShortTerm:
 
     def _require_catchable(self, catch: float) -> None:
         if catch > (most := self._now.catch_at(MAX_F).item()):
+            usual = self._now.catch_at(self.last_fbar).item()
             raise InputError(
                 f"intermediate_catch is {format_number(catch)} t, but the stock can give at most "
                 f"{rounded_amount(most)} t in {self._start.year}, even at an Fbar of {MAX_F:g}. "
-                f"The last F would take {rounded_amount(self._now.catch_at(self.last_fbar).item())} "
-                "t. Give it in tonnes, or leave it out for that F."
+                f"The last F would take {rounded_amount(usual)} t. Give it in tonnes, or leave it "
+                "out for that F."
             )

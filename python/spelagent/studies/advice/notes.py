@@ -4,27 +4,27 @@ import dataclasses
 import math
 from collections.abc import Iterator, Mapping
 
-import numpy as np
 import pandas as pd
 
-from spelagent.base.notes import MANAGER, Note, answer, caution, critical, method, remark
+from spelagent.base.notes import MANAGER, Note, answer, caution, method, remark
 from spelagent.base.words import format_number, percent, quoted_names, rounded_amount
 from spelagent.simulation.headlines import Headline
 from spelagent.storage.study_output import notes_of
 from spelagent.studies.advice.arguments import Given
 from spelagent.studies.advice.catch_options import MSY_APPROACH, ShortTerm
+from spelagent.studies.advice.growth_compared import NOTABLE, on_growth
 from spelagent.studies.advice.runs import KEPT_YEARS, long_term_years
 from spelagent.studies.evaluation.future_notes import on_futures
 from spelagent.studies.evaluation.notes import ENOUGH_REPLICATES, on_blim, on_start
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
 from spelagent.studies.evaluation.points import on_missing_points
 from spelagent.studies.evaluation.verdict import Tables
-from spelagent.studies.projection.futures import FIXED, RESPONSIVE, Future
+from spelagent.studies.projection.futures import Future
 from spelagent.studies.projection.noise import TESTED_YEARS
 from spelagent.studies.projection.start import StartingStock
 from spelagent.studies.study import Study
 
-NOTABLE = 0.05  # a relative difference between the two kinds of growth
+FAR_BEYOND = 1.5  # times the highest assessed Fbar
 ODD_CATCH = 3.0  # times more or less than the last assessed one
 HEADLINES = {"f_advised": "Advised F", "f_msy": "F_MSY", "f_p05": "F_p05"}
 
@@ -64,11 +64,15 @@ def notes_on(
     lead, years = leading_row(points), long_term_years(start)
     option = tables["catch_options"].set_index("basis").loc[MSY_APPROACH]
     yield _advice(lead, option, given.blim, short_term)
-    yield from _on_growth(points[points["future"] == lead["future"]], tables["curves"])
+    yield from on_growth(
+        points[points["future"] == lead["future"]], lead["growth"], tables["curves"]
+    )
     yield from on_blim(given.blim, start.annual["ssb"])
     named = "with " + points["growth"] + " growth"
     named += (" in '" + points["future"] + "'") if len(futures) > 1 else ""
     yield from on_missing_points(points, tables["curves"]["f"], named)
+    if not given.f_msy:
+        yield from _on_unseen_f(points, named, lead, start.annual["fbar"].max())
     yield from _on_risks(points, lead, option, start.year)
     yield from _on_given(given, points, start)
     yield from _on_missing_options(tables["catch_options"], short_term, given, lead)
@@ -79,8 +83,8 @@ def notes_on(
     yield from on_start(start, fit)
     text = (
         f"Reference points are pooled over the last {KEPT_YEARS} of {years} years, with the noise "
-        "and the error in F that ICES's eqsim assumes. Fixed growth has recent weights, and recruits "
-        "from the SSB. Responsive growth has the fitted crowding and response to temperature."
+        "and the error in F that ICES's eqsim assumes. Fixed growth has recent weights, and "
+        "recruits from the SSB. Responsive growth has the fitted effects of crowding and warmth."
     )
     yield method("reference-points", text, MANAGER)
     text = (
@@ -115,49 +119,19 @@ def _advice(lead: pd.Series, option: pd.Series, blim: float, short_term: ShortTe
     return answer("advice", text, growth=lead["growth"], year=year, **values)
 
 
-def _on_growth(points: pd.DataFrame, curves: pd.DataFrame) -> Iterator[Note]:
-    """Both kinds are compared without a trigger, from no fishing to the lower of their F_MSY."""
-    rates = points.set_index("growth")["f_advised"]
-    if len(rates) < 2:
-        return
-    other = str(rates.fillna(-1)[::-1].idxmax())
-    amount = f"is {rates[other]:.2f}" if math.isfinite(rates[other]) else "does not exist"
-    if (
-        not np.isfinite(rates).any()
-        or abs(rates.max() / (rates.min() or 1e-9) - 1) < NOTABLE
-        and rates.notna().all()
-    ):
-        yield answer("growth-compared", f"With {other} growth it {amount} too.")
-        return
-    plain = curves[(curves["future"] == points["future"].iloc[0]) & (curves["trigger"] == 0)]
-    f = np.fmax(points["f_msy"].clip(upper=plain["f"].max()).min(), 0.1)
-
-    def at(growth: str, name: str, rate: float) -> float:
-        own = plain[plain["growth"] == growth].dropna()
-        return float(np.interp(rate, own["f"], own[name])) or math.nan
-
-    thinning = at(RESPONSIVE, "weight", f) / at(RESPONSIVE, "weight", 0) - 1
-    weight, recruits = (
-        at(RESPONSIVE, n, f) / at(FIXED, n, f) - 1 for n in ("weight", "recruitment")
-    )
-    reasons = []
-    if thinning > NOTABLE:
-        reasons.append(
-            f"fishing leaves more food, so fish grow {percent(thinning)} heavier than unfished ones"
+def _on_unseen_f(
+    points: pd.DataFrame, named: pd.Series, lead: pd.Series, most: float
+) -> Iterator[Note]:
+    """`most` is the highest assessed Fbar."""
+    beyond = points["f_msy"].between(FAR_BEYOND * most, math.inf, inclusive="neither")
+    if beyond.any():
+        row = points["f_msy"][beyond].idxmax()
+        text = (
+            f"F_MSY is {points['f_msy'][row]:.2f} {named[row]}, but the stock was never fished "
+            f"above {most:.2f}. No data show how it would fare there."
         )
-    if abs(weight) > NOTABLE:
-        reasons.append(
-            f"fish end up {percent(abs(weight))} {'heavier' if weight > 0 else 'lighter'} than lately"
-        )
-    if abs(recruits) > NOTABLE:
-        more = f"{percent(abs(recruits))} {'more' if recruits > 0 else 'fewer'}"
-        reasons.append(f"recruits, which follow eggs and temperature, are {more}")
-    why = (
-        " and ".join(reasons[:2] if len(reasons) < 3 else reasons[::2])
-        or "recruits follow eggs and not the SSB"
-    )
-    text = f"With {other} growth it {amount}. They differ since, with responsive growth, {why}."
-    yield answer("growth-compared", text, thinning=thinning, weight=weight, recruits=recruits)
+        kind = caution if lead["f_advised"] > most else remark
+        yield kind("f-msy-beyond-history", text, MANAGER, f_msy=points["f_msy"][row])
 
 
 def _on_risks(
@@ -166,23 +140,23 @@ def _on_risks(
     if lead["risk"] > ACCEPTED_RISK:
         fished = "the advised F" if lead["f_advised"] > 0 else "no fishing"
         text = (
-            f"Under {fished}, the risk of SSB below Blim reaches {percent(lead['risk'])} by "
-            f"{year + TESTED_YEARS - 1}. Unlike F_p05, that starts from today's stock, and lets it "
-            "drift. Test the rule with evaluate."
+            f"Under {fished}, the risk of SSB below Blim is {percent(lead['risk'])} in the worst "
+            f"year up to {year + TESTED_YEARS - 1}. Unlike F_p05, this risk starts from today's "
+            "stock, and lets its productivity drift. Test the rule with evaluate."
         )
         yield caution("advice-is-risky", text, risk=lead["risk"])
     rates = points["f_advised"].fillna(0)
     if len(lower := points.loc[rates < (1 - NOTABLE) * rates[lead.name], "future"].unique()):
         text = (
-            f"The advised F is lower in {quoted_names(lower, 'future')}, down to {rates.min():.2f}. "
-            f"The catch options are those of '{lead['future']}'."
+            f"The advised F is lower in {quoted_names(lower, 'future')}, down to "
+            f"{rates.min():.2f}. The catch options are those of '{lead['future']}'."
         )
         yield caution("lower-f-in-a-future", text, f_advised=rates.min())
 
 
 def _on_given(given: Given, points: pd.DataFrame, start: StartingStock) -> Iterator[Note]:
     if given.replicates < ENOUGH_REPLICATES:
-        text = f"{given.replicates:,} replicates leave these figures rough. Use 1,000 or more for advice."
+        text = f"{given.replicates:,} replicates leave these figures rough. Use 1,000 for advice."
         yield caution("few-replicates", text, replicates=given.replicates)
     if (given.btrigger or math.inf) < given.bpa_used:
         text = f"Btrigger is below Bpa, which by default is {rounded_amount(given.bpa_used)} t."
@@ -214,5 +188,5 @@ def _on_missing_options(
         n for n in levels if n not in beyond and math.isnan(by_basis.loc[f"SSB = {n}", "catch"])
     ]
     if lacking:
-        text = f"No catch that a fleet could take brings the SSB of {year} down to {' or '.join(lacking)}."
+        text = f"No possible catch brings the SSB of {year} down to {' or '.join(lacking)}."
         yield remark("option-beyond-fleet", text, MANAGER)

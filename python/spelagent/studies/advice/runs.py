@@ -36,7 +36,7 @@ def errors_in_f(seeds: Sequence[int], years: int) -> Floats:
 
 @dataclass(frozen=True)
 class Runs:
-    """One stock in one future. Its methods are the runner's `Work`, once their own part is bound."""
+    """One stock in one future. Its methods are the runner's `Work`, once partly bound."""
 
     setup: Setup
     errors: Floats
