@@ -19,7 +19,7 @@ def sheet_values(study: Study) -> dict[str, Any]:
     title, year = study.scenario["title"], int(study.catch_options["year"].iloc[0])
     between, lead, given = study.intermediate_year.iloc[0], advised_row(study), study.arguments
     has_futures = len(study.futures) > 1
-    basis = "a given catch" if given["intermediate_catch"] is not None else "the last assessed F"
+    basis = "the catch was given" if given["intermediate_catch"] is not None else "the last assessed F"
     points = study.reference_points
     names = (points["future"] + ", " if has_futures else "") + points["growth"] + " growth"
     return notes_for_managers(study) | {
@@ -28,8 +28,8 @@ def sheet_values(study: Study) -> dict[str, Any]:
         "scope": f"From the assessment up to {year - 2}. "
         f"Blim is {rounded_amount(given['blim'])} t, and Bpa {rounded_amount(lead['bpa'])} t.",
         "options": _rows(study.catch_options["basis"], study.catch_options, OPTIONS),
-        "assumed": f"{year - 1} has {basis}: a catch of {rounded_amount(between['catch'])} t at "
-        f"an F of {between['fbar']:.2f}, with an SSB of {rounded_amount(between['ssb'])} t. "
+        "assumed": f"{year - 1} has a catch of {rounded_amount(between['catch'])} t at an F of "
+        f"{between['fbar']:.2f} ({basis}), and an SSB of {rounded_amount(between['ssb'])} t. "
         f"Each year has {rounded_amount(between['recruitment'] / 1e6)} million new recruits. "
         f"The points are those of {names[lead.name]}.",
         "catch_against": "the last quota" if given["last_quota"] is not None else year - 1,

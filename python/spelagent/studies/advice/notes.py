@@ -72,7 +72,7 @@ def notes_on(
     named += (" in '" + points["future"] + "'") if len(futures) > 1 else ""
     yield from on_missing_points(points, tables["curves"]["f"], named)
     if not given.f_msy:
-        yield from _on_unseen_f(points, named, lead, start.annual["fbar"].max())
+        yield from _on_unseen_f(points, named, start.annual["fbar"].max())
     yield from _on_risks(points, lead, option, start.year)
     yield from _on_given(given, points, start)
     yield from _on_missing_options(tables["catch_options"], short_term, given, lead)
@@ -119,9 +119,7 @@ def _advice(lead: pd.Series, option: pd.Series, blim: float, short_term: ShortTe
     return answer("advice", text, growth=lead["growth"], year=year, **values)
 
 
-def _on_unseen_f(
-    points: pd.DataFrame, named: pd.Series, lead: pd.Series, most: float
-) -> Iterator[Note]:
+def _on_unseen_f(points: pd.DataFrame, named: pd.Series, most: float) -> Iterator[Note]:
     """`most` is the highest assessed Fbar."""
     beyond = points["f_msy"].between(FAR_BEYOND * most, math.inf, inclusive="neither")
     if beyond.any():
@@ -130,7 +128,7 @@ def _on_unseen_f(
             f"F_MSY is {points['f_msy'][row]:.2f} {named[row]}, but the stock was never fished "
             f"above {most:.2f}. No data show how it would fare there."
         )
-        kind = caution if lead["f_advised"] > most else remark
+        kind = caution if points["f_advised"].max() > most else remark
         yield kind("f-msy-beyond-history", text, MANAGER, f_msy=points["f_msy"][row])
 
 
