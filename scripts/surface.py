@@ -84,6 +84,9 @@ def small_studies() -> dict[str, sp.Study]:
         "evaluate-fit": sp.evaluate(
             fitted, rules={"rule": {"f": 0.3}}, futures=futures, blim=1e5, years=1, replicates=1
         ),
+        "advise": sp.advise(
+            fitted, blim=1e5, futures={"present": {"growth": "fixed"}}, replicates=2
+        ),
         "stock-status": sp.stock_status(sample, curve),
     }
 

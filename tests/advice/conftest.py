@@ -1,0 +1,1 @@
+from studies.conftest import blank_figures  # noqa: F401
