@@ -19,6 +19,7 @@ nav:
       - tutorials/assessment-to-advice.md
       - guides/assessment-files.md
       - guides/fit-stock.md
+      - guides/advise.md
       - guides/evaluate.md
       - guides/warming.md
       - guides/repeat.md

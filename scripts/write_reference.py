@@ -28,6 +28,7 @@ LIMIT_WORTH_STATING = 5000  # a larger bound on a whole number only catches slip
 SOURCE_KEYS = ("source", "value", "sheet", "decimal")
 # The functions that a guide explains, so that the reference need not.
 GUIDES = {
+    "sp.advise": "advise.md",
     "sp.calibrate": "calibration.md#calibrate",
     "sp.ensemble": "ensembles.md",
     "sp.evaluate": "evaluate.md",

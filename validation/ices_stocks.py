@@ -18,7 +18,7 @@ def index() -> pd.DataFrame:
     return pd.read_csv(FOLDER / "index.csv", index_col="stock")
 
 
-def _fbar_ages(stock: str) -> tuple[int, ...]:
+def fbar_ages(stock: str) -> tuple[int, ...]:
     return tuple(map(int, index()["fbar"][stock].split(":")))
 
 
@@ -26,7 +26,7 @@ def assessed(stock: str) -> pd.DataFrame:
     """Return the assessment's SSB and Fbar, by year."""
     with warnings.catch_warnings(action="ignore", category=sp.InputWarning):
         whole = read_assessment(FOLDER / f"{stock}.csv").filled()
-    return pd.DataFrame({"ssb": whole.ssb(), "fbar": whole.mean_f(_fbar_ages(stock))}, whole.years)
+    return pd.DataFrame({"ssb": whole.ssb(), "fbar": whole.mean_f(fbar_ages(stock))}, whole.years)
 
 
 def sea(stock: str) -> dict:
@@ -40,7 +40,7 @@ def fitted(stock: str, last_year: float = math.inf) -> sp.Study:
         return sp.fit_stock(
             table[table["year"] <= last_year],
             spawning=tuple(row["spawning"].split(":")),
-            fbar=_fbar_ages(stock),
+            fbar=fbar_ages(stock),
             temperature=sea(stock),
             skill=False,
             workers=1,

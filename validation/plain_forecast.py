@@ -29,7 +29,9 @@ class PlainForecast:
         """Return the advice year's catch, and the SSB of the year after it."""
         first_f = self.last_f
         if intermediate_catch is not None:
-            first_f = brentq(lambda x: self._catch(self.first_numbers, x) - intermediate_catch, 0, 3)
+            first_f = brentq(
+                lambda x: self._catch(self.first_numbers, x) - intermediate_catch, 0, 3
+            )
         numbers = self._next(self.first_numbers, first_f)
         before_spawning = f * self.selectivity * self.f_spwn + self.m * self.m_spwn
         spawners = self._next(numbers, f) * np.exp(-before_spawning)

@@ -21,6 +21,7 @@ class Subject:
 SUBJECTS = {
     "blind": Subject("Blind projections", "guides/evaluate.md", True),
     "warming": Subject("Response to warming", "guides/warming.md", True),
+    "advice": Subject("Reference points and catch options", "guides/advise.md", True),
     "pelagic": Subject("Sardine and anchovy", "models/pelagic.md", True),
     "author": Subject("The author's program", "models/schemes.md", True),
     "assessed": Subject("A stock by year class", "guides/assessed-stock.md", True),

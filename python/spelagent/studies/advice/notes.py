@@ -135,6 +135,12 @@ def _on_unseen_f(points: pd.DataFrame, named: pd.Series, most: float) -> Iterato
 def _on_risks(
     points: pd.DataFrame, lead: pd.Series, option: pd.Series, year: int
 ) -> Iterator[Note]:
+    if option["catch"] > 0 and option["risk"] > ACCEPTED_RISK:
+        text = (
+            f"The advised catch leaves a risk of {percent(option['risk'])} that the SSB of "
+            f"{year + 2} is below Blim."
+        )
+        yield caution("catch-is-risky", text, risk=option["risk"])
     if lead["risk"] > ACCEPTED_RISK:
         fished = "the advised F" if lead["f_advised"] > 0 else "no fishing"
         text = (
