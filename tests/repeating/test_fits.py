@@ -83,6 +83,7 @@ def test_a_changed_copy_is_refused_and_the_folder_still_opens(table):
     for folder in ("fit", "copy"):
         with pytest.raises(sp.InputError, match=r"assessment/stock\.csv is missing or has changed"):
             sp.fit_stock(folder)
+    assert "holds all that it was made from" not in sp.report("fit").read_text("utf-8")
     assert_same(sp.fit_stock("stock.csv", like="fit"), first)
     with pytest.raises(sp.InputError, match="not even --force replaces an input"):
         sp.fit_stock("stock.csv", like="fit", out="fit", force=True)

@@ -70,9 +70,9 @@ def _history(both: Comparison) -> pd.DataFrame:
 
 
 def _warnings(both: Comparison, new: list[str]) -> list[str]:
-    lacking = [side for side, study in both.studies.items() if study._recipe is None]
+    lacking = [side for side, s in both.studies.items() if s._recipe is None or s._recipe.lost]
     old = [
-        f"The {side} study holds no copies of its inputs, so some changes may not be listed."
+        f"The {side} study lacks copies of its inputs, so some changes may not be listed."
         for side in lacking
     ]
     if (

@@ -86,7 +86,7 @@ def portable(scenario: Scenario, names: Mapping[str, str]) -> Scenario:
 
 def from_its_folder(study: Result | Study) -> dict[str, str] | None:
     """Return the `call` that repeats a study from its copies, and any code that it `needs`."""
-    if not isinstance(study, Study) or study._recipe is None:
+    if not isinstance(study, Study) or study._recipe is None or study._recipe.lost:
         return None
     needs, keywords = [], ""
     if functions := functions_among(study._recipe.arguments.get("rules") or {}):
