@@ -33,7 +33,7 @@ def measure() -> list[Measurement]:
     for simd in _core.available_simd()[1:] or ["baseline"]:
         with mock.patch.dict(os.environ, SPELAGENT_SIMD=simd):
             rows += [_against_the_sardine(fit, simd), *_threads(fit, simd)]
-    return [*rows, _against_numpy(fit), *_growth_with_size(fit)]
+    return [*rows, _advice(fit), _against_numpy(fit), *_growth_with_size(fit)]
 
 
 def grid(rules: int) -> dict[str, dict]:
@@ -69,6 +69,20 @@ def _against_the_sardine(fit: sp.Study, simd: str) -> Measurement:
         "",
         at_least=200,
         detail=f"{1e6 * each:.1f} µs against {1e3 * year:.1f} ms of CPU time",
+    )
+
+
+def _advice(fit: sp.Study) -> Measurement:
+    sardine = sp.Scenario.load("adriatic-sardine").replace({"options.scheme": "published"})
+    jobs = partial(sp.run, sardine, threads=1), partial(sp.advise, fit, blim=BLIM, workers=1)
+    published, ours = best_times(*jobs, rounds=2, clock=time.process_time)
+    year = published / sardine["years"]
+    return Measurement(
+        "CPU time of advise, in years of the published sardine",
+        ours / year,
+        "",
+        at_most=20_000,
+        detail=f"{ours:.1f} s against {1e3 * year:.1f} ms",
     )
 
 

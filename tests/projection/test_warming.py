@@ -14,6 +14,8 @@ from validation.warming import share_held
 
 import spelagent as sp
 from evaluation.stocks import example, stock
+from spelagent.studies.stock_fit.examples import EXAMPLES
+from spelagent.studies.stock_fit.growth_response import PRIOR_SDS
 from spelagent.studies.stock_fit.warming import on_warming
 
 RESPONSE = {"usual": [15], "recruits": -0.3, "rates": 0.04, "food": 0.02, "highest": 16}
@@ -223,3 +225,23 @@ def test_the_figure_shows_recruits_and_weights_against_temperature():
         assert "°C" in panel.get_xlabel()
         assert len(panel.collections) == 1  # the band
         assert len(panel.lines[-1].get_xdata()) >= 29
+
+
+def warming_fit_of(table, temperature):
+    arguments = EXAMPLES["warming-example"].arguments() | temperature
+    return sp.fit_stock(table, **arguments, skill=False)
+
+
+def test_weights_from_a_growth_curve_do_not_pass_for_exact_measurements():
+    table = pd.read_csv(EXAMPLES["warming-example"].file)
+    for name in ("stock_wt (g)", "catch_wt (g)"):
+        table[name] = table.groupby("age")[name].transform("mean") * 1.004 ** (table["year"] - 2005)
+    smooth = quietly(warming_fit_of, table, {}).growth_draws["rates"]
+    assert smooth.std() == pytest.approx(PRIOR_SDS["rates"], rel=0.1)
+    assert warming().growth_draws["rates"].std() < PRIOR_SDS["rates"] / 2
+
+
+def test_a_series_that_is_repeated_to_fill_the_history_is_warned_of():
+    short = {"temperature": by_year(1991, [9, 11, 10, 9.5]) | {"repeat": True}}
+    fit = quietly(warming_fit_of, EXAMPLES["warming-example"].file, short)
+    assert "covers 4 years, and is repeated to fill the 30" in fit.summary()

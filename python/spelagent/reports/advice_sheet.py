@@ -19,7 +19,9 @@ def sheet_values(study: Study) -> dict[str, Any]:
     title, year = study.scenario["title"], int(study.catch_options["year"].iloc[0])
     between, lead, given = study.intermediate_year.iloc[0], advised_row(study), study.arguments
     has_futures = len(study.futures) > 1
-    basis = "the catch was given" if given["intermediate_catch"] is not None else "the last assessed F"
+    basis = (
+        "the catch was given" if given["intermediate_catch"] is not None else "the last assessed F"
+    )
     points = study.reference_points
     names = (points["future"] + ", " if has_futures else "") + points["growth"] + " growth"
     return notes_for_managers(study) | {

@@ -13,6 +13,7 @@ from spelagent.base.arguments import as_path, listed, whole_number
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR, Calendar, day_of_year
 from spelagent.base.errors import InputError, ShortSeriesError, SizeOfSeaError, suggest, warn
+from spelagent.base.notes import MANAGER
 from spelagent.base.schema import validate
 from spelagent.base.words import counted
 from spelagent.forcing import Forcing, Quantity, resolve
@@ -246,6 +247,13 @@ def _daily(
         raise type(error)(message) from None
     values = resolved.values[:, 0]
     is_short = resolved.repeats and len(values) <= DAYS_PER_YEAR
-    return (values if is_short else known_by_then(np.resize(values, steps))), [
-        *map(Path, resolved.files)
-    ]
+    if not is_short and len(values) < steps:
+        warn(
+            "series-repeated",
+            f"The {quantity.name} covers {counted(len(values) // DAYS_PER_YEAR, 'year')}, and is "
+            f"repeated to fill the {len(assessment.years)} assessed ones. So its fitted effects "
+            "rest on made-up years. Give a series of all years, or fit fewer.",
+            MANAGER,
+        )
+    files = [*map(Path, resolved.files)]
+    return (values if is_short else known_by_then(np.resize(values, steps))), files

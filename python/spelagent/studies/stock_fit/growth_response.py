@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from spelagent._core import exp, log
 from spelagent.base.arrays import Floats
 from spelagent.studies.projection.drifting_series import DRIFTING, MOST_YEARS, Effects, Posterior
 from spelagent.studies.stock_fit.growth import Growth, mean_of_known
@@ -20,6 +21,7 @@ from spelagent.studies.stock_fit.resampling import DRAWS
 PRIOR_SDS = {"rates": 0.04, "food": 0.015}
 EFFECTS_EACH_SIDE = 25
 LEAST_YEARS = 5  # with weights
+LEAST_SCATTER = 0.01  # from year to year, of a mean log weight that was really measured
 NO_LIMIT = 100.0  # [°C] at which a gain would stop growing
 
 
@@ -40,6 +42,8 @@ def fit_growth_response(
         slopes = _slopes(history, growth, history.data.temperature)
         for contrast in _contrasts(history.data.importance):
             shares = _updated(effects._replace(prior=shares), contrast, growth.residuals, slopes)
+        if (trust := _trust_in(growth.residuals, history.data.importance)) < 1:
+            shares = effects.prior * exp(trust * log(np.maximum(shares / effects.prior, 1e-300)))
         best = rounded(effects.tried @ shares / shares.sum(), 3)
         changes = growth.changes | dict(zip(map(_key, PRIOR_SDS), best, strict=True))
         growth = dataclasses.replace(growth, changes=changes, run=history.run(changes, growth.food))
@@ -82,6 +86,13 @@ def _contrasts(importance: Floats) -> list[Floats]:
     """
     older = importance.sum(axis=0).cumsum() - importance.sum(axis=0) / 2
     return [importance, importance * (0.5 - older)]
+
+
+def _trust_in(residuals: Floats, importance: Floats) -> float:
+    """Weights from a growth curve are smooth, and would pass for exact. They count for less."""
+    yearly = np.einsum("kya,ka->y", np.nan_to_num(residuals), importance)[-MOST_YEARS:]
+    variance = np.var(np.diff(yearly, 2)) / 6  # which a smooth trend does not add to
+    return round(float(variance) / LEAST_SCATTER**2, 6)
 
 
 def _updated(effects: Effects, contrast: Floats, residuals: Floats, slopes: Floats) -> Floats:
