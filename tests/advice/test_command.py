@@ -21,7 +21,16 @@ def words_in(page):
 def test_the_command_saves_what_the_function_returns(tmp_path, capsys):
     example().save(tmp_path / "fit")
     (futures := tmp_path / "futures.toml").write_text('[futures.present]\ngrowth = "fixed"\n')
-    flags = "--blim 100000 --intermediate-catch 50000 --replicates 20 --workers 1".split()
+    flags = [
+        "--blim",
+        "100000",
+        "--intermediate-catch",
+        "50000",
+        "--replicates",
+        "20",
+        "--workers",
+        "1",
+    ]
     with pytest.raises(SystemExit) as stopped:
         main(["advise", f"{tmp_path}/fit", *flags, f"--futures={futures}", f"--out={tmp_path}/a"])
     assert not stopped.value.code

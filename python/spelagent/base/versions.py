@@ -3,7 +3,7 @@
 from spelagent.base.arguments import as_whole
 from spelagent.base.errors import InputError
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 FORMAT_VERSION = 2  # simulation/migrations.py says how it differs from the earlier ones
 
 
