@@ -52,7 +52,7 @@ ONLY_IF = {
 }
 # Where notes come from: the first heading with a beginning that fits the file.
 NOTE_SOURCES = {
-    "Evaluations and projections": ("studies/evaluation", "studies/projection"),
+    "Advice and evaluations": ("studies/advice", "studies/evaluation", "studies/projection"),
     "Stock fits": ("studies/stock_fit",),
     "Assessment files": ("readers/assessments",),
     "Other files, and forcing": ("readers", "forcing"),
@@ -64,7 +64,7 @@ NOTE_SOURCES = {
 # Columns that differ only in the stage which they describe share a row.
 STAGE_PREFIX = r"^(juvenile|adult|female|male)_"
 STAGE_WORDS = r"\b(adult females|juveniles|adults|females|males)\b"
-SHARED_BY = 4  # an option that so many commands have is described once
+SHARED_BY = 3  # an option that so many commands have is described once
 CONVENTIONS = """\
 - A name keeps its unit in every model: cm, g and J for one animal, wet tonnes for a stock. Only
   `food` is each model's own, and the urchin counts by the square metre.

@@ -1,4 +1,4 @@
-"""Evaluations of harvest rules against a plain one, a published one, and ICES's F_MSY."""
+"""Evaluations of harvest rules against a plain one and a published one."""
 
 import functools
 import sys
@@ -23,10 +23,10 @@ STOCKS = {
     "biscay-sardine": (("03-01", "06-30"), 14.0, (2, 5)),
     "north-sea-herring": (("08-28", "12-06"), 9.5, (2, 6)),
 }
-ICES = {  # Blim and the trigger [t], and F_MSY
-    "baltic-sprat": (410_000, 570_000, 0.31),
-    "biscay-sardine": (56_300, 78_700, 0.453),
-    "north-sea-herring": (874_198, 1_232_828, 0.31),
+ICES = {  # Blim [t] and F_MSY
+    "baltic-sprat": (410_000, 0.31),
+    "biscay-sardine": (56_300, 0.453),
+    "north-sea-herring": (874_198, 0.31),
 }
 # MSE-Adriatic: Blim [t], and by rule its F (None for the present one), risk and catch [t].
 ADRIATIC = {
@@ -48,7 +48,6 @@ ADRIATIC = {
     ),
 }
 ADRIATIC_YEARS, ADRIATIC_REPLICATES = (2028, 2035), 250
-SCAN, SCAN_YEARS = (0.5, 0.9, 1.3, 1.9, 2.8), 25  # times ICES's F_MSY
 
 
 def measure() -> Measured:
@@ -57,7 +56,7 @@ def measure() -> Measured:
         return Measured(checks)
     adriatic = {title(name): adriatic_rules(name) for name in ADRIATIC}
     checks += [check for name, rules in adriatic.items() for check in adriatic_checks(name, rules)]
-    figures = {"replicates": REPLICATES, "adriatic": adriatic, "scans": scans()}
+    figures = {"replicates": REPLICATES, "adriatic": adriatic}
     return Measured(checks, figures | {"missed_f": [missed_f(lag) for lag in (1, 2)]})
 
 
@@ -141,50 +140,10 @@ def title(name: str) -> str:
     return f"{' '.join(sea).title()} {fish}"
 
 
-def scan_of(name: str, **changes: str) -> sp.Study:
-    """Return the stock under ICES's advice rule, and a scan of F around ICES's F_MSY."""
-    blim, trigger, f_msy = ICES[name]
-    return sp.evaluate(
-        fitted(name),
-        rules={"ICES": {"f": f_msy, "trigger": trigger}},
-        futures={"future": changes},
-        blim=blim,
-        scan=[round(share * f_msy, 3) for share in SCAN],
-        years=SCAN_YEARS,
-        noise="standard",  # as ICES assumes
-        replicates=REPLICATES,
-    )
-
-
-def scan_figures(study: sp.Study) -> dict:
-    """A point that the scan did not find is given as the bound that it found instead."""
-    points, rule, scan = study.reference_points.iloc[0], study.performance.iloc[-1], study.scan
-    below, above = f"< {scan['f'].min():.2f}", f"> {scan['f'].max():.2f}"
-    bounds = {
-        "f_msy": above if scan["catch"].argmax() else below,
-        "f_p05": above if scan["risk3"].iloc[0] <= 0.05 else below,
-    }
-    found = {n: bound if np.isnan(points[n]) else f"{points[n]:.2f}" for n, bound in bounds.items()}
-    return {
-        "ices": study.arguments["rules"]["ICES"]["f"],
-        "top_catch": found["f_msy"],
-        "at_5_percent": found["f_p05"],
-        **{name: rule[name] for name in ("risk3", "catch", "ssb", "weight")},
-    }
-
-
-def scans() -> dict[str, dict]:
-    studies = {}
-    for name in ICES:
-        studies[title(name)] = scan_of(name)
-        studies[f"{title(name)}, fixed growth"] = scan_of(name, growth="fixed")
-    return {name: scan_figures(study) for name, study in studies.items()}
-
-
 def missed_f(lag: int) -> dict[str, float]:
     """Return the largest share by which a rule without errors misses its F in the long run."""
     misses = []
-    for name, (blim, _, f_msy) in ICES.items():
+    for name, (blim, f_msy) in ICES.items():
         study = sp.evaluate(
             fitted(name).best.replace({"recruitment.sigma": 0, "temperature_response": None}),
             rules={"F_MSY": {"f": f_msy}},

@@ -20,8 +20,12 @@ def advise(
     blim: Annotated[
         float | None, option("TONNES", "The SSB below which recruitment is impaired.")
     ] = None,
-    bpa: Annotated[float | None, option("TONNES", "[default: 1.39 × Blim]")] = None,
-    btrigger: Annotated[float | None, option("TONNES", "[default: estimated]")] = None,
+    bpa: Annotated[
+        float | None, option("TONNES", "The precautionary SSB.  [default: 1.39 × Blim]")
+    ] = None,
+    btrigger: Annotated[
+        float | None, option("TONNES", "The SSB below which F is cut.  [default: estimated]")
+    ] = None,
     f_msy: Annotated[float | None, option("F", "An agreed F_MSY.  [default: estimated]")] = None,
     intermediate_catch: Annotated[
         float | None, option("TONNES", "Of the year before the advice.  [default: at the last F]")
