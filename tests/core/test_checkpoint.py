@@ -101,7 +101,7 @@ def test_a_branch_cannot_change_the_past(change):
 
 def test_the_file_holds_only_json_and_named_arrays(saved):
     with zipfile.ZipFile(saved) as archive:
-        assert json.loads(archive.read("checkpoint.json"))["format_version"] == 2
+        assert json.loads(archive.read("checkpoint.json"))["format_version"] == 3
     with np.load(saved, allow_pickle=False) as arrays:
         kinds = {arrays[name].dtype.kind for name in arrays if name != "checkpoint.json"}
         assert kinds == {"f", "i"}

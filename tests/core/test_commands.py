@@ -25,7 +25,7 @@ def test_run_writes_a_result_and_prints_its_summary(command, tmp_path):
     }
     assert (folder / "overview.png").read_bytes().startswith(b"\x89PNG")
     record = json.loads((folder / "run.json").read_text("utf-8"))
-    assert (record["format_version"], record["package_version"]) == (2, sp.__version__)
+    assert (record["format_version"], record["package_version"]) == (3, sp.__version__)
     assert_same(sp.run(sp.Scenario.from_dict(record["scenario"])), expected)
 
 

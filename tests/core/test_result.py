@@ -98,7 +98,7 @@ def test_ctrl_c_while_the_files_move_leaves_a_whole_result(result, tmp_path, mon
         ("run.json", None, "has no run.json"),
         ("run.json", lambda data: data[:-9], "damaged"),
         ("run.json", lambda data: b"[]", "damaged"),
-        ("run.json", lambda data: data.replace(b'version": 2', b'version": 3', 1), "upgrade"),
+        ("run.json", lambda data: data.replace(b'version": 3', b'version": 4', 1), "upgrade"),
         ("series.csv", None, "cannot read"),
         ("series.csv", lambda data: b"\n".join(data.splitlines()[:9]), "has 8 rows"),
         ("agents.parquet", None, "cannot read"),

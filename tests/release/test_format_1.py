@@ -62,7 +62,7 @@ def test_the_scheme_outlasts_every_change_and_copy(model, tmp_path):
         stepped.branch({"seed": 2}).scenario,
     ):
         for each in (old, pickle.loads(pickle.dumps(old))):
-            assert each["format_version"] == 2
+            assert each["format_version"] == 3
             assert schemes(each) == schemes(each.replace({"options": {}})) == {"published"}
             assert schemes(each.replace({SCHEME: "fast"})) == {"fast"}
         assert sp.Scenario.from_dict(old.to_dict()) == old
@@ -77,11 +77,11 @@ def test_studies_keep_the_scheme():
 
 @pytest.mark.parametrize("write", [sp.Scenario.to_toml, commented_toml])
 @pytest.mark.parametrize("name", ["adriatic-sardine", "adriatic-community"])
-@pytest.mark.parametrize("version", [1, 2, None])
-def test_files_that_we_write_say_format_2_and_the_scheme(name, version, write):
+@pytest.mark.parametrize("version", [1, 2, 3, None])
+def test_files_that_we_write_say_todays_format_and_the_scheme(name, version, write):
     scenario = sp.Scenario.load(name).replace({"format_version": version})
     values = tomllib.loads(write(scenario))
-    assert (values["format_version"], values["options"]["scheme"]) == (2, scenario[SCHEME])
+    assert (values["format_version"], values["options"]["scheme"]) == (3, scenario[SCHEME])
     assert sp.Scenario.from_dict(values) == scenario
 
 
@@ -103,9 +103,9 @@ def test_one_stock_of_an_old_community_may_choose_its_scheme():
         assert each[f"stocks.anchovy.{SCHEME}"] == "published"
 
 
-def test_built_in_scenarios_say_format_2():
+def test_built_in_scenarios_say_todays_format():
     for path in built_in_scenarios().values():
-        assert tomllib.loads(path.read_text("utf-8"))["format_version"] == 2
+        assert tomllib.loads(path.read_text("utf-8"))["format_version"] == 3
 
 
 def test_the_same_command_resumes_an_old_run(unfinished):
@@ -118,7 +118,7 @@ def test_the_same_command_resumes_an_old_run(unfinished):
     expected = sp.run(scenario.replace({SCHEME: "published"}))
     assert_frame_equal(result.series, expected.series, check_exact=True)
     record = json.loads((folder / "run.json").read_bytes())
-    assert (record["format_version"], record["scenario"]["options"]["scheme"]) == (2, "published")
+    assert (record["format_version"], record["scenario"]["options"]["scheme"]) == (3, "published")
 
 
 def test_the_same_command_resumes_an_old_study(unfinished, monkeypatch):

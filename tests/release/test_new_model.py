@@ -20,7 +20,7 @@ ANY_MODEL = "|".join(registry.MODELS)
 MAY_NAME_A_MODEL = re.compile(
     rf"__init__\.py|simulation/registry\.py|(plots/)?models/({ANY_MODEL}|migration).*"
     r"|ecosim/.*|studies/mackerel_presence\.py|storage/species_import\.py|base/old_names\.py"
-    r"|studies/(stock_fit|projection|repeating|evaluation)/.*|exports/(stock|writing)\.py"
+    r"|studies/(stock_fit|projection|repeating|evaluation|advice)/.*|exports/(stock|writing)\.py"
     r"|plots/studies/warming\.py"
 )
 

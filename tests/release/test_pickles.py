@@ -80,6 +80,19 @@ def test_a_study_that_came_with_format_2(folder, name, kind, tmp_path):
     test_a_study(folder, name, kind, tmp_path)
 
 
+@pytest.mark.parametrize("folder", FOLDERS[2:], ids=lambda folder: folder.name)
+def test_advice_keeps_its_copies(folder, tmp_path):
+    test_a_study(folder, "study-advise", "advise", tmp_path)
+    assert sp.Study.load(tmp_path / "made-from" / "fit").kind == "fit-stock"
+
+
+@pytest.mark.parametrize("folder", FOLDERS[2:], ids=lambda folder: folder.name)
+def test_a_projection_goes_on(folder):
+    projection = unpickled(folder, "projection")
+    assert projection.year == 2002
+    assert projection.advance(quota=20_000).catch == pytest.approx([20_000] * 2)
+
+
 def test_what_else_users_hold(folder):
     assert unpickled(folder, "life-history").L_p == pytest.approx(sp.life_history("sardine").L_p)
     assert unpickled(folder, "smelt-group").get_aggregate_biomass() == pytest.approx(2.0)

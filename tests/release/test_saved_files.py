@@ -80,7 +80,8 @@ def test_a_study_opens_whole(path, contents):
     study = sp.Study.load(path)
     assert_holds(study.tables, contents)
     assert path.name.startswith(study.kind)
-    assert ("Fit to" if study.kind == "fit-stock" else "did not die out") in study.summary()
+    words = {"fit-stock": "Fit to", "advise": "Advice for"}.get(study.kind, "did not die out")
+    assert words in study.summary()
     assert (study.best is not None) == (study.kind in ("calibrate", "fit-stock"))
 
 
@@ -94,6 +95,16 @@ def test_a_fit_is_projected_and_exported(folder, tmp_path):
     assert (study.trajectories["catch"] == 0).all() and (study.trajectories["ssb"] > 1).all()
     sp.export(fit, to="flr", out=tmp_path / "flr")
     assert (tmp_path / "flr" / "flstock.R").exists()
+
+
+@pytest.mark.filterwarnings("ignore::spelagent.InputWarning")
+@pytest.mark.parametrize("kind", ["fit-stock", "evaluate", "advise"])
+@pytest.mark.parametrize("folder", FOLDERS[2:], ids=lambda folder: folder.name)
+def test_a_folder_is_repeated_from_its_copies(folder, kind):
+    """A later release may correct the numbers, so only the tables and their columns are held."""
+    again = getattr(sp, kind.replace("-", "_"))(folder / kind)
+    for name, table in sp.Study.load(folder / kind).tables.items():
+        assert set(table) <= set(again.tables[name])
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)

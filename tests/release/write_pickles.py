@@ -28,6 +28,8 @@ def samples():
     group = ecosim.SmeltIBM(group_index=1, n_groups=3)
     group.initialize_from_ecosim(2.0, {}, n_super_individuals=20)
     studies = surface.small_studies()
+    projection = sp.Projection(SAVED / "fit-stock", replicates=2)
+    projection.advance(f=0.3)
     return {
         "scenario": scenario,
         "model": model,
@@ -37,6 +39,8 @@ def samples():
         "study-calibrate": studies["calibrate-rejection"],
         "study-fit": studies["fit-stock"],
         "study-evaluate": studies["evaluate"],
+        "study-advise": sp.Study.load(SAVED / "advise"),
+        "projection": projection,
         "life-history": sp.life_history("sardine"),
         "smelt-group": group,
         "error": sp.InputError("a message"),

@@ -12,6 +12,9 @@ import tempfile
 from pathlib import Path
 from unittest import mock
 
+import numpy as np
+import pandas as pd
+import xarray as xr
 from scripts import surface
 
 import spelagent as sp
@@ -22,6 +25,7 @@ from spelagent.simulation.template import commented_toml
 
 FOLDER = Path(__file__).with_name(f"format-{FORMAT_VERSION}")
 STUDIES = ("ensemble", "calibrate-rejection", "yield-curve", "fit-stock", "evaluate")
+ADVICE = {"blim": 50_000, "f_msy": 0.3, "replicates": 2, "workers": 1}
 FEW = {"egg_masses": 2, "juveniles": 3, "adults": 3}
 # The steps to take, and the keys that keep the files small.
 SMALL = {
@@ -71,6 +75,18 @@ def write_model(name, scenario, folder):
     return contents(result.tables)
 
 
+def write_advice(folder):
+    """It holds copies of a fit, and of the series of a NetCDF file."""
+    time = pd.date_range("1991-01-01", "2004-12-01", freq="MS") + pd.Timedelta(days=14)
+    axes = {"time": time, "lat": [55.0], "lon": [15.0]}
+    sea = np.linspace(10, 11, len(time)).round(2)[:, None, None]
+    xr.DataArray(sea, axes, name="tos", attrs={"units": "degC"}).to_netcdf(folder / "sea.nc")
+    futures = {"warm": {"climate_models": [{"source": folder / "sea.nc"}]}}
+    advice = sp.advise(folder / "fit-stock", **ADVICE, futures=futures, out=folder / "advise")
+    (folder / "sea.nc").unlink()
+    return contents(advice.tables)
+
+
 def write_all(folder):
     scenarios = surface.first_scenarios()
     scenarios["year-classes"] = scenarios["pelagic"].replace(YEAR_CLASSES)
@@ -84,6 +100,7 @@ def write_all(folder):
         if name in STUDIES:
             study.save(folder / name)
             listed["studies"][name] = contents(study.tables)
+    listed["studies"]["advise"] = write_advice(folder)
     shutil.copy(built_in_species("pelagic")["anchovy"], folder / "species.toml")
     (folder / "contents.json").write_text(json.dumps(listed, indent=1) + "\n", "utf-8")
 

@@ -1,3 +1,4 @@
+import dataclasses
 import shutil
 import tomllib
 from pathlib import Path
@@ -108,3 +109,8 @@ def test_best_toml_is_short_and_exact(table):
     assert "maximum assimilation per area" in text
     assert tomllib.loads(text) == tomllib.loads(fit.best.to_toml())
     assert sp.Scenario.load("fit/best.toml") == fit.best
+
+
+def test_another_release_says_that_its_numbers_may_differ(fit):
+    with pytest.warns(sp.InputWarning, match=r"written by spelagent 0\.0\.1"):
+        sp.fit_stock(dataclasses.replace(fit, _version="0.0.1"))

@@ -268,12 +268,8 @@ def files_behind(scenario: Scenario) -> list[Path]:
 
 def record_of(scenario: Scenario) -> dict[str, Any]:
     """Return plain data from which `from_record` rebuilds a scenario without reading any file."""
-    keys = scenario.to_dict()
-    for name in ("warnings", "temperature_response"):
-        if not keys.get(name):
-            keys.pop(name, None)  # so that release 0.2.0 can still open the file
     return {
-        "scenario": keys,
+        "scenario": scenario.to_dict(),
         "given": scenario._given,
         "species": {name: species.model_dump() for name, species in scenario._species.items()},
     }

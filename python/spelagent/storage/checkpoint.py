@@ -30,7 +30,6 @@ from spelagent.storage import saved_notes
 from spelagent.storage.staging import staged_file
 
 RECORD = "checkpoint.json"
-YEARLY_ROWS_FORMAT = 3  # that of a checkpoint with a forcing whose rows last a year
 MARK = b"spelagent checkpoint, SHA-256 "
 DIGEST_LENGTH = 64
 CHUNK_BYTES = 1 << 20
@@ -88,7 +87,7 @@ def read_checkpoint(file: IO[bytes], origin: str) -> Checkpoint:
     try:
         with zipfile.ZipFile(file) as archive:
             record = json.loads(archive.read(RECORD))
-            require_readable(record["format_version"], origin, YEARLY_ROWS_FORMAT)
+            require_readable(record["format_version"], origin)
             checkpoint = _from_record(_with_arrays(record, archive), origin)
             written_by = record["package_version"]
     except InputError:
@@ -107,9 +106,8 @@ def read_checkpoint(file: IO[bytes], origin: str) -> Checkpoint:
 
 def _record_of(checkpoint: Checkpoint) -> dict[str, Any]:
     inputs, state = checkpoint.inputs, checkpoint.state
-    has_yearly_rows = any(each.steps_per_row > 1 for each in inputs.forcing.values())
     return {
-        "format_version": YEARLY_ROWS_FORMAT if has_yearly_rows else FORMAT_VERSION,
+        "format_version": FORMAT_VERSION,
         "package_version": __version__,
         **record_of(inputs.scenario),
         "input_files": inputs.file_hashes,

@@ -1,7 +1,6 @@
 """A study on disk: its tables, figure and summary, and `study.json`, which says what is there."""
 
 import dataclasses
-import functools
 import hashlib
 import json
 import os
@@ -14,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from spelagent.base.arguments import as_path
-from spelagent.base.errors import AnotherStockWarning, InputError
+from spelagent.base.errors import AnotherStockWarning, InputError, warn
 from spelagent.base.notes import texts
 from spelagent.base.versions import FORMAT_VERSION
 from spelagent.simulation.headlines import Headline
@@ -231,7 +230,8 @@ def discard_journal(folder: Path) -> None:
 def _require_same_plan(folder: Path, path: Path, plan: Mapping[str, Any]) -> None:
     with reading_record(path, REMEDY) as record:
         record |= record_of(as_read_today(from_record(record, str(path))))
-        if record["format_version"] == 1:  # its members run again
+        release = record["package_version"]
+        if path.name == STUDY_PLAN or record["format_version"] < FORMAT_VERSION:
             record["package_version"] = plan["package_version"]
         if unknown := LATER_ARGUMENTS - record["arguments"].keys():
             plan = {
@@ -244,6 +244,14 @@ def _require_same_plan(folder: Path, path: Path, plan: Mapping[str, Any]) -> Non
             f"{folder} holds a different study: it differs in {', '.join(changed[:3])}"
             f"{' and more' if changed[3:] else ''}. Choose another folder, or pass --force (in "
             "Python, force=True) to replace it."
+        )
+    has_members = path.name == STUDY_PLAN and record["format_version"] > 1  # others run again
+    if has_members and release != plan["package_version"]:
+        warn(
+            "study-of-another-release",
+            f"The unfinished study in {folder} was written by spelagent {release}, and this is "
+            f"{plan['package_version']}. Its results may differ from those of an unbroken study.",
+            release=release,
         )
 
 
@@ -339,16 +347,20 @@ def _edited_scenarios(folder: Path, study: StudyOutput) -> Iterator[str]:
     """Name the scenario files of a fit that no longer say what its record does."""
     if study.best is None:
         return
-    as_text = functools.partial(json.dumps, sort_keys=True, default=str)  # in which NaN equals NaN
     for name, saved in _scenario_files(study).items():
         try:
             found = (folder / name).read_text("utf-8-sig")
-            if found != saved and as_text(tomllib.loads(found)) != as_text(tomllib.loads(saved)):
+            if found != saved and _meaning_of(found) != _meaning_of(saved):
                 yield name
         except OSError:
             continue
         except ValueError:  # no longer text, or no longer TOML
             yield name
+
+
+def _meaning_of(toml: str) -> str:
+    """Return the keys as a text in which NaN equals NaN. An earlier format's number is no edit."""
+    return json.dumps(tomllib.loads(toml) | {"format_version": None}, sort_keys=True, default=str)
 
 
 def _differences(name: str, before: Any, after: Any) -> list[str]:

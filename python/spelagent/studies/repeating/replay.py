@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from spelagent.base.arguments import as_path
-from spelagent.base.errors import InputError, without_warnings
+from spelagent.base.errors import InputError, warn, without_warnings
+from spelagent.base.versions import __version__
 from spelagent.forcing.taken_series import noting_series
 from spelagent.simulation.processes.schedule import described
 from spelagent.simulation.scenario import Scenario
@@ -116,6 +117,13 @@ def _completed(
             f"{origin} was made with processes in Python, which cannot be stored: "
             f"{', '.join(map(described, processes))}. Pass them again, as in "
             f"sp.{kind.replace('-', '_')}(FOLDER, processes=[...])."
+        )
+    if earlier._version != __version__ and next(iter(known)) not in given:
+        warn(
+            "study-of-another-release",
+            f"{origin} was written by spelagent {earlier._version}, and this is {__version__}. For "
+            "exactly the same numbers, repeat it with that release.",
+            release=earlier._version,
         )
     stored = dict(recipe.arguments)
     for name in ("rules", "futures"):
