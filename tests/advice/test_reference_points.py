@@ -3,12 +3,14 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import spelagent as sp
 from advice.advised import BLIM, FIXED, advised, notes_of, with_both_growths
 from core.support import refused
 from evaluation.stocks import example, example_table, fit_of, stock
+from spelagent.studies.advice.growth_compared import on_growth
 from spelagent.studies.evaluation.points import crossing, top_of
 from spelagent.studies.projection.drifting_series import WITHOUT_DRIFT
 from spelagent.studies.projection.recruitment import BENDS, CurveDraws, RecruitmentData
@@ -141,3 +143,42 @@ def test_bad_arguments_are_refused(arguments, message):
 def test_a_scenario_is_refused():
     with refused("advice needs an assessment"):
         advised(stock())
+
+
+def test_a_given_f_msy_keeps_the_range_only_if_it_lies_within_it():
+    estimated = advised().reference_points.iloc[0]
+    inside = advised(f_msy=1.05 * estimated["f_msy"]).reference_points.iloc[0]
+    assert inside["f_msy_lower"] == pytest.approx(estimated["f_msy_lower"])
+    outside = advised(f_msy=0.05)
+    assert outside.reference_points[["f_msy_lower", "f_msy_upper"]].isna().all(axis=None)
+    assert "it has no range" in outside.summary()
+
+
+def test_a_btrigger_in_kilograms_is_warned_of():
+    assert (
+        "Check that it is in tonnes" in notes_of(advised(btrigger=14e7))["btrigger-beyond-history"]
+    )
+
+
+def test_a_risk_that_no_advice_can_change_is_named_as_that():
+    text = notes_of(advised(blim=200_000, btrigger=280_000, start_error=0))["advice-is-risky"]
+    assert "100 % in 2021, before the advice can act" in text
+
+
+def test_what_fixed_growth_cannot_follow_is_warned_of():
+    advice = advised(futures={"hungry": {"forcing.food.scale": 0.7}}, replicates=4)
+    assert "leave out forcing.food.scale" in notes_of(advice)["fixed-growth-leaves-out"]
+    with refused("Leave out closed_season"):
+        sp.Projection(example(), future=FIXED["present"], closed_season=("01-01", "07-01"))
+
+
+@pytest.mark.parametrize(("f_p05", "cause"), [(0.4, "50 % heavier"), (0.1, "30 % fewer recruits")])
+def test_only_causes_that_push_the_right_way_are_named(f_p05, cause):
+    rates = [0.2, f_p05]
+    points = pd.DataFrame({"future": "a", "growth": ["fixed", "responsive"], "f_msy": 0.5})
+    points = points.assign(f_p05=rates, f_advised=rates)
+    curves = points.assign(weight=[1, 1.5], recruitment=[1, 0.7], ssb=1, ssb_5=1, trigger=0)
+    curves = curves.merge(pd.DataFrame({"f": [0, 1]}), how="cross")
+    (note,) = on_growth(points, points.iloc[np.argmin(rates)], curves, "")
+    assert cause in note.text.replace("\xa0", " ")
+    assert ", and " not in note.text

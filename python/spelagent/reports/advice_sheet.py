@@ -49,6 +49,8 @@ def _rate(f: float) -> str:
 
 
 def _change(share: float) -> str:
+    if share > 9.99:
+        return "over +999 %"
     return "–" if math.isnan(share) else f"{100 * share:+z.0f} %".replace("-", "−")
 
 

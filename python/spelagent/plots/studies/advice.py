@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from spelagent.plots import style
-from spelagent.plots.studies.ensemble import line_colour
+from spelagent.plots.studies.ensemble import LINE_COLOURS, line_colour
 from spelagent.studies.advice.catch_options import MSY_APPROACH
 from spelagent.studies.advice.notes import advised_row
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
@@ -18,6 +18,7 @@ from spelagent.studies.study import Study
 TITLES = ["Long-term catch", "Long-term risk, with the trigger", "Spawning stock", "Fishing"]
 HIGHEST_RISK = 30  # [%] that is shown
 INK = "0.15"
+TEN_COLOURS = ("blue", "orange", "green", "red", "purple", "brown", "pink", "gray", "olive", "cyan")
 
 
 def overview(study: Study) -> Figure:
@@ -27,7 +28,7 @@ def overview(study: Study) -> Figure:
     for row in points.itertuples():
         look: dict[str, Any] = {"linestyle": "--" if row.growth == FIXED else "-"}
         place = futures.index(row.future) if futures[1:] else int(row.growth == FIXED)
-        look["color"] = line_colour(place, max(len(futures), 2))
+        look["color"] = _colour(place, len(futures))
         own = study.curves[
             (study.curves["future"] == row.future) & (study.curves["growth"] == row.growth)
         ]
@@ -36,7 +37,7 @@ def overview(study: Study) -> Figure:
         if len(futures) == 1:
             axes[0].plot([], [], label=f"{row.growth} growth", **look)
     for place, future in enumerate(futures if futures[1:] else ()):
-        axes[0].plot([], [], color=line_colour(place, len(futures)), label=future)
+        axes[0].plot([], [], color=_colour(place, len(futures)), label=future)
     for growth in points["growth"].unique() if futures[1:] else ():
         dashes = "--" if growth == FIXED else "-"
         axes[0].plot([], [], dashes, color=style.GREY, label=f"{growth} growth")
@@ -51,6 +52,13 @@ def overview(study: Study) -> Figure:
     _draw_stock(axes[2], axes[3], study)
     style.legend_below(figure, axes)
     return figure
+
+
+def _colour(place: int, futures: int) -> Any:
+    """Futures have no order, so up to ten get colours that differ in hue."""
+    if len(LINE_COLOURS) < futures <= 10:
+        return f"tab:{TEN_COLOURS[place]}"
+    return line_colour(place, max(futures, 2))
 
 
 def _draw_catch(

@@ -77,7 +77,10 @@ def _of_the_rules(study: Study, last: pd.DataFrame, markers: dict[str, str]) -> 
     panels = []
     for future, named in shown.items() if len(grid) else ():
         draw = partial(rule_grid.draw, rows=grid[grid["future"] == future], whole_grid=grid)
-        panels.append(Panel(f"Catch and risk, {period}{named}", draw))
+        plans = {rule.partition(" (")[0] for rule in grid["rule"]}
+        is_one_of_several = len(plans) == 1 and len(grid) < len(last)
+        what = f"'{_short(plans.pop())}'" if is_one_of_several else "Catch and risk"
+        panels.append(Panel(f"{what}, {period}{named}", draw))
     has_one_map = len(panels) == 1
     panels += [yearly] if has_one_map else []
     for (future, named), (column, name) in product(shown.items(), FANS.items()):

@@ -125,9 +125,10 @@ def advise(
         points, options = _with_risks(runner, runs(noise), search.reference_points(), short_term)
         lead = notes.leading_row(points)
         own = options[(options["future"] == lead["future"]) & (options["growth"] == lead["growth"])]
-        words = [future_notes.future_in_words(each, start, RAMP_YEARS) for each in ready.values()]
+        years = long_term_years(start)
+        words = [future_notes.future_in_words(each, start, years) for each in ready.values()]
         tables = {
-            "reference_points": without_edges(points),
+            "reference_points": without_edges(points.drop(columns="riskiest_year")),
             "catch_options": own.drop(columns=list(Row._fields)).reset_index(drop=True),
             "all_catch_options": options,
             "intermediate_year": short_term.intermediate_year(),
@@ -136,11 +137,15 @@ def advise(
             "history": start.annual[["year", "ssb", "catch", "fbar", "recruitment"]],
             "futures": pd.DataFrame({"future": list(ready), "changes": words}),
         }
+        has_processes = source.adds_to_the_fit(running["processes"])
+        found = notes.notes_on(
+            tables, points, given, ready, start, source.fit, short_term, has_processes
+        )
         return runner.finish(
             tables,
             heading=f"Advice for {start.year + 1}, from {counted(given.replicates, 'replicate')}",
             headlines=notes.headlines(tables),
-            notes=list(notes.notes_on(tables, points, given, ready, start, source.fit, short_term)),
+            notes=list(found),
             inherited=[*source.warnings, *warnings_to_pass_on(source.fit)],
             units=dict.fromkeys(tables, UNITS | OWN_UNITS),
             scheme=scheme.words(),
@@ -180,7 +185,8 @@ def _with_risks(
         rule = (own.f_advised if own.f_advised < MAX_F else 0.0), own.btrigger
         tried = options[row][["catch", "fbar"]].to_numpy().tolist()
         work[row] = functools.partial(runs[row].next_years, short_term.first_year, rule, tried)
-    risks = figures_of(runner, work, "The next years")["risk"].to_numpy().reshape(len(runs), -1)
+    figures = figures_of(runner, work, "The next years")
+    risks, years = (figures[name].to_numpy().reshape(len(runs), -1) for name in ("risk", "year"))
     stacked = pd.concat(options, names=Row._fields).reset_index(Row._fields).reset_index(drop=True)
     points = points.assign(risk=pd.Series(risks[:, 0]).mask(points["f_advised"] > MAX_F))
-    return points, stacked.assign(risk=risks[:, 1:].ravel())
+    return points.assign(riskiest_year=years[:, 0]), stacked.assign(risk=risks[:, 1:].ravel())

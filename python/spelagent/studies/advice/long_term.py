@@ -11,7 +11,7 @@ import pandas as pd
 from spelagent.studies.advice.arguments import Given
 from spelagent.studies.advice.runs import TABLE, Runs
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
-from spelagent.studies.evaluation.points import advised, crossing, top_of
+from spelagent.studies.evaluation.points import Top, advised, crossing, top_of
 from spelagent.studies.execution.member import Work
 from spelagent.studies.execution.runner import Runner
 
@@ -61,8 +61,10 @@ class Search:
         if given.f_msy:
             self._run((Point(*row, given.f_msy) for row in rows), "The given F_MSY")
             for row in rows:
-                msy = self._figures[Point(*row, given.f_msy)]["catch"]
-                tops[row] = tops[row]._replace(f_msy=given.f_msy, msy=msy)
+                msy, top = self._figures[Point(*row, given.f_msy)]["catch"], tops[row]
+                is_inside = top.f_msy_lower <= given.f_msy <= top.f_msy_upper
+                ends = (top.f_msy_lower, top.f_msy_upper) if is_inside else (math.nan, math.nan)
+                tops[row] = Top(given.f_msy, *ends, msy)
         triggers = self._triggers({row: top.f_msy for row, top in tops.items()})
         self._trace(triggers, _is_too_risky, _round_the_limit, "F_p05")
         points = []

@@ -13,18 +13,20 @@ from spelagent.storage.study_output import notes_of
 from spelagent.studies.advice.arguments import Given
 from spelagent.studies.advice.catch_options import MSY_APPROACH, ShortTerm
 from spelagent.studies.advice.growth_compared import NOTABLE, on_growth
+from spelagent.studies.advice.long_term import RATES
 from spelagent.studies.advice.runs import KEPT_YEARS, long_term_years
 from spelagent.studies.evaluation.future_notes import on_futures
 from spelagent.studies.evaluation.notes import ENOUGH_REPLICATES, on_blim, on_start
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
 from spelagent.studies.evaluation.points import on_missing_points
 from spelagent.studies.evaluation.verdict import Tables
-from spelagent.studies.projection.futures import Future
-from spelagent.studies.projection.noise import TESTED_YEARS
+from spelagent.studies.projection.futures import Future, acts_on_fixed_growth
 from spelagent.studies.projection.start import StartingStock
 from spelagent.studies.study import Study
 
 FAR_BEYOND = 1.5  # times the highest assessed Fbar
+FORCED_YEARS = 100  # for which a fit spells out its forcing. After them it goes on unchanged.
+EVEN_ODDS = (0.25, 0.75)
 ODD_CATCH = 3.0  # times more or less than the last assessed one
 HEADLINES = {"f_advised": "Advised F", "f_msy": "F_MSY", "f_p05": "F_p05"}
 
@@ -47,7 +49,7 @@ def headlines(tables: Tables) -> list[Headline]:
         label = f"{row['future']}, " * has_futures + f"{row['growth']} growth"
         lines += [Headline(label, round(row[n], 3), "1/y", title) for n, title in HEADLINES.items()]
         lines.append(Headline(label, row["btrigger"], "t", "Btrigger"))
-        lines.append(Headline(label, 100 * row["risk"], "%", "Risk"))
+        lines.append(Headline(label, round(100 * row["risk"], 1), "%", "Risk"))
     return lines
 
 
@@ -59,24 +61,37 @@ def notes_on(
     start: StartingStock,
     fit: Study,
     short_term: ShortTerm,
+    has_processes: bool,
 ) -> Iterator[Note]:
     """`points` are the reference points, with those beyond the scan still infinite."""
     lead, years = leading_row(points), long_term_years(start)
     option = tables["catch_options"].set_index("basis").loc[MSY_APPROACH]
     yield _advice(lead, option, given.blim, short_term)
-    yield from on_growth(
-        points[points["future"] == lead["future"]], lead["growth"], tables["curves"]
-    )
+    left_out = {name: _left_out_by_fixed(each, has_processes) for name, each in futures.items()}
+    yield from on_growth(points, lead, tables["curves"], left_out[lead["future"]])
+    if any(left_out.values()):
+        what = " and ".join(dict.fromkeys(filter(None, left_out.values())))
+        text = f"The rows of fixed growth leave out {what}, since its weights do not respond."
+        yield caution("fixed-growth-leaves-out", text)
     yield from on_blim(given.blim, start.annual["ssb"])
+    yield from _on_trigger(lead["btrigger"], start.annual["ssb"].max(), bool(given.btrigger))
     named = "with " + points["growth"] + " growth"
     named += (" in '" + points["future"] + "'") if len(futures) > 1 else ""
     yield from on_missing_points(points, tables["curves"]["f"], named)
+    if (safe := points["f_p05"] == math.inf).any():
+        where = "" if safe.all() else f" {named[safe].iloc[0]}"
+        text = f"Every F up to {RATES[-1][-1]:g} is safe{where}, so there is no F_p05."
+        yield remark("every-f-is-safe", text, MANAGER)
     if not given.f_msy:
         yield from _on_unseen_f(points, named, start.annual["fbar"].max())
+    elif points["f_msy_lower"].isna().any():
+        text = "Where the given F_MSY yields under 95 % of the highest catch, it has no range."
+        yield remark("given-f-msy-off-the-top", text, MANAGER)
+    yield from _on_divergence(tables["catch_options"])
     yield from _on_risks(points, lead, option, start.year)
     yield from _on_given(given, points, start)
     yield from _on_missing_options(tables["catch_options"], short_term, given, lead)
-    for note in on_futures(futures, start, years, fit):
+    for note in on_futures(futures, start, min(years, FORCED_YEARS), fit):
         # The long term outlasts any series, and is meant to be of the state that it ends in.
         is_expected = note.code == "climate-model-ends"
         yield dataclasses.replace(note, severity="remark") if is_expected else note
@@ -112,11 +127,38 @@ def _advice(lead: pd.Series, option: pd.Series, blim: float, short_term: ShortTe
         )
         is_cut_for_blim = option["ssb"] <= blim * (1 + 1e-9)
         if is_cut_for_blim:
-            text += f", since {'more' if catch else 'even that'} leaves the SSB below Blim"
+            text += f", since {'more' if catch else 'any'} would leave the SSB below Blim"
         elif short_term.ssb_in_advice_year(f) < lead["btrigger"]:
             text += f", at an F of {option['fbar']:.2f} since the SSB is below Btrigger"
         text += "."
     return answer("advice", text, growth=lead["growth"], year=year, **values)
+
+
+def _left_out_by_fixed(future: Future, has_processes: bool) -> str:
+    keys = [key for key in future.changes.keys if not acts_on_fixed_growth(key)]
+    return " and ".join(["your processes"] * has_processes + keys)
+
+
+def _on_trigger(btrigger: float, highest_ssb: float, is_given: bool) -> Iterator[Note]:
+    if btrigger > highest_ssb:
+        text = (
+            f"Btrigger is {rounded_amount(btrigger)} t, but the SSB has never been above "
+            f"{rounded_amount(highest_ssb)} t, so the advice rule cuts F deeply. "
+        )
+        text += "Check that it is in tonnes." if is_given else "Give a btrigger that you trust."
+        yield caution("btrigger-beyond-history", text, btrigger=btrigger)
+
+
+def _on_divergence(options: pd.DataFrame) -> Iterator[Note]:
+    """The catch that the forecast expects to leave Blim should do so in half of the projections."""
+    risk = options.set_index("basis")["risk"]["SSB = Blim"]
+    if risk < EVEN_ODDS[0] or risk > EVEN_ODDS[1]:
+        text = (
+            f"The projections behind the risks expect a {'larger' if risk < 0.5 else 'smaller'} "
+            "stock than the standard forecast does, since they carry on recent trends. So the "
+            f"catch that is forecast to leave Blim has a risk of {percent(risk)}, and not 50 %."
+        )
+        yield caution("forecast-and-projection-differ", text, risk=risk)
 
 
 def _on_unseen_f(points: pd.DataFrame, named: pd.Series, most: float) -> Iterator[Note]:
@@ -142,12 +184,17 @@ def _on_risks(
         )
         yield caution("catch-is-risky", text, risk=option["risk"])
     if lead["risk"] > ACCEPTED_RISK:
-        fished = "the advised F" if lead["f_advised"] > 0 else "no fishing"
-        text = (
-            f"Under {fished}, the risk of SSB below Blim is {percent(lead['risk'])} in the worst "
-            f"year up to {year + TESTED_YEARS - 1}. Unlike F_p05, this risk starts from today's "
-            "stock, and lets its productivity drift. Test the rule with evaluate."
-        )
+        worst = int(lead["riskiest_year"])
+        text = f"The risk of SSB below Blim reaches {percent(lead['risk'])} in {worst}, "
+        if worst == year:
+            text += "before the advice can act."
+        elif lead["f_advised"] > 0:
+            text += (
+                "under the advised F. Unlike F_p05, this risk starts from today's stock, and lets "
+                "its productivity drift. Test the rule with evaluate."
+            )
+        else:
+            text += f"even without fishing from {year + 1} on."
         yield caution("advice-is-risky", text, risk=lead["risk"])
     rates = points["f_advised"].fillna(0)
     if len(lower := points.loc[rates < (1 - NOTABLE) * rates[lead.name], "future"].unique()):

@@ -88,7 +88,9 @@ class Runs:
         for error in self.errors[1:TESTED_YEARS]:
             ssb = _under_the_rule(stocks, *rule, ssb, error, on_progress).ssb
             yearly.append((ssb < self.blim).mean())
-        return _outcome({"risk": [max(yearly), *risks]}, TESTED_YEARS)
+        first_year = self.setup.start.year
+        years = [first_year + int(np.argmax(yearly)), *[first_year + 2] * len(risks)]
+        return _outcome({"risk": [max(yearly), *risks], "year": years}, TESTED_YEARS)
 
     def _stocks(
         self, processes: ProcessSchedule | None, on_progress: OnProgress | None

@@ -24,7 +24,12 @@ from spelagent.studies.evaluation.rules import GRID_KEYS
 from spelagent.studies.execution import branches
 from spelagent.studies.execution.runner import Runner
 from spelagent.studies.execution.workers import workers_for
-from spelagent.studies.projection.futures import Future, climate_model_files, prepared
+from spelagent.studies.projection.futures import (
+    Future,
+    climate_model_files,
+    prepared,
+    require_an_open_fishery,
+)
 from spelagent.studies.projection.noise import FULL, on_start_error, read_noise
 from spelagent.studies.projection.schemes import COARSE, FALLBACK, Scheme, choose_scheme
 from spelagent.studies.projection.source import read_source
@@ -109,6 +114,7 @@ def evaluate(
     if scheme is None and chosen.name == COARSE and _was_begun_day_by_day(running):
         chosen = Scheme(FALLBACK)
     changes = chosen.changes(seed)
+    require_an_open_fishery(design.futures, (rule.closed_season for rule in design.rules.values()))
     scenario = source.scenario.replace(changes)
     arguments = source.as_arguments() | design.as_arguments()
     arguments |= {"trajectories": bool(trajectories), "scheme": chosen.name}

@@ -1,6 +1,6 @@
 """Futures: changes of keys that begin with the projection, at once or as a ramp."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -177,7 +177,7 @@ def _changes_of(name: str, given: Any) -> Changes:
         for barred, reason in NOT_IN_A_FUTURE.items():
             if f"{dotted}.".startswith(f"{barred}."):
                 raise InputError(f"the future '{name}' cannot change '{dotted}': {reason}.")
-        if growth == FIXED and not any(f"{dotted}.".startswith(f"{k}.") for k in WITH_FIXED_GROWTH):
+        if growth == FIXED and not acts_on_fixed_growth(dotted):
             raise InputError(
                 f"the future '{name}': {dotted} has no effect on fixed growth. Remove one of them."
             )
@@ -191,6 +191,15 @@ def _changes_of(name: str, given: Any) -> Changes:
     return Changes(
         keys | {dotted: ramp.to for dotted, ramp in ramps.items()}, ramps, models, growth == FIXED
     )
+
+
+def acts_on_fixed_growth(dotted: str) -> bool:
+    return any(f"{dotted}.".startswith(f"{name}.") for name in WITH_FIXED_GROWTH)
+
+
+def require_an_open_fishery(futures: Mapping[str, Changes], closed_seasons: Iterable[Any]) -> None:
+    if any(closed_seasons) and any(each.is_fixed for each in futures.values()):
+        raise InputError("fixed growth goes a year at a time. Leave out closed_season.")
 
 
 def _is_ramp(dotted: str, value: Any) -> bool:

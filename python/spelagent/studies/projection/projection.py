@@ -24,7 +24,7 @@ from spelagent.studies.execution.treatments import MOST_MEMBERS
 from spelagent.studies.projection.coarse import CoarseReplicates
 from spelagent.studies.projection.daily import DailyReplicates
 from spelagent.studies.projection.fixed_growth import FixedReplicates
-from spelagent.studies.projection.futures import prepared, read_futures
+from spelagent.studies.projection.futures import prepared, read_futures, require_an_open_fishery
 from spelagent.studies.projection.noise import NoiseModel, ReplicateNoise, read_noise
 from spelagent.studies.projection.schemes import COARSE, FAMINE, choose_scheme, famine_warning
 from spelagent.studies.projection.setup import Fleet, Setup
@@ -93,6 +93,7 @@ class Projection:
         chosen_noise = read_noise(noise, start_error, source)
         of_history = source.processes_of_history(processes)
         futures = read_futures({"future": {} if future is None else future})
+        require_an_open_fishery(futures, [fleet.closed_season])
         chosen = choose_scheme(scheme, source, futures, processes)
         start = start_of(source, chosen.changes(seed), of_history)
         futures["future"].require_a_replicate_each(replicates)

@@ -49,8 +49,7 @@ def choose_scheme(
     """One scheme serves all futures, so that they can be compared."""
     if asked is not None and not (isinstance(asked, str) and asked in (COARSE, *SCHEMES)):
         raise InputError(f"scheme is {asked!r}. {suggest(str(asked), [COARSE, *SCHEMES])}")
-    own = len(source.fit.arguments.get("processes", ())) if source.fit else 0
-    if len(named_processes(processes)) > own and any(f.is_fixed for f in futures.values()):
+    if source.adds_to_the_fit(processes) and any(f.is_fixed for f in futures.values()):
         raise InputError(
             "fixed growth has no agents for processes to act on. Leave one of them out."
         )

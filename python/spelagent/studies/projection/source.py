@@ -12,7 +12,7 @@ from spelagent.base.arguments import as_path
 from spelagent.base.errors import InputError
 from spelagent.base.notes import Note, caution
 from spelagent.model import schedule_of
-from spelagent.simulation.processes.process import Processes
+from spelagent.simulation.processes.process import Processes, named_processes
 from spelagent.simulation.processes.schedule import ProcessSchedule, difference
 from spelagent.simulation.scenario import Scenario, as_scenario, config_of
 from spelagent.storage import study_folder
@@ -48,6 +48,11 @@ class Source:
             return pd.DataFrame()
         rows = self.fit.fit[self.fit.fit["output"].isin(["ssb", "catch"])]
         return rows.pivot(index="year", columns="output", values="observed")
+
+    def adds_to_the_fit(self, processes: Processes) -> bool:
+        """Whether there are processes beyond those that the stock was fitted with."""
+        own = len(self.fit.arguments.get("processes", ())) if self.fit else 0
+        return len(named_processes(processes)) > own
 
     def processes_of_history(self, given: Processes) -> ProcessSchedule:
         """A fit's history stays as it was fitted: with its own processes, and with no others."""
