@@ -26,18 +26,24 @@ def test_no_two_names_share_a_default_folder():
         "a.27.2.csv",
         "a.27.3-fit",
         "a.27.4-fit",
-        "b/at_age.csv",
-        "c/at_age.csv",
     ]
-    for study in map(Path, stocks[:2]):
-        study.mkdir()
-        (study / "study.json").touch()
-        sources += [f"{study}/best.toml", f"{study}/scenario.toml"]
     folders += [out_folder(None, source, "-fit-stock") for source in sources]
     assert len(set(folders)) == len(folders)
     assert {folder.parent for folder in folders} == {Path("results")}
     assert folders[0].name == "her.27.3a47d-fit-stock"
     assert out_folder(None, "runs/warm.toml") == Path("results/warm")
+    assert out_folder(None, "fit/best.toml", "-yield-curve") == Path("results/best-yield-curve")
+
+
+def test_a_study_of_one_fitted_stock_does_not_replace_that_of_another(table, command):
+    for stock in ("herring", "sprat"):
+        table.to_csv(f"{stock}.csv", index=False)
+        assert command(f"fit-stock {stock}.csv {OPTIONS} --out {stock}")[0] == 0
+    assert command("ensemble herring/best.toml --force")[0] == 0
+    assert command("ensemble herring/best.toml --force")[0] == 0
+    status, said = command("ensemble sprat/best.toml --force")
+    assert status == 2
+    assert "another stock" in said
 
 
 def test_force_says_when_it_would_replace_another_stock(table, command):

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from spelagent.simulation.scenario import Scenario
 
 FILE_ENDING = r"\.(toml|ckpt|[ct]sv|txt|dat|xls[xmb]?|ods|parquet|rdata|rd[as]|rdat|sso|out|idx|gz)"
-SAME_FOR_ALL_STOCKS = ("at_age", "report", "summary", "index")  # the names of assessments' files
 NOT_IN_A_FOLDER = r'[%/\\:*?"<>|\x00-\x1f]'  # spelt as in a URL, so that names stay distinct
 
 
@@ -127,8 +126,6 @@ def echo_outcome(summary: str, notes: Iterable[Note], folder: Path, quiet: bool)
 
 def out_folder(out: Path | None, source: str, suffix: str = "", stock: str | None = None) -> Path:
     """By default, a folder under results/ is named after the stock, or else after its file."""
-    from spelagent.storage.records import BEST, SCENARIO, STUDY_RECORD
-
     if out:
         return out
     path = Path(os.path.normpath(as_path(source).absolute()))
@@ -136,10 +133,8 @@ def out_folder(out: Path | None, source: str, suffix: str = "", stock: str | Non
         name = stock
     elif os.path.isdir(path) or not re.fullmatch(FILE_ENDING, path.suffix.lower()):  # noqa: PTH112 (never fails)
         name = path.name  # the dots of her.27.3a47d belong to its name
-    elif path.name in (BEST, SCENARIO) and os.path.isfile(path.with_name(STUDY_RECORD)):  # noqa: PTH113 (never fails)
-        name = f"{path.parent.name}-{path.stem}"  # every study has files with these names
     else:
-        name = path.parent.name if path.stem.lower() in SAME_FOR_ALL_STOCKS else path.stem
+        name = path.stem
     return Path("results") / (
         re.sub(NOT_IN_A_FOLDER, lambda sign: f"%{ord(sign[0]):02X}", name) + suffix
     )

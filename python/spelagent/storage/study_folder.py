@@ -90,7 +90,8 @@ def _record_in(folder: Path) -> dict[str, Any]:
 
 def guard_other_stock(folder: Path, study: StudyOutput, force: bool) -> None:
     """Name the stock whose study this one would replace: an error, or with `force` a warning."""
-    held = _record_in(folder) if study.kind in ("fit-stock", *PROJECTIONS) else {}
+    is_fitted = bool(study.scenario.to_dict().get("restart"))  # as every fit's best.toml is
+    held = _record_in(folder) if is_fitted or study.kind in ("fit-stock", *PROJECTIONS) else {}
     if held and study._recipe and study._recipe.fit and (fit := _record_in(folder / KEPT / FIT)):
         held, study = fit, study._recipe.fit  # only the fits name their assessments
     try:
