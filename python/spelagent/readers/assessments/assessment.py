@@ -10,6 +10,7 @@ from spelagent.base.age_arithmetic import a_year_older, baranov_catch
 from spelagent.base.arrays import Floats, Integers
 from spelagent.base.errors import InputError, warn_of
 from spelagent.base.notes import ANALYST, MANAGER, Audience, Note, caution, texts
+from spelagent.base.portable import exp, log
 from spelagent.readers.assessments.quantities import BEFORE_SPAWNING, LABELS, spans
 
 AT_AGE = (
@@ -109,7 +110,7 @@ class Assessment:
         It is Σ numbers × stock weight × maturity × survival until spawning.
         """
         before = self.f * self.f_before_spawning + self.m * self.m_before_spawning
-        spawners = np.where(self.maturity == 0, 0, self.numbers * self.maturity * np.exp(-before))
+        spawners = np.where(self.maturity == 0, 0, self.numbers * self.maturity * exp(-before))
         return tonnes(spawners, self.stock_weight)
 
     def baranov_numbers(self) -> Floats:
@@ -262,7 +263,7 @@ def _weights_across_ages(table: Floats) -> Floats:
 
 def _m_from_survival(numbers: Floats, f: Floats) -> Floats:
     """Return each age's median of ln(N / next year's N) − F, which the plus group would spoil."""
-    logs = np.log(np.where(numbers > 0, numbers, np.nan))
+    logs = log(np.where(numbers > 0, numbers, np.nan))
     yearly = logs[:-1, :-2] - logs[1:, 1:-1] - f[:-1, :-2]
     m = np.full_like(f, np.nan)
     for age in np.flatnonzero(~np.isnan(yearly).all(axis=0)):
@@ -276,6 +277,6 @@ def _survivors(numbers: Floats, z: Floats) -> Floats:
     for year in range(len(filled)):
         expected = nearest[year]
         if year > 0:
-            expected = a_year_older(filled[year - 1] * np.exp(-z[year - 1]), expected[0])
+            expected = a_year_older(filled[year - 1] * exp(-z[year - 1]), expected[0])
         filled[year] = np.where(np.isnan(filled[year]), expected, filled[year])
     return filled

@@ -8,6 +8,7 @@ import numpy as np
 
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
+from spelagent.base.portable import exp, log
 from spelagent.studies.stock_fit import resampling
 from spelagent.studies.stock_fit.growth import AMPLE, Growth, fit_growth, mean_of_known
 from spelagent.studies.stock_fit.history import HistoricalModel
@@ -138,14 +139,14 @@ def _draws(
     moves = shifts.reshape(len(counts), -1) @ chosen.fish.response(chosen.logs).T
 
     f = _between([level.fish.f for level in levels], drawn)
-    z, k = np.exp(_between([level.logs for level in levels], drawn) + moves).T
+    z, k = exp(_between([level.logs for level in levels], drawn) + moves).T
     elasticity = _elasticity(chosen.fish.food_for, chosen.logs)
-    demands = [np.log(level.food * (1 / level.fish.f - 1)) for level in levels]
-    food = np.exp(_between(demands, drawn) + moves @ elasticity) * f / (1 - f)
-    E_Hp = _between([np.log(level.changes["parameters.E_Hp"]) for level in levels], drawn)
-    E_Hp = np.exp(E_Hp + moves @ _elasticity(chosen.fish.E_Hp_for, chosen.logs))
+    demands = [log(level.food * (1 / level.fish.f - 1)) for level in levels]
+    food = exp(_between(demands, drawn) + moves @ elasticity) * f / (1 - f)
+    E_Hp = _between([log(level.changes["parameters.E_Hp"]) for level in levels], drawn)
+    E_Hp = exp(E_Hp + moves @ _elasticity(chosen.fish.E_Hp_for, chosen.logs))
     return {"E_Hp": E_Hp, "z": z, "k": k, "food": food, "f": f}
 
 
 def _elasticity(value_at: Callable[[Floats], float], logs: Floats, step: float = 0.01) -> Floats:
-    return np.log([value_at(logs + step * unit) / value_at(logs) for unit in np.eye(2)]) / step
+    return log([value_at(logs + step * unit) / value_at(logs) for unit in np.eye(2)]) / step

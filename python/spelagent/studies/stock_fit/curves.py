@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from spelagent.base.arrays import Floats
+from spelagent.base.portable import exp
 from spelagent.models.pelagic.curves import expected_recruits
 from spelagent.studies.projection.recruitment import RecruitmentData
 from spelagent.studies.stock_fit import resampling
@@ -40,7 +41,7 @@ def fit_curves(data: RecruitmentData) -> Curves:
     )
     rows = rows[variance[rows].argsort(kind="stable")]
     sigma = np.minimum(np.sqrt(variance[rows]), MOST_SIGMA)
-    maximum = np.exp(mean[rows] + sigma**2 / 2)  # the curve is the mean, and not the median
+    maximum = exp(mean[rows] + sigma**2 / 2)  # the curve is the mean, and not the median
     columns = {
         "form": forms[rows].tolist(),
         "slope": np.minimum(maximum / bends[rows], 1),

@@ -9,6 +9,7 @@ import numpy as np
 
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
+from spelagent.base.portable import exp, log
 from spelagent.models.pelagic.assessed_keys import SETTLING_DAYS
 from spelagent.models.pelagic.parameters import PelagicParameters
 from spelagent.models.pelagic.temperature_response import (
@@ -96,7 +97,7 @@ class FitData:
 
     @functools.cached_property
     def log_weights(self) -> Floats:
-        return np.log([self.read.stock_weight, self.read.catch_weight])
+        return log([self.read.stock_weight, self.read.catch_weight])
 
     @functools.cached_property
     def ssb(self) -> Floats:
@@ -112,7 +113,7 @@ class FitData:
     def shares(self) -> Floats:
         """Each age's share of all years' SSB and of their catch, as kinds × ages."""
         stock = self.stock
-        spawners = stock.numbers * stock.maturity * np.exp(-self._mortality_before_spawning)
+        spawners = stock.numbers * stock.maturity * exp(-self._mortality_before_spawning)
         fish = np.array([spawners, stock.baranov_numbers()])
         weight = (fish * [stock.stock_weight, stock.catch_weight]).sum(axis=1)
         return weight / np.maximum(weight.sum(axis=1, keepdims=True), 1e-300)

@@ -9,6 +9,7 @@ import numpy as np
 from spelagent.base.age_arithmetic import a_year_older, survival
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError
+from spelagent.base.portable import exp
 from spelagent.base.words import counted
 from spelagent.simulation.scenario import Scenario
 from spelagent.studies.projection.drifting_series import DRIFTING
@@ -90,8 +91,7 @@ def fit_once(data: FitData, with_intervals: bool = True) -> FittedStock:
     crowding = replace(crowding, growth=response.growth)
     factors = fit_weight_factors(data, crowding.growth.run)
     tables = {
-        f"{kind}_factor": np.exp(logs)[None, :]
-        for kind, logs in zip(KINDS, factors.logs, strict=True)
+        f"{kind}_factor": exp(logs)[None, :] for kind, logs in zip(KINDS, factors.logs, strict=True)
     }
     run = history.run(crowding.growth.changes, crowding.growth.food, tables)
     recruits = usable_recruits(data.read.years, data.read.numbers[:, 0], data.recruitment_years)

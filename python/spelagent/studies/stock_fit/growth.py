@@ -21,14 +21,15 @@ from spelagent.base.age_arithmetic import carried_numbers
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.base.errors import InputError
+from spelagent.base.portable import exp, log
 from spelagent.models.life_cycle.continuous import temperature_factor
 from spelagent.simulation.processes.schedule import ProcessError
 from spelagent.studies.stock_fit.fit_data import FitData
-from spelagent.studies.stock_fit.history import HistoricalModel, Run
+from spelagent.studies.stock_fit.history import HistoricalModel, Run, rounded
 from spelagent.studies.stock_fit.scaled_species import ScaledSpecies
 
 AMPLE = 0.9999  # a feeding level that no change in the stock will move
-LOG_BOUNDS = np.log([[0.05, 0.02], [30.0, 30.0]])  # the lowest z and k, and the highest
+LOG_BOUNDS = log([[0.05, 0.02], [30.0, 30.0]])  # the lowest z and k, and the highest
 PULL_OF_TEMPLATE = 0.005  # on log k, which the weights of a fast grower leave open
 CLEARLY_BETTER = 0.5  # the misfit with an offset, over that without
 MOST_STARVED = 0.02  # of the biomass that the assessed recruits, M and F would give
@@ -61,13 +62,13 @@ class OneFish:
 
     def species(self, logs: Floats) -> ScaledSpecies:
         """The same ones are asked for again and again, and each solves for its embryo."""
-        z, k = np.exp(logs).tolist()
+        z, k = exp(logs).tolist()
         if (z, k) not in self._species:
             self._species[z, k] = ScaledSpecies(self.data.template, z, k, self.f, self.speed)
         return self._species[z, k]
 
     def log_weights(self, logs: Floats) -> Floats:
-        return np.log(np.fmax(self.species(logs).weight(self.ages), 1e-12))
+        return log(np.fmax(self.species(logs).weight(self.ages), 1e-12))
 
     def misfit(self, logs: Floats, target: Floats) -> Floats:
         errors = np.sqrt(self.data.importance) * (self.log_weights(logs) - target)
@@ -90,7 +91,7 @@ class OneFish:
         found, *_, status = leastsq(misfit, first, full_output=True, **MINPACK)
         if status > 4 or not np.array_equal(found, found.clip(*bounds)):
             found = least_squares(misfit, first, bounds=bounds, diff_step=1e-4, **TOLERANCES).x
-        return found - shift
+        return (found - shift).round(7)  # later digits would differ between machines
 
     def response(self, logs: Floats, step: float = 1e-3) -> Floats:
         """Return how the fitted `logs` move with each kind and age's log weight."""
@@ -103,8 +104,8 @@ class OneFish:
     def food_for(self, logs: Floats) -> float:
         """Return the food [J/d] on which the assessed numbers of such fish would feed at f."""
         stock = self.data.stock
-        numbers = stock.numbers * np.exp(-(stock.f + stock.m) / 2)
-        demand = np.exp(np.log(numbers @ self.species(logs).appetite(self.ages[1])).mean())
+        numbers = stock.numbers * exp(-(stock.f + stock.m) / 2)
+        demand = exp(log(numbers @ self.species(logs).appetite(self.ages[1])).mean())
         return float(demand * self.f / (1 - self.f))
 
     def E_Hp_for(self, logs: Floats) -> float:
@@ -193,7 +194,7 @@ def fit_growth(history: HistoricalModel, f: float, near: Growth | None = None) -
         parameters["egg_mortality"] = 1 - float(f"{survival:.4g}")
         changes = {f"parameters.{name}": value for name, value in parameters.items()}
         changes["initial.f"] = round(first_f, 4)
-        food = fish.food_for(logs)
+        (food,) = rounded([fish.food_for(logs)])
         try:
             run = history.run(changes, food)
         except ProcessError:
@@ -225,4 +226,4 @@ def _log_surplus(run: Run) -> float:
     """Return the mean of log(the model's own survivors / the recruits that they are scaled to)."""
     survivors, recruits = run.annual["recruitment_unscaled"], run.annual["recruitment"]
     counts = (run.annual["recruitment_eggs"] > 0) & (survivors > 0) & (recruits > 0)
-    return float(np.log(survivors[counts] / recruits[counts]).mean()) if counts.any() else 0.0
+    return float(log(survivors[counts] / recruits[counts]).mean()) if counts.any() else 0.0

@@ -49,8 +49,8 @@ def fit_growth_response(
         growth = dataclasses.replace(growth, changes=changes, run=history.run(changes, growth.food))
     points = random.choice(len(shares), DRAWS, p=shares / shares.sum())
     draws = effects.jittered(points, random.random((2, DRAWS)))
-    by_year = np.nan_to_num(growth.run.log_weights - without)[0] @ history.data.shares[0]
-    return GrowthResponse(growth, pd.DataFrame(draws.T, columns=list(PRIOR_SDS)), by_year)
+    by_year = (np.nan_to_num(growth.run.log_weights - without) * history.data.shares[:, None])[0]
+    return GrowthResponse(growth, pd.DataFrame(draws.T, columns=list(PRIOR_SDS)), by_year.sum(1))
 
 
 def lasting_change(history: HistoricalModel, growth: Growth, draws: pd.DataFrame) -> Floats:
@@ -62,7 +62,8 @@ def lasting_change(history: HistoricalModel, growth: Growth, draws: pd.DataFrame
     growth = dataclasses.replace(growth, run=history.run(growth.changes, growth.food, {}, usual))
     in_stock = _slopes(history, growth, usual + 1)[:, 0]
     settled = mean_of_known(in_stock[:, in_stock.shape[1] // 2 :], 1)
-    return draws[list(PRIOR_SDS)].to_numpy() @ settled @ history.data.shares[0]
+    per_effect = (settled * history.data.shares[0]).sum(axis=1)
+    return (draws[list(PRIOR_SDS)].to_numpy() * per_effect).sum(axis=1)
 
 
 def _key(effect: str) -> str:

@@ -3,7 +3,7 @@
 import datetime
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from spelagent.base.arrays import Floats
 from spelagent.base.calendar import DAYS_PER_YEAR
+from spelagent.base.portable import log
 from spelagent.forcing import Quantity, ResolvedForcing
 from spelagent.models.pelagic.checks import stock_idle_keys
 from spelagent.models.pelagic.founders import BIRTHDAYS, drawn_founders, grown_founders
@@ -48,7 +49,7 @@ def run_coarse(inputs: Inputs) -> Run:
     years = run_as_forced(inputs)
     in_catch = np.where(years["catch_numbers"] > 0, years["catch_weight"], np.nan)
     annual = {name: years[output] for name, output in YEARLY.items()}
-    return Run(annual, years["numbers"], np.log([years["stock_weight"], in_catch]))
+    return Run(annual, years["numbers"], log([years["stock_weight"], in_catch]))
 
 
 def run_daily(inputs: Inputs, processes: ProcessSchedule | None) -> Run:
@@ -66,7 +67,7 @@ def run_daily(inputs: Inputs, processes: ProcessSchedule | None) -> Run:
     return Run(
         {name: whole("annual", name, 1)[:, 0] for name in YEARLY},
         whole("at_age", "numbers_start", ages),
-        np.log(np.where(weights > 0, weights, np.nan)),
+        log(np.where(weights > 0, weights, np.nan)),
     )
 
 
@@ -190,7 +191,7 @@ def daily_entry(values: Floats) -> dict[str, Any]:
     return {"value": rounded(values, 5)} | after
 
 
-def rounded(values: Floats, digits: int = 7) -> list[float]:
+def rounded(values: Iterable[float], digits: int = 7) -> list[float]:
     """Return numbers that are short in a scenario file."""
     return [float(f"{value:.{digits}g}") for value in values]
 

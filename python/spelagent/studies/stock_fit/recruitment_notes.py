@@ -11,6 +11,7 @@ from spelagent.studies.projection.recruitment import usable_recruits
 from spelagent.studies.stock_fit.curves import recruits_on
 from spelagent.studies.stock_fit.fit_data import FitData
 from spelagent.studies.stock_fit.fitted_stock import FittedStock
+from spelagent.studies.stock_fit.history import rounded
 
 CURVE_NAMES = {"hockey-stick": "hockey stick", "beverton-holt": "Beverton–Holt", "ricker": "Ricker"}
 FEW_YEARS = 15
@@ -84,5 +85,5 @@ def on_odd_year_classes(fitted: FittedStock, pairs: pd.DataFrame) -> Iterator[No
             "risk. If that is wrong, correct it, or leave it out with recruitment_years "
             "(--recruitment-years).",
             year=years[place],
-            factor=np.exp(departures[place]),
+            factor=rounded(np.exp(departures[[place]]))[0],
         )

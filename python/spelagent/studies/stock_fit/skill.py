@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from spelagent.base.errors import InputError, without_warnings
+from spelagent.base.portable import exp, log
 from spelagent.simulation.processes.schedule import ProcessError
 from spelagent.studies.projection.noise import TESTED_YEARS
 from spelagent.studies.projection.projection import Projection
@@ -93,7 +94,7 @@ def _forecast(data: FitData, fitted: FittedStock) -> pd.DataFrame:
     usual = past.stock_weight[-RECENT_YEARS:].mean(axis=0)
     mature = past.maturity[-RECENT_YEARS:].mean(axis=0)
     before = f * past.f_before_spawning[-1] + m * past.m_before_spawning[-1]
-    standard = (run.numbers[ahead] * np.exp(-before)) @ (usual * mature) / 1e6
+    standard = (run.numbers[ahead] * exp(-before) * (usual * mature)).sum(axis=1) / 1e6
     years, ages = whole.stock.years[ahead], past.ages
     ssb = {
         "output": "ssb",
@@ -109,7 +110,7 @@ def _forecast(data: FitData, fitted: FittedStock) -> pd.DataFrame:
         "year": years.repeat(len(ages)),
         "age": np.tile(ages, len(years)),
         "observed": whole.read.stock_weight[ahead].ravel(),
-        "best": np.exp(run.log_weights[0, ahead]).ravel(),
+        "best": exp(run.log_weights[0, ahead]).ravel(),
         "standard": np.tile(usual, len(years)),
         "no_change": np.tile(past.stock_weight[-1], len(years)),
     }
@@ -130,7 +131,7 @@ def skill_of(forecasts: pd.DataFrame, bands: pd.DataFrame) -> pd.DataFrame:
                 continue
             ratios = made[["best", "standard", "no_change"]].div(made["observed"], axis=0)
             # A stock that died out is a very bad forecast, and not a missing one.
-            best, standard, no_change = np.abs(np.log(np.fmax(ratios.to_numpy(), 1e-3))).mean(0)
+            best, standard, no_change = np.abs(log(np.fmax(ratios.to_numpy(), 1e-3))).mean(0)
             scale = no_change if no_change > 1e-9 else math.nan
             rows.append(
                 (output, horizon, best / scale, standard / scale, made["cut_off"].nunique())

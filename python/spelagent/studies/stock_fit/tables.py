@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 
 from spelagent.base.age_arithmetic import a_year_older, carried_numbers, survival
 from spelagent.base.arrays import Floats
+from spelagent.base.portable import exp, log
 from spelagent.readers.assessments.assessment import tonnes
 from spelagent.simulation.scenario import config_of
 from spelagent.studies.projection.recruitment import NO_YEAR_CLASS
@@ -17,7 +18,7 @@ from spelagent.studies.stock_fit import resampling
 from spelagent.studies.stock_fit.fit_data import KINDS, FitData
 from spelagent.studies.stock_fit.fitted_stock import FittedStock
 from spelagent.studies.stock_fit.growth_response import lasting_change
-from spelagent.studies.stock_fit.history import RECENT_YEARS, Run
+from spelagent.studies.stock_fit.history import RECENT_YEARS, Run, rounded
 
 OUTPUT_UNITS = {"ssb": "t", "catch": "t", "recruitment": "fish", "fbar": "1/y", "eggs": "eggs"}
 OUTPUT_UNITS |= dict.fromkeys(KINDS, "g")
@@ -36,7 +37,7 @@ def fit_table(data: FitData, run: Run) -> pd.DataFrame:
     yearly = {
         "ssb": (
             data.ssb,
-            tonnes(carried * np.exp(-before) * data.maturity, weights[0]),
+            tonnes(carried * exp(-before) * data.maturity, weights[0]),
         ),
         "catch": (stock.baranov_catch() * has_numbers, tonnes(plain.baranov_numbers(), weights[1])),
         "recruitment": (read.numbers[:, 0], np.nan),
@@ -50,7 +51,7 @@ def fit_table(data: FitData, run: Run) -> pd.DataFrame:
     years, ages = np.meshgrid(stock.years, stock.ages, indexing="ij")
     parts += [
         {"output": kind, "year": years.ravel(), "age": ages.ravel()}
-        | {"observed": getattr(read, kind).ravel(), "best": np.exp(logs).ravel()}
+        | {"observed": getattr(read, kind).ravel(), "best": exp(logs).ravel()}
         | {"constant_weights": np.tile(mean, len(stock.years))}
         for kind, logs, mean in zip(KINDS, run.log_weights, weights, strict=True)
     ]
@@ -62,7 +63,7 @@ def log_rmse(fit: pd.DataFrame, outputs: str | tuple[str, ...], column: str = "b
     rows = fit[
         fit["output"].isin(np.atleast_1d(outputs)) & (fit["observed"] > 0) & (fit[column] > 0)
     ]
-    return math.sqrt((np.log(rows[column] / rows["observed"]) ** 2).mean())
+    return math.sqrt((log(rows[column] / rows["observed"]) ** 2).mean())
 
 
 def tables_to_project(fitted: FittedStock, run: Run) -> dict[str, pd.DataFrame]:
@@ -96,16 +97,16 @@ def _residuals_table(fitted: FittedStock, run: Run) -> pd.DataFrame:
     """They are logs of the assessed over the modelled, with each age weighted by its spawners."""
     data, stock, read = fitted.data, fitted.data.stock, fitted.data.read
     maturity = stock.maturity / np.where(data.maturity > 0, data.maturity, np.nan)
-    weight = log_of_mean(maturity * stock.stock_weight / np.exp(run.log_weights[0]), data.shares[0])
+    weight = log_of_mean(maturity * stock.stock_weight / exp(run.log_weights[0]), data.shares[0])
     spawning_weight = (stock.stock_weight * stock.maturity).mean(axis=0)[1:]
     survivors = a_year_older(read.numbers * survival(read.f + stock.m), 0.0)
     found, left = read.numbers[1:, 1:], survivors[:-1, 1:]
     # A year class that appears from nothing, or vanishes, is a gap in the table.
     is_gap = (found < NO_YEAR_CLASS * left) | (left < NO_YEAR_CLASS * found)
-    found, left = (np.where(is_gap, 0, each) @ spawning_weight for each in (found, left))
+    found, left = ((np.where(is_gap, 0, each) * spawning_weight).sum(1) for each in (found, left))
     ratio = np.divide(found, left, out=np.full_like(left, np.nan), where=(found > 0) & (left > 0))
-    columns = {"spawning_weight": weight, "survival": np.log([np.nan, *ratio])}
-    of_weight = log_of_mean(stock.stock_weight / np.exp(run.log_weights[0]), data.shares[0])
+    columns = {"spawning_weight": weight, "survival": log([np.nan, *ratio])}
+    of_weight = log_of_mean(stock.stock_weight / exp(run.log_weights[0]), data.shares[0])
     drift = pd.Series(of_weight).rolling(DRIFT_YEARS, min_periods=1, center=True).mean().to_numpy()
     columns["weight_less_drift"] = of_weight - drift + fitted.growth_response.by_year
     return pd.DataFrame({"year": stock.years, **columns, "temperature": data.yearly_temperature})
@@ -117,12 +118,12 @@ def estimates_table(
     """Intervals hold 95 %. A value that follows from others, or is a choice, has none."""
     crowding, curves = fitted.crowding, fitted.curves
     growth, draws = crowding.growth, crowding.draws
-    z, k = np.exp(growth.logs)
+    z, k = exp(growth.logs)
 
     def row(name: str, value: float, unit: str, drawn: Floats | None = None) -> tuple:
         if drawn is None or not len(drawn):
             return name, value, math.nan, math.nan, unit
-        low, high = np.quantile(drawn, resampling.INTERVAL)
+        low, high = rounded(np.quantile(drawn, resampling.INTERVAL))
         return name, value, min(low, value), max(high, value), unit
 
     feeding = float(np.nanmean(growth.run.annual["f"]))
@@ -168,13 +169,15 @@ def factors_table(fitted: FittedStock) -> pd.DataFrame:
     rho = np.maximum(resampling.autocorrelation(anomalies), 0)
     independent = np.maximum(years * (1 - rho) / (1 + rho), 3)
     variance = np.nansum(anomalies**2, axis=-1) / np.where(years > 1, years - 1, np.nan)
-    margin = stdtrit(independent - 1, resampling.INTERVAL[1]) * np.sqrt(variance / independent)
+    margin = stdtrit(independent - 1, resampling.INTERVAL[1]).round(7) * np.sqrt(
+        variance / independent
+    )
     columns = {
         "output": np.repeat(KINDS, len(ages)).tolist(),
         "age": np.tile(ages, len(KINDS)),
-        "factor": np.exp(factors.logs).ravel(),
-        "low": np.exp(factors.logs - margin).ravel(),
-        "high": np.exp(factors.logs + margin).ravel(),
+        "factor": exp(factors.logs).ravel(),
+        "low": exp(factors.logs - margin).ravel(),
+        "high": exp(factors.logs + margin).ravel(),
         "share": fitted.data.shares.ravel(),
     }
     return pd.DataFrame(columns)

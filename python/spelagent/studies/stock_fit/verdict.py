@@ -155,7 +155,7 @@ def _on_trend(fit: pd.DataFrame) -> Iterator[Note]:
             f"The fit misses a trend: over its years, the assessed SSB "
             f"{'rose' if change > 0 else 'fell'} by {percent(abs(math.expm1(change)))} against the "
             "model's. Projections do not know its cause.",
-            change=math.expm1(change),
+            change=round(math.expm1(change), 6),
         )
 
 

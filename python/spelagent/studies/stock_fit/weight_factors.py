@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spelagent.base.arrays import Floats
+from spelagent.base.portable import exp, log
 from spelagent.studies.stock_fit.fit_data import FitData
 from spelagent.studies.stock_fit.growth import mean_of_known
 from spelagent.studies.stock_fit.history import Run
@@ -31,13 +32,13 @@ class WeightFactors:
             ahead.append(ahead[-1] * self.persistence)
         ahead[-1] = np.zeros_like(self.logs)
         carried = np.concatenate([np.zeros_like(self.anomalies), np.stack(ahead, axis=1)], axis=1)
-        return np.minimum(np.exp(self.logs[:, None] + carried), MOST_FACTOR)
+        return np.minimum(exp(self.logs[:, None] + carried), MOST_FACTOR)
 
 
 def fit_weight_factors(data: FitData, run: Run) -> WeightFactors:
     residuals = data.log_weights - run.log_weights
     # An age that was never weighed still needs the weight that the assessment's SSB was given.
-    stand_ins = np.log([data.stock.stock_weight, data.stock.catch_weight]) - run.log_weights
+    stand_ins = log([data.stock.stock_weight, data.stock.catch_weight]) - run.log_weights
     is_unweighed = np.isnan(residuals).all(axis=1)
     logs = np.where(is_unweighed, mean_of_known(stand_ins, 1), mean_of_known(residuals, 1))
     anomalies = residuals - logs[:, None]
@@ -46,9 +47,10 @@ def fit_weight_factors(data: FitData, run: Run) -> WeightFactors:
 
 def _recent(anomalies: Floats, memory: float) -> Floats:
     """Return each year's exponentially weighted mean of the anomalies up to it."""
-    years = np.arange(anomalies.shape[1])
-    weights = np.tril(memory ** np.abs(years[:, None] - years))
-    return weights @ np.nan_to_num(anomalies) / np.maximum(weights @ np.isfinite(anomalies), 1e-300)
+    totals, counts = sums = np.array([np.nan_to_num(anomalies), np.isfinite(anomalies)])
+    for year in range(1, anomalies.shape[1]):
+        sums[:, :, year] += memory * sums[:, :, year - 1]
+    return totals / np.maximum(counts, 1e-300)
 
 
 def _best_fading(anomalies: Floats, importance: Floats) -> tuple[float, float]:
