@@ -44,3 +44,21 @@ def test_two_evaluations_show_the_inputs_the_catch_and_the_risk(fit, command):
     assert "→ 100 %" in words_in(page)
     with pytest.raises(sp.InputError, match="same command"):
         sp.report(fit, new)
+
+
+def test_another_order_of_futures_is_a_change(fit):
+    futures = {"now": {}, "warm": {"forcing.temperature.offset": 2}}
+    old = sp.evaluate(fit, rules={"rule": {"f": 0.3}}, futures=futures, **SMALL)
+    new = sp.evaluate(old, futures=dict(reversed(futures.items())))
+    assert changed_inputs(old, new) == [("the first future", "now", "warm")]
+
+
+def test_of_a_mapping_of_files_only_the_changed_one_is_named(table):
+    files = {}
+    for place, name in enumerate(table.columns[2:]):
+        files[name] = f"{place}.csv"
+        table.pivot(index="year", columns="age", values=name).to_csv(files[name])
+    old = sp.fit_stock(files, temperature=10, **FIT)
+    (1.1 * table.pivot(index="year", columns="age", values="m")).to_csv(files["m"])
+    new = sp.fit_stock(files, like=old)
+    assert [name for name, _, _ in changed_inputs(old, new)] == ["assessment.m"]

@@ -114,3 +114,16 @@ def test_best_toml_is_short_and_exact(table):
 def test_another_release_says_that_its_numbers_may_differ(fit):
     with pytest.warns(sp.InputWarning, match=r"written by spelagent 0\.0\.1"):
         sp.fit_stock(dataclasses.replace(fit, _version="0.0.1"))
+
+
+def test_stored_options_are_not_dropped_or_taken_over_unseen(table):
+    for stock in ("herring", "sole"):
+        table.to_csv(f"{stock}.csv", index=False)
+    old = sp.fit_stock("herring.csv", temperature={"value": 12, "offset": -2}, **FIT)
+    with pytest.warns(sp.InputWarning, match=r"which had temperature\.offset=-2"):
+        sp.fit_stock(old, temperature=11)
+    with pytest.warns(sp.InputWarning, match="'sole', but it has the spawning, .* of 'herring'"):
+        sp.fit_stock("sole.csv", like=old)
+    recent = sp.fit_stock(old, recruitment_years=(1992, 2002))
+    with pytest.raises(sp.InputError, match="Give --recruitment-years again"):
+        sp.fit_stock("herring.csv", like=recent)

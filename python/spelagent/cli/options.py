@@ -115,13 +115,13 @@ def echo_outcome(summary: str, notes: Iterable[Note], folder: Path, quiet: bool)
     from spelagent.storage.records import REPORT, RUN_RECORD, STUDY_RECORD
 
     held_warnings.give_way_to(notes, quiet)
-    if quiet:
-        return
-    typer.echo(f"{summary}\nResults are in {folder}")
+    if not quiet:
+        typer.echo(f"{summary}\nResults are in {folder}")
     report = folder / REPORT
     record = folder / (RUN_RECORD if (folder / RUN_RECORD).exists() else STUDY_RECORD)
     if report.exists() and record.exists() and report.stat().st_mtime < record.stat().st_mtime:
-        typer.echo(f"{report} is of earlier results. Renew it: spelagent report {folder} --force")
+        text = f"{report} is of earlier results. Renew it: spelagent report {folder} --force"
+        typer.echo(text, err=quiet)
 
 
 def out_folder(out: Path | None, source: str, suffix: str = "", stock: str | None = None) -> Path:

@@ -53,6 +53,8 @@ def _inputs_of(study: StudyOutput, is_kept: bool) -> Iterator[tuple[str, Input]]
     arguments.pop("processes", None)
     for name, value in arguments.items():
         yield from _flattened(name, value, recipe.files)
+    if futures := list(study.arguments.get("futures") or ()):  # the others are set against it
+        yield "the first future", Input(futures[0], futures[0])
     if processes := study.arguments.get("processes"):
         yield "processes", Input(", ".join(map(described, processes)), processes)
     for path, name in ({} if is_kept else short_names(study._file_hashes)).items():
@@ -66,7 +68,10 @@ def _flattened(name: str, value: Any, files: Mapping[str, bytes]) -> Iterator[tu
     paths = [each.get(COPY) if isinstance(each, Mapping) else each for each in items]
     is_copy = isinstance(items[0], Mapping) if items else False
     if paths and all(isinstance(path, str) and (is_copy or path in files) for path in paths):
-        yield name.removesuffix(".source"), _of_files(list(map(str, paths)), files)
+        yield (
+            name.removesuffix(".source"),
+            _of_files(list(map(str, paths)), files, name == "assessment"),
+        )
     elif _is_data(name, value):
         digest = checksum(json.dumps(value).encode())
         yield name.removesuffix(".value"), Input(f"data, checksum {digest[:DIGITS]}", digest)
@@ -90,12 +95,9 @@ def _is_data(name: str, value: Any) -> bool:
     return isinstance(value, list) and len(value) > LONGEST_LIST
 
 
-def _of_files(copies: list[str], files: Mapping[str, bytes]) -> Input:
+def _of_files(copies: list[str], files: Mapping[str, bytes], is_assessment: bool) -> Input:
     """An assessment is all the files that were read for it, and not only the one that was named."""
-    folders = {
-        "assessment" if each.startswith("assessment/") and not copies[1:] else each
-        for each in copies
-    }
+    folders = ["assessment"] if is_assessment else copies
     hashes = sorted(
         checksum(data)
         for name, data in files.items()

@@ -10,7 +10,7 @@ import pandas as pd
 
 from spelagent.base.arguments import with_keywords_of
 from spelagent.base.errors import InputError
-from spelagent.base.words import counted
+from spelagent.base.words import counted, format_number
 from spelagent.studies.advice import notes
 from spelagent.studies.advice.arguments import MAX_F, Given, read_given
 from spelagent.studies.advice.catch_options import ShortTerm
@@ -143,7 +143,8 @@ def advise(
         )
         return runner.finish(
             tables,
-            heading=f"Advice for {start.year + 1}, from {counted(given.replicates, 'replicate')}",
+            heading=f"Advice for {start.year + 1}, with a Blim of {format_number(given.blim)} t, "
+            f"from {counted(given.replicates, 'replicate')}",
             headlines=notes.headlines(tables),
             notes=list(found),
             inherited=[*source.warnings, *warnings_to_pass_on(source.fit)],

@@ -54,7 +54,7 @@ def read_given(fit: Study, arguments: dict[str, Any]) -> Given:
             raise InputError(
                 f"{upper} ({format_number(values[upper])} t) is below {lower} "
                 f"({format_number(values[lower])} t). Give them in tonnes, in the order blim ≤ bpa "
-                f"≤ btrigger, or leave out {upper}."
+                f"≤ btrigger, or leave out {upper}. If it is stored, use --without {upper}."
             )
     return Given(**values)
 

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import json
 import os
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
@@ -21,7 +22,7 @@ from spelagent.storage.records import KEPT, SCENARIO, STUDY_RECORD
 from spelagent.storage.staging import refuse_inputs
 from spelagent.studies.execution.branches import START
 from spelagent.studies.plan_file import rules_and_futures
-from spelagent.studies.repeating.keeping import Keeper
+from spelagent.studies.repeating.keeping import FORCING_ARGUMENTS, Keeper
 from spelagent.studies.study import Study
 
 RUNNING = ("workers", "client", "out", "force", "progress", "processes")  # these are never stored
@@ -71,11 +72,16 @@ def repeatable(kind: str, dated: Sequence[str] = ()) -> Callable[[MakeStudy], Ma
             with ExitStack() as held:
                 if like is not None:
                     to_renew = [name for name in dated if first in given and name not in given]
-                    given = _completed(given, like, kind, stored, held)
+                    earlier, own = _loaded(like, kind), given
+                    given = _completed(given, like, earlier, kind, stored, held)
                     _refuse_dated({name: given.get(name) for name in to_renew}, first)
                 call = {name: given.get(name, default) for name, default in stored.items()}
                 keeper = Keeper(call, held.enter_context(noting_series()))
-                return function(**given, recipe=keeper.recipe)
+                done = function(**given, recipe=keeper.recipe)
+            if like is not None and first in own:
+                taken = [n for n in stored if n not in own and call[n] != stored[n]]
+                _warn_of_another_stock(earlier, done, taken)
+            return done
 
         study.__signature__ = signature  # type: ignore[attr-defined]
         return study
@@ -89,15 +95,22 @@ def stored_argument(folder: str | os.PathLike[str], kind: str, name: str) -> Any
     return _restored(recipe.arguments.get(name), recipe, as_path(folder), str(folder))
 
 
-def _completed(
-    given: dict[str, Any], like: Any, kind: str, known: Mapping[str, Any], held: ExitStack
-) -> dict[str, Any]:
-    """Return the given arguments, with those of the earlier study in place of the others."""
+def _loaded(like: Any, kind: str) -> Study:
     if not isinstance(like, Study | str | os.PathLike):
         raise InputError(f"like is {like!r:.60}. Give an earlier study of {kind}, or its folder.")
-    earlier, origin = (
-        (like, "that study") if isinstance(like, Study) else (Study.load(like), str(like))
-    )
+    return like if isinstance(like, Study) else Study.load(like)
+
+
+def _completed(
+    given: dict[str, Any],
+    like: Any,
+    earlier: Study,
+    kind: str,
+    known: Mapping[str, Any],
+    held: ExitStack,
+) -> dict[str, Any]:
+    """Return the given arguments, with those of the earlier study in place of the others."""
+    origin = "that study" if isinstance(like, Study) else str(like)
     recipe = _recipe_of(earlier, kind, origin)
     if isinstance(like, Study):
         folder = Path(held.enter_context(tempfile.TemporaryDirectory()))
@@ -126,6 +139,8 @@ def _completed(
             release=earlier._version,
         )
     stored = dict(recipe.arguments)
+    for name in FORCING_ARGUMENTS:
+        _warn_of_dropped_keys(name, stored.get(name), given.get(name))
     for name in ("rules", "futures"):
         if isinstance(given.get(name), str | os.PathLike):  # such a file may hold both
             with without_warnings():
@@ -139,12 +154,36 @@ def _completed(
     return _restored(left, recipe, folder, origin) | given
 
 
+def _warn_of_dropped_keys(name: str, stored: Any, given: Any) -> None:
+    """A new file replaces the whole forcing, and so also its offset or its box on the map."""
+    if given is None or not isinstance(stored, Mapping):
+        return
+    kept = {*(given if isinstance(given, Mapping) else ()), "source", "value", "column", "variable"}
+    if dropped := [f"{name}.{key}={json.dumps(v)}" for key, v in stored.items() if key not in kept]:
+        warn(
+            "stored-keys-dropped",
+            f"The new {name} replaces the stored one, which had {' and '.join(dropped)}. To keep "
+            "such a key, give it again with --set, or in Python in the forcing's dictionary.",
+        )
+
+
+def _warn_of_another_stock(earlier: Study, new: Study, taken: list[str]) -> None:
+    old_title, new_title = earlier.scenario["title"], new.scenario["title"]
+    if old_title != new_title and taken:
+        warn(
+            "options-of-another-stock",
+            f"This stock is '{new_title}', but it has the {', '.join(taken)} of '{old_title}'. If "
+            "those are different stocks, give its own.",
+        )
+
+
 def _refuse_dated(stored: Mapping[str, Any], first: str) -> None:
     """Last year's quota, taken over unseen, would give this year wrong advice."""
     if stored := {name: value for name, value in stored.items() if value is not None}:
         flags = [name.replace("_", "-") for name in sorted(stored)]
+        values = [f"{name} = {value}".removesuffix(".0") for name, value in stored.items()]
         raise InputError(
-            f"the earlier study has {' and '.join(f'{n} = {v:.10g}' for n, v in stored.items())}, "
+            f"the earlier study has {' and '.join(values)}, "
             f"which may not hold for a new {first}. Give {' and '.join(f'--{f}' for f in flags)} "
             f"again, or leave it out with --without {flags[0]} (in Python, {min(stored)}=None)."
         )

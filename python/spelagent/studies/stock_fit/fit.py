@@ -44,7 +44,7 @@ TABLES = (
 )
 
 
-@repeatable("fit-stock", dated=("last_year",))
+@repeatable("fit-stock", dated=("last_year", "recruitment_years"))
 def fit_stock(
     assessment: Any,
     *,
