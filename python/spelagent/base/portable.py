@@ -7,7 +7,8 @@ For the same reason, write a product with `(a * b).sum(-1)` and not with `@`.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spelagent import _core
+from spelagent._core import exp as engines_exp
+from spelagent._core import log as engines_log
 from spelagent.base.arrays import Floats
 
 LARGEST_EXPONENT, SMALLEST_NUMBER = 700.0, 1e-300  # within which the engine's functions hold
@@ -15,7 +16,7 @@ LARGEST_EXPONENT, SMALLEST_NUMBER = 700.0, 1e-300  # within which the engine's f
 
 def exp(values: ArrayLike) -> Floats:
     x = np.asarray(values, float)
-    result = _core.exp(x.ravel()).reshape(x.shape)
+    result = engines_exp(x.ravel()).reshape(x.shape)
     if not (is_usual := np.abs(x) < LARGEST_EXPONENT).all():
         result[~is_usual] = np.exp(x[~is_usual])
     return result[()]
@@ -23,7 +24,7 @@ def exp(values: ArrayLike) -> Floats:
 
 def log(values: ArrayLike) -> Floats:
     x = np.asarray(values, float)
-    result = _core.log(x.ravel()).reshape(x.shape)
+    result = engines_log(x.ravel()).reshape(x.shape)
     if not (is_usual := (x > SMALLEST_NUMBER) & (x < np.inf)).all():
         result[~is_usual] = np.log(x[~is_usual])
     return result[()]
