@@ -84,8 +84,9 @@ def _fits(sides: list[Python], scratch: str) -> list[Measurement]:
     ]
     cpu, wall = np.min(calls, axis=0).T
     stock = [str(SPRAT), *SPRAT_OPTIONS] if SPRAT.exists() else ["example"]
-    words = ("spelagent", "fit-stock", *stock, "--out", f"{scratch}/fit", "--force")
-    commands = best_times(*(partial(python, *words) for python in sides), rounds=ROUNDS)
+    words = ("spelagent", "fit-stock", *stock, "--force", "--out")
+    jobs = [partial(python, *words, f"{scratch}/fit-{side}") for side, python in enumerate(sides)]
+    commands = best_times(*jobs, rounds=ROUNDS)
     times = {
         "CPU time of `fit_stock` with its forecasts": cpu,
         "Its wall time on two cores": wall,

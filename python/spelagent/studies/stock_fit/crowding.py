@@ -1,5 +1,6 @@
 """The food level: how strongly weights respond to the stock's numbers, if they do at all."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +19,7 @@ LEVELS = ((AMPLE, 0.96), (0.91, 0.85), (0.77, 0.67), (0.55, 0.4))
 CLEARLY_WORSE = 1.3  # than the best level's error, at which no lower level is tried
 STEPS_BETWEEN = 16  # levels, whose residuals are interpolated
 FAINTEST = 0.99  # the highest feeding level that counts as crowding
+DRAWS_AT_A_TIME = 20
 CERTAINTY = 0.95  # the share of the draws that must find crowding
 
 
@@ -120,9 +122,15 @@ def _scatter(residuals: Floats, importance: Floats, counts: Floats) -> Floats:
 def _drawn_means(values: Floats, counts: Floats) -> Floats:
     """Return each draw's mean over the years, which are the last axis but one."""
     is_known = ~np.isnan(values)
-    sums = np.tensordot(counts, np.where(is_known, values, 0), (1, -2))
-    years = len(counts.T) if is_known.all() else np.tensordot(counts, is_known, (1, -2))
-    return sums / np.maximum(years, 1)
+    years = len(counts.T) if is_known.all() else _drawn_sums(is_known, counts)
+    return _drawn_sums(np.where(is_known, values, 0), counts) / np.maximum(years, 1)
+
+
+def _drawn_sums(values: np.ndarray, counts: Floats) -> Floats:
+    """One large product would wake BLAS's threads, which then spin and double the CPU time."""
+    by_year = np.moveaxis(values, -2, 0).astype(float)
+    blocks = counts.reshape(-1, math.gcd(len(counts), DRAWS_AT_A_TIME), len(by_year))
+    return (blocks @ by_year.reshape(len(by_year), -1)).reshape(len(counts), *by_year.shape[1:])
 
 
 def _draws(
