@@ -87,8 +87,8 @@ def notes_on(
     elif points["f_msy_lower"].isna().any():
         text = "Where the given F_MSY yields under 95 % of the highest catch, it has no range."
         yield remark("given-f-msy-off-the-top", text, MANAGER)
-    yield from _on_divergence(tables["catch_options"])
     yield from _on_risks(points, lead, option, start.year)
+    yield from _on_divergence(tables["catch_options"])
     yield from _on_given(given, points, start)
     yield from _on_missing_options(tables["catch_options"], short_term, given, lead)
     for note in on_futures(futures, start, min(years, FORCED_YEARS), fit):
