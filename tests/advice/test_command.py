@@ -1,6 +1,5 @@
 """`spelagent advise`, its folder, its figure and its sheet."""
 
-import html
 import re
 
 import pandas as pd
@@ -9,12 +8,9 @@ import pytest
 import spelagent as sp
 from advice.advised import advised, with_both_growths
 from evaluation.stocks import example
+from repeating.conftest import words_in
 from spelagent.base.words import rounded_amount
 from spelagent.cli import main
-
-
-def words_in(page):
-    return html.unescape(re.sub(r"<[^>]*>", " ", page.read_text("utf-8"))).replace("\xa0", " ")
 
 
 @pytest.mark.usefixtures("blank_figures")

@@ -30,6 +30,10 @@ def percent(share: float) -> str:
     return f"{100 * share:.{1 if 0.0005 <= share < 0.0995 else 0}f} %"
 
 
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
 def quoted_names(names: Iterable[str], noun: str) -> str:
     """Name a few things, or else count them.
 

@@ -18,10 +18,8 @@ SUMMARY, SCENARIO, BEST = "summary.txt", "scenario.toml", "best.toml"
 FIGURE = "overview.png"
 MAPS = "maps.nc"
 REPORT, COMPARISON = "report.html", "comparison.html"
-KEPT, RECIPE = (
-    "made-from",
-    "made_from",
-)  # the copies of a study's inputs, and their key in its record
+KEPT = "made-from"  # the copies of a study's inputs
+RECIPE = "made_from"  # their key in its record
 
 
 def write_record(path: Path, values: Mapping[str, Any], files: Iterable[str]) -> None:

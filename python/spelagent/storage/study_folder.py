@@ -21,6 +21,7 @@ from spelagent.simulation.scenario import (
     Scenario,
     as_begun,
     as_read_today,
+    config_of,
     files_behind,
     from_record,
     record_of,
@@ -90,9 +91,11 @@ def _record_in(folder: Path) -> dict[str, Any]:
 
 def guard_other_stock(folder: Path, study: StudyOutput, force: bool) -> None:
     """Name the stock whose study this one would replace: an error, or with `force` a warning."""
-    is_fitted = bool(study.scenario.to_dict().get("restart"))  # as every fit's best.toml is
-    held = _record_in(folder) if is_fitted or study.kind in ("fit-stock", *PROJECTIONS) else {}
-    if held and study._recipe and study._recipe.fit and (fit := _record_in(folder / KEPT / FIT)):
+    is_fitted = getattr(config_of(study.scenario), "restart", None)  # as every fit's best.toml is
+    is_of_a_stock = is_fitted or study.kind in ("fit-stock", *PROJECTIONS)
+    if not (is_of_a_stock and (held := _record_in(folder))):
+        return
+    if study._recipe and study._recipe.fit and (fit := _record_in(folder / KEPT / FIT)):
         held, study = fit, study._recipe.fit  # only the fits name their assessments
     try:
         old, new = _stock_in(held), _stock_in(plan_of(study))

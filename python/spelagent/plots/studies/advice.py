@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from spelagent.plots import style
 from spelagent.plots.studies.ensemble import LINE_COLOURS, line_colour
+from spelagent.plots.studies.scan_of_f import F_AXIS
 from spelagent.studies.advice.catch_options import MSY_APPROACH
 from spelagent.studies.advice.notes import advised_row
 from spelagent.studies.evaluation.performance import ACCEPTED_RISK
@@ -18,7 +20,6 @@ from spelagent.studies.study import Study
 TITLES = ["Long-term catch", "Long-term risk, with the trigger", "Spawning stock", "Fishing"]
 HIGHEST_RISK = 30  # [%] that is shown
 INK = "0.15"
-TEN_COLOURS = ("blue", "orange", "green", "red", "purple", "brown", "pink", "gray", "olive", "cyan")
 
 
 def overview(study: Study) -> Figure:
@@ -48,7 +49,7 @@ def overview(study: Study) -> Figure:
     style.start_at_zero(axes[0])
     for panel, name in zip(axes, (f"Median ({unit} per year)", "SSB below Blim (%)"), strict=False):
         panel.set_xlim(0, study.curves["f"].max())
-        style.label(panel, "Fbar that the advice aims at (per year)", name)
+        style.label(panel, F_AXIS, name)
     _draw_stock(axes[2], axes[3], study)
     style.legend_below(figure, axes)
     return figure
@@ -57,7 +58,7 @@ def overview(study: Study) -> Figure:
 def _colour(place: int, futures: int) -> Any:
     """Futures have no order, so up to ten get colours that differ in hue."""
     if len(LINE_COLOURS) < futures <= 10:
-        return f"tab:{TEN_COLOURS[place]}"
+        return colormaps["tab10"](place)
     return line_colour(place, max(futures, 2))
 
 

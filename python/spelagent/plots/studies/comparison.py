@@ -1,13 +1,17 @@
 """The figure of two studies of one kind: the old in grey, and the new in blue."""
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from spelagent.base.words import shortened
 from spelagent.plots import style
+from spelagent.studies.advice.notes import HEADLINES
 from spelagent.studies.comparison import Comparison, history_of
+from spelagent.studies.evaluation.performance import ACCEPTED_RISK
 
 COLOURS = {"old": style.GREY, "new": style.BLUE}
 LINES = {"old": "--", "new": "-"}
@@ -17,8 +21,8 @@ BY_YEAR = {  # the title and the unit
     "fbar": ("Fishing mortality", "per year"),
     "recruitment": ("Recruits", "fish"),
 }
-POINTS = {"f_advised": "Advised F", "f_msy": "F_MSY", "f_p05": "F_p05"}
 MOST_PAIRS, LONGEST_NAME = 12, 36
+_short = partial(shortened, most=LONGEST_NAME)
 
 
 def overview(both: Comparison) -> Figure:
@@ -49,7 +53,7 @@ def _of_evaluations(both: Comparison) -> tuple[Figure, list[Axes]]:
         _by_year(panel, both, column, ahead)
     for side, years in ahead.items():
         axes[2].plot(years["year"], 100 * years["risk"], LINES[side], color=COLOURS[side])
-    axes[2].axhline(5, color=style.RED, linewidth=0.8)
+    axes[2].axhline(100 * ACCEPTED_RISK, color=style.RED, linewidth=0.8)
     style.start_at_zero(axes[2])
     style.label(axes[2], "Year", "Chance of SSB below Blim (%)")
     catches = both.last_period().xs("catch", axis=1, level=1)
@@ -64,7 +68,7 @@ def _of_advice(both: Comparison) -> tuple[Figure, list[Axes]]:
     _by_year(axes[1], both, "fbar")
     rows = both.paired("reference_points")
     first = rows.xs(rows.index[0][0], level="future")
-    points = {words: first.xs(name, axis=1, level=1) for name, words in POINTS.items()}
+    points = {words: first.xs(name, axis=1, level=1) for name, words in HEADLINES.items()}
     _pairs(axes[2], pd.concat(points), "F", "per year")
     _pairs(axes[3], both.paired("catch_options").xs("catch", axis=1, level=1), "Catch", "t")
     return figure, axes
@@ -106,7 +110,3 @@ def _pairs(panel: Axes, values: pd.DataFrame, name: str, unit: str) -> None:
     panel.set_ylim(max(len(values), 1) - 0.5, -0.5)
     panel.set_xlim(0, 1.05 * panel.get_xlim()[1])
     style.label(panel, f"{name} ({unit})", "")
-
-
-def _short(text: str) -> str:
-    return text if len(text) <= LONGEST_NAME else f"{text[: LONGEST_NAME - 1]}…"

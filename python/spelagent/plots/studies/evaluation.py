@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 
+from spelagent.base.words import shortened
 from spelagent.plots import style
 from spelagent.plots.studies import rule_grid, scan_of_f
 from spelagent.plots.studies.ensemble import line_colour
@@ -27,6 +28,7 @@ HEIGHT_PER_LINE, LONGEST_LINE = 0.15, 24  # of a name [inches], [characters]
 LEAST_HEIGHT = 2.45  # of a panel [inches]
 MOST_CHANGE = 300  # [%] that is shown
 FANS = {"ssb": "SSB", "catch": "Catch"}
+_short = partial(shortened, most=LONGEST_LINE)
 
 
 class Panel(NamedTuple):
@@ -101,10 +103,6 @@ def _of_the_rules(study: Study, last: pd.DataFrame, markers: dict[str, str]) -> 
 
 def _of(table: pd.DataFrame, rules: Iterable[str]) -> pd.DataFrame:
     return table[table["rule"].isin(rules)]
-
-
-def _short(name: str) -> str:
-    return name if len(name) <= LONGEST_LINE else f"{name[: LONGEST_LINE - 1]}…"
 
 
 def _fan(study: Study, future: str, column: str, colours: dict[str, Any], panel: Axes) -> None:

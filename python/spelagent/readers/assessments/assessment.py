@@ -261,10 +261,17 @@ def _weights_across_ages(table: Floats) -> Floats:
     return _nearest_age(table) * 0.5**ages_below
 
 
+def decline_of(numbers: Floats) -> Floats:
+    """Return ln(N / next year's N), with NaN where that is unknown or takes in the plus group."""
+    logs = log(np.where(numbers > 0, numbers, np.nan))
+    decline = np.full_like(logs, np.nan)
+    decline[:-1, :-2] = logs[:-1, :-2] - logs[1:, 1:-1]
+    return decline
+
+
 def _m_from_survival(numbers: Floats, f: Floats) -> Floats:
     """Return each age's median of ln(N / next year's N) − F, which the plus group would spoil."""
-    logs = log(np.where(numbers > 0, numbers, np.nan))
-    yearly = logs[:-1, :-2] - logs[1:, 1:-1] - f[:-1, :-2]
+    yearly = decline_of(numbers) - f
     m = np.full_like(f, np.nan)
     for age in np.flatnonzero(~np.isnan(yearly).all(axis=0)):
         m[:, age] = max(np.nanmedian(yearly[:, age]), 0)

@@ -8,7 +8,7 @@ from spelagent.base.age_arithmetic import baranov_catch, mean_survival
 from spelagent.base.arrays import Floats
 from spelagent.base.errors import InputError, warn
 from spelagent.base.notes import MANAGER
-from spelagent.readers.assessments.assessment import Assessment, tonnes
+from spelagent.readers.assessments.assessment import Assessment, decline_of, tonnes
 
 _EXACT = 0.01  # the relative error of a typical cell, where a formula holds but for rounding
 _CLEAR_BIAS, _NO_BIAS = 0.15, 0.03  # of the typical ratio, where the cells are noisy
@@ -50,14 +50,14 @@ def _evidence(stock: Assessment) -> Iterator[tuple[str, Floats, Floats, list[Flo
     yield "catch numbers", stock.catch_numbers, as_f, others
     weight = np.nan_to_num(stock.catch_weight)
     yield "total catch", stock.catch, tonnes(as_f, weight), [tonnes(n, weight) for n in others]
-    z = _decline(stock)
+    z = decline_of(stock.numbers)
     true_f = np.maximum(z - stock.m, 0)
     yield "year classes", f, true_f, [true_f * mean_survival(z), -np.expm1(-true_f)]
 
 
 def warn_of_rates_for_other_periods(stock: Assessment, has_seasons: bool) -> None:
     """Warn if the year classes do not fall by F + M, as when those are one season's."""
-    ratio = _median(_decline(stock), stock.f + stock.m)
+    ratio = _median(decline_of(stock.numbers), stock.f + stock.m)
     margin = _SEASONAL_MARGIN if has_seasons else _DECLINE_MARGIN
     if ratio > margin:
         advice = "If these are one season's rates, give every season, with a column 'season'."
@@ -72,14 +72,6 @@ def warn_of_rates_for_other_periods(stock: Assessment, has_seasons: bool) -> Non
         f"results will be wrong. {advice}"
     )
     warn("rates-do-not-fit-numbers", text, MANAGER, ratio=ratio)
-
-
-def _decline(stock: Assessment) -> Floats:
-    """Return ln(N / next year's N), with NaN where that is unknown or takes in the plus group."""
-    logs = np.log(np.where(stock.numbers > 0, stock.numbers, np.nan))
-    decline = np.full_like(logs, np.nan)
-    decline[:-1, :-2] = logs[:-1, :-2] - logs[1:, 1:-1]
-    return decline
 
 
 def _bias_and_error(found: Floats, expected: Floats) -> tuple[float, float]:

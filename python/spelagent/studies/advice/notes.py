@@ -89,8 +89,8 @@ def notes_on(
         yield remark("given-f-msy-off-the-top", text, MANAGER)
     yield from _on_risks(points, lead, option, start.year)
     yield from _on_divergence(tables["catch_options"])
-    yield from _on_given(given, points, start)
-    yield from _on_missing_options(tables["catch_options"], short_term, given, lead)
+    yield from _on_given(given, start)
+    yield from _on_missing_options(tables["catch_options"], given, lead)
     for note in on_futures(futures, start, min(years, FORCED_YEARS), fit):
         # The long term outlasts any series, and is meant to be of the state that it ends in.
         is_expected = note.code == "climate-model-ends"
@@ -205,7 +205,7 @@ def _on_risks(
         yield caution("lower-f-in-a-future", text, f_advised=rates.min())
 
 
-def _on_given(given: Given, points: pd.DataFrame, start: StartingStock) -> Iterator[Note]:
+def _on_given(given: Given, start: StartingStock) -> Iterator[Note]:
     if given.replicates < ENOUGH_REPLICATES:
         text = f"{given.replicates:,} replicates leave these figures rough. Use 1,000 for advice."
         yield caution("few-replicates", text, replicates=given.replicates)
@@ -226,9 +226,7 @@ def _on_given(given: Given, points: pd.DataFrame, start: StartingStock) -> Itera
             yield caution("catch-far-from-last", text, key=name, catch=catch)
 
 
-def _on_missing_options(
-    options: pd.DataFrame, short_term: ShortTerm, given: Given, lead: pd.Series
-) -> Iterator[Note]:
+def _on_missing_options(options: pd.DataFrame, given: Given, lead: pd.Series) -> Iterator[Note]:
     by_basis = options.set_index("basis")
     levels = {"Blim": given.blim, "Bpa": lead["bpa"], "Btrigger": lead["btrigger"]}
     unfished, year = by_basis.loc["F = 0", "ssb"], options["year"].iloc[0] + 1

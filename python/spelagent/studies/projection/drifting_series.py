@@ -138,9 +138,10 @@ class Posterior:
         left = self._mean_and_squares(effects.tried[..., None, None], *each)[1]
         misfit = self._freedom * log(left).reshape(len(effects.prior), len(values), -1)
         misfit += log_determinant + log(self._precision)
-        least = misfit.min(axis=(1, 2), keepdims=True) if are_known else misfit.min()
-        evidence = exp((least - misfit) / 2)
-        if shares is not None:
+        if shares is None:
+            least = misfit.min(axis=(1, 2), keepdims=True) if are_known else misfit.min()
+            evidence = exp((least - misfit) / 2)
+        else:
             evidence = exp((misfit.min(axis=2, keepdims=True) - misfit) / 2).reshape(misfit.shape)
             evidence *= shares[:, None] / evidence.cumsum(axis=2)[..., -1:]
         evidence = evidence.reshape(len(misfit), -1)

@@ -13,7 +13,7 @@ from spelagent.base.age_arithmetic import (
     f_for_catch,
     survival,
 )
-from spelagent.base.arrays import Floats
+from spelagent.base.arrays import Floats, rows_at
 from spelagent.base.calendar import DAYS_PER_YEAR
 from spelagent.models.pelagic.assessed_keys import ssb_and_recruitment_days
 from spelagent.models.pelagic.curves import expected_recruits
@@ -105,7 +105,7 @@ class FixedReplicates:
     def _recruits_of(self, ssb: Floats) -> Floats:
         given = self._setup.inputs.forcing.get(RECRUITS.name)
         if given:
-            number = given.rows[min(self._step, given.steps - 1) // given.steps_per_row].item()
+            number = rows_at(given.rows, np.array(self._step // given.steps_per_row), False).item()
             if not np.isnan(number):
                 return np.full(len(ssb), number)
         form, slope, maximum = self._curve

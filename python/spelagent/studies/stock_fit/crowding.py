@@ -28,9 +28,7 @@ class Crowding:
     growth: Growth  # at the chosen level
     has_signal: bool
     is_at_limit: bool  # the weights ask for less food than the fish can live on
-    strengths: (
-        Floats  # the bootstrap of how far the fish are from fully fed, over the chosen level's
-    )
+    strengths: Floats  # the bootstrap of 1 − f, over the chosen level's
     draws: dict[str, Floats]  # the bootstrap of z, k and food, if intervals were asked for
 
 
